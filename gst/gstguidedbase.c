@@ -1,0 +1,168 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstguidedbase.h"
+
+#include "gstguidedframe.h"
+
+#define GET_CLASS(self) ((GstGuidedBaseClass *) G_OBJECT_GET_CLASS (self))
+
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstGuidedBase, gst_guided_base, GST_TYPE_VIDEO_FILTER,
+    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_guided_engine_init_preset))
+
+#define TRANSFORM_CLASS GST_BASE_TRANSFORM_CLASS (gst_guided_base_parent_class)
+
+static gboolean
+gst_guided_base_start (GstBaseTransform *transform)
+{
+  return gst_guided_engine_start (&GST_GUIDED_BASE (transform)->engine);
+}
+
+static gboolean
+gst_guided_base_stop (GstBaseTransform *transform)
+{
+  gst_guided_engine_stop (&GST_GUIDED_BASE (transform)->engine);
+  gst_base_transform_set_passthrough (transform, FALSE);
+  return TRUE;
+}
+
+static gboolean
+gst_guided_base_set_info (GstVideoFilter *filter, GstCaps *in_caps, GstVideoInfo *in_info, GstCaps *out_caps, GstVideoInfo *out_info)
+{
+  GstGuidedBase *self = GST_GUIDED_BASE (filter);
+
+  guided_context_reset (self->engine.context);
+  self->downstream_reads_meta = FALSE;
+  return gst_guided_supports (GST_ELEMENT (self), in_info) && gst_guided_check_memory (GST_ELEMENT (self), out_info);
+}
+
+static gboolean
+gst_guided_base_decide_allocation (GstBaseTransform *transform, GstQuery *query)
+{
+  GST_GUIDED_BASE (transform)->downstream_reads_meta = gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  return TRANSFORM_CLASS->decide_allocation (transform, query);
+}
+
+static gboolean
+gst_guided_base_sink_event (GstBaseTransform *transform, GstEvent *event)
+{
+  GuidedContext *context = GST_GUIDED_BASE (transform)->engine.context;
+
+  if (context && (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP || GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START))
+    guided_context_reset (context);
+  return TRANSFORM_CLASS->sink_event (transform, event);
+}
+
+/* Upstream chose its layout while this element read the buffers. If they now
+ * pass by, downstream must be able to read them too; else they are copied. */
+static gboolean
+can_pass_by (GstGuidedBase *self, GstBuffer *buffer)
+{
+  return gst_guided_is_plain_buffer (&self->parent.in_info, buffer) ||
+      (self->downstream_reads_meta && gst_buffer_get_video_meta (buffer) && !gst_buffer_get_video_crop_meta (buffer));
+}
+
+static void
+gst_guided_base_before_transform (GstBaseTransform *transform, GstBuffer *buffer)
+{
+  GstGuidedBase *self = GST_GUIDED_BASE (transform);
+  gboolean passthrough;
+
+  self->settings_failed = !gst_guided_engine_prepare (&self->engine, &transform->segment, buffer);
+  self->unchanged = !self->settings_failed && GET_CLASS (self)->changes_nothing (&self->engine.active.params);
+  passthrough = self->unchanged && can_pass_by (self, buffer);
+  if (passthrough == gst_base_transform_is_passthrough (transform))
+    return;
+
+  gst_base_transform_set_passthrough (transform, passthrough);
+  /* No pool is negotiated in passthrough. */
+  if (!passthrough)
+    gst_base_transform_reconfigure_src (transform);
+}
+
+static gboolean
+gst_guided_base_transform_meta (GstBaseTransform *transform, GstBuffer *output, GstMeta *meta, GstBuffer *input)
+{
+  return gst_guided_meta_survives (&GST_VIDEO_FILTER (transform)->in_info, meta);
+}
+
+static GstFlowReturn
+gst_guided_base_transform (GstBaseTransform *transform, GstBuffer *input, GstBuffer *output)
+{
+  GstGuidedBase *self = GST_GUIDED_BASE (transform);
+  GstFlowReturn flow;
+
+  if (self->settings_failed)
+    return GST_FLOW_ERROR;
+  if (self->parent.negotiated && !gst_guided_check_buffer (GST_ELEMENT (self), &self->parent.in_info, input))
+    return GST_BASE_TRANSFORM_FLOW_DROPPED;
+
+  /* GstVideoFilter would push the unwritten output if mapping failed. */
+  self->mapped = FALSE;
+  flow = TRANSFORM_CLASS->transform (transform, input, output);
+  if (flow != GST_FLOW_OK || self->mapped)
+    return flow;
+  gst_guided_warn_unmappable (GST_ELEMENT (self));
+  return GST_BASE_TRANSFORM_FLOW_DROPPED;
+}
+
+static GstFlowReturn
+gst_guided_base_transform_frame (GstVideoFilter *filter, GstVideoFrame *in_frame, GstVideoFrame *out_frame)
+{
+  GstGuidedBase *self = GST_GUIDED_BASE (filter);
+  GuidedImage input, output;
+  GError *error = NULL;
+
+  self->mapped = TRUE;
+  if (!gst_guided_describe_frame (GST_ELEMENT (self), &filter->in_info, in_frame, &input) ||
+      !gst_guided_describe_frame (GST_ELEMENT (self), &filter->out_info, out_frame, &output))
+    return GST_BASE_TRANSFORM_FLOW_DROPPED;
+
+  if (self->unchanged ? guided_enlarge (self->engine.context, &input, &output, &error)
+                      : GET_CLASS (self)->filter (self, in_frame->buffer, &input, &output, &error))
+    return GST_FLOW_OK;
+  gst_guided_engine_fail (&self->engine, error);
+  return GST_FLOW_ERROR;
+}
+
+static void
+gst_guided_base_constructed (GObject *object)
+{
+  gst_guided_engine_init (&GST_GUIDED_BASE (object)->engine, GST_ELEMENT (object));
+  G_OBJECT_CLASS (gst_guided_base_parent_class)->constructed (object);
+}
+
+static void
+gst_guided_base_class_init (GstGuidedBaseClass *klass)
+{
+  GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
+  GstVideoFilterClass *filter_class = GST_VIDEO_FILTER_CLASS (klass);
+
+  G_OBJECT_CLASS (klass)->constructed = gst_guided_base_constructed;
+
+  gst_guided_add_pad_template (GST_ELEMENT_CLASS (klass), "sink", GST_PAD_SINK);
+  gst_guided_add_pad_template (GST_ELEMENT_CLASS (klass), "src", GST_PAD_SRC);
+
+  transform_class->start = gst_guided_base_start;
+  transform_class->stop = gst_guided_base_stop;
+  transform_class->decide_allocation = gst_guided_base_decide_allocation;
+  transform_class->sink_event = gst_guided_base_sink_event;
+  transform_class->before_transform = gst_guided_base_before_transform;
+  transform_class->transform_meta = gst_guided_base_transform_meta;
+  transform_class->transform = gst_guided_base_transform;
+  transform_class->transform_ip_on_passthrough = FALSE;
+  filter_class->set_info = gst_guided_base_set_info;
+  filter_class->transform_frame = gst_guided_base_transform_frame;
+
+  gst_type_mark_as_plugin_api (GST_TYPE_GUIDED_BASE, 0);
+}
+
+static void
+gst_guided_base_init (GstGuidedBase *self)
+{
+}
+
+void
+gst_guided_base_class_install (GstGuidedBaseClass *klass, const GstGuidedProperty *properties, const GstGuidedParams *defaults)
+{
+  gst_guided_engine_install (GST_ELEMENT_CLASS (klass), G_STRUCT_OFFSET (GstGuidedBase, engine), properties, defaults);
+}

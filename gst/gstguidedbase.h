@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The base class of the elements with one input. */
+
+#pragma once
+
+#include "gstguidedengine.h"
+
+#include <gst/video/gstvideofilter.h>
+
+G_BEGIN_DECLS
+
+#define GST_TYPE_GUIDED_BASE (gst_guided_base_get_type ())
+#define GST_GUIDED_BASE(object) ((GstGuidedBase *) (object))
+
+typedef struct {
+  GstVideoFilter parent;
+
+  GstGuidedEngine engine;
+  gboolean downstream_reads_meta;
+
+  /* Of the buffer in hand */
+  gboolean settings_failed, unchanged, mapped;
+} GstGuidedBase;
+
+typedef struct {
+  GstVideoFilterClass parent_class;
+
+  /* Filters one frame with the engine's active settings. */
+  gboolean (*filter) (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *input, const GuidedImage *output, GError **error);
+  gboolean (*changes_nothing) (const GstGuidedParams *params);
+} GstGuidedBaseClass;
+
+GType gst_guided_base_get_type (void);
+
+void gst_guided_base_class_install (GstGuidedBaseClass *klass, const GstGuidedProperty *properties, const GstGuidedParams *defaults);
+
+G_END_DECLS

@@ -1,0 +1,36 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* From GStreamer's caps and buffers to the library's images. */
+
+#pragma once
+
+#include <gst/video/video.h>
+#include <guided/guided.h>
+
+G_BEGIN_DECLS
+
+void gst_guided_add_pad_template (GstElementClass *klass, const gchar *name, GstPadDirection direction);
+
+/* Whether frames of this kind can be filtered; the caps cannot say it all. */
+gboolean gst_guided_supports (GstElement *element, const GstVideoInfo *info);
+
+/* Whether a buffer claims to hold a whole frame. If not, posts a warning. */
+gboolean gst_guided_check_buffer (GstElement *element, const GstVideoInfo *info, GstBuffer *buffer);
+
+void gst_guided_warn_unmappable (GstElement *element);
+
+/* Whether an element that knows nothing of metas could read this buffer. */
+gboolean gst_guided_is_plain_buffer (const GstVideoInfo *info, GstBuffer *buffer);
+
+/* Describes the part of a mapped frame that `info` stands for. Posts a warning
+ * and fails if that reaches outside the mapped memory. */
+gboolean gst_guided_describe_frame (GstElement *element, const GstVideoInfo *info, const GstVideoFrame *frame, GuidedImage *image);
+
+/* Whether a meta of an input buffer still holds for the filtered frame. */
+gboolean gst_guided_meta_survives (const GstVideoInfo *info, const GstMeta *meta);
+
+/* GStreamer aborts when it cannot allocate a buffer. This tries first, and
+ * posts an error instead. */
+gboolean gst_guided_check_memory (GstElement *element, const GstVideoInfo *info);
+
+G_END_DECLS

@@ -1,0 +1,44 @@
+plugin_sources = files(
+  'gstagf.c',
+  'gstgaif.c',
+  'gstguidedbase.c',
+  'gstguidedengine.c',
+  'gstguidedenums.c',
+  'gstguidedfilter.c',
+  'gstguidedframe.c',
+  'gstguidedfusion.c',
+  'gstguidedjoint.c',
+  'gstguidedoutput.c',
+  'gstguidedpair.c',
+  'gstguidedpairtask.c',
+  'gstguidedproperty.c',
+  'gstguidedsync.c',
+  'gstguidedtimeline.c',
+  'gstwgif.c',
+  'plugin.c',
+)
+
+plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+
+gstguided = library('gstguided', plugin_sources,
+  c_args: ['-DPACKAGE="gst-guided"', '-DVERSION="@0@"'.format(meson.project_version())],
+  dependencies: [guided_dep, gst_dep, gst_video_dep, math_dep],
+  gnu_symbol_visibility: 'hidden',
+  install: true,
+  install_dir: plugin_dir,
+  # Finds libguided under any prefix.
+  install_rpath: '$ORIGIN/..',
+)
+
+if get_option('default_library') != 'shared'
+  pkgconfig.generate(gstguided, install_dir: plugin_dir / 'pkgconfig')
+endif
+meson.override_dependency('gstguided', declare_dependency(link_with: gstguided, dependencies: gst_dep))
+
+preset_dir = meson.current_source_dir() / 'presets'
+install_subdir('presets', install_dir: get_option('datadir') / 'gstreamer-1.0')
+
+plugin_env = environment()
+plugin_env.prepend('GST_PLUGIN_PATH', meson.current_build_dir())
+plugin_env.prepend('GST_PRESET_PATH', preset_dir)
+meson.add_devenv(plugin_env)

@@ -1,0 +1,68 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Pixel-by-pixel operations. Operands share one grid. They are floats, or
+ * samples, which are converted as needed and keep their own scale. */
+
+#pragma once
+
+#include "graph.h"
+
+typedef struct {
+  RowKernel kernel;
+  Rows *in[KERNEL_MAX_INPUTS];
+  double k[KERNEL_MAX_CONSTANTS];
+  int n_out; /* 0 means 1 */
+  int max;   /* makes the outputs samples, not floats */
+} Map;
+
+/* Runs any row kernel, on inputs of just the types that it takes. */
+Rows *gd_map (const Map *map);
+
+static inline const Kernels *
+gd_kernels (const Rows *rows)
+{
+  return rows->graph->kernels;
+}
+
+Rows *gd_constant (Graph *graph, Grid grid, double value);
+
+Rows *gd_floats (Rows *a);
+/* scale a + offset, rounded and held to 0..max */
+Rows *gd_samples (Rows *a, double scale, double offset, int max);
+/* The same picture as samples whose white is `max`. */
+Rows *gd_rescale (Rows *samples, int max);
+
+Rows *gd_affine (Rows *a, double scale, double offset);
+Rows *gd_mix2 (Rows *a, double ka, Rows *b, double kb, double offset);
+/* The sum of k[i] rows[i], plus offset. Rows with a zero k may be NULL. */
+Rows *gd_mix3 (Rows *const rows[3], const double k[3], double offset);
+Rows *gd_add (Rows *a, Rows *b);
+Rows *gd_subtract (Rows *a, Rows *b);
+Rows *gd_multiply (Rows *a, Rows *b);
+/* k a b + c */
+Rows *gd_multiply_add (double k, Rows *a, Rows *b, Rows *c);
+Rows *gd_divide (Rows *a, Rows *b);
+/* numerator / (a + offset) */
+Rows *gd_reciprocal (double numerator, Rows *a, double offset);
+/* a / (a + b) */
+Rows *gd_proportion (Rows *a, Rows *b);
+/* from + share (to - from) */
+Rows *gd_blend (Rows *from, Rows *to, Rows *share);
+Rows *gd_minimum (Rows *a, Rows *b);
+Rows *gd_maximum (Rows *a, Rows *b);
+Rows *gd_clamp (Rows *a, double low, double high);
+/* Rises evenly from 0, where a is `zero`, to 1, where a is `one`. */
+Rows *gd_ramp (Rows *a, double zero, double one);
+/* |a - b| */
+Rows *gd_distance (Rows *a, Rows *b);
+Rows *gd_square_root (Rows *a);
+/* `above` where a >= edge, else `below` */
+Rows *gd_step (Rows *a, double edge, double above, double below);
+/* exp (scale a + offset) */
+Rows *gd_exp (Rows *a, double scale, double offset);
+Rows *gd_log2 (Rows *a);
+/* 1 / (1 + exp (-(scale a + offset))) */
+Rows *gd_logistic (Rows *a, double scale, double offset);
+
+/* The lowest of three pictures of samples. */
+Rows *gd_lowest (Rows *const samples[3]);

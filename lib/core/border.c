@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "border.h"
+
+#include <string.h>
+
+static void
+run_pad (Stage *stage, int y)
+{
+  void *row = gd_row (stage->out, y);
+  int last = stage->width - 1, margin = stage->spec.margin;
+
+  memcpy (row, gd_row (stage->spec.in[0], y), stage->width * gd_type_size (stage->spec.type));
+  if (stage->spec.type == ROW_SAMPLES) {
+    guint16 *samples = row;
+
+    for (int i = 1; i <= margin; i++) {
+      samples[-i] = samples[0];
+      samples[last + i] = samples[last];
+    }
+  } else {
+    const float *value = stage->spec.args;
+    float *floats = row;
+
+    for (int i = 1; i <= margin; i++) {
+      floats[-i] = value ? *value : floats[0];
+      floats[last + i] = value ? *value : floats[last];
+    }
+  }
+}
+
+static Rows *
+pad (Rows *rows, int margin, const float *value)
+{
+  static const StageClass klass = { .run = run_pad };
+
+  return gd_graph_add (rows->graph, &(StageSpec){ &klass, rows->grid, .in = { rows }, .n_out = 1,
+      .type = rows->type, .max = rows->max, .margin = margin, .args = value, .args_size = value ? sizeof *value : 0 });
+}
+
+Rows *
+gd_pad_repeating (Rows *rows, int margin)
+{
+  return pad (rows, margin, NULL);
+}
+
+Rows *
+gd_pad_with (Rows *floats, int margin, float value)
+{
+  return pad (floats, margin, &value);
+}

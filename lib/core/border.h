@@ -1,0 +1,13 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Rows that can be read past their ends. */
+
+#pragma once
+
+#include "graph.h"
+
+/* The first and last columns, repeated `margin` times. */
+Rows *gd_pad_repeating (Rows *rows, int margin);
+
+/* Floats with `margin` columns of `value` on either side. */
+Rows *gd_pad_with (Rows *floats, int margin, float value);

@@ -1,0 +1,161 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "colour.h"
+
+#include "arithmetic.h"
+#include "resample.h"
+
+#include <math.h>
+
+/* The shares of red, green and blue in luma. */
+static const double luma_weights[][3] = {
+  [GUIDED_MATRIX_BT601] = { 0.299, 0.587, 0.114 },
+  [GUIDED_MATRIX_BT709] = { 0.2126, 0.7152, 0.0722 },
+  [GUIDED_MATRIX_BT2020] = { 0.2627, 0.678, 0.0593 },
+  [GUIDED_MATRIX_SMPTE240M] = { 0.212, 0.701, 0.087 },
+  [GUIDED_MATRIX_FCC] = { 0.3, 0.59, 0.11 },
+};
+
+Levels
+gd_levels (const Picture *picture, int channel)
+{
+  double unit = (picture->max + 1) / 256.0;
+
+  if (picture->family == FAMILY_YUV && channel > 0)
+    return (Levels){ 128 * unit, picture->limited_range ? 224 * unit : picture->max };
+  return picture->limited_range ? (Levels){ 16 * unit, 219 * unit } : (Levels){ 0, picture->max };
+}
+
+static const double *
+weights_of (const Picture *picture)
+{
+  return luma_weights[picture->family == FAMILY_YUV ? picture->matrix : GUIDED_MATRIX_BT601];
+}
+
+Conversion
+gd_from_rgb (const Picture *picture)
+{
+  const double *weights = weights_of (picture);
+  Conversion conversion = { 0 };
+
+  for (int i = 0; i < picture->n_channels; i++) {
+    Levels levels = gd_levels (picture, i);
+    int primary = i == 1 ? 2 : 0;
+
+    conversion.offset[i] = levels.zero;
+    for (int j = 0; j < 3; j++) {
+      double share = weights[j];
+
+      if (picture->family == FAMILY_RGB)
+        share = i == j;
+      else if (i > 0)
+        share = ((j == primary) - weights[j]) / (2 * (1 - weights[primary]));
+      conversion.matrix[i][j] = levels.span * share;
+    }
+  }
+  return conversion;
+}
+
+Conversion
+gd_to_rgb (const Picture *picture)
+{
+  const double *w = weights_of (picture);
+  double red = 2 * (1 - w[0]), blue = 2 * (1 - w[2]);
+  const double from_yuv[3][3] = { { 1, 0, red }, { 1, -blue * w[2] / w[1], -red * w[0] / w[1] }, { 1, blue, 0 } };
+  Conversion conversion = { 0 };
+
+  for (int j = 0; j < picture->n_channels; j++) {
+    Levels levels = gd_levels (picture, j);
+
+    for (int i = 0; i < 3; i++) {
+      conversion.matrix[i][j] = (picture->family == FAMILY_RGB ? i == j : from_yuv[i][j]) / levels.span;
+      conversion.offset[i] -= conversion.matrix[i][j] * levels.zero;
+    }
+  }
+  return conversion;
+}
+
+double
+gd_convert (const Conversion *conversion, int i, const double colour[3])
+{
+  const double *k = conversion->matrix[i];
+
+  return k[0] * colour[0] + k[1] * colour[1] + k[2] * colour[2] + conversion->offset[i];
+}
+
+static Conversion
+conversion_between (const Picture *from, const Picture *to)
+{
+  Conversion first = gd_to_rgb (from), second = gd_from_rgb (to), both = { 0 };
+
+  for (int i = 0; i < 3; i++) {
+    both.offset[i] = gd_convert (&second, i, first.offset);
+    for (int j = 0; j < 3; j++) {
+      for (int k = 0; k < 3; k++)
+        both.matrix[i][j] += second.matrix[i][k] * first.matrix[k][j];
+      /* Terms that should cancel are zeroed, so that they cost nothing. */
+      if (fabs (both.matrix[i][j]) < 1e-9)
+        both.matrix[i][j] = 0;
+    }
+  }
+  /* Grey is luma, whichever weights made that. */
+  if (from->family == FAMILY_YUV && to->family == FAMILY_GREY) {
+    both.matrix[0][1] = both.matrix[0][2] = 0;
+    both.offset[0] = gd_levels (to, 0).zero - both.matrix[0][0] * gd_levels (from, 0).zero;
+  }
+  return both;
+}
+
+static Rows *
+to_fine_samples (Rows *floats, int max)
+{
+  int factor = max <= G_MAXUINT16 / 4 ? 4 : 1;
+
+  return gd_samples (floats, factor, 0, factor * max);
+}
+
+Rows *
+gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid)
+{
+  if (gd_same_grid (gd_channel_grid (picture, channel), grid))
+    return gd_read (graph, picture, channel);
+  return to_fine_samples (gd_resample (gd_read (graph, picture, channel), grid, 0), picture->max);
+}
+
+Rows *
+gd_read_converted (Graph *graph, const Picture *picture, const Conversion *conversion, int i, Grid grid)
+{
+  Rows *channels[3] = { NULL };
+
+  for (int j = 0; j < picture->n_channels; j++)
+    channels[j] = gd_resample (gd_read (graph, picture, j), grid, 0);
+  return gd_mix3 (channels, conversion->matrix[i], conversion->offset[i]);
+}
+
+Rows *
+gd_read_luma (Graph *graph, const Picture *picture, Grid grid)
+{
+  Conversion weighing = { 0 };
+
+  if (picture->family != FAMILY_RGB)
+    return gd_read_on (graph, picture, 0, grid);
+  for (int j = 0; j < 3; j++)
+    weighing.matrix[0][j] = weights_of (picture)[j];
+  return gd_samples (gd_read_converted (graph, picture, &weighing, 0, grid), (double) G_MAXUINT16 / picture->max, 0, G_MAXUINT16);
+}
+
+Rows *
+gd_read_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid)
+{
+  Conversion conversion = conversion_between (picture, like);
+
+  return gd_read_converted (graph, picture, &conversion, channel, grid);
+}
+
+Rows *
+gd_read_samples_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid)
+{
+  if (picture->family == like->family && picture->limited_range == like->limited_range && weights_of (picture) == weights_of (like))
+    return gd_read_on (graph, picture, channel, grid);
+  return to_fine_samples (gd_read_like (graph, picture, like, channel, grid), like->max);
+}

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Between grey, YUV and RGB, at any depth and range. */
+
+#pragma once
+
+#include "picture.h"
+
+/* A channel's level is zero + span x its value, which runs from 0 to 1, or from
+ * -0.5 to 0.5 for U and V. */
+typedef struct {
+  double zero, span;
+} Levels;
+
+Levels gd_levels (const Picture *picture, int channel);
+
+/* Channel i of the result is the sum of matrix[i][j] x channel j, + offset[i].
+ * Channels are in a picture's own levels, and RGB in 0..1. */
+typedef struct {
+  double matrix[3][3];
+  double offset[3];
+} Conversion;
+
+Conversion gd_to_rgb (const Picture *picture);
+Conversion gd_from_rgb (const Picture *picture);
+
+/* Channel i of a converted colour. */
+double gd_convert (const Conversion *conversion, int i, const double colour[3]);
+
+/* Samples on `grid`, which is one of the output's or a coarser one. They may
+ * have more bits than the picture. */
+Rows *gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid);
+
+/* The same for luma: Y itself, or 16 bits of RGB under BT.601's weights. */
+Rows *gd_read_luma (Graph *graph, const Picture *picture, Grid grid);
+
+/* Floats on `grid`: channel i of a conversion of the picture. */
+Rows *gd_read_converted (Graph *graph, const Picture *picture, const Conversion *conversion, int i, Grid grid);
+
+/* A channel as `like` would hold it, as floats in its levels on `grid`. */
+Rows *gd_read_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid);
+
+/* The same as samples, which may have more bits than `like`. */
+Rows *gd_read_samples_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid);

@@ -1,0 +1,105 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "context.h"
+
+/* Rows of this many samples keep a pass's rings in the second-level cache. */
+#define STRIP_WIDTH 1024
+/* About 0.1 ms of work: waking a thread for less gains nothing. */
+#define MIN_SLICE_SAMPLES 1500000
+
+GQuark
+guided_error_quark (void)
+{
+  return g_quark_from_static_string ("guided-error-quark");
+}
+
+GuidedContext *
+guided_context_new (void)
+{
+  GuidedContext *context = g_try_new0 (GuidedContext, 1);
+
+  if (!context)
+    return NULL;
+  gd_pool_init (&context->pool);
+  context->strip_width = STRIP_WIDTH;
+  context->min_slice_samples = MIN_SLICE_SAMPLES;
+  guided_context_set_backend (context, GUIDED_BACKEND_AUTO, NULL);
+  guided_context_set_threads (context, 0);
+  return context;
+}
+
+void
+guided_context_free (GuidedContext *context)
+{
+  if (!context)
+    return;
+  gd_pool_clear (&context->pool);
+  for (int i = 0; i < GUIDED_MAX_THREADS; i++) {
+    if (context->graphs[i])
+      gd_block_clear (&context->graphs[i]->memory);
+    g_free (context->graphs[i]);
+  }
+  for (int i = 0; i < CONTEXT_MAX_BLOCKS; i++)
+    gd_block_clear (&context->blocks[i]);
+  gd_block_clear (&context->history);
+  g_free (context);
+}
+
+gboolean
+guided_context_set_backend (GuidedContext *context, GuidedBackend backend, GError **error)
+{
+  GuidedBackend chosen = backend == GUIDED_BACKEND_AUTO ? gd_best_backend () : backend;
+  const Kernels *kernels = gd_kernels_for (chosen);
+
+  if (!kernels) {
+    g_set_error (error, GUIDED_ERROR, GUIDED_ERROR_BACKEND, "This CPU cannot run the %s back end",
+        backend == GUIDED_BACKEND_AVX2 ? "avx2" : backend == GUIDED_BACKEND_AVX512 ? "avx512" : "requested");
+    return FALSE;
+  }
+  context->backend = chosen;
+  context->kernels = kernels;
+  return TRUE;
+}
+
+GuidedBackend
+guided_context_get_backend (const GuidedContext *context)
+{
+  return context->backend;
+}
+
+void
+guided_context_set_threads (GuidedContext *context, guint n_threads)
+{
+  if (n_threads == 0)
+    n_threads = g_get_num_processors ();
+  context->n_threads = (int) MIN (n_threads, GUIDED_MAX_THREADS);
+}
+
+void
+guided_context_reset (GuidedContext *context)
+{
+  context->has_history = FALSE;
+}
+
+void
+gd_begin_frame (GuidedContext *context, int width, int height)
+{
+  context->width = width;
+  context->height = height;
+  context->n_blocks_used = 0;
+  context->missing_bytes = 0;
+}
+
+void *
+gd_frame_memory (GuidedContext *context, guint64 size)
+{
+  int index = context->n_blocks_used++;
+
+  if (gd_failed (context))
+    return NULL;
+  if (index >= CONTEXT_MAX_BLOCKS || !gd_block_reserve (&context->blocks[index], size)) {
+    context->missing_bytes = size;
+    return NULL;
+  }
+  return context->blocks[index].data;
+}

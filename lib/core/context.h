@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The context, and passes: a graph run over the frame on its threads.
+ *
+ * A failure is remembered in the context. Passes after it do nothing, so a
+ * filter need check only before it touches a plane's memory itself. */
+
+#pragma once
+
+#include "graph.h"
+#include "pool.h"
+
+#define CONTEXT_MAX_BLOCKS 32
+
+struct GuidedContext {
+  GuidedBackend backend;
+  const Kernels *kernels;
+  int n_threads;
+  Pool pool;
+  Graph *graphs[GUIDED_MAX_THREADS];
+
+  /* How work is divided. Tests lower these to split small frames. */
+  int strip_width;
+  guint64 min_slice_samples;
+
+  /* The frame in hand */
+  int width, height;
+  Block blocks[CONTEXT_MAX_BLOCKS];
+  int n_blocks_used;
+  guint64 missing_bytes;
+
+  /* What a filter carries from one frame to the next */
+  Block history;
+  gboolean has_history;
+  GuidedHazeReport haze_report;
+};
+
+/* Adds to `graph` the stages of one of a pass's independent parts. It is called
+ * on several threads at once. */
+typedef void (*BuildFunc) (Graph *graph, int part, gconstpointer data);
+
+void gd_begin_frame (GuidedContext *context, int width, int height);
+
+/* Memory for the rest of this frame, or NULL after a failure. */
+void *gd_frame_memory (GuidedContext *context, guint64 size);
+
+void gd_run_pass (GuidedContext *context, int n_parts, BuildFunc build, gconstpointer data);
+
+static inline gboolean
+gd_failed (const GuidedContext *context)
+{
+  return context->missing_bytes != 0;
+}

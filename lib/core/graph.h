@@ -1,0 +1,150 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A formula as a graph of stages that stream rows to one another.
+ *
+ * A filter calls operations, each of which adds a stage and returns the Rows
+ * that it will produce. Nothing is computed until the graph is run. Equal
+ * stages are merged and unused ones dropped, so a formula may name the same
+ * value twice at no cost. */
+
+#pragma once
+
+#include "block.h"
+#include "kernels/kernels.h"
+
+#define GRAPH_MAX_STAGES 400
+#define STAGE_MAX_ARGS 72
+
+/* Where samples lie: sample (x, y) covers step_x by step_y pixels of the frame,
+ * starting at (x step_x, y step_y). Steps are at least 1. */
+typedef struct {
+  int width, height;
+  double step_x, step_y;
+} Grid;
+
+typedef enum {
+  ROW_FLOATS,
+  ROW_SAMPLES, /* guint16 */
+  ROW_INTS,    /* 32 bits */
+  ROW_DOUBLES,
+} RowType;
+
+typedef struct Graph Graph;
+typedef struct Stage Stage;
+
+/* A picture that exists only as a ring of its latest rows. */
+typedef struct {
+  Graph *graph;
+  Stage *stage;
+  Grid grid;
+  RowType type;
+  int max; /* the value of white, for samples */
+
+  /* Set by the scheduler */
+  guint8 *ring;
+  gsize pitch;
+  int depth;
+  int oldest;      /* the furthest back that any reader looks */
+  int last_reader; /* as an index into the graph's stages */
+  gboolean lasting; /* read at a later tick than it was written */
+} Rows;
+
+typedef enum {
+  STAGE_STREAMS,  /* writes one row of each output per call */
+  STAGE_RETAINS,  /* and may rely on what it left in a ring slot */
+  STAGE_REPEATS,  /* fills one row in `start`, which stands for all rows */
+  STAGE_BORROWS,  /* points its rings at existing memory in `start` */
+  STAGE_CONSUMES, /* has no outputs: the reason that the graph runs */
+} StageKind;
+
+typedef struct {
+  /* Each is optional. `start` precedes the rows of every strip. */
+  guint64 (*scratch_size) (const Stage *stage);
+  void (*start) (Stage *stage);
+  void (*run) (Stage *stage, int y);
+  StageKind kind;
+} StageClass;
+
+/* How far from its own position a stage reads its inputs, in frame pixels. */
+typedef struct {
+  int above, below, aside;
+} Reach;
+
+typedef struct {
+  const StageClass *klass;
+  Grid grid;
+  Reach reach;
+  Rows *in[KERNEL_MAX_INPUTS];
+  int n_out;
+  RowType type;
+  int max;
+  int margin; /* writable columns on either side of each output row */
+  gconstpointer args; /* copied, and compared bytewise: zero any padding */
+  gsize args_size;
+} StageSpec;
+
+#define STAGE_ARGS(value) .args = &(value), .args_size = sizeof (value)
+
+struct Stage {
+  StageSpec spec;
+  const Kernels *kernels;
+  int n_in;
+
+  /* Set by the scheduler */
+  gboolean live;
+  int lead;        /* how many frame rows it runs ahead of the consumers */
+  int halo;        /* and how many frame columns beyond them */
+  int first, last; /* its rows in this slice */
+  int next, due;
+  int x0, width;             /* its columns in this strip */
+  int kept_from, kept_width; /* those of them that are not halo, from x0 */
+  void *scratch;
+
+  Rows out[KERNEL_MAX_OUTPUTS];
+  gint64 args[STAGE_MAX_ARGS / sizeof (gint64)];
+};
+
+struct Graph {
+  const Kernels *kernels;
+  int width, height; /* of the frame */
+  gboolean overflowed;
+  Block memory;
+  int n_stages;
+  Stage stages[GRAPH_MAX_STAGES];
+};
+
+void gd_graph_begin (Graph *graph, const Kernels *kernels, int width, int height);
+
+/* Returns the stage's outputs, as an array. */
+Rows *gd_graph_add (Graph *graph, const StageSpec *spec);
+
+static inline gsize
+gd_type_size (RowType type)
+{
+  return type == ROW_SAMPLES ? 2 : type == ROW_DOUBLES ? 8 : 4;
+}
+
+static inline void *
+gd_row (const Rows *rows, int y)
+{
+  return rows->depth == 1 ? rows->ring : rows->ring + (guint) y % (guint) rows->depth * rows->pitch;
+}
+
+/* Row y, with the top and bottom rows repeated outside the picture. */
+static inline void *
+gd_nearest_row (const Rows *rows, int y)
+{
+  return gd_row (rows, CLAMP (y, 0, rows->grid.height - 1));
+}
+
+static inline gboolean
+gd_same_grid (Grid a, Grid b)
+{
+  return a.width == b.width && a.height == b.height && a.step_x == b.step_x && a.step_y == b.step_y;
+}
+
+/* The grid whose samples each cover a block of those of `grid`. */
+Grid gd_coarser_grid (Grid grid, int factor_x, int factor_y);
+
+/* The reach of a window with these radii, counted in samples of `grid`. */
+Reach gd_reach (Grid grid, int radius_x, int radius_y);

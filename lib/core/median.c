@@ -1,0 +1,135 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "median.h"
+
+#include "border.h"
+
+#include <string.h>
+
+/* Up to here, counting in vectors beats a scalar histogram. */
+#define MAX_SELECTION_AREA 225
+
+static gsize
+sorted_row_length (const Stage *stage)
+{
+  return gd_whole_lines (stage->width + 2);
+}
+
+static guint64
+three_scratch_size (const Stage *stage)
+{
+  return 6 * sorted_row_length (stage) * sizeof (guint16);
+}
+
+/* With each column of a 3x3 window sorted, its median is the middle one of the
+ * highest low, the middle middle and the lowest high. */
+static void
+run_three (Stage *stage, int y)
+{
+  const Kernels *kernels = stage->kernels;
+  const RowKernel across[] = { kernels->highest3, kernels->middle3, kernels->lowest3 };
+  KernelCall sort = { .n = stage->width + 2 }, choose = { { gd_row (stage->out, y) }, .n = stage->width };
+
+  for (int i = 0; i < 3; i++) {
+    sort.in[i] = (guint16 *) gd_nearest_row (stage->spec.in[0], y - 1 + i) - 1;
+    sort.out[i] = (guint16 *) stage->scratch + i * sorted_row_length (stage);
+  }
+  kernels->sort3 (&sort);
+  for (int i = 0; i < 3; i++) {
+    guint16 *sorted = sort.out[i], *candidate = sorted + 3 * sorted_row_length (stage);
+
+    across[i](&(KernelCall){ { candidate }, { sorted, sorted + 1, sorted + 2 }, .n = stage->width });
+    choose.in[i] = candidate;
+  }
+  kernels->middle3 (&choose);
+}
+
+/* Points at the left edge of the first window in each of its rows. */
+static int
+gather_rows (const Stage *stage, int y, const guint16 **rows)
+{
+  const Window *window = stage->spec.args;
+  int n_rows = 2 * window->radius_y + 1;
+
+  for (int i = 0; i < n_rows; i++)
+    rows[i] = (guint16 *) gd_nearest_row (stage->spec.in[0], y - window->radius_y + i) - window->radius_x;
+  return n_rows;
+}
+
+static void
+run_selection (Stage *stage, int y)
+{
+  const Window *window = stage->spec.args;
+  const guint16 *rows[MAX_SELECTION_AREA];
+  int n_rows = gather_rows (stage, y, rows);
+
+  stage->kernels->select_median (gd_row (stage->out, y), rows, n_rows, 2 * window->radius_x + 1, stage->spec.max, stage->width);
+}
+
+/* Counts per value, and per group of 2^shift values to search by. */
+typedef struct {
+  int *groups, *values;
+  int shift;
+} Histogram;
+
+#define MAX_GROUPS 256
+
+static guint64
+histogram_size (const Stage *stage)
+{
+  return (MAX_GROUPS + stage->spec.max + 1) * sizeof (int);
+}
+
+static inline void
+count_column (Histogram histogram, const guint16 **rows, int n_rows, int x, int change)
+{
+  for (int i = 0; i < n_rows; i++) {
+    histogram.values[rows[i][x]] += change;
+    histogram.groups[rows[i][x] >> histogram.shift] += change;
+  }
+}
+
+static inline guint16
+value_of_rank (Histogram histogram, int rank)
+{
+  int group = 0, value;
+
+  while (rank >= histogram.groups[group])
+    rank -= histogram.groups[group++];
+  value = group << histogram.shift;
+  while (rank >= histogram.values[value])
+    rank -= histogram.values[value++];
+  return (guint16) value;
+}
+
+static void
+run_histogram (Stage *stage, int y)
+{
+  const Window *window = stage->spec.args;
+  const guint16 *rows[2 * GUIDED_MAX_RADIUS + 1];
+  int n_rows = gather_rows (stage, y, rows), span = 2 * window->radius_x;
+  Histogram histogram = { stage->scratch, (int *) stage->scratch + MAX_GROUPS, (int) (g_bit_storage (stage->spec.max) + 1) / 2 };
+  guint16 *out = gd_row (stage->out, y);
+
+  memset (stage->scratch, 0, histogram_size (stage));
+  for (int x = 0; x < span; x++)
+    count_column (histogram, rows, n_rows, x, 1);
+  for (int x = 0; x < stage->width; x++) {
+    count_column (histogram, rows, n_rows, x + span, 1);
+    out[x] = value_of_rank (histogram, n_rows * (span + 1) / 2);
+    count_column (histogram, rows, n_rows, x, -1);
+  }
+}
+
+Rows *
+gd_median (Rows *samples, Window window)
+{
+  static const StageClass three = { .scratch_size = three_scratch_size, .run = run_three };
+  static const StageClass selection = { .run = run_selection };
+  static const StageClass histogram = { .scratch_size = histogram_size, .run = run_histogram };
+  int area = (2 * window.radius_x + 1) * (2 * window.radius_y + 1);
+  const StageClass *klass = window.radius_x == 1 && window.radius_y == 1 ? &three : area <= MAX_SELECTION_AREA ? &selection : &histogram;
+
+  return gd_graph_add (samples->graph, &(StageSpec){ klass, samples->grid, gd_reach (samples->grid, window.radius_x, window.radius_y),
+      { gd_pad_repeating (samples, window.radius_x) }, .n_out = 1, .type = ROW_SAMPLES, .max = samples->max, STAGE_ARGS (window) });
+}

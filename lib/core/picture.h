@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* A frame, or one field of it, as channels to read and write. This is all that
+ * filters see of pixel formats. */
+
+#pragma once
+
+#include "context.h"
+#include "format.h"
+
+typedef struct {
+  const Format *format;
+  Family family;
+  int n_channels; /* 1 or 3; alpha does not count */
+  int max;
+  GuidedMatrix matrix;
+  gboolean limited_range;
+  Grid grid; /* of luma; its steps exceed 1 if the output is larger */
+  int field; /* 1 for the second field of a frame, else 0 */
+
+  guint8 *data[4];
+  gssize stride[4];
+  int rows[4]; /* a field's chroma may have one row less than its grid */
+} Picture;
+
+Grid gd_channel_grid (const Picture *picture, int channel);
+
+/* Samples, on the channel's own grid. */
+Rows *gd_read (Graph *graph, const Picture *picture, int channel);
+
+/* Returns a channel as samples on the output's grid and at its depth. */
+typedef Rows *(*ChannelFunc) (Graph *graph, int channel, gconstpointer data);
+
+typedef struct {
+  const Picture *input, *output; /* of one format */
+  int n_filtered; /* later channels are taken from the input */
+  gboolean shares_work; /* so all planes should be made by one graph */
+  ChannelFunc func;
+  gconstpointer data;
+} Writing;
+
+/* The last pass of every filter. */
+void gd_write_picture (GuidedContext *context, const Writing *writing);
+
+/* The channels that a smoother changes, given its `chroma` setting. */
+static inline int
+gd_channels_to_filter (const Picture *picture, gboolean chroma)
+{
+  return picture->family == FAMILY_YUV && !chroma ? 1 : picture->n_channels;
+}

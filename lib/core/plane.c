@@ -1,0 +1,113 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "plane.h"
+
+#include "arithmetic.h"
+
+#include <string.h>
+
+Plane
+gd_plane_new (GuidedContext *context, Grid grid, int max)
+{
+  Plane plane = { grid, max ? ROW_SAMPLES : ROW_FLOATS, max };
+
+  plane.pitch = gd_whole_lines (grid.width * gd_type_size (plane.type));
+  plane.data = gd_frame_memory (context, (guint64) plane.pitch * grid.height);
+  return plane;
+}
+
+static void
+start_load (Stage *stage)
+{
+  const Plane *plane = stage->spec.args;
+
+  stage->out->ring = plane->data + stage->x0 * gd_type_size (plane->type);
+  stage->out->pitch = plane->pitch;
+  stage->out->depth = plane->grid.height;
+}
+
+Rows *
+gd_load (Graph *graph, const Plane *plane)
+{
+  static const StageClass klass = { .start = start_load, .kind = STAGE_BORROWS };
+
+  return gd_graph_add (graph, &(StageSpec){ &klass, plane->grid, .n_out = 1, .type = plane->type, .max = plane->max, STAGE_ARGS (*plane) });
+}
+
+static void
+run_store (Stage *stage, int y)
+{
+  const Plane *plane = stage->spec.args;
+  gsize size = gd_type_size (plane->type);
+
+  memcpy ((guint8 *) gd_plane_row (plane, y) + (stage->x0 + stage->kept_from) * size,
+      (guint8 *) gd_row (stage->spec.in[0], y) + stage->kept_from * size, stage->kept_width * size);
+}
+
+void
+gd_store (Rows *rows, const Plane *plane)
+{
+  static const StageClass klass = { .run = run_store, .kind = STAGE_CONSUMES };
+
+  rows = plane->max ? gd_samples (rows, 1, 0, plane->max) : gd_floats (rows);
+  gd_graph_add (rows->graph, &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+}
+
+Tally
+gd_tally_new (GuidedContext *context, Grid grid, gboolean find_lowest)
+{
+  Tally tally = { grid, gd_frame_memory (context, grid.height * (sizeof (double) + sizeof (float))) };
+
+  if (tally.sums && find_lowest)
+    tally.lowest = (float *) (tally.sums + grid.height);
+  return tally;
+}
+
+static void
+run_tally (Stage *stage, int y)
+{
+  const Tally *tally = stage->spec.args;
+  const float *row = (float *) gd_row (stage->spec.in[0], y) + stage->kept_from;
+  gboolean is_first_strip = stage->x0 + stage->kept_from == 0;
+
+  tally->sums[y] = (is_first_strip ? 0 : tally->sums[y]) + stage->kernels->total (row, stage->kept_width);
+  if (tally->lowest && stage->kept_width > 0) {
+    float lowest = stage->kernels->lowest (row, stage->kept_width);
+
+    tally->lowest[y] = is_first_strip ? lowest : MIN (tally->lowest[y], lowest);
+  }
+}
+
+void
+gd_tally (Rows *rows, const Tally *tally)
+{
+  static const StageClass klass = { .run = run_tally, .kind = STAGE_CONSUMES };
+
+  gd_graph_add (rows->graph, &(StageSpec){ &klass, tally->grid, .in = { gd_floats (rows) }, STAGE_ARGS (*tally) });
+}
+
+double
+gd_tally_mean_from (const Tally *tally, int first_row)
+{
+  double sum = 0;
+
+  for (int y = first_row; tally->sums && y < tally->grid.height; y++)
+    sum += tally->sums[y];
+  return sum / tally->grid.width / (tally->grid.height - first_row);
+}
+
+double
+gd_tally_mean (const Tally *tally)
+{
+  return gd_tally_mean_from (tally, 0);
+}
+
+double
+gd_tally_lowest (const Tally *tally)
+{
+  float lowest = tally->lowest ? G_MAXFLOAT : 0;
+
+  for (int y = 0; tally->lowest && y < tally->grid.height; y++)
+    lowest = MIN (lowest, tally->lowest[y]);
+  return lowest;
+}

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Whole pictures and whole-frame totals, which carry results between passes. */
+
+#pragma once
+
+#include "context.h"
+
+typedef struct {
+  Grid grid;
+  RowType type;
+  int max;
+  gsize pitch;
+  guint8 *data; /* NULL after a failure */
+} Plane;
+
+/* Samples if `max` is given, else floats. It lasts until the frame ends. */
+Plane gd_plane_new (GuidedContext *context, Grid grid, int max);
+
+static inline void *
+gd_plane_row (const Plane *plane, int y)
+{
+  return plane->data + y * plane->pitch;
+}
+
+/* A pass must not load a plane that it stores. */
+Rows *gd_load (Graph *graph, const Plane *plane);
+void gd_store (Rows *rows, const Plane *plane);
+
+/* Figures per row, so that they add up alike however the frame was sliced. */
+typedef struct {
+  Grid grid;
+  double *sums;
+  float *lowest; /* NULL unless asked for */
+} Tally;
+
+Tally gd_tally_new (GuidedContext *context, Grid grid, gboolean find_lowest);
+void gd_tally (Rows *rows, const Tally *tally);
+
+/* These return 0 after a failure. */
+double gd_tally_mean (const Tally *tally);
+double gd_tally_mean_from (const Tally *tally, int first_row);
+double gd_tally_lowest (const Tally *tally);

@@ -1,0 +1,15 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Moves pictures between grids that cover the same frame. */
+
+#pragma once
+
+#include "graph.h"
+
+/* Floats on a finer grid, interpolated bilinearly between sample centres. */
+Rows *gd_enlarge (Rows *rows, Grid grid);
+
+/* Floats on `grid`: enlarged along axes where it is finer, and averaged over
+ * blocks where it is coarser, which it may be only by whole frame pixels.
+ * `bound` is the greatest magnitude among floats; samples know their own. */
+Rows *gd_resample (Rows *rows, Grid grid, double bound);

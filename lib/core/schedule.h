@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Runs a graph over a slice of the frame. */
+
+#pragma once
+
+#include "graph.h"
+
+typedef struct {
+  guint64 samples; /* that all stages produce over the whole frame */
+  int overlap;     /* frame rows that two neighbouring slices both work on */
+} GraphCost;
+
+/* Works out which stages run, how far ahead, and how many rows each keeps. */
+GraphCost gd_graph_plan (Graph *graph);
+
+/* Runs a planned graph for frame rows `from` up to `to`, in vertical strips of
+ * about `strip_width` samples. Returns 0, or the bytes that could not be had. */
+guint64 gd_graph_run (Graph *graph, int from, int to, int strip_width);

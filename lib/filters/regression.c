@@ -1,0 +1,204 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "regression.h"
+
+#include "core/arithmetic.h"
+#include "core/moments.h"
+#include "core/resample.h"
+
+#include <math.h>
+
+/* Steeper fits are held to this, which leaves 16-bit sums their precision. */
+#define STEEPEST_SLOPE 4096
+
+/* Below this share of a guide's variance, a pivot is only rounding noise. */
+#define LEAST_PIVOT 1e-6
+
+/* Above this epsilon, no pivot can come near that. */
+#define WELL_CONDITIONED 1e-5
+
+double
+gd_tolerance (int max, double detail)
+{
+  return MAX (0.25 / max, 1.0 / G_MAXUINT16) / MAX (1, fabs (1 - detail));
+}
+
+void
+gd_penalise_evenly (Regression *regression, double epsilon)
+{
+  regression->least_penalty = MAX (epsilon, LEAST_EPSILON);
+  for (int j = 0; j < regression->n_guides; j++) {
+    Rows *guide = regression->guides[j];
+    Grid grid = gd_coarser_grid (guide->grid, regression->window.stride_x, regression->window.stride_y);
+
+    regression->penalties[j] = gd_constant (guide->graph, grid, regression->least_penalty * guide->max * guide->max);
+  }
+}
+
+static gboolean
+guides_itself (const Regression *regression, const Rows *input)
+{
+  for (int j = 0; j < regression->n_guides; j++)
+    if (regression->guides[j] == input)
+      return TRUE;
+  return FALSE;
+}
+
+/* Slopes here are in whites of input per white of guide. */
+typedef struct {
+  double steepest;
+  gboolean must_clamp; /* nothing else keeps them to that */
+} SlopeLimit;
+
+static SlopeLimit
+slope_limit (const Regression *regression, const Rows *input)
+{
+  double bound = regression->least_penalty > 0 ? 0.25 / sqrt (regression->least_penalty) : INFINITY;
+  double allowed = MIN (regression->guides[0]->max, STEEPEST_SLOPE);
+
+  if (regression->n_guides == 1) {
+    /* A fit is no steeper than the whole input range over one guide level. */
+    bound = guides_itself (regression, input) ? 1 : MIN (bound, regression->guides[0]->max);
+  } else if (guides_itself (regression, input) && regression->least_penalty >= WELL_CONDITIONED) {
+    bound = 1.25;
+  }
+  return (SlopeLimit){ MIN (bound, allowed), bound > allowed };
+}
+
+/* cov (guide, input) + penalty x prior */
+static Rows *
+right_hand_side (const Regression *regression, Rows *input, int j)
+{
+  Rows *guide = regression->guides[j], *prior = regression->priors[j];
+  Rows *covariance = gd_covariance (guide, input, regression->window);
+
+  if (!prior)
+    return covariance;
+  /* The margin keeps a covariance of exactly zero positive, once rounded. */
+  if (regression->signed_priors)
+    prior = gd_multiply (prior, gd_step (covariance, -1e-12 * guide->max * input->max, 1, -1));
+  return gd_multiply_add ((double) input->max / guide->max, regression->penalties[j], prior, covariance);
+}
+
+/* The penalised covariance matrix as L D L'. Unlike its inverse, this stays
+ * accurate when the guides are nearly alike, as in grey content. */
+typedef struct {
+  Rows *lower[MAX_GUIDES][MAX_GUIDES];
+  Rows *inverse_pivots[MAX_GUIDES];
+} Factors;
+
+static Factors
+factorise (const Regression *regression)
+{
+  Factors factors = { 0 };
+
+  for (int i = 0; i < regression->n_guides; i++) {
+    Rows *variance = gd_moments (regression->guides[i], regression->window).variance;
+    Rows *pivot = gd_add (variance, regression->penalties[i]), *scaled[MAX_GUIDES];
+
+    for (int j = 0; j < i; j++) {
+      scaled[j] = gd_covariance (regression->guides[i], regression->guides[j], regression->window);
+      for (int k = 0; k < j; k++)
+        scaled[j] = gd_multiply_add (-1, scaled[k], factors.lower[j][k], scaled[j]);
+      factors.lower[i][j] = gd_multiply (scaled[j], factors.inverse_pivots[j]);
+      pivot = gd_multiply_add (-1, scaled[j], factors.lower[i][j], pivot);
+    }
+    if (i > 0 && regression->least_penalty < WELL_CONDITIONED)
+      pivot = gd_maximum (pivot, gd_mix2 (variance, LEAST_PIVOT, regression->penalties[i], 1, 0));
+    factors.inverse_pivots[i] = gd_reciprocal (1, pivot, 0);
+  }
+  return factors;
+}
+
+static Model
+solve_system (const Regression *regression, Rows *input, Rows *input_mean, SlopeLimit limit)
+{
+  Factors factors = factorise (regression);
+  Model fit = { .offset = input_mean };
+  Rows **slopes = fit.slopes;
+  int n = regression->n_guides;
+
+  for (int i = 0; i < n; i++) {
+    slopes[i] = right_hand_side (regression, input, i);
+    for (int j = 0; j < i; j++)
+      slopes[i] = gd_multiply_add (-1, factors.lower[i][j], slopes[j], slopes[i]);
+  }
+  for (int i = n - 1; i >= 0; i--) {
+    Rows *guide = regression->guides[i];
+    double steepest = limit.steepest * input->max / guide->max;
+
+    slopes[i] = gd_multiply (slopes[i], factors.inverse_pivots[i]);
+    for (int j = i + 1; j < n; j++)
+      slopes[i] = gd_multiply_add (-1, factors.lower[j][i], slopes[j], slopes[i]);
+    if (limit.must_clamp)
+      slopes[i] = gd_clamp (slopes[i], -steepest, steepest);
+    fit.offset = gd_multiply_add (-1, slopes[i], gd_moments (guide, regression->window).mean, fit.offset);
+  }
+  return fit;
+}
+
+static Model
+fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
+{
+  Window window = regression->window;
+  Moments guide = gd_moments (regression->guides[0], window);
+  Rows *input_mean = guides_itself (regression, input) ? gd_moments (input, window).mean : gd_mean_beside (input, regression->guides[0], window);
+  Rows *line;
+
+  if (regression->n_guides > 1 || limit.must_clamp)
+    return solve_system (regression, input, input_mean, limit);
+  line = gd_map (&(Map){ gd_kernels (input)->fit_line,
+      { right_hand_side (regression, input, 0), guide.variance, regression->penalties[0], guide.mean, input_mean }, .n_out = 2 });
+  return (Model){ { &line[0] }, &line[1] };
+}
+
+Model
+gd_fit_model (const Regression *regression, Rows *input, double tolerance)
+{
+  SlopeLimit limit = slope_limit (regression, input);
+  Model model = fit_windows (regression, input, limit);
+  Window window = gd_coarse_window (regression->window);
+  int n = regression->n_guides;
+  /* Each of the n + 1 terms is off by at most half a step. */
+  double step = 2 * tolerance * input->max / (n + 1);
+  double offset_bound = n == 1 && guides_itself (regression, input) ? 1 : 1 + n * limit.steepest;
+
+  for (int j = 0; j < n; j++) {
+    double white = regression->guides[j]->max;
+
+    model.slopes[j] = gd_box_mean (model.slopes[j], window, (Precision){ limit.steepest * input->max / white, step / white });
+  }
+  model.offset = gd_box_mean (model.offset, window, (Precision){ offset_bound * input->max, step });
+  return model;
+}
+
+/* The model at full size, with all guides but the first folded into its offset.
+ */
+static Model
+fit_line_per_pixel (const Regression *regression, Rows *input, double tolerance)
+{
+  Model model = gd_fit_model (regression, input, tolerance);
+  Model line = { { gd_enlarge (model.slopes[0], input->grid) }, gd_enlarge (model.offset, input->grid) };
+
+  for (int j = 1; j < regression->n_guides; j++)
+    line.offset = gd_multiply_add (1, gd_enlarge (model.slopes[j], input->grid), regression->guides[j], line.offset);
+  return line;
+}
+
+Rows *
+gd_regress (const Regression *regression, Rows *input, double tolerance)
+{
+  Model line = fit_line_per_pixel (regression, input, tolerance);
+
+  return gd_multiply_add (1, line.slopes[0], regression->guides[0], line.offset);
+}
+
+Rows *
+gd_regress_to_samples (const Regression *regression, Rows *input, double detail, int max)
+{
+  Model line = fit_line_per_pixel (regression, input, gd_tolerance (max, detail));
+  double scale = (double) max / input->max;
+
+  return gd_map (&(Map){ gd_kernels (input)->interpolate, { line.slopes[0], line.offset, regression->guides[0], input },
+      { scale * (1 - detail), scale * detail }, .max = max });
+}

@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The local linear model behind every guided filter: in each window, input is
+ * fitted as offset + the sum of slope x guide, with a penalty on the slopes;
+ * the output uses the mean of all the fits that cover a pixel. */
+
+#pragma once
+
+#include "core/box.h"
+
+#define MAX_GUIDES 3
+
+/* What an epsilon of 0 acts as. */
+#define LEAST_EPSILON 1e-12
+
+typedef struct {
+  int n_guides;
+  Rows *guides[MAX_GUIDES]; /* samples, on the input's grid */
+  Window window;
+
+  /* Floats on the grid that the window's stride leads to */
+  Rows *penalties[MAX_GUIDES]; /* in the guide's levels squared */
+  Rows *priors[MAX_GUIDES];    /* the slope that it pulls toward; NULL is 0 */
+  gboolean signed_priors;      /* give each the sign of its covariance */
+  double least_penalty;        /* as an epsilon; 0 if unknown */
+} Regression;
+
+/* The plain guided filter's penalty, for the guides and window already set. */
+void gd_penalise_evenly (Regression *regression, double epsilon);
+
+/* Averaged fits, in the levels of input and guides, on the stride's grid. */
+typedef struct {
+  Rows *slopes[MAX_GUIDES];
+  Rows *offset;
+} Model;
+
+/* `tolerance` is the error that rounding may add, as a share of white. */
+Model gd_fit_model (const Regression *regression, Rows *input, double tolerance);
+
+/* The filtered input, as floats in its levels. */
+Rows *gd_regress (const Regression *regression, Rows *input, double tolerance);
+
+/* base + detail (input - base), as samples whose white is `max`. */
+Rows *gd_regress_to_samples (const Regression *regression, Rows *input, double detail, int max);
+
+/* The tolerance for a result that will be rounded to 0..max, after `detail` has
+ * amplified its errors. */
+double gd_tolerance (int max, double detail);

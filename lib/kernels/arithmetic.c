@@ -1,0 +1,229 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* General arithmetic, from which filters compose their formulas. */
+
+#include "tier.h"
+
+#include <math.h>
+
+static void
+to_float (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
+  const guint16 *a = call->in[0];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = scale * (float) a[x] + offset;
+}
+
+static void
+to_samples (const KernelCall *call)
+{
+  guint16 *out = call->out[0];
+  const float *a = call->in[0];
+  float scale = call->k[0], offset = call->k[1];
+  int max = call->max;
+
+  EACH_COLUMN (x, call->n)
+    out[x] = round_sample (scale * a[x] + offset, max);
+}
+
+static void
+affine (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = scale * a[x] + offset;
+}
+
+static void
+mix2 (const KernelCall *call)
+{
+  float *out = call->out[0], ka = call->k[0], kb = call->k[1], offset = call->k[2];
+  const float *a = call->in[0], *b = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = ka * a[x] + kb * b[x] + offset;
+}
+
+static void
+mix3 (const KernelCall *call)
+{
+  float *out = call->out[0], offset = call->k[3];
+  float ka = call->k[0], kb = call->k[1], kc = call->k[2];
+  const float *a = call->in[0], *b = call->in[1], *c = call->in[2];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = ka * a[x] + kb * b[x] + kc * c[x] + offset;
+}
+
+static void
+multiply (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0], *b = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = a[x] * b[x];
+}
+
+static void
+multiply_add (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0];
+  const float *a = call->in[0], *b = call->in[1], *c = call->in[2];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = scale * a[x] * b[x] + c[x];
+}
+
+static void
+divide (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0], *b = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = a[x] / b[x];
+}
+
+static void
+reciprocal (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = scale / (a[x] + offset);
+}
+
+static void
+minimum (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0], *b = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = MIN (a[x], b[x]);
+}
+
+static void
+maximum (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0], *b = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = MAX (a[x], b[x]);
+}
+
+static void
+clamp (const KernelCall *call)
+{
+  float *out = call->out[0], low = call->k[0], high = call->k[1];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n) {
+    float raised = MAX (a[x], low);
+
+    out[x] = MIN (raised, high);
+  }
+}
+
+static void
+distance (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0], *b = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = fabsf (a[x] - b[x]);
+}
+
+static void
+square_root (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = sqrtf (a[x]);
+}
+
+static void
+step (const KernelCall *call)
+{
+  float *out = call->out[0], edge = call->k[0], above = call->k[1], below = call->k[2];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = a[x] >= edge ? above : below;
+}
+
+/* The whole part goes into the exponent; a Taylor series covers the rest. */
+static void
+power_of_two (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n) {
+    float biased = a[x] + ROUNDING_BIAS;
+    float f = a[x] - (biased - ROUNDING_BIAS);
+    float series = 1 + f * (0.6931472f + f * (0.2402265f + f * (0.0555041f + f * 0.0096181f)));
+
+    out[x] = float_of (bits_of (series) + (gint32) ((guint32) bits_of (biased) << 23));
+  }
+}
+
+/* Splits off the exponent so that m is near 1, then sums 2 artanh z / ln 2. */
+static void
+logarithm (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n) {
+    gint32 exponent = (bits_of (a[x]) - bits_of ((float) (G_SQRT2 / 2))) >> 23;
+    float m = float_of (bits_of (a[x]) - exponent * (1 << 23));
+    float z = (m - 1) / (m + 1), zz = z * z;
+
+    out[x] = (float) exponent + z * (2.8853901f + zz * (0.9617967f + zz * 0.5770780f));
+  }
+}
+
+static void
+add_taps (const KernelCall *call)
+{
+  float *out = call->out[0], k0 = call->k[0], k1 = call->k[1], k2 = call->k[2];
+  const float *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const float *d = call->in[3], *e = call->in[4], *f = call->in[5];
+
+  EACH_COLUMN (x, call->n)
+    out[x] += k0 * (a[x] + b[x]) + k1 * (c[x] + d[x]) + k2 * (e[x] + f[x]);
+}
+
+void
+TIERED (gd_fill_arithmetic) (Kernels *table)
+{
+  table->to_float = to_float;
+  table->to_samples = to_samples;
+  table->affine = affine;
+  table->mix2 = mix2;
+  table->mix3 = mix3;
+  table->multiply = multiply;
+  table->multiply_add = multiply_add;
+  table->divide = divide;
+  table->reciprocal = reciprocal;
+  table->minimum = minimum;
+  table->maximum = maximum;
+  table->clamp = clamp;
+  table->distance = distance;
+  table->square_root = square_root;
+  table->step = step;
+  table->exp2 = power_of_two;
+  table->log2 = logarithm;
+  table->add_taps = add_taps;
+}

@@ -1,0 +1,152 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The row loops, behind one table per back end.
+ *
+ * Unless a kernel says otherwise: rows are floats, `samples` are guint16, rows
+ * need no alignment, outputs overlap nothing, and exactly n columns are
+ * written. In the formulas a, b, c... are in[0], in[1], in[2]... */
+
+#pragma once
+
+#include <guided/guided.h>
+
+#define KERNEL_MAX_INPUTS 6
+#define KERNEL_MAX_OUTPUTS 4
+#define KERNEL_MAX_CONSTANTS 6
+
+/* Adding this to a float below 2^22 rounds it to a whole number, which can then
+ * be read from the low bits. Scaled by a power of two it rounds to that step. */
+#define ROUNDING_BIAS 12582912.0f
+#define ROUNDING_BIAS_BITS 0x4b400000
+
+/* Readable columns that `enlarge` and `select_median` need past a row's end. */
+#define KERNEL_OVERREAD 128
+
+typedef struct {
+  void *out[KERNEL_MAX_OUTPUTS];
+  const void *in[KERNEL_MAX_INPUTS];
+  float k[KERNEL_MAX_CONSTANTS];
+  int max;   /* the highest sample value */
+  int shift; /* unused low bits of a stored sample */
+  int n;
+} KernelCall;
+
+typedef void (*RowKernel) (const KernelCall *call);
+
+/* Output x sums columns x - before to x + after, which must all be readable,
+ * as must the one before them. */
+typedef struct {
+  void *out;
+  const void *columns;
+  int before, after;
+  int n;
+  const float *weights;
+  float scale;
+  void *spare; /* n + before + after columns, for the kernel's own use */
+} AcrossCall;
+
+typedef void (*AcrossKernel) (const AcrossCall *call);
+
+/* A bilateral grid row holds `depth` (sum, weight) pairs per cell, the last of
+ * them an empty gap. Column x lies `fraction[x]` of the way from the cell at pair `cell[x]` to the next. */
+typedef struct {
+  float *grid;
+  const int *cell;
+  const float *fraction;
+  const guint16 *guide;
+  int depth;
+  float lowest, bins_per_level;
+  int n;
+} GridCall;
+
+typedef struct {
+  /* Packing. Entry i moves i + 1 interleaved slots to or from rows of samples.
+   * The 16-bit ones apply `shift`, and unpacking holds samples to `max`; they
+   * have no entry for three slots. */
+  RowKernel unpack8[4], pack8[4], unpack16[4], pack16[4];
+  /* Between a row of 2 n samples and its even and odd columns */
+  RowKernel split_pairs, join_pairs;
+
+  /* Arithmetic */
+  RowKernel to_float;     /* k0 a + k1, of samples */
+  RowKernel to_samples;   /* k0 a + k1, rounded and held to 0..max */
+  RowKernel affine;       /* k0 a + k1 */
+  RowKernel mix2;         /* k0 a + k1 b + k2 */
+  RowKernel mix3;         /* k0 a + k1 b + k2 c + k3 */
+  RowKernel multiply;     /* a b */
+  RowKernel multiply_add; /* k0 a b + c */
+  RowKernel divide;       /* a / b */
+  RowKernel reciprocal;   /* k0 / (a + k1) */
+  RowKernel minimum;
+  RowKernel maximum;
+  RowKernel clamp;       /* a held to k0..k1 */
+  RowKernel distance;    /* |a - b| */
+  RowKernel square_root; /* of a >= 0 */
+  RowKernel step;        /* k1 where a >= k0, else k2 */
+  RowKernel exp2;        /* of |a| <= 126, within 1e-4 relative */
+  RowKernel log2;        /* of a > 0, within 1e-5 */
+  RowKernel add_taps;    /* out += k0 (a + b) + k1 (c + d) + k2 (e + f) */
+
+  /* Running column sums: add the entering row, take away the leaving one.
+   * Narrow sums are 32-bit integers that wrap; wide ones have 64 bits. */
+  RowKernel slide_samples, slide_samples_wide; /* a - b, of samples */
+  RowKernel slide_squares;                     /* a^2 - b^2, of samples */
+  RowKernel slide_products, slide_products_wide; /* a c - b d, of samples */
+  RowKernel slide_floats; /* a - b, in the steps that adding k0 rounds to */
+  RowKernel slide_floats_wide; /* k0 a - k0 b, each below 2^30 and truncated */
+
+  /* Sums along a row of column sums */
+  AcrossKernel sum_across;
+  AcrossKernel sum_across_wide; /* doubles, exact up to 2^53 */
+  AcrossKernel mean_across; /* floats: narrow sum x weights x scale */
+
+  /* Statistics from window sums. `count` is integer and `share` 1 / count. */
+  RowKernel mean, mean_wide; /* (sum, share): k0 sum share */
+  RowKernel variance;   /* (sum g, sum gg, count, share): mean, variance */
+  RowKernel covariance; /* (sum g, sum p, sum gp, count, share) */
+  RowKernel covariance_wide; /* the same inputs: mean of g, covariance */
+
+  /* The filters' inner formulas */
+  /* (covariance, variance, penalty, guide mean, input mean): slope, offset */
+  RowKernel fit_line;
+  /* Samples from (slope, offset, guide samples, input samples):
+   * k0 (slope guide + offset) + k1 input */
+  RowKernel interpolate;
+  RowKernel squared_error; /* (a - b)^2, a being samples */
+  RowKernel proportion;    /* a / (a + b) */
+  /* Samples from (smooth, alpha, input samples):
+   * k2 (smooth + (k0 alpha + k1) (input - smooth)) */
+  RowKernel restore;
+  /* Samples from (samples, gain): (a - k0) b + k1 */
+  RowKernel amplify;
+  /* From (centre guide, guide 1, input 1, guide 2, input 2), with each weight
+   * max (k0 - k1 (guide - centre)^2, 0)^8: out0 += weight input, out1 += weight
+   */
+  RowKernel add_bilateral_taps;
+
+  /* Order statistics of three rows of samples */
+  RowKernel sort3; /* lowest, middle, highest */
+  RowKernel lowest3, middle3, highest3;
+  /* The median of columns x to x + n_columns - 1 of an odd window. */
+  void (*select_median) (guint16 *out, const guint16 *const *rows, int n_rows, int n_columns,
+      int max, int n);
+
+  /* Loops that move data between columns */
+  /* out[x] = in[x stride], of 32-bit values */
+  void (*pick) (guint32 *out, const guint32 *in, int stride, int n);
+  /* Interpolates between in[index[x]] and the next. Indices rise by 0 or 1. */
+  void (*enlarge) (float *out, const float *in, const int *index,
+      const float *fraction, int n);
+  double (*total) (const float *in, int n);
+  float (*lowest) (const float *in, int n);
+  /* Adds each sample to the nearest bin of its cell; ignores `fraction`. */
+  void (*grid_splat) (const GridCall *call, const guint16 *samples);
+  /* Interpolates sums and weights, and divides. */
+  void (*grid_slice) (const GridCall *call, float *out);
+} Kernels;
+
+/* The back end that `auto` stands for on this CPU. */
+GuidedBackend gd_best_backend (void);
+
+/* Returns NULL if this CPU or build lacks the back end. */
+const Kernels *gd_kernels_for (GuidedBackend backend);

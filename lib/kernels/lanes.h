@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The few moves between vector lanes that compilers do not find by themselves.
+ * LANES stays undefined where there are none, and plain loops run instead. */
+
+#pragma once
+
+#include <glib.h>
+
+#if defined(__AVX512F__)
+#define LANES 16
+#elif defined(__AVX2__)
+#define LANES 8
+#endif
+
+#ifdef LANES
+#include <immintrin.h>
+
+#define UNALIGNED_VECTOR __attribute__ ((vector_size (4 * LANES), aligned (4), may_alias))
+typedef guint32 UintLanes UNALIGNED_VECTOR;
+typedef gint32 IntLanes UNALIGNED_VECTOR;
+typedef gint64 LongLanes UNALIGNED_VECTOR;
+typedef float FloatLanes UNALIGNED_VECTOR;
+typedef double DoubleLanes UNALIGNED_VECTOR;
+
+/* DELAY moves `now` up by `count` 32-bit lanes, drawing in the top of `past`.
+ * LOOK_UP gives table[index] for each lane. */
+#if LANES == 16
+#define DELAY(now, past, count) \
+  ((__typeof__ (now)) _mm512_alignr_epi32 ((__m512i) (now), (__m512i) (past), 16 - (count)))
+#define LOOK_UP(table, index) \
+  ((FloatLanes) _mm512_permutexvar_ps ((__m512i) (index), _mm512_loadu_ps (table)))
+#else
+#define DELAY(now, past, count) \
+  ((__typeof__ (now)) _mm256_alignr_epi8 ((__m256i) (now), \
+      _mm256_permute2x128_si256 ((__m256i) (past), (__m256i) (now), 0x21), 16 - 4 * (count)))
+#define LOOK_UP(table, index) \
+  ((FloatLanes) _mm256_permutevar8x32_ps (_mm256_loadu_ps (table), (__m256i) (index)))
+#endif
+
+/* For values below 2^51. AVX2 has no instruction for this. */
+static inline DoubleLanes
+to_doubles (LongLanes values)
+{
+  DoubleLanes bias = (DoubleLanes){ 0 } + 0x1.8p52;
+
+  return (DoubleLanes) (values + (LongLanes) bias) - bias;
+}
+
+/* Running sums over a stream of vectors. Doubling gives each lane the sum of
+ * the last vector's worth of values, which it adds to its own earlier total. */
+typedef struct {
+  UintLanes total, past[4];
+} RunningSum;
+
+typedef struct {
+  DoubleLanes total, past[3];
+} WideRunningSum;
+
+#define ADD_DELAYED(value, past, count) \
+  G_STMT_START { \
+    __typeof__ (value) delayed = DELAY (value, past, count); \
+    (past) = (value); \
+    (value) += delayed; \
+  } G_STMT_END
+
+static inline UintLanes
+running_sum_feed (RunningSum *sum, UintLanes value)
+{
+  ADD_DELAYED (value, sum->past[0], 1);
+  ADD_DELAYED (value, sum->past[1], 2);
+  ADD_DELAYED (value, sum->past[2], 4);
+#if LANES == 16
+  ADD_DELAYED (value, sum->past[3], 8);
+#endif
+  return sum->total += value;
+}
+
+static inline DoubleLanes
+wide_running_sum_feed (WideRunningSum *sum, DoubleLanes value)
+{
+  ADD_DELAYED (value, sum->past[0], 2);
+  ADD_DELAYED (value, sum->past[1], 4);
+#if LANES == 16
+  ADD_DELAYED (value, sum->past[2], 8);
+#endif
+  return sum->total += value;
+}
+#endif

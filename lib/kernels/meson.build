@@ -1,0 +1,48 @@
+orcc = find_program('orcc', native: true)
+
+orc_files = []
+orc_generated = []
+foreach name : ['arithmetic', 'formulas', 'order', 'packing', 'sums']
+  source = files('orc' / name + '.orc')
+  orc_files += source
+  foreach kind, suffix : {'--header': '.h', '--implementation': '.c'}
+    orc_generated += custom_target(
+      input: source,
+      output: 'orc-' + name + suffix,
+      command: [orcc, kind, '--internal', '--init-function', 'gd_orc_init_' + name, '-o', '@OUTPUT@', '@INPUT@'],
+    )
+  endforeach
+endforeach
+
+# One C source, compiled once per instruction set. The loops are written to be
+# vectorised, so they are optimised whatever the build type. -ffast-math would
+# undo the rounding by bias.
+tier_sources = files('arithmetic.c', 'formulas.c', 'order.c', 'packing.c', 'resampling.c', 'sums.c', 'tier.c')
+tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast')
+tiers = {'c': []}
+dispatch_args = []
+if host_machine.cpu_family() == 'x86_64'
+  tiers += {
+    'avx2': ['-mavx2', '-mfma'],
+    'avx512': ['-mavx512bw', '-mavx512dq', '-mavx512vl', '-mfma', '-mprefer-vector-width=512'],
+  }
+  dispatch_args += '-DHAVE_X86_TIERS'
+endif
+
+kernel_parts = {'dispatch': [[files('dispatch.c', 'orc/table.c'), orc_generated], dispatch_args]}
+foreach tier, args : tiers
+  kernel_parts += {tier: [tier_sources, tier_args + args + ['-DTIER=' + tier]]}
+endforeach
+
+kernel_objects = []
+foreach name, part : kernel_parts
+  kernel_objects += static_library('kernels-' + name, part[0],
+    c_args: part[1],
+    include_directories: lib_includes,
+    dependencies: lib_deps,
+    gnu_symbol_visibility: 'hidden',
+    override_options: ['optimization=3'],
+    pic: true,
+    build_by_default: false,
+  ).extract_all_objects(recursive: false)
+endforeach

@@ -1,0 +1,140 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+# The contracts are in kernels.h; arithmetic.orc explains `bias`.
+
+.function gd_orc_fit_line
+.dest 4 slope
+.dest 4 offset
+.source 4 covariance
+.source 4 variance
+.source 4 penalty
+.source 4 guide_mean
+.source 4 input_mean
+.temp 4 a
+.temp 4 t
+addf t, variance, penalty
+divf a, covariance, t
+storel slope, a
+mulf a, a, guide_mean
+subf offset, input_mean, a
+
+.function gd_orc_interpolate
+.dest 2 out
+.source 4 slope
+.source 4 offset
+.source 2 guide
+.source 2 input
+.floatparam 4 base_gain
+.floatparam 4 input_gain
+.param 2 max
+.const 4 bias 0x4b400000
+.temp 4 t
+.temp 4 u
+.temp 2 sample
+convuwl t, guide
+convlf t, t
+mulf t, t, slope
+addf t, t, offset
+mulf t, t, base_gain
+convuwl u, input
+convlf u, u
+mulf u, u, input_gain
+addf t, t, u
+addf t, t, bias
+maxsl t, t, bias
+subl t, t, bias
+convsuslw sample, t
+minuw out, sample, max
+
+.function gd_orc_squared_error
+.dest 4 out
+.source 2 input
+.source 4 smooth
+.temp 4 t
+convuwl t, input
+convlf t, t
+subf t, t, smooth
+mulf out, t, t
+
+.function gd_orc_proportion
+.dest 4 out
+.source 4 a
+.source 4 b
+.temp 4 part
+.temp 4 whole
+loadl part, a
+addf whole, b, part
+divf out, part, whole
+
+.function gd_orc_restore
+.dest 2 out
+.source 4 smooth
+.source 4 alpha
+.source 2 input
+.floatparam 4 alpha_gain
+.floatparam 4 kept
+.floatparam 4 scale
+.param 2 max
+.const 4 bias 0x4b400000
+.temp 4 base
+.temp 4 t
+.temp 4 u
+.temp 2 sample
+loadl base, smooth
+convuwl t, input
+convlf t, t
+subf t, t, base
+mulf u, alpha, alpha_gain
+addf u, u, kept
+mulf t, t, u
+addf t, t, base
+mulf t, t, scale
+addf t, t, bias
+maxsl t, t, bias
+subl t, t, bias
+convsuslw sample, t
+minuw out, sample, max
+
+.function gd_orc_amplify
+.dest 2 out
+.source 2 input
+.source 4 gain
+.floatparam 4 pivot
+.floatparam 4 level
+.param 2 max
+.const 4 bias 0x4b400000
+.temp 4 t
+.temp 2 sample
+convuwl t, input
+convlf t, t
+subf t, t, pivot
+mulf t, t, gain
+addf t, t, level
+addf t, t, bias
+maxsl t, t, bias
+subl t, t, bias
+convsuslw sample, t
+minuw out, sample, max
+
+# A negative float is a negative integer, so maxsl floors the weight at zero.
+.function gd_orc_add_bilateral_tap
+.dest 4 sum
+.dest 4 weight
+.source 4 centre
+.source 4 guide
+.source 4 input
+.floatparam 4 peak
+.floatparam 4 falloff
+.const 4 zero 0
+.temp 4 t
+.temp 4 w
+subf t, guide, centre
+mulf t, t, t
+mulf t, t, falloff
+subf w, peak, t
+maxsl w, w, zero
+mulf w, w, w
+mulf w, w, w
+mulf w, w, w
+addf weight, weight, w
+mulf w, w, input
+addf sum, sum, w

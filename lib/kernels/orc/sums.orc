@@ -1,0 +1,218 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+# The contracts are in kernels.h; arithmetic.orc explains `bias`. ORC cannot
+# convert to doubles on NEON, so statistics of wide sums are left to C.
+
+.function gd_orc_slide_samples
+.dest 4 sum
+.source 2 enter
+.source 2 leave
+.temp 4 a
+.temp 4 b
+convuwl a, enter
+convuwl b, leave
+subl a, a, b
+addl sum, sum, a
+
+.function gd_orc_slide_samples_wide
+.dest 8 sum
+.source 2 enter
+.source 2 leave
+.temp 4 a
+.temp 4 b
+.temp 8 change
+convuwl a, enter
+convuwl b, leave
+subl a, a, b
+convslq change, a
+addq sum, sum, change
+
+.function gd_orc_slide_squares
+.dest 4 sum
+.source 2 enter
+.source 2 leave
+.temp 4 a
+.temp 4 b
+convuwl a, enter
+mulll a, a, a
+convuwl b, leave
+mulll b, b, b
+subl a, a, b
+addl sum, sum, a
+
+.function gd_orc_slide_products
+.dest 4 sum
+.source 2 g_enter
+.source 2 g_leave
+.source 2 p_enter
+.source 2 p_leave
+.temp 4 a
+.temp 4 b
+muluwl a, g_enter, p_enter
+muluwl b, g_leave, p_leave
+subl a, a, b
+addl sum, sum, a
+
+.function gd_orc_slide_products_wide
+.dest 8 sum
+.source 2 g_enter
+.source 2 g_leave
+.source 2 p_enter
+.source 2 p_leave
+.temp 4 t
+.temp 8 a
+.temp 8 b
+muluwl t, g_enter, p_enter
+convulq a, t
+muluwl t, g_leave, p_leave
+convulq b, t
+subq a, a, b
+addq sum, sum, a
+
+.function gd_orc_slide_floats
+.dest 4 sum
+.source 4 enter
+.source 4 leave
+.floatparam 4 bias
+.temp 4 a
+.temp 4 b
+addf a, enter, bias
+addf b, leave, bias
+subl a, a, b
+addl sum, sum, a
+
+.function gd_orc_slide_floats_wide
+.dest 8 sum
+.source 4 enter
+.source 4 leave
+.floatparam 4 scale
+.temp 4 a
+.temp 4 b
+.temp 8 change
+mulf a, enter, scale
+convfl a, a
+mulf b, leave, scale
+convfl b, b
+subl a, a, b
+convslq change, a
+addq sum, sum, change
+
+.function gd_orc_sum3
+.dest 4 sum
+.source 4 a
+.source 4 b
+.source 4 c
+.temp 4 t
+addl t, a, b
+addl sum, t, c
+
+.function gd_orc_sum5
+.dest 4 sum
+.source 4 a
+.source 4 b
+.source 4 c
+.source 4 d
+.source 4 e
+.temp 4 t
+addl t, a, b
+addl t, t, c
+addl t, t, d
+addl sum, t, e
+
+.function gd_orc_mean5
+.dest 4 out
+.source 4 a
+.source 4 b
+.source 4 c
+.source 4 d
+.source 4 e
+.source 4 share
+.floatparam 4 scale
+.temp 4 t
+addl t, a, b
+addl t, t, c
+addl t, t, d
+addl t, t, e
+convlf t, t
+mulf t, t, share
+mulf out, t, scale
+
+.function gd_orc_mean
+.dest 4 out
+.source 4 sum
+.source 4 share
+.floatparam 4 scale
+.temp 4 t
+convlf t, sum
+mulf t, t, share
+mulf out, t, scale
+
+.function gd_orc_variance
+.dest 4 mean
+.dest 4 out
+.source 4 sum_g
+.source 4 sum_gg
+.source 4 count
+.source 4 shares
+.const 4 bias 0x4b400000
+.temp 4 sum
+.temp 4 share
+.temp 4 centre
+.temp 4 rest
+.temp 4 t
+loadl sum, sum_g
+loadl share, shares
+convlf centre, sum
+mulf centre, centre, share
+storel mean, centre
+addf centre, centre, bias
+subl centre, centre, bias
+mulll rest, count, centre
+subl rest, rest, sum
+subl sum, sum, rest
+mulll sum, sum, centre
+subl t, sum_gg, sum
+convlf t, t
+convlf rest, rest
+mulf rest, rest, rest
+mulf rest, rest, share
+subf t, t, rest
+mulf out, t, share
+
+.function gd_orc_covariance
+.dest 4 out
+.source 4 sum_g
+.source 4 sum_p
+.source 4 sum_gp
+.source 4 count
+.source 4 shares
+.const 4 bias 0x4b400000
+.temp 4 share
+.temp 4 centre
+.temp 4 rest_g
+.temp 4 rest_p
+.temp 4 centred
+.temp 4 t
+loadl share, shares
+convlf centre, sum_g
+mulf centre, centre, share
+addf centre, centre, bias
+subl centre, centre, bias
+mulll t, count, centre
+subl rest_g, sum_g, t
+mulll t, sum_p, centre
+subl centred, sum_gp, t
+convlf centre, sum_p
+mulf centre, centre, share
+addf centre, centre, bias
+subl centre, centre, bias
+mulll t, count, centre
+subl rest_p, sum_p, t
+mulll centre, centre, rest_g
+subl centred, centred, centre
+convlf centred, centred
+convlf rest_g, rest_g
+convlf rest_p, rest_p
+mulf rest_g, rest_g, rest_p
+mulf rest_g, rest_g, share
+subf centred, centred, rest_g
+mulf out, centred, share

@@ -1,0 +1,221 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Puts the orcc-generated functions into the kernel table. */
+
+#include "kernels/tier.h"
+
+#include "orc-arithmetic.h"
+#include "orc-formulas.h"
+#include "orc-order.h"
+#include "orc-packing.h"
+#include "orc-sums.h"
+
+#include <orc/orc.h>
+
+/* Defines `name` as gd_orc_<name> with these arguments, taken from call c. */
+#define FORWARD(name, ...) \
+  static void orc_##name (const KernelCall *c) \
+  { \
+    gd_orc_##name (__VA_ARGS__, c->n); \
+  }
+
+#define OUT1 c->out[0]
+#define OUT2 OUT1, c->out[1]
+#define OUT3 OUT2, c->out[2]
+#define OUT4 OUT3, c->out[3]
+#define IN1 c->in[0]
+#define IN2 IN1, c->in[1]
+#define IN3 IN2, c->in[2]
+#define IN4 IN3, c->in[3]
+#define IN5 IN4, c->in[4]
+#define IN6 IN5, c->in[5]
+#define K1 c->k[0]
+#define K2 K1, c->k[1]
+#define K3 K2, c->k[2]
+#define K4 K3, c->k[3]
+
+FORWARD (unpack8_x1, OUT1, IN1)
+FORWARD (unpack8_x2, OUT2, IN1)
+FORWARD (unpack8_x4, OUT4, IN1)
+FORWARD (pack8_x1, OUT1, IN1)
+FORWARD (pack8_x2, OUT1, IN2)
+FORWARD (pack8_x4, OUT1, IN4)
+FORWARD (unpack16_x1, OUT1, IN1, c->shift, c->max)
+FORWARD (unpack16_x2, OUT2, IN1, c->shift, c->max)
+FORWARD (pack16_x1, OUT1, IN1, 1 << c->shift)
+FORWARD (pack16_x2, OUT1, IN2, 1 << c->shift)
+FORWARD (split_pairs, OUT2, IN1)
+FORWARD (join_pairs, OUT1, IN2)
+FORWARD (to_float, OUT1, IN1, K2)
+FORWARD (to_samples, OUT1, IN1, K2, c->max)
+FORWARD (affine, OUT1, IN1, K2)
+FORWARD (mix2, OUT1, IN2, K3)
+FORWARD (mix3, OUT1, IN3, K4)
+FORWARD (multiply, OUT1, IN2)
+FORWARD (multiply_add, OUT1, IN3, K1)
+FORWARD (divide, OUT1, IN2)
+FORWARD (reciprocal, OUT1, IN1, K2)
+FORWARD (minimum, OUT1, IN2)
+FORWARD (maximum, OUT1, IN2)
+FORWARD (clamp, OUT1, IN1, K2)
+FORWARD (distance, OUT1, IN2)
+FORWARD (square_root, OUT1, IN1)
+FORWARD (step, OUT1, IN1, K3)
+FORWARD (exp2, OUT1, IN1)
+FORWARD (log2, OUT1, IN1)
+FORWARD (add_taps, OUT1, IN6, K3)
+FORWARD (slide_samples, OUT1, IN2)
+FORWARD (slide_samples_wide, OUT1, IN2)
+FORWARD (slide_squares, OUT1, IN2)
+FORWARD (slide_products, OUT1, IN4)
+FORWARD (slide_products_wide, OUT1, IN4)
+FORWARD (slide_floats, OUT1, IN2, K1)
+FORWARD (slide_floats_wide, OUT1, IN2, K1)
+FORWARD (mean, OUT1, IN2, K1)
+FORWARD (variance, OUT2, IN4)
+FORWARD (covariance, OUT1, IN5)
+FORWARD (fit_line, OUT2, IN5)
+FORWARD (interpolate, OUT1, IN4, K2, c->max)
+FORWARD (squared_error, OUT1, IN2)
+FORWARD (proportion, OUT1, IN2)
+FORWARD (restore, OUT1, IN3, K3, c->max)
+FORWARD (amplify, OUT1, IN2, K2, c->max)
+FORWARD (sort3, OUT3, IN3)
+FORWARD (lowest3, OUT1, IN3)
+FORWARD (middle3, OUT1, IN3)
+FORWARD (highest3, OUT1, IN3)
+
+static void
+orc_add_bilateral_taps (const KernelCall *c)
+{
+  gd_orc_add_bilateral_tap (OUT2, c->in[0], c->in[1], c->in[2], K2, c->n);
+  gd_orc_add_bilateral_tap (OUT2, c->in[0], c->in[3], c->in[4], K2, c->n);
+}
+
+/* The C entries, for the cases that ORC cannot express. */
+static Kernels plain;
+
+/* ORC faults on a destination that is not aligned to its own type, and frames
+ * promise no alignment. */
+#define IF_ALIGNED(name, entry, alignment) \
+  static void aligned_##name (const KernelCall *c) \
+  { \
+    ((guintptr) c->out[0] % (alignment) ? plain.entry : orc_##name) (c); \
+  }
+
+IF_ALIGNED (pack8_x2, pack8[1], 2)
+IF_ALIGNED (pack8_x4, pack8[3], 4)
+IF_ALIGNED (pack16_x1, pack16[0], 2)
+IF_ALIGNED (pack16_x2, pack16[1], 4)
+
+/* ORC carries nothing from one column to the next. Short windows are sums of
+ * shifted rows; for long ones a scalar running sum is the faster. */
+static void
+orc_sum_across (const AcrossCall *call)
+{
+  const guint32 *c = (const guint32 *) call->columns - call->before;
+  int width = call->before + call->after + 1;
+
+  if (width == 3)
+    gd_orc_sum3 (call->out, c, c + 1, c + 2, call->n);
+  else if (width == 5)
+    gd_orc_sum5 (call->out, c, c + 1, c + 2, c + 3, c + 4, call->n);
+  else
+    plain.sum_across (call);
+}
+
+static void
+orc_mean_across (const AcrossCall *call)
+{
+  const guint32 *c = (const guint32 *) call->columns - call->before;
+  const void *weights = call->weights;
+  AcrossCall sums = *call;
+
+  if (call->before + call->after + 1 == 5) {
+    gd_orc_mean5 (call->out, c, c + 1, c + 2, c + 3, c + 4, weights, call->scale, call->n);
+    return;
+  }
+  sums.out = call->spare;
+  orc_sum_across (&sums);
+  gd_orc_mean (call->out, sums.out, weights, call->scale, call->n);
+}
+
+static void
+orc_pick (guint32 *out, const guint32 *in, int stride, int n)
+{
+  /* The last column has no partner to be read with. */
+  int paired = stride == 2 ? n - 1 : 0;
+
+  gd_orc_pick_even (out, (const void *) in, paired);
+  plain.pick (out + paired, in + (gsize) 2 * paired, stride, n - paired);
+}
+
+void
+gd_fill_orc (Kernels *table)
+{
+  plain = *table;
+  orc_init ();
+  gd_orc_init_arithmetic ();
+  gd_orc_init_formulas ();
+  gd_orc_init_order ();
+  gd_orc_init_packing ();
+  gd_orc_init_sums ();
+
+  /* The packing kernels read words in the machine's byte order. */
+  if (G_BYTE_ORDER == G_LITTLE_ENDIAN) {
+    table->unpack8[0] = orc_unpack8_x1;
+    table->unpack8[1] = orc_unpack8_x2;
+    table->unpack8[3] = orc_unpack8_x4;
+    table->pack8[0] = orc_pack8_x1;
+    table->pack8[1] = aligned_pack8_x2;
+    table->pack8[3] = aligned_pack8_x4;
+    table->unpack16[0] = orc_unpack16_x1;
+    table->unpack16[1] = orc_unpack16_x2;
+    table->pack16[0] = aligned_pack16_x1;
+    table->pack16[1] = aligned_pack16_x2;
+    table->split_pairs = orc_split_pairs;
+    table->join_pairs = orc_join_pairs;
+    table->pick = orc_pick;
+  }
+  table->to_float = orc_to_float;
+  table->to_samples = orc_to_samples;
+  table->affine = orc_affine;
+  table->mix2 = orc_mix2;
+  table->mix3 = orc_mix3;
+  table->multiply = orc_multiply;
+  table->multiply_add = orc_multiply_add;
+  table->divide = orc_divide;
+  table->reciprocal = orc_reciprocal;
+  table->minimum = orc_minimum;
+  table->maximum = orc_maximum;
+  table->clamp = orc_clamp;
+  table->distance = orc_distance;
+  table->square_root = orc_square_root;
+  table->step = orc_step;
+  table->exp2 = orc_exp2;
+  table->log2 = orc_log2;
+  table->add_taps = orc_add_taps;
+  table->slide_samples = orc_slide_samples;
+  table->slide_samples_wide = orc_slide_samples_wide;
+  table->slide_squares = orc_slide_squares;
+  table->slide_products = orc_slide_products;
+  table->slide_products_wide = orc_slide_products_wide;
+  table->slide_floats = orc_slide_floats;
+  table->slide_floats_wide = orc_slide_floats_wide;
+  table->mean = orc_mean;
+  table->variance = orc_variance;
+  table->covariance = orc_covariance;
+  table->fit_line = orc_fit_line;
+  table->interpolate = orc_interpolate;
+  table->squared_error = orc_squared_error;
+  table->proportion = orc_proportion;
+  table->restore = orc_restore;
+  table->amplify = orc_amplify;
+  table->sort3 = orc_sort3;
+  table->lowest3 = orc_lowest3;
+  table->middle3 = orc_middle3;
+  table->highest3 = orc_highest3;
+  table->add_bilateral_taps = orc_add_bilateral_taps;
+  table->sum_across = orc_sum_across;
+  table->mean_across = orc_mean_across;
+}

@@ -1,0 +1,126 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Between interleaved pixels in a frame and one row of samples per slot. */
+
+#include "tier.h"
+
+/* Frames promise no alignment. */
+typedef guint16 Stored16 __attribute__ ((aligned (1), may_alias));
+
+/* Each of these is inlined with a constant number of slots. */
+
+static inline void
+unpack8 (const KernelCall *call, int slots)
+{
+  guint16 *rows[] = { call->out[0], call->out[1], call->out[2], call->out[3] };
+  const guint8 *pixels = call->in[0];
+
+  EACH_COLUMN (x, call->n)
+    for (int slot = 0; slot < slots; slot++)
+      rows[slot][x] = pixels[x * slots + slot];
+}
+
+static inline void
+pack8 (const KernelCall *call, int slots)
+{
+  guint8 *pixels = call->out[0];
+  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2], call->in[3] };
+
+  EACH_COLUMN (x, call->n)
+    for (int slot = 0; slot < slots; slot++)
+      pixels[x * slots + slot] = (guint8) rows[slot][x];
+}
+
+static inline void
+unpack16 (const KernelCall *call, int slots)
+{
+  guint16 *rows[] = { call->out[0], call->out[1], call->out[2], call->out[3] };
+  const Stored16 *pixels = call->in[0];
+  guint16 max = (guint16) call->max;
+  int shift = call->shift & 15;
+
+  EACH_COLUMN (x, call->n)
+    for (int slot = 0; slot < slots; slot++) {
+      guint16 sample = GUINT16_FROM_LE (pixels[x * slots + slot]) >> shift;
+
+      rows[slot][x] = MIN (sample, max);
+    }
+}
+
+static inline void
+pack16 (const KernelCall *call, int slots)
+{
+  Stored16 *pixels = call->out[0];
+  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2], call->in[3] };
+  guint16 factor = (guint16) (1 << call->shift);
+
+  EACH_COLUMN (x, call->n)
+    for (int slot = 0; slot < slots; slot++)
+      pixels[x * slots + slot] = GUINT16_TO_LE (rows[slot][x] * factor);
+}
+
+static void
+split_pairs (const KernelCall *call)
+{
+  guint16 *even = call->out[0], *odd = call->out[1];
+  const guint16 (*pairs)[2] = call->in[0];
+
+  EACH_COLUMN (x, call->n) {
+    even[x] = pairs[x][0];
+    odd[x] = pairs[x][1];
+  }
+}
+
+static void
+join_pairs (const KernelCall *call)
+{
+  guint16 (*pairs)[2] = call->out[0];
+  const guint16 *even = call->in[0], *odd = call->in[1];
+
+  EACH_COLUMN (x, call->n) {
+    pairs[x][0] = even[x];
+    pairs[x][1] = odd[x];
+  }
+}
+
+#define WITH_SLOTS(loop, slots) \
+  static void loop##_x##slots (const KernelCall *call) \
+  { \
+    loop (call, slots); \
+  }
+
+WITH_SLOTS (unpack8, 1)
+WITH_SLOTS (unpack8, 2)
+WITH_SLOTS (unpack8, 3)
+WITH_SLOTS (unpack8, 4)
+WITH_SLOTS (pack8, 1)
+WITH_SLOTS (pack8, 2)
+WITH_SLOTS (pack8, 3)
+WITH_SLOTS (pack8, 4)
+WITH_SLOTS (unpack16, 1)
+WITH_SLOTS (unpack16, 2)
+WITH_SLOTS (unpack16, 4)
+WITH_SLOTS (pack16, 1)
+WITH_SLOTS (pack16, 2)
+WITH_SLOTS (pack16, 4)
+
+void
+TIERED (gd_fill_packing) (Kernels *table)
+{
+  table->unpack8[0] = unpack8_x1;
+  table->unpack8[1] = unpack8_x2;
+  table->unpack8[2] = unpack8_x3;
+  table->unpack8[3] = unpack8_x4;
+  table->pack8[0] = pack8_x1;
+  table->pack8[1] = pack8_x2;
+  table->pack8[2] = pack8_x3;
+  table->pack8[3] = pack8_x4;
+  table->unpack16[0] = unpack16_x1;
+  table->unpack16[1] = unpack16_x2;
+  table->unpack16[3] = unpack16_x4;
+  table->pack16[0] = pack16_x1;
+  table->pack16[1] = pack16_x2;
+  table->pack16[3] = pack16_x4;
+  table->split_pairs = split_pairs;
+  table->join_pairs = join_pairs;
+}

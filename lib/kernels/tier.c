@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "tier.h"
+
+void
+TIERED (gd_fill) (Kernels *table)
+{
+  TIERED (gd_fill_arithmetic) (table);
+  TIERED (gd_fill_formulas) (table);
+  TIERED (gd_fill_order) (table);
+  TIERED (gd_fill_packing) (table);
+  TIERED (gd_fill_resampling) (table);
+  TIERED (gd_fill_sums) (table);
+}

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* For the C kernels, which are compiled once per instruction set. */
+
+#pragma once
+
+#include "kernels.h"
+
+#ifndef TIER
+#define TIER c
+#endif
+#define TIERED(name) G_PASTE (G_PASTE (name, _), TIER)
+
+void TIERED (gd_fill_arithmetic) (Kernels *table);
+void TIERED (gd_fill_formulas) (Kernels *table);
+void TIERED (gd_fill_order) (Kernels *table);
+void TIERED (gd_fill_packing) (Kernels *table);
+void TIERED (gd_fill_resampling) (Kernels *table);
+void TIERED (gd_fill_sums) (Kernels *table);
+
+void gd_fill_c (Kernels *table);
+void gd_fill_orc (Kernels *table);
+void gd_fill_avx2 (Kernels *table);
+void gd_fill_avx512 (Kernels *table);
+
+/* A loop whose columns are independent, so it vectorises with no alias test. */
+#ifdef __clang__
+#define INDEPENDENT _Pragma ("clang loop vectorize(assume_safety)")
+#else
+#define INDEPENDENT _Pragma ("GCC ivdep")
+#endif
+#define EACH_COLUMN(x, count) \
+  INDEPENDENT for (int x = 0, x##_end = (count); (x) < x##_end; (x)++)
+
+typedef union {
+  float value;
+  gint32 bits;
+} FloatBits;
+
+static inline gint32
+bits_of (float value)
+{
+  return (FloatBits){ .value = value }.bits;
+}
+
+static inline float
+float_of (gint32 bits)
+{
+  return (FloatBits){ .bits = bits }.value;
+}
+
+/* Rounds to nearest and holds the result to 0..max, whatever the value. */
+static inline guint16
+round_sample (float value, int max)
+{
+  gint32 bits = bits_of (value + ROUNDING_BIAS);
+
+  bits = MAX (bits, ROUNDING_BIAS_BITS);
+  return (guint16) MIN (bits, ROUNDING_BIAS_BITS + max);
+}

@@ -1,0 +1,69 @@
+lib_includes = include_directories('.', 'include')
+lib_deps = [glib_dep, orc_dep, math_dep]
+
+subdir('kernels')
+
+lib_sources = files(
+  'core/arithmetic.c',
+  'core/bilateral-grid.c',
+  'core/bilateral.c',
+  'core/block.c',
+  'core/border.c',
+  'core/box.c',
+  'core/call.c',
+  'core/colour.c',
+  'core/context.c',
+  'core/convolve.c',
+  'core/format.c',
+  'core/graph.c',
+  'core/median.c',
+  'core/minimum.c',
+  'core/moments.c',
+  'core/pass.c',
+  'core/picture.c',
+  'core/plane.c',
+  'core/pool.c',
+  'core/resample.c',
+  'core/schedule.c',
+  'filters/agf.c',
+  'filters/fusion.c',
+  'filters/gaif.c',
+  'filters/guided.c',
+  'filters/joint.c',
+  'filters/penalty.c',
+  'filters/regression.c',
+)
+
+libguided = library('guided-1.0', lib_sources,
+  objects: kernel_objects,
+  include_directories: lib_includes,
+  c_args: get_option('default_library') == 'static' ? [] : ['-DGUIDED_BUILDING_SHARED'],
+  dependencies: lib_deps,
+  gnu_symbol_visibility: 'hidden',
+  version: '0.1.0',
+  install: true,
+)
+
+install_headers(
+  'include/guided/context.h',
+  'include/guided/dehaze.h',
+  'include/guided/guided.h',
+  'include/guided/image.h',
+  'include/guided/smooth.h',
+  'include/guided/two-inputs.h',
+  subdir: 'guided-1.0/guided',
+)
+
+pkgconfig.generate(libguided,
+  name: 'guided-1.0',
+  description: 'Edge-preserving image filters and dehazing',
+  subdirs: 'guided-1.0',
+  requires: glib_dep,
+)
+
+guided_dep = declare_dependency(
+  link_with: libguided,
+  include_directories: 'include',
+  dependencies: glib_dep,
+)
+meson.override_dependency('guided-1.0', guided_dep)

@@ -1,5 +1,6 @@
 plugin_sources = files(
   'gstagf.c',
+  'gstdehaze.c',
   'gstgaif.c',
   'gstguidedbase.c',
   'gstguidedengine.c',

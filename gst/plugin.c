@@ -11,7 +11,7 @@ plugin_init (GstPlugin *plugin)
 
   return GST_ELEMENT_REGISTER (guidedfilter, plugin) && GST_ELEMENT_REGISTER (wgif, plugin) &&
       GST_ELEMENT_REGISTER (gaif, plugin) && GST_ELEMENT_REGISTER (agf, plugin) &&
-      GST_ELEMENT_REGISTER (guidedjoint, plugin) && GST_ELEMENT_REGISTER (guidedfusion, plugin);
+      GST_ELEMENT_REGISTER (dehaze, plugin) && GST_ELEMENT_REGISTER (guidedjoint, plugin) && GST_ELEMENT_REGISTER (guidedfusion, plugin);
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, guided, "Edge-preserving video filters and dehazing", plugin_init, VERSION, "LGPL", PACKAGE, "Unknown package origin")

@@ -17,7 +17,7 @@ typedef struct {
 static Span
 span_of (int radius, int stride, int length)
 {
-  int margin = CLAMP (radius - stride / 2, 0, length - 1);
+  int margin = CLAMP (radius - (stride - 1) / 2, 0, length - 1);
 
   return (Span){ margin, stride - 1 + margin, stride };
 }

@@ -106,12 +106,16 @@ conversion_between (const Picture *from, const Picture *to)
   return both;
 }
 
+int
+gd_fine_white (int max)
+{
+  return max <= G_MAXUINT16 / 4 ? 4 * max : max;
+}
+
 static Rows *
 to_fine_samples (Rows *floats, int max)
 {
-  int factor = max <= G_MAXUINT16 / 4 ? 4 : 1;
-
-  return gd_samples (floats, factor, 0, factor * max);
+  return gd_samples (floats, (double) gd_fine_white (max) / max, 0, gd_fine_white (max));
 }
 
 Rows *
@@ -132,16 +136,49 @@ gd_read_converted (Graph *graph, const Picture *picture, const Conversion *conve
   return gd_mix3 (channels, conversion->matrix[i], conversion->offset[i]);
 }
 
-Rows *
-gd_read_luma (Graph *graph, const Picture *picture, Grid grid)
+double
+gd_luma_of (const Picture *picture, const double rgb[3])
 {
-  Conversion weighing = { 0 };
+  const double *weights = weights_of (picture);
+
+  return weights[0] * rgb[0] + weights[1] * rgb[1] + weights[2] * rgb[2];
+}
+
+Rows *
+gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
+{
+  Map map = { graph->kernels->mix_samples, .max = rgb_white };
 
   if (picture->family != FAMILY_RGB)
     return gd_read_on (graph, picture, 0, grid);
-  for (int j = 0; j < 3; j++)
-    weighing.matrix[0][j] = weights_of (picture)[j];
-  return gd_samples (gd_read_converted (graph, picture, &weighing, 0, grid), (double) G_MAXUINT16 / picture->max, 0, G_MAXUINT16);
+  for (int j = 0; j < 3; j++) {
+    map.in[j] = gd_read_on (graph, picture, j, grid);
+    map.k[j] = weights_of (picture)[j] * rgb_white / map.in[j]->max;
+  }
+  return gd_map (&map);
+}
+
+/* Y adds the same to R, G and B, so the lowest is found at chroma's size. */
+Rows *
+gd_read_darkest (Graph *graph, const Picture *picture)
+{
+  Conversion to_rgb = gd_to_rgb (picture);
+  int white = gd_fine_white (picture->max);
+  Rows *channels[3] = { NULL }, *lowest = NULL;
+
+  for (int j = 0; j < picture->n_channels; j++)
+    channels[j] = gd_read (graph, picture, j);
+  if (picture->family != FAMILY_YUV) {
+    lowest = picture->n_channels == 3 ? gd_lowest (channels) : channels[0];
+    return picture->limited_range ? gd_samples (lowest, white * to_rgb.matrix[0][0], white * to_rgb.offset[0], white) : lowest;
+  }
+
+  for (int i = 0; i < 3; i++) {
+    Rows *colour = gd_mix3 (channels, (double[]){ 0, to_rgb.matrix[i][1], to_rgb.matrix[i][2] }, to_rgb.offset[i]);
+
+    lowest = lowest ? gd_minimum (lowest, colour) : colour;
+  }
+  return gd_samples (gd_mix2 (channels[0], to_rgb.matrix[0][0], gd_enlarge (lowest, picture->grid), 1, 0), white, 0, white);
 }
 
 Rows *

@@ -27,12 +27,22 @@ Conversion gd_from_rgb (const Picture *picture);
 /* Channel i of a converted colour. */
 double gd_convert (const Conversion *conversion, int i, const double colour[3]);
 
+/* The white of samples that have two more bits, if there is room for them. */
+int gd_fine_white (int max);
+
 /* Samples on `grid`, which is one of the output's or a coarser one. They may
  * have more bits than the picture. */
 Rows *gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid);
 
-/* The same for luma: Y itself, or 16 bits of RGB under BT.601's weights. */
-Rows *gd_read_luma (Graph *graph, const Picture *picture, Grid grid);
+/* The same for luma: Y itself, or RGB under BT.601's weights, as samples whose
+ * white is `rgb_white`. */
+Rows *gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white);
+
+/* What that luma is for one colour, all from 0 to 1. */
+double gd_luma_of (const Picture *picture, const double rgb[3]);
+
+/* Full-size samples of the lowest of R, G and B, with black at 0. */
+Rows *gd_read_darkest (Graph *graph, const Picture *picture);
 
 /* Floats on `grid`: channel i of a conversion of the picture. */
 Rows *gd_read_converted (Graph *graph, const Picture *picture, const Conversion *conversion, int i, Grid grid);

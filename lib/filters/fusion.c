@@ -28,7 +28,7 @@ read_other (Graph *graph, const Job *job, int channel, Grid grid)
   own = gd_read_on (graph, input, channel, grid);
   if (input->family == FAMILY_YUV)
     return own;
-  luma = gd_read_luma (graph, input, grid);
+  luma = gd_read_luma (graph, input, grid, G_MAXUINT16);
   return gd_samples (gd_mix3 ((Rows *[]){ own, gd_read_like (graph, &job->guide, input, channel, grid), luma },
       (double[]){ 1, (double) own->max / input->max, -(double) own->max / luma->max }, 0), 1, 0, own->max);
 }
@@ -56,7 +56,7 @@ static Rows *
 second_share (Graph *graph, const Job *job, int radius, double epsilon)
 {
   const GuidedFusionParams *params = job->params;
-  Rows *first = gd_read_luma (graph, &job->input, job->output.grid), *second = gd_read_luma (graph, &job->guide, job->output.grid);
+  Rows *first = gd_read_luma (graph, &job->input, job->output.grid, G_MAXUINT16), *second = gd_read_luma (graph, &job->guide, job->output.grid, G_MAXUINT16);
   Rows *first_wins = gd_step (gd_subtract (saliency (params, first), saliency (params, second)), 0, 1, 0);
 
   return gd_proportion (refine_wins (gd_samples (first_wins, -1, 1, 1), second, radius, epsilon),

@@ -37,7 +37,7 @@ read_guides (Graph *graph, const GuidedRun *run, int channel)
 
   for (int j = 0; j < regression.n_guides; j++) {
     if (guidance->mode == GUIDED_GUIDE_LUMA)
-      regression.guides[j] = gd_read_luma (graph, j ? guidance->second_guide : guidance->guide, grid);
+      regression.guides[j] = gd_read_luma (graph, j ? guidance->second_guide : guidance->guide, grid, G_MAXUINT16);
     else if (guidance->mode == GUIDED_GUIDE_COLOR)
       regression.guides[j] = gd_read_on (graph, guidance->guide, j, grid);
     else

@@ -60,6 +60,18 @@ mix3 (const KernelCall *call)
 }
 
 static void
+mix_samples (const KernelCall *call)
+{
+  guint16 *out = call->out[0];
+  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  float ka = call->k[0], kb = call->k[1], kc = call->k[2];
+  int max = call->max;
+
+  EACH_COLUMN (x, call->n)
+    out[x] = round_sample (ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x], max);
+}
+
+static void
 multiply (const KernelCall *call)
 {
   float *out = call->out[0];
@@ -213,6 +225,7 @@ TIERED (gd_fill_arithmetic) (Kernels *table)
   table->affine = affine;
   table->mix2 = mix2;
   table->mix3 = mix3;
+  table->mix_samples = mix_samples;
   table->multiply = multiply;
   table->multiply_add = multiply_add;
   table->divide = divide;

@@ -76,6 +76,25 @@ restore (const KernelCall *call)
 }
 
 static void
+haze_gain (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const guint16 *luma = call->in[0];
+  const float *slope = call->in[1], *offset = call->in[2], *ceiling = call->in[3], *shadow = call->in[4];
+  float scale = call->k[0], black = call->k[1], to_black = call->k[2], to_white = call->k[3];
+
+  EACH_COLUMN (x, call->n) {
+    float y = scale * (float) luma[x] + black;
+    /* As integers, floats keep their order wherever the result is positive. */
+    gint32 haze = MIN (bits_of (slope[x] * y + offset[x]), bits_of (ceiling[x]));
+
+    haze = MIN (haze, bits_of (to_black * y + shadow[x]));
+    haze = MIN (haze, bits_of (to_white - to_white * y));
+    out[x] = 1 / (1 - float_of (MAX (haze, 0)));
+  }
+}
+
+static void
 amplify (const KernelCall *call)
 {
   guint16 *out = call->out[0];
@@ -126,6 +145,7 @@ TIERED (gd_fill_formulas) (Kernels *table)
   table->squared_error = squared_error;
   table->proportion = proportion;
   table->restore = restore;
+  table->haze_gain = haze_gain;
   table->amplify = amplify;
   table->add_bilateral_taps = add_bilateral_taps;
 }

@@ -73,6 +73,7 @@ typedef struct {
   RowKernel affine;       /* k0 a + k1 */
   RowKernel mix2;         /* k0 a + k1 b + k2 */
   RowKernel mix3;         /* k0 a + k1 b + k2 c + k3 */
+  RowKernel mix_samples;  /* k0 a + k1 b + k2 c, of samples and to samples */
   RowKernel multiply;     /* a b */
   RowKernel multiply_add; /* k0 a b + c */
   RowKernel divide;       /* a / b */
@@ -117,6 +118,10 @@ typedef struct {
   /* Samples from (smooth, alpha, input samples):
    * k2 (smooth + (k0 alpha + k1) (input - smooth)) */
   RowKernel restore;
+  /* From (luma samples, slope, offset, ceiling, shadow), with y = k0 luma + k1:
+   * 1 / (1 - max (0, h)), where h is the lowest of slope y + offset, ceiling,
+   * k2 y + shadow and k3 (1 - y). The ceiling is from 0 to below 1. */
+  RowKernel haze_gain;
   /* Samples from (samples, gain): (a - k0) b + k1 */
   RowKernel amplify;
   /* From (centre guide, guide 1, input 1, guide 2, input 2), with each weight

@@ -1,17 +1,14 @@
 orcc = find_program('orcc', native: true)
 
 orc_files = []
-orc_generated = []
+orc_headers = []
+orc_sources = []
 foreach name : ['arithmetic', 'formulas', 'order', 'packing', 'sums']
   source = files('orc' / name + '.orc')
+  command = [orcc, '--internal', '--init-function', 'gd_orc_init_' + name, '-o', '@OUTPUT@', '@INPUT@']
   orc_files += source
-  foreach kind, suffix : {'--header': '.h', '--implementation': '.c'}
-    orc_generated += custom_target(
-      input: source,
-      output: 'orc-' + name + suffix,
-      command: [orcc, kind, '--internal', '--init-function', 'gd_orc_init_' + name, '-o', '@OUTPUT@', '@INPUT@'],
-    )
-  endforeach
+  orc_headers += custom_target(input: source, output: 'orc-@0@.h'.format(name), command: command + '--header')
+  orc_sources += custom_target(input: source, output: 'orc-@0@.c'.format(name), command: command + '--implementation')
 endforeach
 
 # One C source, compiled once per instruction set. The loops are written to be
@@ -29,7 +26,11 @@ if host_machine.cpu_family() == 'x86_64'
   dispatch_args += '-DHAVE_X86_TIERS'
 endif
 
-kernel_parts = {'dispatch': [[files('dispatch.c', 'orc/table.c'), orc_generated], dispatch_args]}
+kernel_parts = {
+  'dispatch': [[files('dispatch.c', 'orc/table.c'), orc_headers], dispatch_args],
+  # orcc's own C is not written to our warning level.
+  'orc': [orc_sources, ['-w']],
+}
 foreach tier, args : tiers
   kernel_parts += {tier: [tier_sources, tier_args + args + ['-DTIER=' + tier]]}
 endforeach

@@ -71,6 +71,36 @@ mulf u, c, kc
 addf t, t, u
 addf out, t, offset
 
+.function gd_orc_mix_samples
+.dest 2 out
+.source 2 a
+.source 2 b
+.source 2 c
+.floatparam 4 ka
+.floatparam 4 kb
+.floatparam 4 kc
+.param 2 max
+.const 4 bias 0x4b400000
+.temp 4 t
+.temp 4 u
+.temp 2 sample
+convuwl t, a
+convlf t, t
+mulf t, t, ka
+convuwl u, b
+convlf u, u
+mulf u, u, kb
+addf t, t, u
+convuwl u, c
+convlf u, u
+mulf u, u, kc
+addf t, t, u
+addf t, t, bias
+maxsl t, t, bias
+subl t, t, bias
+convsuslw sample, t
+minuw out, sample, max
+
 .function gd_orc_multiply
 .dest 4 out
 .source 4 a

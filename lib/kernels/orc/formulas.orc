@@ -94,6 +94,40 @@ subl t, t, bias
 convsuslw sample, t
 minuw out, sample, max
 
+# As integers, floats keep their order wherever the result is positive.
+.function gd_orc_haze_gain
+.dest 4 out
+.source 2 luma
+.source 4 slope
+.source 4 offset
+.source 4 ceiling
+.source 4 shadow
+.floatparam 4 scale
+.floatparam 4 black
+.floatparam 4 to_black
+.floatparam 4 to_white
+.const 4 zero 0
+.const 4 one 0x3f800000
+.temp 4 y
+.temp 4 haze
+.temp 4 t
+convuwl y, luma
+convlf y, y
+mulf y, y, scale
+addf y, y, black
+mulf haze, slope, y
+addf haze, haze, offset
+minsl haze, haze, ceiling
+mulf t, y, to_black
+addf t, t, shadow
+minsl haze, haze, t
+mulf y, y, to_white
+subf t, to_white, y
+minsl haze, haze, t
+maxsl haze, haze, zero
+subf t, one, haze
+divf out, one, t
+
 .function gd_orc_amplify
 .dest 2 out
 .source 2 input

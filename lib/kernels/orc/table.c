@@ -51,6 +51,7 @@ FORWARD (to_samples, OUT1, IN1, K2, c->max)
 FORWARD (affine, OUT1, IN1, K2)
 FORWARD (mix2, OUT1, IN2, K3)
 FORWARD (mix3, OUT1, IN3, K4)
+FORWARD (mix_samples, OUT1, IN3, K3, c->max)
 FORWARD (multiply, OUT1, IN2)
 FORWARD (multiply_add, OUT1, IN3, K1)
 FORWARD (divide, OUT1, IN2)
@@ -79,6 +80,7 @@ FORWARD (interpolate, OUT1, IN4, K2, c->max)
 FORWARD (squared_error, OUT1, IN2)
 FORWARD (proportion, OUT1, IN2)
 FORWARD (restore, OUT1, IN3, K3, c->max)
+FORWARD (haze_gain, OUT1, IN5, K4)
 FORWARD (amplify, OUT1, IN2, K2, c->max)
 FORWARD (sort3, OUT3, IN3)
 FORWARD (lowest3, OUT1, IN3)
@@ -182,6 +184,7 @@ gd_fill_orc (Kernels *table)
   table->affine = orc_affine;
   table->mix2 = orc_mix2;
   table->mix3 = orc_mix3;
+  table->mix_samples = orc_mix_samples;
   table->multiply = orc_multiply;
   table->multiply_add = orc_multiply_add;
   table->divide = orc_divide;
@@ -210,6 +213,7 @@ gd_fill_orc (Kernels *table)
   table->squared_error = orc_squared_error;
   table->proportion = orc_proportion;
   table->restore = orc_restore;
+  table->haze_gain = orc_haze_gain;
   table->amplify = orc_amplify;
   table->sort3 = orc_sort3;
   table->lowest3 = orc_lowest3;

@@ -1,0 +1,316 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The dark channel prior, trusted only as far as it deserves:
+ *
+ * - Only texture is evidence of haze, since a sky or a wall is pale anyway. The
+ *   dark channel over textured cells is the haze level, and below some level, or
+ *   at night, the frame is left alone.
+ * - Contrast grows most where there is texture to reveal, and little in a sky.
+ * - Bars and captions are not scenery.
+ * - No pixel is pushed to black or white.
+ *
+ * Sizes are shares of the picture's long side, and brightness of white. */
+
+#include "airlight.h"
+#include "core/arithmetic.h"
+#include "core/colour.h"
+#include "core/minimum.h"
+#include "core/moments.h"
+#include "core/resample.h"
+#include "history.h"
+#include "letterbox.h"
+#include "recover.h"
+#include "thumbnail.h"
+
+#include <math.h>
+
+#define THUMBNAIL_SIZE 240
+#define WHITE 1023
+
+/* Lamps and vehicles are smaller than this patch, or outrank the band. */
+#define AIRLIGHT_PATCH 0.025
+static const AirlightRule airlight_rule = { .from = 0.95, .to = 0.98, .blown_discount = 4, .toward_grey = 0.4 };
+
+/* Captions span nearly black to white within this distance; haze never does. */
+#define CAPTION_REACH 0.02
+#define CAPTION_CONTRAST_FROM 0.75
+#define CAPTION_CONTRAST_TO 0.9
+#define DRAWN_BLACK 0.01
+
+/* A cell's darkest pixels lie about this many deviations below its mean. */
+#define SHADOW_DEVIATIONS 0.6
+#define PATCH 0.05
+
+/* Texture is the deviation of luma over a window, as a share of the airlight. */
+#define TEXTURE_WINDOW 0.008
+#define FLAT_DEVIATION 0.004
+#define TEXTURED_DEVIATION 0.015
+#define TEXTURE_SPREAD 0.025
+/* With less than about this share of texture, the level fades to 0. */
+#define LEAST_EVIDENCE 0.003
+
+#define CLEAR_LEVEL 0.09
+#define HAZY_LEVEL 0.19
+#define NIGHT_AIRLIGHT 0.2
+#define DAY_AIRLIGHT 0.35
+
+/* Shadows are this far from black on a clear day. */
+#define NATURAL_DARK 0.06
+#define HAZE_REMOVED 0.95
+#define MIN_TRANSMISSION 0.2
+/* Noise in a sky grows by less than 2. */
+#define FLAT_TRANSMISSION 0.52
+
+#define REFINE_RADIUS 0.125
+#define REFINE_EPSILON 0.02
+#define TOLERANCE 2e-3
+
+/* A pixel goes at most this share of the way to black or white. */
+#define HEADROOM_USED 0.95
+
+/* The thumbnail-sized inputs of the haze_gain kernel */
+enum { MAP_SLOPE, MAP_OFFSET, MAP_CEILING, MAP_SHADOW, N_MAPS };
+
+typedef struct {
+  Dehazing *dehazing;
+  int long_side; /* of the picture between its bars, in pixels */
+  double amount; /* of the estimated haze to remove */
+
+  /* These are cropped to the picture once it is found. */
+  Plane rgb[3], luma, deviation;
+  Plane pale, darkest, dark, texture, maps[N_MAPS];
+
+  Plane whole_maps[N_MAPS];
+  Tally textured_dark, textured;
+  Penalty penalty;
+} Adaptive;
+
+static Window
+window_of (const Adaptive *self, double share)
+{
+  Grid grid = self->luma.grid;
+
+  return gd_window (grid, (int) (share * self->long_side + grid.step_x / 2), 1);
+}
+
+static Rows *
+full_luma (Graph *graph, const Picture *input)
+{
+  return gd_read_luma (graph, input, input->grid, MAX (WHITE, input->max));
+}
+
+static Rows *
+shares_of_white (Graph *graph, const Plane *plane)
+{
+  return gd_affine (gd_load (graph, plane), 1.0 / plane->max, 0);
+}
+
+static double
+airlight_luma (const Dehazing *dehazing)
+{
+  return gd_luma_of (&dehazing->job->input, dehazing->airlight);
+}
+
+static double
+ramp (double value, double zero, double one)
+{
+  return CLAMP ((value - zero) / (one - zero), 0, 1);
+}
+
+static void
+survey (Graph *graph, int part, gconstpointer data)
+{
+  const Adaptive *self = data;
+  const Picture *input = &self->dehazing->job->input;
+  Rows *luma = full_luma (graph, input);
+  int cell = (int) self->deviation.grid.step_x;
+  Rows *variance = gd_moments (luma, (Window){ 0, 0, cell, cell }).variance;
+
+  gd_thumbnail_survey (self->dehazing, luma);
+  gd_store (gd_affine (gd_square_root (variance), gd_luma_scale (input, luma).scale, 0), &self->deviation);
+}
+
+static Regression
+guides (Graph *graph, const Adaptive *self)
+{
+  return gd_refinement_guides (graph, &self->luma, SETTING (self->dehazing, radius, (int) (REFINE_RADIUS * self->long_side)));
+}
+
+static void
+find_pale_areas (Graph *graph, int part, gconstpointer data)
+{
+  const Adaptive *self = data;
+  Rows *rgb[] = { gd_load (graph, &self->rgb[0]), gd_load (graph, &self->rgb[1]), gd_load (graph, &self->rgb[2]) };
+  Regression regression = guides (graph, self);
+
+  gd_store (gd_window_minimum (gd_lowest (rgb), window_of (self, AIRLIGHT_PATCH)), &self->pale);
+  gd_penalty_survey (&self->penalty, &regression);
+}
+
+/* The lowest of floats from -1 to 1 in each window. */
+static Rows *
+lowest_nearby (Rows *floats, Window window)
+{
+  return gd_affine (gd_window_minimum (gd_samples (floats, WHITE, WHITE, 2 * WHITE), window), 1.0 / WHITE, -1);
+}
+
+/* 1 on and around captions and drawn black shapes, 0 on scenery. */
+static Rows *
+find_graphics (Graph *graph, const Adaptive *self)
+{
+  Rows *luma = gd_load (graph, &self->luma), *deviation = gd_load (graph, &self->deviation);
+  Rows *low = gd_mix2 (luma, 1.0 / WHITE, deviation, -1, 0), *minus_high = gd_mix2 (luma, -1.0 / WHITE, deviation, -1, 0);
+  Window reach = window_of (self, CAPTION_REACH);
+  Rows *minus_contrast = gd_add (lowest_nearby (low, reach), lowest_nearby (minus_high, reach));
+  Rows *blackest = gd_window_minimum (luma, window_of (self, TEXTURE_WINDOW));
+
+  return gd_maximum (gd_ramp (minus_contrast, -CAPTION_CONTRAST_FROM, -CAPTION_CONTRAST_TO), gd_ramp (blackest, DRAWN_BLACK * WHITE, 0));
+}
+
+/* From 0 where flat to 1. Blurring first keeps noise from counting. */
+static Rows *
+find_texture (Graph *graph, const Adaptive *self)
+{
+  Rows *blurred = gd_samples (gd_sample_mean (gd_load (graph, &self->luma), (Window){ 1, 1, 1, 1 }), 1, 0, WHITE);
+  Rows *deviation = gd_square_root (gd_moments (blurred, window_of (self, TEXTURE_WINDOW)).variance);
+  double scale = airlight_luma (self->dehazing) * WHITE;
+
+  return gd_ramp (deviation, FLAT_DEVIATION * scale, TEXTURED_DEVIATION * scale);
+}
+
+static void
+measure_haze (Graph *graph, int part, gconstpointer data)
+{
+  const Adaptive *self = data;
+  const Dehazing *dehazing = self->dehazing;
+  Window patch = dehazing->params->patch_radius ? gd_window (self->luma.grid, dehazing->params->patch_radius, 1) : window_of (self, PATCH);
+  Rows *graphics = find_graphics (graph, self), *texture = find_texture (graph, self), *darkest = NULL, *shadows, *dark;
+
+  for (int i = 0; i < 3; i++) {
+    Rows *relative = gd_affine (gd_load (graph, &self->rgb[i]), 1 / (WHITE * dehazing->airlight[i]), 0);
+
+    darkest = darkest ? gd_minimum (darkest, relative) : relative;
+  }
+  shadows = gd_mix2 (darkest, 1, gd_load (graph, &self->deviation), -SHADOW_DEVIATIONS / airlight_luma (dehazing), 0);
+  dark = lowest_nearby (gd_maximum (shadows, graphics), patch);
+  /* Where a patch holds nothing but graphics, assume no haze. */
+  dark = gd_multiply_add (-1, dark, lowest_nearby (graphics, patch), dark);
+  texture = gd_multiply_add (-1, texture, graphics, texture);
+
+  gd_store (darkest, &self->darkest);
+  gd_store (dark, &self->dark);
+  gd_store (texture, &self->texture);
+  gd_tally (gd_multiply (texture, dark), &self->textured_dark);
+  gd_tally (texture, &self->textured);
+}
+
+/* Maps haze, 1 - t, as a line in luma, and the limits that it is held to. */
+static void
+map_haze (Graph *graph, int part, gconstpointer data)
+{
+  const Adaptive *self = data;
+  const Dehazing *dehazing = self->dehazing;
+  Regression regression = guides (graph, self);
+  double most = 1 - gd_min_transmission (dehazing, MIN_TRANSMISSION), most_if_flat = MIN (most, 1 - FLAT_TRANSMISSION);
+  double removed = self->amount * HAZE_REMOVED / (1 - NATURAL_DARK);
+  Rows *texture = gd_box_mean (gd_load (graph, &self->texture), window_of (self, TEXTURE_SPREAD), (Precision){ 1, TOLERANCE });
+  Rows *ceiling = gd_clamp (gd_affine (texture, self->amount * (most - most_if_flat), self->amount * most_if_flat), 0, most);
+  Rows *haze = gd_minimum (gd_affine (gd_load (graph, &self->dark), removed, -removed * NATURAL_DARK), ceiling);
+  Model model;
+
+  gd_penalty_apply (&self->penalty, &regression);
+  model = gd_fit_model (&regression, gd_samples (haze, WHITE, 0, WHITE), TOLERANCE);
+
+  gd_store (model.slopes[0], &self->maps[MAP_SLOPE]);
+  gd_store (gd_affine (model.offset, 1.0 / WHITE, 0), &self->maps[MAP_OFFSET]);
+  gd_store (ceiling, &self->maps[MAP_CEILING]);
+  /* A pixel's darkest channel lies as far below its luma as its cell's does. */
+  gd_store (gd_mix2 (gd_load (graph, &self->darkest), HEADROOM_USED, shares_of_white (graph, &self->luma), -HEADROOM_USED / airlight_luma (dehazing), 0), &self->maps[MAP_SHADOW]);
+}
+
+static Rows *
+gain (Graph *graph, gconstpointer data)
+{
+  const Adaptive *self = data;
+  const Picture *input = &self->dehazing->job->input;
+  Rows *luma = full_luma (graph, input);
+  LumaScale to_white = gd_luma_scale (input, luma);
+  double airlight = airlight_luma (self->dehazing);
+  Map map = { graph->kernels->haze_gain, { luma },
+    { to_white.scale, to_white.offset, HEADROOM_USED / airlight, HEADROOM_USED / MAX (1 - airlight, 1.0 / WHITE) } };
+
+  for (int i = 0; i < N_MAPS; i++)
+    map.in[1 + i] = gd_enlarge (gd_load (graph, &self->whole_maps[i]), input->grid);
+  return gd_map (&map);
+}
+
+static Region
+crop_to_picture (Adaptive *self)
+{
+  const Thumbnail *thumbnail = &self->dehazing->thumbnail;
+  Region picture = gd_find_picture (&thumbnail->luma);
+  Plane *own[] = { &self->deviation, &self->pale, &self->darkest, &self->dark, &self->texture };
+
+  for (guint i = 0; i < G_N_ELEMENTS (own); i++)
+    *own[i] = gd_crop (own[i], picture);
+  for (int i = 0; i < 3; i++)
+    self->rgb[i] = gd_crop (&thumbnail->rgb[i], picture);
+  for (int i = 0; i < N_MAPS; i++)
+    self->maps[i] = gd_crop (&self->whole_maps[i], picture);
+  self->luma = gd_crop (&thumbnail->luma, picture);
+  self->textured.grid = self->textured_dark.grid = self->penalty.tallies[0].grid = self->luma.grid;
+  self->long_side = MAX (picture.width, picture.height) * (int) thumbnail->grid.step_x;
+  return picture;
+}
+
+/* All at full thumbnail size, so that memory does not follow the content. */
+static void
+prepare (Adaptive *self)
+{
+  Dehazing *dehazing = self->dehazing;
+  GuidedContext *context = dehazing->job->context;
+  Plane *floats[] = { &self->deviation, &self->darkest, &self->dark, &self->texture };
+  Grid grid;
+
+  gd_thumbnail_prepare (dehazing, THUMBNAIL_SIZE, G_MAXINT, WHITE);
+  grid = dehazing->thumbnail.grid;
+  for (guint i = 0; i < G_N_ELEMENTS (floats); i++)
+    *floats[i] = gd_plane_new (context, grid, 0);
+  for (int i = 0; i < N_MAPS; i++)
+    self->whole_maps[i] = gd_plane_new (context, grid, 0);
+  self->pale = gd_plane_new (context, grid, WHITE);
+  self->textured_dark = gd_tally_new (context, grid, FALSE);
+  self->textured = gd_tally_new (context, grid, FALSE);
+  self->penalty = gd_refinement (dehazing, &dehazing->thumbnail.luma, REFINE_EPSILON);
+}
+
+double
+gd_dehaze_adaptive (Dehazing *dehazing)
+{
+  GuidedContext *context = dehazing->job->context;
+  Adaptive self = { dehazing };
+  Region picture;
+  double level, need;
+
+  prepare (&self);
+  gd_run_pass (context, 1, survey, &self);
+  if (gd_failed (context))
+    return 0;
+  gd_history_compare (dehazing);
+  picture = crop_to_picture (&self);
+
+  gd_run_pass (context, 1, find_pale_areas, &self);
+  gd_penalty_conclude (&self.penalty);
+  gd_find_airlight (dehazing, &self.pale, self.rgb, &airlight_rule);
+
+  gd_run_pass (context, 1, measure_haze, &self);
+  level = gd_smooth_over_time (dehazing, ESTIMATE_LEVEL, gd_tally_mean (&self.textured_dark) / (gd_tally_mean (&self.textured) + LEAST_EVIDENCE));
+  need = ramp (level, CLEAR_LEVEL, HAZY_LEVEL) * ramp (airlight_luma (dehazing), NIGHT_AIRLIGHT, DAY_AIRLIGHT);
+  self.amount = need * dehazing->params->strength;
+
+  gd_run_pass (context, 1, map_haze, &self);
+  for (int i = 0; i < N_MAPS; i++)
+    gd_extend (&self.whole_maps[i], picture);
+  gd_recover (dehazing, &(Recovery){ .gain = gain, .data = &self });
+  return need * level;
+}

@@ -1,0 +1,107 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "airlight.h"
+
+#include "history.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Every method divides by the airlight. */
+#define LEAST_AIRLIGHT (1.0 / 255)
+
+/* From this share of white up, the sensor has lost the true brightness. */
+#define BLOWN 0.98
+
+/* The dark values of the cells that are averaged. */
+typedef struct {
+  int lowest, highest;
+} Band;
+
+static int
+weight_of (const Plane *dark, const AirlightRule *rule, int value)
+{
+  return value >= BLOWN * dark->max ? 1 : rule->blown_discount;
+}
+
+static Band
+find_band (const Plane *dark, const AirlightRule *rule, guint32 *counts)
+{
+  Band band = { 0, dark->max };
+  double total = 0, below = 0;
+
+  memset (counts, 0, (dark->max + 1) * sizeof *counts);
+  for (int y = 0; y < dark->grid.height; y++) {
+    const guint16 *row = gd_plane_row (dark, y);
+
+    /* A dark channel is made of plateaus, which are counted in one step. */
+    for (int x = 0, start = 0; x < dark->grid.width; start = x) {
+      while (x < dark->grid.width && row[x] == row[start])
+        x++;
+      counts[row[start]] += x - start;
+    }
+  }
+
+  for (int value = 0; value <= dark->max; value++)
+    total += (double) counts[value] * weight_of (dark, rule, value);
+  for (int value = 0; value <= dark->max; value++) {
+    if (below <= ceil (rule->from * (total - 1)))
+      band.lowest = value;
+    if (below <= ceil (rule->to * (total - 1)))
+      band.highest = value;
+    below += (double) counts[value] * weight_of (dark, rule, value);
+  }
+  return band;
+}
+
+static void
+average_band (const Plane *dark, const Plane rgb[3], const AirlightRule *rule, Band band, double colour[3])
+{
+  guint64 sums[3] = { 0 }, total = 0;
+
+  for (int y = 0; y < dark->grid.height; y++) {
+    const guint16 *row = gd_plane_row (dark, y);
+
+    for (int x = 0; x < dark->grid.width; x++) {
+      guint64 weight;
+
+      if (row[x] < band.lowest || row[x] > band.highest)
+        continue;
+      weight = weight_of (dark, rule, row[x]);
+      total += weight;
+      for (int i = 0; i < 3; i++)
+        sums[i] += weight * ((const guint16 *) gd_plane_row (&rgb[i], y))[x];
+    }
+  }
+  for (int i = 0; i < 3; i++)
+    colour[i] = (double) sums[i] / (double) total / rgb[i].max;
+}
+
+static void
+choose_airlight (Dehazing *dehazing, const double estimate[3])
+{
+  guint32 given = dehazing->params->airlight;
+
+  for (int i = 0; i < 3; i++)
+    dehazing->airlight[i] = MAX (given ? (given >> (16 - 8 * i) & 0xff) / 255.0 : estimate[i], LEAST_AIRLIGHT);
+}
+
+void
+gd_find_airlight (Dehazing *dehazing, const Plane *dark, const Plane rgb[3], const AirlightRule *rule)
+{
+  guint32 *counts = gd_frame_memory (dehazing->job->context, (dark->max + 1) * sizeof *counts);
+  double colour[3] = { 1, 1, 1 }, grey;
+
+  if (counts)
+    average_band (dark, rgb, rule, find_band (dark, rule, counts), colour);
+  grey = (colour[0] + colour[1] + colour[2]) / 3;
+  for (int i = 0; i < 3; i++)
+    colour[i] = gd_smooth_over_time (dehazing, ESTIMATE_AIRLIGHT + i, colour[i] + rule->toward_grey * (grey - colour[i]));
+  choose_airlight (dehazing, colour);
+}
+
+void
+gd_assume_white_airlight (Dehazing *dehazing)
+{
+  choose_airlight (dehazing, (double[]){ 1, 1, 1 });
+}

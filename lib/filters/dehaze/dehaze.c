@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "history.h"
+
+typedef struct {
+  GuidedDehazeParams params;
+  guint64 time;
+} Request;
+
+static void
+dehaze_job (const Job *job)
+{
+  static double (*const methods[]) (Dehazing *) = {
+    [GUIDED_DEHAZE_ADAPTIVE] = gd_dehaze_adaptive,
+    [GUIDED_DEHAZE_DARK_CHANNEL] = gd_dehaze_dark_channel,
+    [GUIDED_DEHAZE_VEIL] = gd_dehaze_veil,
+  };
+  const Request *request = job->params;
+  GuidedContext *context = job->context;
+  Dehazing dehazing = { job, &request->params };
+  double level;
+
+  gd_history_begin (&dehazing, request->time);
+  if (gd_failed (context))
+    return;
+
+  level = methods[request->params.method](&dehazing);
+  context->haze_report.haze_level = CLAMP (level, 0, 1);
+  for (int i = 0; i < 3; i++)
+    context->haze_report.airlight[i] = dehazing.airlight[i];
+  if (gd_failed (context))
+    guided_context_reset (context);
+}
+
+gboolean
+guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params, const GuidedImage *input, const GuidedImage *output, guint64 time, GError **error)
+{
+  static const Limit limits[] = {
+    INT_LIMIT (GuidedDehazeParams, method, 0, GUIDED_DEHAZE_VEIL),
+    DOUBLE_LIMIT (GuidedDehazeParams, strength, 0, GUIDED_MAX_STRENGTH),
+    INT_LIMIT (GuidedDehazeParams, patch_radius, 0, GUIDED_MAX_RADIUS),
+    INT_LIMIT (GuidedDehazeParams, radius, 0, GUIDED_MAX_RADIUS),
+    DOUBLE_LIMIT (GuidedDehazeParams, epsilon, 0, GUIDED_MAX_EPSILON),
+    DOUBLE_LIMIT (GuidedDehazeParams, min_transmission, 0, 1),
+    INT_LIMIT (GuidedDehazeParams, subsample, 0, GUIDED_MAX_SUBSAMPLE),
+    INT_LIMIT (GuidedDehazeParams, refine, 0, GUIDED_REFINE_GUIDED),
+    INT_LIMIT (GuidedDehazeParams, view, 0, GUIDED_VIEW_TRANSMISSION),
+    DOUBLE_LIMIT (GuidedDehazeParams, smoothing_time, 0, GUIDED_MAX_SMOOTHING_TIME),
+    { NULL },
+  };
+  Request request = { GUIDED_DEHAZE_PARAMS_INIT, time };
+
+  return gd_take_params (&request.params, params, limits, error) &&
+      gd_call (context, &(Call){ CALL_SAME_SIZE, dehaze_job, &request, input, output }, error);
+}
+
+const GuidedHazeReport *
+guided_dehaze_report (const GuidedContext *context)
+{
+  return &context->haze_report;
+}

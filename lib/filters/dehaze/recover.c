@@ -1,0 +1,92 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "recover.h"
+
+#include "core/arithmetic.h"
+#include "core/colour.h"
+#include "core/resample.h"
+#include "core/splice.h"
+
+typedef struct {
+  const Dehazing *dehazing;
+  const Recovery *recovery;
+} Recovering;
+
+double
+gd_min_transmission (const Dehazing *dehazing, double own_choice)
+{
+  return MAX (SETTING (dehazing, min_transmission, own_choice), LEAST_TRANSMISSION);
+}
+
+Rows *
+gd_without_haze (const Dehazing *dehazing, Rows *hazy, int i, Rows *gain)
+{
+  double airlight = dehazing->airlight[i];
+
+  return gd_affine (gd_multiply (gd_affine (hazy, 1, -airlight), gain), 1, airlight);
+}
+
+/* The model is linear, so it holds for Y, U and V as it does for R, G and B. */
+static Rows *
+recover_directly (const Dehazing *dehazing, Rows *input, int channel, Rows *gain)
+{
+  Conversion from_rgb = gd_from_rgb (&dehazing->job->input);
+  double airlight = gd_convert (&from_rgb, channel, dehazing->airlight);
+
+  return gd_map (&(Map){ gd_kernels (input)->amplify, { input, gd_resample (gain, input->grid, 1 / LEAST_TRANSMISSION) }, { airlight, airlight }, .max = input->max });
+}
+
+static Rows *
+from_rgb (const Picture *picture, Rows *rgb[3], int channel)
+{
+  Conversion conversion = gd_from_rgb (picture);
+  Rows *on_grid[3];
+
+  for (int i = 0; i < 3; i++)
+    on_grid[i] = gd_resample (rgb[i], gd_channel_grid (picture, channel), 1);
+  return gd_samples (gd_mix3 (on_grid, conversion.matrix[channel], conversion.offset[channel]), 1, 0, picture->max);
+}
+
+static Rows *
+recover_with_tone (const Recovering *recovering, int channel, Rows *gain)
+{
+  const Picture *input = &recovering->dehazing->job->input;
+  Conversion to_rgb = gd_to_rgb (input);
+  Rows *rgb[3];
+
+  for (int i = 0; i < 3; i++) {
+    Rows *hazy = gd_read_converted (gain->graph, input, &to_rgb, i, input->grid);
+
+    rgb[i] = recovering->recovery->tone (gd_without_haze (recovering->dehazing, hazy, i, gain), recovering->recovery->data);
+  }
+  return from_rgb (input, rgb, channel);
+}
+
+static Rows *
+recover_channel (Graph *graph, int channel, gconstpointer data)
+{
+  const Recovering *recovering = data;
+  const Dehazing *dehazing = recovering->dehazing;
+  const Picture *picture = &dehazing->job->input;
+  Rows *gain = recovering->recovery->gain (graph, recovering->recovery->data);
+  Rows *input = gd_read (graph, picture, channel), *result;
+
+  if (dehazing->params->view == GUIDED_VIEW_TRANSMISSION) {
+    Rows *transmission = gd_reciprocal (1, gain, 0);
+
+    return from_rgb (picture, (Rows *[]){ transmission, transmission, transmission }, channel);
+  }
+  if (dehazing->params->strength == 0)
+    return input;
+
+  result = recovering->recovery->tone ? recover_with_tone (recovering, channel, gain) : recover_directly (dehazing, input, channel, gain);
+  return dehazing->params->view == GUIDED_VIEW_SPLIT ? gd_splice (input, result, picture->grid.width / 2) : result;
+}
+
+void
+gd_recover (const Dehazing *dehazing, const Recovery *recovery)
+{
+  const Job *job = dehazing->job;
+
+  gd_write_picture (job->context, &(Writing){ &job->input, &job->output, job->input.n_channels, TRUE, recover_channel, &(Recovering){ dehazing, recovery } });
+}

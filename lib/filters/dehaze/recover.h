@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The last pass: takes the haze out, or shows one of the other views. */
+
+#pragma once
+
+#include "dehaze.h"
+
+typedef struct {
+  /* Full-size floats of 1 / transmission */
+  Rows *(*gain) (Graph *graph, gconstpointer data);
+  /* If given, maps floats of one recovered RGB channel, 0..1, to the output's */
+  Rows *(*tone) (Rows *channel, gconstpointer data);
+  gconstpointer data;
+} Recovery;
+
+void gd_recover (const Dehazing *dehazing, const Recovery *recovery);
+
+/* (hazy - airlight) gain + airlight, for floats of RGB channel i. */
+Rows *gd_without_haze (const Dehazing *dehazing, Rows *hazy, int i, Rows *gain);
+
+/* Transmission is held to at least this, whatever the parameters. */
+#define LEAST_TRANSMISSION 0.01
+
+double gd_min_transmission (const Dehazing *dehazing, double own_choice);

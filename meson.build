@@ -31,3 +31,6 @@ subdir('lib')
 if have_plugin
   subdir('gst')
 endif
+if get_option('tests').disable_auto_if(meson.is_subproject()).allowed()
+  subdir('tests')
+endif

@@ -26,6 +26,7 @@ lib_sources = files(
   'core/resample.c',
   'core/schedule.c',
   'core/splice.c',
+  'core/variance3x3.c',
   'filters/agf.c',
   'filters/dehaze/adaptive.c',
   'filters/dehaze/airlight.c',

@@ -9,26 +9,61 @@ typedef struct {
   float k[KERNEL_MAX_CONSTANTS];
 } MapArgs;
 
+/* Most rows never move, so a call is made ready once and only patched. */
+typedef struct {
+  KernelCall call;
+  RowKernel kernel;
+  int n_moving;
+  struct {
+    const Rows *rows;
+    void **pointer;
+  } moving[KERNEL_MAX_INPUTS + KERNEL_MAX_OUTPUTS];
+} MapState;
+
+static guint64
+map_state_size (const Stage *stage)
+{
+  return sizeof (MapState);
+}
+
+static void
+bind (MapState *state, void **pointer, const Rows *rows)
+{
+  *pointer = rows->ring;
+  if (rows->depth > 1) {
+    state->moving[state->n_moving].rows = rows;
+    state->moving[state->n_moving++].pointer = pointer;
+  }
+}
+
+static void
+start_map (Stage *stage)
+{
+  const MapArgs *args = stage->spec.args;
+  MapState *state = stage->scratch;
+
+  *state = (MapState){ { .max = stage->spec.max, .n = stage->width }, args->kernel };
+  memcpy (state->call.k, args->k, sizeof args->k);
+  for (int i = 0; i < stage->n_in; i++)
+    bind (state, (void **) &state->call.in[i], stage->spec.in[i]);
+  for (int i = 0; i < stage->spec.n_out; i++)
+    bind (state, &state->call.out[i], &stage->out[i]);
+}
+
 static void
 run_map (Stage *stage, int y)
 {
-  const MapArgs *args = stage->spec.args;
-  KernelCall call;
+  MapState *state = stage->scratch;
 
-  memcpy (call.k, args->k, sizeof call.k);
-  call.max = stage->spec.max;
-  call.n = stage->width;
-  for (int i = 0; i < stage->n_in; i++)
-    call.in[i] = gd_row (stage->spec.in[i], y);
-  for (int i = 0; i < stage->spec.n_out; i++)
-    call.out[i] = gd_row (&stage->out[i], y);
-  args->kernel (&call);
+  for (int i = 0; i < state->n_moving; i++)
+    *state->moving[i].pointer = gd_row (state->moving[i].rows, y);
+  state->kernel (&state->call);
 }
 
 Rows *
 gd_map (const Map *map)
 {
-  static const StageClass klass = { .run = run_map };
+  static const StageClass klass = { map_state_size, start_map, run_map };
   MapArgs args = { .kernel = map->kernel };
   StageSpec spec = { &klass, map->in[0]->grid, .n_out = MAX (map->n_out, 1),
     .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max, STAGE_ARGS (args) };

@@ -23,6 +23,12 @@ span_of (int radius, int stride, int length)
 }
 
 static int
+span_length (Span span)
+{
+  return span.before + 1 + span.after;
+}
+
+static int
 span_start (Span span, int j)
 {
   return MAX (j * span.stride - span.before, 0);
@@ -59,7 +65,7 @@ gd_window_area (Grid grid, Window window)
   Span x = span_of (window.radius_x, window.stride_x, grid.width);
   Span y = span_of (window.radius_y, window.stride_y, grid.height);
 
-  return (double) MIN (x.before + x.after + 1, grid.width) * MIN (y.before + y.after + 1, grid.height);
+  return (double) MIN (span_length (x), grid.width) * MIN (span_length (y), grid.height);
 }
 
 typedef struct {
@@ -82,12 +88,6 @@ fill_counts (Stage *stage, int y)
     shares[x] = 1 / (float) counts[x];
 }
 
-static void
-start_counts (Stage *stage)
-{
-  fill_counts (stage, 0);
-}
-
 /* Away from the top and bottom, the ring already holds the right numbers. */
 static void
 run_counts (Stage *stage, int y)
@@ -108,12 +108,11 @@ run_counts (Stage *stage, int y)
 Rows *
 gd_window_counts (Graph *graph, Grid grid, Window window)
 {
-  static const StageClass varying = { .run = run_counts, .kind = STAGE_RETAINS };
-  static const StageClass one_row = { .start = start_counts, .kind = STAGE_REPEATS };
+  static const StageClass klass = { .run = run_counts, .kind = STAGE_RETAINS };
   CountArgs args = { span_of (window.radius_x, window.stride_x, grid.width),
     span_of (window.radius_y, window.stride_y, grid.height), grid.width, grid.height };
 
-  return gd_graph_add (graph, &(StageSpec){ args.y.after ? &varying : &one_row,
+  return gd_graph_add (graph, &(StageSpec){ &klass,
       gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2, .type = ROW_INTS, STAGE_ARGS (args) });
 }
 
@@ -122,16 +121,22 @@ typedef struct {
   AcrossKernel across;
   Span x, y;
   float slide_constant;
-  int n_operands;
-  /* For mean_across, whose weights follow the operands among the inputs */
-  float scale;
-  gboolean per_row;
+  float scale; /* for mean_across */
+  gboolean as_mean;
 } BoxArgs;
 
-/* The scratch holds a row of zeros, then the column sums between margins of
- * zeros, then two rows to work in. */
 typedef struct {
-  gsize columns, dense, spare, end;
+  KernelCall slide;
+  AcrossCall across;
+  const void *zeros;
+  int start, end; /* the input rows that are in the column sums */
+  int n_rows;     /* for which across.scale holds */
+} BoxState;
+
+/* The state is followed by a row of zeros, the column sums between margins of
+ * zeros, a row of sums to pick from, and mean_across's weights. */
+typedef struct {
+  gsize zeros, columns, dense, weights, end;
 } BoxLayout;
 
 static BoxLayout
@@ -141,9 +146,9 @@ box_layout (const Stage *stage)
   gsize size = gd_type_size (stage->spec.type), width = stage->spec.in[0]->stage->width;
   gsize row = gd_whole_lines ((width + args->x.after + 1) * size);
   gsize margin = gd_whole_lines ((args->x.before + 1) * size);
-  gsize columns = gd_whole_lines (width * sizeof (float)) + margin;
+  gsize zeros = gd_whole_lines (sizeof (BoxState)), columns = zeros + gd_whole_lines (width * sizeof (float)) + margin;
 
-  return (BoxLayout){ columns, columns + row, columns + 2 * row, columns + 3 * row + margin };
+  return (BoxLayout){ zeros, columns, columns + row, columns + 2 * row, columns + 3 * row };
 }
 
 static guint64
@@ -153,32 +158,45 @@ box_scratch_size (const Stage *stage)
 }
 
 static void
-slide_to_row (Stage *stage, int y, guint8 *columns)
+start_box (Stage *stage)
 {
   const BoxArgs *args = stage->spec.args;
-  const Rows *input = stage->spec.in[0];
-  int start = span_start (args->y, y), end = span_end (args->y, y, input->grid.height);
-  int leaving = start, entering = start;
-  KernelCall call;
+  BoxLayout layout = box_layout (stage);
+  guint8 *scratch = memset (stage->scratch, 0, layout.dense);
+  int width = stage->spec.in[0]->stage->width, top = span_start (args->y, stage->first);
+  float *weights = (float *) (scratch + layout.weights);
 
-  call.out[0] = columns;
-  call.k[0] = args->slide_constant;
-  call.n = input->stage->width;
-  if (y == stage->first) {
-    memset (stage->scratch, 0, box_layout (stage).dense);
-  } else if (args->y.before == 0) {
-    memset (columns, 0, call.n * gd_type_size (stage->spec.type));
-  } else {
-    leaving = span_start (args->y, y - 1);
-    entering = span_end (args->y, y - 1, input->grid.height);
+  *(BoxState *) stage->scratch = (BoxState){
+    { { scratch + layout.columns }, .k = { args->slide_constant }, .n = width },
+    { scratch + layout.dense, scratch + layout.columns, args->x.before, args->x.after, width,
+      weights, args->scale },
+    scratch + layout.zeros, top, top };
+  for (int x = 0; stage->spec.type == ROW_FLOATS && x < width; x++)
+    weights[x] = args->as_mean ? (float) span_length (args->x) / (float) span_count (args->x, x, width) : 1;
+}
+
+static inline void
+slide_to_row (const Stage *stage, BoxState *state, int y)
+{
+  const BoxArgs *args = stage->spec.args;
+  int start = span_start (args->y, y), end = span_end (args->y, y, stage->spec.in[0]->grid.height);
+
+  /* Blocks share no rows, so clearing does for taking them away. */
+  if (start == state->end) {
+    memset (state->slide.out[0], 0, state->slide.n * gd_type_size (stage->spec.type));
+    state->start = start;
   }
 
-  for (; entering < end || leaving < start; entering++, leaving++) {
-    for (gsize i = 0; i < (gsize) args->n_operands; i++) {
-      call.in[2 * i] = entering < end ? gd_row (stage->spec.in[i], entering) : stage->scratch;
-      call.in[2 * i + 1] = leaving < start ? gd_row (stage->spec.in[i], leaving) : stage->scratch;
+  while (state->end < end || state->start < start) {
+    gboolean enters = state->end < end, leaves = state->start < start;
+
+    for (gsize i = 0; i < (gsize) stage->n_in; i++) {
+      state->slide.in[2 * i] = enters ? gd_row (stage->spec.in[i], state->end) : state->zeros;
+      state->slide.in[2 * i + 1] = leaves ? gd_row (stage->spec.in[i], state->start) : state->zeros;
     }
-    args->slide (&call);
+    args->slide (&state->slide);
+    state->end += enters;
+    state->start += leaves;
   }
 }
 
@@ -186,33 +204,31 @@ static void
 run_box (Stage *stage, int y)
 {
   const BoxArgs *args = stage->spec.args;
-  const Rows *input = stage->spec.in[0];
-  BoxLayout layout = box_layout (stage);
-  guint8 *scratch = stage->scratch;
+  BoxState *state = stage->scratch;
   void *out = gd_row (stage->out, y);
   int stride = args->x.stride;
-  AcrossCall call = { stride == 1 ? out : scratch + layout.dense, scratch + layout.columns,
-    args->x.before, args->x.after, input->stage->width, .spare = scratch + layout.spare };
 
-  slide_to_row (stage, y, scratch + layout.columns);
-  if (stage->n_in > args->n_operands) {
-    call.weights = gd_row (stage->spec.in[args->n_operands], y);
-    call.scale = args->per_row ? args->scale / (float) span_count (args->y, y, input->grid.height) : args->scale;
+  slide_to_row (stage, state, y);
+  if (args->as_mean && state->n_rows != state->end - state->start) {
+    state->n_rows = state->end - state->start;
+    state->across.scale = args->scale / (float) (state->n_rows * span_length (args->x));
   }
-  args->across (&call);
+  if (stride == 1)
+    state->across.out = out;
+  args->across (&state->across);
 
   if (stride > 1 && stage->spec.type == ROW_DOUBLES) {
     for (int x = 0; x < stage->width; x++)
-      ((double *) out)[x] = ((const double *) call.out)[(gsize) x * stride];
+      ((double *) out)[x] = ((const double *) state->across.out)[(gsize) x * stride];
   } else if (stride > 1) {
-    stage->kernels->pick (out, call.out, stride, stage->width);
+    stage->kernels->pick (out, state->across.out, stride, stage->width);
   }
 }
 
 static Rows *
 add_box (BoxArgs args, Window window, RowType type, Rows *first, Rows *second)
 {
-  static const StageClass klass = { .scratch_size = box_scratch_size, .run = run_box };
+  static const StageClass klass = { box_scratch_size, start_box, run_box };
   Grid grid = first->grid;
   Reach reach;
 
@@ -230,7 +246,7 @@ add_sums (RowKernel slide, double constant, Rows *a, Rows *b, Window window, gbo
 {
   const Kernels *kernels = gd_kernels (a);
   BoxArgs args = { slide, wide ? kernels->sum_across_wide : kernels->sum_across,
-    .slide_constant = (float) constant, .n_operands = b ? 2 : 1 };
+    .slide_constant = (float) constant };
 
   return add_box (args, window, wide ? ROW_DOUBLES : ROW_INTS, a, b);
 }
@@ -263,10 +279,9 @@ sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
 
   if (!summing.wide && window.stride_x == 1 && window.stride_y == 1) {
     BoxArgs args = { summing.slide, kernels->mean_across, .slide_constant = (float) summing.constant,
-      .n_operands = 1, .scale = (float) summing.unit, .per_row = as_mean };
-    Window across = { as_mean ? window.radius_x : 0, 0, 1, 1 };
+      .scale = (float) summing.unit, .as_mean = as_mean };
 
-    return add_box (args, window, ROW_FLOATS, input, &gd_window_counts (graph, input->grid, across)[1]);
+    return add_box (args, window, ROW_FLOATS, input, NULL);
   }
 
   sums = add_sums (summing.slide, summing.constant, input, NULL, window, summing.wide);

@@ -7,8 +7,8 @@
 
 #pragma once
 
-#include "graph.h"
 #include "pool.h"
+#include "schedule.h"
 
 #define CONTEXT_MAX_BLOCKS 32
 
@@ -20,7 +20,7 @@ struct GuidedContext {
   Graph *graphs[GUIDED_MAX_THREADS];
 
   /* How work is divided. Tests lower these to split small frames. */
-  int strip_width;
+  StripRule strips;
   guint64 min_slice_samples;
 
   /* The frame in hand */

@@ -12,7 +12,7 @@ gd_graph_begin (Graph *graph, const Kernels *kernels, int width, int height)
   graph->width = width;
   graph->height = height;
   graph->overflowed = FALSE;
-  graph->n_stages = 0;
+  graph->n_stages = graph->n_rows = 0;
 }
 
 static gboolean
@@ -33,14 +33,15 @@ gd_graph_add (Graph *graph, const StageSpec *spec)
     if (same_stage (&stage->spec, spec))
       return stage->out;
 
-  /* Such a graph is never run, so building can carry on over the last stage. */
-  if (graph->n_stages == GRAPH_MAX_STAGES || spec->args_size > STAGE_MAX_ARGS) {
+  /* Such a graph is never run, so building can carry on with any rows. */
+  if (graph->n_stages == GRAPH_MAX_STAGES || graph->n_rows + spec->n_out > GRAPH_MAX_ROWS || spec->args_size > STAGE_MAX_ARGS) {
     graph->overflowed = TRUE;
-    return graph->stages[GRAPH_MAX_STAGES - 1].out;
+    return graph->rows;
   }
 
   graph->n_stages++;
-  *stage = (Stage){ .spec = *spec, .kernels = graph->kernels };
+  *stage = (Stage){ .spec = *spec, .kernels = graph->kernels, .out = graph->rows + graph->n_rows };
+  graph->n_rows += spec->n_out;
   if (spec->args_size)
     stage->spec.args = memcpy (stage->args, spec->args, spec->args_size);
   while (stage->n_in < KERNEL_MAX_INPUTS && spec->in[stage->n_in])

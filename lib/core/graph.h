@@ -13,7 +13,8 @@
 #include "kernels/kernels.h"
 
 #define GRAPH_MAX_STAGES 400
-#define STAGE_MAX_ARGS 72
+#define GRAPH_MAX_ROWS 500
+#define STAGE_MAX_ARGS 64
 
 /* Where samples lie: sample (x, y) covers step_x by step_y pixels of the frame,
  * starting at (x step_x, y step_y). Steps are at least 1. */
@@ -27,6 +28,7 @@ typedef enum {
   ROW_SAMPLES, /* guint16 */
   ROW_INTS,    /* 32 bits */
   ROW_DOUBLES,
+  ROW_BYTES,
 } RowType;
 
 typedef struct Graph Graph;
@@ -44,6 +46,7 @@ typedef struct {
   guint8 *ring;
   gsize pitch;
   int depth;
+  guint64 inverse_depth; /* 2^32 / depth, rounded up */
   int oldest;      /* the furthest back that any reader looks */
   int last_reader; /* as an index into the graph's stages */
   gboolean lasting; /* read at a later tick than it was written */
@@ -75,6 +78,7 @@ typedef struct {
   Grid grid;
   Reach reach;
   Rows *in[KERNEL_MAX_INPUTS];
+  int n_reaching; /* if given, later inputs are read with no reach */
   int n_out;
   RowType type;
   int max;
@@ -89,6 +93,7 @@ struct Stage {
   StageSpec spec;
   const Kernels *kernels;
   int n_in;
+  Rows *out;
 
   /* Set by the scheduler */
   gboolean live;
@@ -100,7 +105,6 @@ struct Stage {
   int kept_from, kept_width; /* those of them that are not halo, from x0 */
   void *scratch;
 
-  Rows out[KERNEL_MAX_OUTPUTS];
   gint64 args[STAGE_MAX_ARGS / sizeof (gint64)];
 };
 
@@ -109,8 +113,9 @@ struct Graph {
   int width, height; /* of the frame */
   gboolean overflowed;
   Block memory;
-  int n_stages;
+  int n_stages, n_rows;
   Stage stages[GRAPH_MAX_STAGES];
+  Rows rows[GRAPH_MAX_ROWS];
 };
 
 void gd_graph_begin (Graph *graph, const Kernels *kernels, int width, int height);
@@ -121,13 +126,31 @@ Rows *gd_graph_add (Graph *graph, const StageSpec *spec);
 static inline gsize
 gd_type_size (RowType type)
 {
-  return type == ROW_SAMPLES ? 2 : type == ROW_DOUBLES ? 8 : 4;
+  static const guint8 sizes[] = { [ROW_FLOATS] = 4, [ROW_SAMPLES] = 2, [ROW_INTS] = 4, [ROW_DOUBLES] = 8, [ROW_BYTES] = 1 };
+
+  return sizes[type];
+}
+
+static inline void
+gd_set_depth (Rows *rows, int depth)
+{
+  rows->depth = depth;
+  rows->inverse_depth = G_MAXUINT32 / depth + G_GUINT64_CONSTANT (1);
 }
 
 static inline void *
 gd_row (const Rows *rows, int y)
 {
-  return rows->depth == 1 ? rows->ring : rows->ring + (guint) y % (guint) rows->depth * rows->pitch;
+  /* y modulo depth, without the cost of a division */
+  guint64 slot = (guint64) (guint32) (y * rows->inverse_depth) * rows->depth >> 32;
+
+  return rows->ring + slot * rows->pitch;
+}
+
+static inline Reach
+gd_input_reach (const Stage *stage, int input)
+{
+  return stage->spec.n_reaching && input >= stage->spec.n_reaching ? (Reach){ 0 } : stage->spec.reach;
 }
 
 /* Row y, with the top and bottom rows repeated outside the picture. */

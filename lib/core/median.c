@@ -46,21 +46,30 @@ run_three (Stage *stage, int y)
 
 /* Points at the left edge of the first window in each of its rows. */
 static int
-gather_rows (const Stage *stage, int y, const guint16 **rows)
+gather_rows (const Stage *stage, int y, const void **rows)
 {
   const Window *window = stage->spec.args;
+  const Rows *input = stage->spec.in[0];
   int n_rows = 2 * window->radius_y + 1;
 
   for (int i = 0; i < n_rows; i++)
-    rows[i] = (guint16 *) gd_nearest_row (stage->spec.in[0], y - window->radius_y + i) - window->radius_x;
+    rows[i] = (guint8 *) gd_nearest_row (input, y - window->radius_y + i) - window->radius_x * gd_type_size (input->type);
   return n_rows;
+}
+
+static void
+run_narrow (Stage *stage, int y)
+{
+  int margin = stage->spec.margin;
+
+  stage->kernels->pack8[0](&(KernelCall){ { (guint8 *) gd_row (stage->out, y) - margin }, { (guint16 *) gd_row (stage->spec.in[0], y) - margin }, .n = stage->width + 2 * margin });
 }
 
 static void
 run_selection (Stage *stage, int y)
 {
   const Window *window = stage->spec.args;
-  const guint16 *rows[MAX_SELECTION_AREA];
+  const void *rows[MAX_SELECTION_AREA];
   int n_rows = gather_rows (stage, y, rows);
 
   stage->kernels->select_median (gd_row (stage->out, y), rows, n_rows, 2 * window->radius_x + 1, stage->spec.max, stage->width);
@@ -81,11 +90,13 @@ histogram_size (const Stage *stage)
 }
 
 static inline void
-count_column (Histogram histogram, const guint16 **rows, int n_rows, int x, int change)
+count_column (Histogram histogram, const void **rows, int n_rows, int x, int change)
 {
   for (int i = 0; i < n_rows; i++) {
-    histogram.values[rows[i][x]] += change;
-    histogram.groups[rows[i][x] >> histogram.shift] += change;
+    guint16 value = ((const guint16 *) rows[i])[x];
+
+    histogram.values[value] += change;
+    histogram.groups[value >> histogram.shift] += change;
   }
 }
 
@@ -106,7 +117,7 @@ static void
 run_histogram (Stage *stage, int y)
 {
   const Window *window = stage->spec.args;
-  const guint16 *rows[2 * GUIDED_MAX_RADIUS + 1];
+  const void *rows[2 * GUIDED_MAX_RADIUS + 1];
   int n_rows = gather_rows (stage, y, rows), span = 2 * window->radius_x;
   Histogram histogram = { stage->scratch, (int *) stage->scratch + MAX_GROUPS, (int) (g_bit_storage (stage->spec.max) + 1) / 2 };
   guint16 *out = gd_row (stage->out, y);
@@ -125,11 +136,15 @@ Rows *
 gd_median (Rows *samples, Window window)
 {
   static const StageClass three = { .scratch_size = three_scratch_size, .run = run_three };
+  static const StageClass narrow = { .run = run_narrow };
   static const StageClass selection = { .run = run_selection };
   static const StageClass histogram = { .scratch_size = histogram_size, .run = run_histogram };
   int area = (2 * window.radius_x + 1) * (2 * window.radius_y + 1);
   const StageClass *klass = window.radius_x == 1 && window.radius_y == 1 ? &three : area <= MAX_SELECTION_AREA ? &selection : &histogram;
+  Rows *padded = gd_pad_repeating (samples, window.radius_x);
 
+  if (klass == &selection && samples->max == G_MAXUINT8)
+    padded = gd_graph_add (samples->graph, &(StageSpec){ &narrow, samples->grid, .in = { padded }, .n_out = 1, .type = ROW_BYTES, .margin = window.radius_x });
   return gd_graph_add (samples->graph, &(StageSpec){ klass, samples->grid, gd_reach (samples->grid, window.radius_x, window.radius_y),
-      { gd_pad_repeating (samples, window.radius_x) }, .n_out = 1, .type = ROW_SAMPLES, .max = samples->max, STAGE_ARGS (window) });
+      { padded }, .n_out = 1, .type = ROW_SAMPLES, .max = samples->max, STAGE_ARGS (window) });
 }

@@ -26,21 +26,34 @@ map_covariance (Rows *a, Rows *b, Window window, gboolean wide)
         gd_window_sums (a, b, window, wide), &counts[0], &counts[1] }, .n_out = wide ? 2 : 1 });
 }
 
+static Map
+map_of_sums (RowKernel kernel, Rows *samples, Window window)
+{
+  Rows *counts = gd_window_counts (samples->graph, samples->grid, window);
+
+  return (Map){ kernel, { gd_window_sums (samples, NULL, window, FALSE), gd_window_sums (samples, samples, window, FALSE), &counts[0], &counts[1] }, .n_out = 2 };
+}
+
 Moments
 gd_moments (Rows *samples, Window window)
 {
-  Rows *counts, *out;
+  gboolean wide = needs_wide_sums (samples, samples, window);
+  Rows *out = wide ? map_covariance (samples, samples, window, TRUE) : gd_map ((Map[]){ map_of_sums (gd_kernels (samples)->variance, samples, window) });
 
-  if (needs_wide_sums (samples, samples, window)) {
-    out = map_covariance (samples, samples, window, TRUE);
-    /* Doubles can still leave a vanishing variance a hair below zero. */
-    return (Moments){ &out[0], gd_clamp (&out[1], 0, G_MAXFLOAT) };
-  }
+  /* Doubles can still leave a vanishing variance a hair below zero. */
+  return (Moments){ &out[0], wide ? gd_clamp (&out[1], 0, G_MAXFLOAT) : &out[1] };
+}
 
-  counts = gd_window_counts (samples->graph, samples->grid, window);
-  out = gd_map (&(Map){ gd_kernels (samples)->variance,
-      { gd_window_sums (samples, NULL, window, FALSE), gd_window_sums (samples, samples, window, FALSE), &counts[0], &counts[1] }, .n_out = 2 });
-  return (Moments){ &out[0], &out[1] };
+Rows *
+gd_fit_self (Rows *samples, Window window, Rows *penalty)
+{
+  Map map;
+
+  if (needs_wide_sums (samples, samples, window))
+    return NULL;
+  map = map_of_sums (gd_kernels (samples)->fit_self, samples, window);
+  map.in[4] = penalty;
+  return gd_map (&map);
 }
 
 Rows *

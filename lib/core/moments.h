@@ -18,3 +18,7 @@ Rows *gd_covariance (Rows *a, Rows *b, Window window);
 /* The mean of `samples`, from the sums that their covariance with `partner`
  * takes anyway. */
 Rows *gd_mean_beside (Rows *samples, Rows *partner, Window window);
+
+/* The slope and offset of the fit_self kernel, or NULL if the window needs
+ * wider sums than that takes. */
+Rows *gd_fit_self (Rows *samples, Window window, Rows *penalty);

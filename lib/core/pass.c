@@ -4,7 +4,6 @@
 
 #include "context.h"
 #include "kernels/float-mode.h"
-#include "schedule.h"
 
 typedef struct {
   GuidedContext *context;
@@ -38,7 +37,7 @@ run_slice (int slice, gpointer data)
   gd_float_mode_enter (&float_mode);
   for (int part = 0; part < pass->n_parts && !missing; part++) {
     build_part (pass, graph, part);
-    missing = graph->overflowed ? sizeof *graph : gd_graph_run (graph, from, to, context->strip_width);
+    missing = graph->overflowed ? sizeof *graph : gd_graph_run (graph, from, to, context->strips);
   }
   gd_float_mode_leave (&float_mode);
   pass->missing_bytes[slice] = missing;

@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+#define PREFETCH_ROWS 2
+
 typedef struct {
   const Picture *picture;
   gssize plane;
@@ -77,6 +79,17 @@ start_access (Stage *stage)
     picture->rows[plane], format->shift, picture->max, pixel_bytes, has_luma_pairs (format) };
 }
 
+/* A frame is read in short bursts, between which the CPU's own prefetcher loses
+ * track. */
+static inline void
+prefetch_ahead (const Stage *stage, const Access *access, int y)
+{
+  const guint8 *row = access->top + MIN (y + PREFETCH_ROWS, access->rows - 1) * access->stride;
+
+  for (int i = 0, bytes = stage->width * access->pixel_bytes; i < bytes; i += CACHE_LINE)
+    __builtin_prefetch (row + i, 0, 2);
+}
+
 static void
 run_unpack (Stage *stage, int y)
 {
@@ -87,6 +100,7 @@ run_unpack (Stage *stage, int y)
   for (int i = 0; i < stage->spec.n_out; i++)
     call.out[i] = gd_row (&stage->out[i], y);
   access->kernel (&call);
+  prefetch_ahead (stage, access, y);
 }
 
 static void
@@ -139,6 +153,7 @@ run_pack (Stage *stage, int y)
   for (int i = 0; i < stage->n_in; i++)
     call.in[i] = (guint16 *) gd_row (stage->spec.in[i], y) + stage->kept_from;
   access->kernel (&call);
+  prefetch_ahead (stage, access, y);
 
   /* An odd width leaves half a group: the last chroma, and a spare luma. */
   if (access->pairs && call.n % 2) {

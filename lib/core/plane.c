@@ -23,7 +23,7 @@ start_load (Stage *stage)
 
   stage->out->ring = plane->data + stage->x0 * gd_type_size (plane->type);
   stage->out->pitch = plane->pitch;
-  stage->out->depth = plane->grid.height;
+  gd_set_depth (stage->out, plane->grid.height);
 }
 
 Rows *

@@ -2,7 +2,6 @@
 
 #include "resample.h"
 
-#include "arithmetic.h"
 #include "box.h"
 
 #include <math.h>
@@ -57,32 +56,95 @@ run_widen (Stage *stage, int y)
   stage->kernels->enlarge (gd_row (stage->out, y), row, index, fraction, stage->width);
 }
 
-static void
-run_heighten (Stage *stage, int y)
+static Rows *
+widen (Rows *rows, Grid grid)
 {
-  const Rows *input = stage->spec.in[0];
-  double position = source_position (y, stage->spec.grid.step_y / input->grid.step_y, input->grid.height);
-  int above = (int) position;
-  float fraction = (float) (position - above);
+  static const StageClass klass = { widen_scratch_size, start_widen, run_widen };
+  Grid from = rows->grid, wide = { grid.width, from.height, grid.step_x, from.step_y };
 
-  stage->kernels->mix2 (&(KernelCall){ { gd_row (stage->out, y) },
-      { gd_row (input, above), gd_nearest_row (input, above + 1) }, { 1 - fraction, fraction }, .n = stage->width });
+  rows = gd_floats (rows);
+  if (gd_same_grid (from, wide))
+    return rows;
+  return gd_graph_add (rows->graph, &(StageSpec){ &klass, wide, { .aside = (int) ceil (from.step_x) }, { rows }, .n_out = 1 });
+}
+
+typedef struct {
+  RowKernel kernel;
+  float k[KERNEL_MAX_CONSTANTS];
+  gint64 n_coarse;
+} BetweenArgs;
+
+static void
+run_between (Stage *stage, int y)
+{
+  const BetweenArgs *args = stage->spec.args;
+  Grid coarse = stage->spec.in[0]->grid;
+  double position = source_position (y, stage->spec.grid.step_y / coarse.step_y, coarse.height);
+  int upper = (int) position, n = 0;
+  KernelCall call;
+
+  memcpy (call.k, args->k, sizeof call.k);
+  call.out[0] = gd_row (stage->out, y);
+  call.fraction = (float) (position - upper);
+  call.max = stage->spec.max;
+  call.n = stage->width;
+  for (int i = 0; i < stage->n_in; i++) {
+    call.in[n++] = gd_row (stage->spec.in[i], i < args->n_coarse ? upper : y);
+    if (i < args->n_coarse)
+      call.in[n++] = gd_nearest_row (stage->spec.in[i], upper + 1);
+  }
+  args->kernel (&call);
+}
+
+Rows *
+gd_map_enlarging (const Map *map, int n_coarse, Grid grid)
+{
+  static const StageClass klass = { .run = run_between };
+  double step = map->in[0]->grid.step_y;
+  BetweenArgs args = { map->kernel, .n_coarse = n_coarse };
+  StageSpec spec = { &klass, grid, { (int) ceil (1.5 * step), (int) ceil (step) }, .n_reaching = n_coarse,
+    .n_out = 1, .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max, STAGE_ARGS (args) };
+
+  for (int i = 0; i < KERNEL_MAX_CONSTANTS; i++)
+    args.k[i] = (float) map->k[i];
+  for (int i = 0; i < KERNEL_MAX_INPUTS; i++)
+    spec.in[i] = i < n_coarse ? widen (map->in[i], grid) : map->in[i];
+  return gd_graph_add (map->in[0]->graph, &spec);
 }
 
 Rows *
 gd_enlarge (Rows *rows, Grid grid)
 {
-  static const StageClass widen = { widen_scratch_size, start_widen, run_widen };
-  static const StageClass heighten = { .run = run_heighten };
-  Grid from = rows->grid, wide = { grid.width, from.height, grid.step_x, from.step_y };
+  if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
+    return widen (rows, grid);
+  return gd_map_enlarging (&(Map){ gd_kernels (rows)->mix_between, { rows } }, 1, grid);
+}
 
-  rows = gd_floats (rows);
-  if (!gd_same_grid (from, wide))
-    rows = gd_graph_add (rows->graph, &(StageSpec){ &widen, wide, { .aside = (int) ceil (from.step_x) }, { rows }, .n_out = 1 });
-  if (!gd_same_grid (wide, grid))
-    rows = gd_graph_add (rows->graph, &(StageSpec){ &heighten, grid,
-        { (int) ceil (1.5 * from.step_y), (int) ceil (from.step_y) }, { rows }, .n_out = 1 });
-  return rows;
+/* Blocks two wide and one or two high, as chroma's are. */
+static void
+run_halve (Stage *stage, int y)
+{
+  const Rows *input = stage->spec.in[0];
+  int height = (int) lround (stage->spec.grid.step_y / input->grid.step_y), pairs = input->stage->width / 2;
+  const float *upper = gd_row (input, y * height), *lower = gd_nearest_row (input, y * height + height - 1);
+  float *out = gd_row (stage->out, y);
+
+  stage->kernels->halve (&(KernelCall){ { out }, { upper, lower }, .n = pairs });
+  if (pairs < stage->width)
+    out[pairs] = (upper[(gsize) 2 * pairs] + lower[(gsize) 2 * pairs]) / 2;
+}
+
+static Rows *
+average_blocks (Rows *rows, Window block, double bound)
+{
+  static const StageClass halve = { .run = run_halve };
+
+  if (block.stride_x == 2 && block.stride_y <= 2)
+    return gd_graph_add (rows->graph, &(StageSpec){ &halve, gd_coarser_grid (rows->grid, 2, block.stride_y),
+        { .below = gd_reach (rows->grid, 0, block.stride_y - 1).below }, { gd_floats (rows) }, .n_out = 1 });
+  if (rows->type == ROW_SAMPLES)
+    return gd_sample_mean (rows, block);
+  return gd_box_mean (rows, block, (Precision){ bound, bound / (1 << 16) });
 }
 
 /* How many samples make one of the next grid's: 1 if that is finer, and 0 if
@@ -116,6 +178,6 @@ gd_resample (Rows *rows, Grid grid, double bound)
     block = block_between (rows->grid, grid);
   }
   if (block.stride_x > 1 || block.stride_y > 1)
-    rows = rows->type == ROW_SAMPLES ? gd_sample_mean (rows, block) : gd_box_mean (rows, block, (Precision){ bound, bound / (1 << 16) });
+    rows = average_blocks (rows, block, bound);
   return gd_enlarge (rows, grid);
 }

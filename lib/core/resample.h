@@ -4,10 +4,14 @@
 
 #pragma once
 
-#include "graph.h"
+#include "arithmetic.h"
 
 /* Floats on a finer grid, interpolated bilinearly between sample centres. */
 Rows *gd_enlarge (Rows *rows, Grid grid);
+
+/* Runs a kernel that takes an upper and a lower row for each of its first
+ * `n_coarse` inputs, which share one grid. That saves a pass over each. */
+Rows *gd_map_enlarging (const Map *map, int n_coarse, Grid grid);
 
 /* Floats on `grid`: enlarged along axes where it is finer, and averaged over
  * blocks where it is coarser, which it may be only by whole frame pixels.

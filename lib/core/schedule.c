@@ -11,8 +11,6 @@
 
 /* Keeps whole vectors in each strip. */
 #define STRIP_ALIGNMENT 32
-/* A strip is at least this many halos wide, which bounds the repeated work. */
-#define HALOS_PER_STRIP 24
 /* Absorbs the rounding of positions on grids whose step is not whole. */
 #define HAIR 1e-7
 
@@ -21,10 +19,9 @@
     if ((stage)->live)
 
 static void
-note_reader (Rows *rows, const Stage *reader, int index)
+note_reader (Rows *rows, const Stage *reader, int index, Reach reach)
 {
   Stage *writer = rows->stage;
-  Reach reach = reader->spec.reach;
   gboolean is_first = rows->last_reader == 0;
 
   writer->live = TRUE;
@@ -42,7 +39,7 @@ size_ring (Rows *rows)
   int span = rows->last_reader ? writer->lead - rows->oldest : 0;
   int depth = (int) ((span + 1 - HAIR) / rows->grid.step_y) + 1;
 
-  rows->depth = writer->spec.klass->kind == STAGE_REPEATS ? 1 : MIN (depth, rows->grid.height);
+  gd_set_depth (rows, writer->spec.klass->kind == STAGE_REPEATS ? 1 : MIN (depth, rows->grid.height));
   rows->lasting |= span > 0 || writer->spec.klass->kind != STAGE_STREAMS;
 }
 
@@ -60,7 +57,7 @@ gd_graph_plan (Graph *graph)
     for (int i = 0; i < stage->spec.n_out; i++)
       size_ring (&stage->out[i]);
     for (int i = 0; i < stage->n_in; i++)
-      note_reader (stage->spec.in[i], stage, index);
+      note_reader (stage->spec.in[i], stage, index, gd_input_reach (stage, i));
     if (stage->spec.klass->run)
       cost.samples += (guint64) stage->spec.grid.width * stage->spec.grid.height;
     cost.overlap = MAX (cost.overlap, 2 * stage->lead);
@@ -88,14 +85,14 @@ choose_rows (Graph *graph, int from, int to)
 
   for (int index = graph->n_stages - 1; index >= 0; index--) {
     const Stage *reader = &graph->stages[index];
-    double top = reader->first * reader->spec.grid.step_y - reader->spec.reach.above;
-    double bottom = reader->last * reader->spec.grid.step_y + reader->spec.reach.below;
 
     if (!reader->live || reader->first > reader->last)
       continue;
     for (int i = 0; i < reader->n_in; i++) {
       Stage *writer = reader->spec.in[i]->stage;
       Grid grid = writer->spec.grid;
+      double top = reader->first * reader->spec.grid.step_y - gd_input_reach (reader, i).above;
+      double bottom = reader->last * reader->spec.grid.step_y + gd_input_reach (reader, i).below;
       int first = sample_from (top, grid.step_y, grid.height - 1);
       int last = (int) MIN (bottom / grid.step_y + HAIR, grid.height - 1);
 
@@ -112,7 +109,7 @@ typedef struct {
 } Strips;
 
 static Strips
-choose_strips (Graph *graph, int wanted_width)
+choose_strips (Graph *graph, StripRule rule)
 {
   Strips whole = { graph->width, 0 };
   int alignment = STRIP_ALIGNMENT, halo = 0, finest = G_MAXINT, count;
@@ -131,7 +128,7 @@ choose_strips (Graph *graph, int wanted_width)
   }
 
   halo = gd_divide_up (halo, alignment) * alignment;
-  count = (int) (0.5 + graph->width / MAX ((double) wanted_width * finest, (double) HALOS_PER_STRIP * halo));
+  count = (int) (0.5 + graph->width / MAX ((double) rule.width * finest, (double) rule.halos * halo));
   if (count <= 1)
     return whole;
   return (Strips){ gd_divide_up (graph->width, count * alignment) * alignment, halo };
@@ -164,7 +161,7 @@ choose_columns (Graph *graph, int left, Strips strips)
 typedef struct {
   guint8 *base;
   guint64 used;
-  Rows *spent[GRAPH_MAX_STAGES * KERNEL_MAX_OUTPUTS];
+  Rows *spent[GRAPH_MAX_ROWS];
   int n_spent;
 } Layout;
 
@@ -271,9 +268,9 @@ run_strip (Graph *graph)
 }
 
 guint64
-gd_graph_run (Graph *graph, int from, int to, int strip_width)
+gd_graph_run (Graph *graph, int from, int to, StripRule rule)
 {
-  Strips strips = choose_strips (graph, strip_width);
+  Strips strips = choose_strips (graph, rule);
 
   choose_rows (graph, from, to);
   for (int left = 0; left < graph->width; left += strips.width) {

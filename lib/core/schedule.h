@@ -14,6 +14,11 @@ typedef struct {
 /* Works out which stages run, how far ahead, and how many rows each keeps. */
 GraphCost gd_graph_plan (Graph *graph);
 
-/* Runs a planned graph for frame rows `from` up to `to`, in vertical strips of
- * about `strip_width` samples. Returns 0, or the bytes that could not be had. */
-guint64 gd_graph_run (Graph *graph, int from, int to, int strip_width);
+/* Vertical strips are about `width` samples wide, and at least `halos` times as
+ * wide as the margin that neighbouring strips both work on. */
+typedef struct {
+  int width, halos;
+} StripRule;
+
+/* Runs a planned graph for frame rows `from` up to `to`. Returns 0, or the bytes that could not be had. */
+guint64 gd_graph_run (Graph *graph, int from, int to, StripRule rule);

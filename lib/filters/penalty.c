@@ -5,6 +5,7 @@
 #include "core/arithmetic.h"
 #include "core/moments.h"
 #include "core/resample.h"
+#include "core/variance3x3.h"
 
 #include <math.h>
 
@@ -25,7 +26,7 @@ static Rows *
 edginess (const Penalty *penalty, const Regression *regression)
 {
   Rows *guide = regression->guides[0];
-  Rows *fine = gd_moments (guide, (Window){ 1, 1, 1, 1 }).variance;
+  Rows *fine = gd_variance3x3 (guide);
 
   if (penalty->kind == PENALTY_WGIF)
     return fine;

@@ -137,17 +137,52 @@ solve_system (const Regression *regression, Rows *input, Rows *input_mean, Slope
   return fit;
 }
 
+/* Three channels that guide one another evenly share one symmetric matrix of
+ * slopes, so they solve and average a third less. */
+static gboolean
+is_symmetric (const Regression *regression, const Rows *input)
+{
+  Rows *const *guides = regression->guides;
+
+  return regression->n_guides == 3 && guides_itself (regression, input) && regression->least_penalty >= WELL_CONDITIONED &&
+      guides[0]->max == guides[1]->max && guides[0]->max == guides[2]->max;
+}
+
+static Model
+solve_symmetric (const Regression *regression, const Rows *input)
+{
+  static const int entry[3][3] = { { 0, 1, 3 }, { 1, 2, 4 }, { 3, 4, 5 } };
+  enum { MEANS = 6 };
+  Rows *const *guides = regression->guides;
+  Map map = { gd_kernels (input)->fit_colours, .k = { regression->least_penalty * input->max * input->max }, .n_out = 9 };
+  int own = input == guides[0] ? 0 : input == guides[1] ? 1 : 2;
+  Rows *out;
+
+  for (int i = 0; i < 3; i++) {
+    for (int j = 0; j <= i; j++)
+      map.in[entry[i][j]] = gd_covariance (guides[i], guides[j], regression->window);
+    map.in[MEANS + i] = gd_moments (guides[i], regression->window).mean;
+  }
+  out = gd_map (&map);
+  return (Model){ { &out[entry[own][0]], &out[entry[own][1]], &out[entry[own][2]] }, &out[MEANS + own] };
+}
+
 static Model
 fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
 {
   Window window = regression->window;
   Moments guide = gd_moments (regression->guides[0], window);
   Rows *input_mean = guides_itself (regression, input) ? gd_moments (input, window).mean : gd_mean_beside (input, regression->guides[0], window);
-  Rows *line;
+  Rows *line = NULL;
 
+  if (is_symmetric (regression, input))
+    return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
     return solve_system (regression, input, input_mean, limit);
-  line = gd_map (&(Map){ gd_kernels (input)->fit_line,
+  if (input == regression->guides[0] && !regression->priors[0])
+    line = gd_fit_self (input, window, regression->penalties[0]);
+  if (!line)
+    line = gd_map (&(Map){ gd_kernels (input)->fit_line,
       { right_hand_side (regression, input, 0), guide.variance, regression->penalties[0], guide.mean, input_mean }, .n_out = 2 });
   return (Model){ { &line[0] }, &line[1] };
 }
@@ -172,23 +207,22 @@ gd_fit_model (const Regression *regression, Rows *input, double tolerance)
   return model;
 }
 
-/* The model at full size, with all guides but the first folded into its offset.
- */
+/* At full size, with all guides but the first folded into the offset. */
 static Model
-fit_line_per_pixel (const Regression *regression, Rows *input, double tolerance)
+line_per_pixel (const Regression *regression, Model model)
 {
-  Model model = gd_fit_model (regression, input, tolerance);
-  Model line = { { gd_enlarge (model.slopes[0], input->grid) }, gd_enlarge (model.offset, input->grid) };
+  Grid grid = regression->guides[0]->grid;
+  Model line = { { gd_enlarge (model.slopes[0], grid) }, gd_enlarge (model.offset, grid) };
 
   for (int j = 1; j < regression->n_guides; j++)
-    line.offset = gd_multiply_add (1, gd_enlarge (model.slopes[j], input->grid), regression->guides[j], line.offset);
+    line.offset = gd_multiply_add (1, gd_enlarge (model.slopes[j], grid), regression->guides[j], line.offset);
   return line;
 }
 
 Rows *
 gd_regress (const Regression *regression, Rows *input, double tolerance)
 {
-  Model line = fit_line_per_pixel (regression, input, tolerance);
+  Model line = line_per_pixel (regression, gd_fit_model (regression, input, tolerance));
 
   return gd_multiply_add (1, line.slopes[0], regression->guides[0], line.offset);
 }
@@ -196,9 +230,13 @@ gd_regress (const Regression *regression, Rows *input, double tolerance)
 Rows *
 gd_regress_to_samples (const Regression *regression, Rows *input, double detail, int max)
 {
-  Model line = fit_line_per_pixel (regression, input, gd_tolerance (max, detail));
+  const Kernels *kernels = gd_kernels (input);
+  Model model = gd_fit_model (regression, input, gd_tolerance (max, detail));
+  gboolean enlarges = regression->n_guides == 1 && regression->window.stride_y > 1;
+  Model line = enlarges ? model : line_per_pixel (regression, model);
   double scale = (double) max / input->max;
+  Map map = { enlarges ? kernels->interpolate_between : kernels->interpolate, { line.slopes[0], line.offset, regression->guides[0], input },
+    { scale * (1 - detail), scale * detail }, .max = max };
 
-  return gd_map (&(Map){ gd_kernels (input)->interpolate, { line.slopes[0], line.offset, regression->guides[0], input },
-      { scale * (1 - detail), scale * detail }, .max = max });
+  return enlarges ? gd_map_enlarging (&map, 2, input->grid) : gd_map (&map);
 }

@@ -12,11 +12,78 @@ fit_line (const KernelCall *call)
   const float *guide_mean = call->in[3], *input_mean = call->in[4];
 
   EACH_COLUMN (x, call->n) {
-    float a = covariance[x] / (variance[x] + penalty[x]);
+    Line line = line_through (covariance[x], variance[x], penalty[x], guide_mean[x], input_mean[x]);
 
-    offset[x] = input_mean[x] - a * guide_mean[x];
-    slope[x] = a;
+    slope[x] = line.slope;
+    offset[x] = line.offset;
   }
+}
+
+/* The slopes are I - e (C + e I)^-1, with the inverse by way of L D L'. */
+static void
+fit_colours (const KernelCall *call)
+{
+  const float *in[9];
+  float *out[9], e = call->k[0];
+
+  for (int i = 0; i < 9; i++) {
+    in[i] = call->in[i];
+    out[i] = call->out[i];
+  }
+
+  EACH_COLUMN (x, call->n) {
+    float c10 = in[1][x], c20 = in[3][x], mean0 = in[6][x], mean1 = in[7][x], mean2 = in[8][x];
+    float inverse0 = 1 / (in[0][x] + e), l10 = c10 * inverse0, l20 = c20 * inverse0;
+    float inverse1 = 1 / (in[2][x] + e - l10 * c10), c21 = in[4][x] - l20 * c10, l21 = c21 * inverse1;
+    float m22 = e / (in[5][x] + e - l20 * c20 - l21 * c21);
+    float m21 = -l21 * m22, m11 = e * inverse1 - l21 * m21;
+    float m20 = -l10 * m21 - l20 * m22, m10 = -l10 * m11 - l20 * m21;
+    float m00 = e * inverse0 - l10 * m10 - l20 * m20;
+
+    out[0][x] = 1 - m00;
+    out[1][x] = -m10;
+    out[2][x] = 1 - m11;
+    out[3][x] = -m20;
+    out[4][x] = -m21;
+    out[5][x] = 1 - m22;
+    out[6][x] = m00 * mean0 + m10 * mean1 + m20 * mean2;
+    out[7][x] = m10 * mean0 + m11 * mean1 + m21 * mean2;
+    out[8][x] = m20 * mean0 + m21 * mean1 + m22 * mean2;
+  }
+}
+
+/* An input that is given as an upper and a lower row. */
+typedef struct {
+  const float *upper, *lower;
+  float fraction;
+} RowPair;
+
+static inline RowPair
+row_pair (const KernelCall *call, gsize index)
+{
+  return (RowPair){ call->in[2 * index], call->in[2 * index + 1], call->fraction };
+}
+
+static inline float
+between (RowPair rows, int x)
+{
+  return rows.upper[x] + rows.fraction * (rows.lower[x] - rows.upper[x]);
+}
+
+static void
+mix_between (const KernelCall *call)
+{
+  float *out = call->out[0];
+  RowPair rows = row_pair (call, 0);
+
+  EACH_COLUMN (x, call->n)
+    out[x] = between (rows, x);
+}
+
+static inline guint16
+apply_line (Line line, guint16 guide, guint16 input, float base_gain, float input_gain, int max)
+{
+  return round_sample (base_gain * (line.slope * (float) guide + line.offset) + input_gain * (float) input, max);
 }
 
 static void
@@ -28,11 +95,21 @@ interpolate (const KernelCall *call)
   float base_gain = call->k[0], input_gain = call->k[1];
   int max = call->max;
 
-  EACH_COLUMN (x, call->n) {
-    float base = slope[x] * (float) guide[x] + offset[x];
+  EACH_COLUMN (x, call->n)
+    out[x] = apply_line ((Line){ slope[x], offset[x] }, guide[x], input[x], base_gain, input_gain, max);
+}
 
-    out[x] = round_sample (base_gain * base + input_gain * (float) input[x], max);
-  }
+static void
+interpolate_between (const KernelCall *call)
+{
+  guint16 *out = call->out[0];
+  RowPair slope = row_pair (call, 0), offset = row_pair (call, 1);
+  const guint16 *guide = call->in[4], *input = call->in[5];
+  float base_gain = call->k[0], input_gain = call->k[1];
+  int max = call->max;
+
+  EACH_COLUMN (x, call->n)
+    out[x] = apply_line ((Line){ between (slope, x), between (offset, x) }, guide[x], input[x], base_gain, input_gain, max);
 }
 
 static void
@@ -79,16 +156,16 @@ static void
 haze_gain (const KernelCall *call)
 {
   float *out = call->out[0];
-  const guint16 *luma = call->in[0];
-  const float *slope = call->in[1], *offset = call->in[2], *ceiling = call->in[3], *shadow = call->in[4];
+  RowPair slope = row_pair (call, 0), offset = row_pair (call, 1), ceiling = row_pair (call, 2), shadow = row_pair (call, 3);
+  const guint16 *luma = call->in[8];
   float scale = call->k[0], black = call->k[1], to_black = call->k[2], to_white = call->k[3];
 
   EACH_COLUMN (x, call->n) {
     float y = scale * (float) luma[x] + black;
     /* As integers, floats keep their order wherever the result is positive. */
-    gint32 haze = MIN (bits_of (slope[x] * y + offset[x]), bits_of (ceiling[x]));
+    gint32 haze = MIN (bits_of (between (slope, x) * y + between (offset, x)), bits_of (between (ceiling, x)));
 
-    haze = MIN (haze, bits_of (to_black * y + shadow[x]));
+    haze = MIN (haze, bits_of (to_black * y + between (shadow, x)));
     haze = MIN (haze, bits_of (to_white - to_white * y));
     out[x] = 1 / (1 - float_of (MAX (haze, 0)));
   }
@@ -142,6 +219,9 @@ TIERED (gd_fill_formulas) (Kernels *table)
 {
   table->fit_line = fit_line;
   table->interpolate = interpolate;
+  table->mix_between = mix_between;
+  table->fit_colours = fit_colours;
+  table->interpolate_between = interpolate_between;
   table->squared_error = squared_error;
   table->proportion = proportion;
   table->restore = restore;

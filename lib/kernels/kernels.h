@@ -10,9 +10,9 @@
 
 #include <guided/guided.h>
 
-#define KERNEL_MAX_INPUTS 6
-#define KERNEL_MAX_OUTPUTS 4
-#define KERNEL_MAX_CONSTANTS 6
+#define KERNEL_MAX_INPUTS 9
+#define KERNEL_MAX_OUTPUTS 9
+#define KERNEL_MAX_CONSTANTS 4
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
  * be read from the low bits. Scaled by a power of two it rounds to that step. */
@@ -20,12 +20,13 @@
 #define ROUNDING_BIAS_BITS 0x4b400000
 
 /* Readable columns that `enlarge` and `select_median` need past a row's end. */
-#define KERNEL_OVERREAD 128
+#define KERNEL_OVERREAD 256
 
 typedef struct {
   void *out[KERNEL_MAX_OUTPUTS];
   const void *in[KERNEL_MAX_INPUTS];
   float k[KERNEL_MAX_CONSTANTS];
+  float fraction; /* of the way from an upper row to a lower one */
   int max;   /* the highest sample value */
   int shift; /* unused low bits of a stored sample */
   int n;
@@ -34,15 +35,15 @@ typedef struct {
 typedef void (*RowKernel) (const KernelCall *call);
 
 /* Output x sums columns x - before to x + after, which must all be readable,
- * as must the one before them. */
+ * as must the one before them. Those before column 0 must be zero. */
 typedef struct {
   void *out;
   const void *columns;
   int before, after;
   int n;
+  /* For means. A weight must be 1 wherever the window lies inside the row. */
   const float *weights;
   float scale;
-  void *spare; /* n + before + after columns, for the kernel's own use */
 } AcrossCall;
 
 typedef void (*AcrossKernel) (const AcrossCall *call);
@@ -72,6 +73,7 @@ typedef struct {
   RowKernel to_samples;   /* k0 a + k1, rounded and held to 0..max */
   RowKernel affine;       /* k0 a + k1 */
   RowKernel mix2;         /* k0 a + k1 b + k2 */
+  RowKernel mix_between; /* a + fraction (b - a) */
   RowKernel mix3;         /* k0 a + k1 b + k2 c + k3 */
   RowKernel mix_samples;  /* k0 a + k1 b + k2 c, of samples and to samples */
   RowKernel multiply;     /* a b */
@@ -107,20 +109,34 @@ typedef struct {
   RowKernel covariance; /* (sum g, sum p, sum gp, count, share) */
   RowKernel covariance_wide; /* the same inputs: mean of g, covariance */
 
+  RowKernel sum_moments3; /* of three rows of samples: sum, sum of squares */
+  /* From three sums and three sums of squares, of `max` samples in all */
+  RowKernel variance3;
+
   /* The filters' inner formulas */
   /* (covariance, variance, penalty, guide mean, input mean): slope, offset */
   RowKernel fit_line;
+  /* `variance` and `fit_line` at once, for a guide that is the input:
+   * (sum g, sum gg, count, share, penalty): slope, offset */
+  RowKernel fit_self;
+  /* For three channels that guide themselves with the penalty k0, from their
+   * covariances 00, 10, 11, 20, 21, 22 and their means: the slopes in that
+   * order, which are symmetric too, and the offsets */
+  RowKernel fit_colours;
   /* Samples from (slope, offset, guide samples, input samples):
    * k0 (slope guide + offset) + k1 input */
   RowKernel interpolate;
+  /* The same, with an upper and a lower row each for slope and offset */
+  RowKernel interpolate_between;
   RowKernel squared_error; /* (a - b)^2, a being samples */
   RowKernel proportion;    /* a / (a + b) */
   /* Samples from (smooth, alpha, input samples):
    * k2 (smooth + (k0 alpha + k1) (input - smooth)) */
   RowKernel restore;
-  /* From (luma samples, slope, offset, ceiling, shadow), with y = k0 luma + k1:
-   * 1 / (1 - max (0, h)), where h is the lowest of slope y + offset, ceiling,
-   * k2 y + shadow and k3 (1 - y). The ceiling is from 0 to below 1. */
+  /* From an upper and a lower row each of slope, offset, ceiling and shadow, and
+   * luma samples, with y = k0 luma + k1: 1 / (1 - max (0, h)), where h is the
+   * lowest of slope y + offset, ceiling, k2 y + shadow and k3 (1 - y). The
+   * ceiling is from 0 to below 1. */
   RowKernel haze_gain;
   /* Samples from (samples, gain): (a - k0) b + k1 */
   RowKernel amplify;
@@ -132,11 +148,12 @@ typedef struct {
   /* Order statistics of three rows of samples */
   RowKernel sort3; /* lowest, middle, highest */
   RowKernel lowest3, middle3, highest3;
-  /* The median of columns x to x + n_columns - 1 of an odd window. */
-  void (*select_median) (guint16 *out, const guint16 *const *rows, int n_rows, int n_columns,
-      int max, int n);
+  /* The median of columns x to x + n_columns - 1 of an odd window of at most 255
+   * samples. The rows are bytes if `max` is 255, else samples. */
+  void (*select_median) (guint16 *out, const void *const *rows, int n_rows, int n_columns, int max, int n);
 
   /* Loops that move data between columns */
+  RowKernel halve; /* the mean of columns 2 x and 2 x + 1 of a and b */
   /* out[x] = in[x stride], of 32-bit values */
   void (*pick) (guint32 *out, const guint32 *in, int stride, int n);
   /* Interpolates between in[index[x]] and the next. Indices rise by 0 or 1. */

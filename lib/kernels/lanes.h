@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* The few moves between vector lanes that compilers do not find by themselves.
- * LANES stays undefined where there are none, and plain loops run instead. */
+ */
 
 #pragma once
 
@@ -11,10 +11,9 @@
 #define LANES 16
 #elif defined(__AVX2__)
 #define LANES 8
+#else
+#define LANES 4
 #endif
-
-#ifdef LANES
-#include <immintrin.h>
 
 #define UNALIGNED_VECTOR __attribute__ ((vector_size (4 * LANES), aligned (4), may_alias))
 typedef guint32 UintLanes UNALIGNED_VECTOR;
@@ -24,21 +23,31 @@ typedef float FloatLanes UNALIGNED_VECTOR;
 typedef double DoubleLanes UNALIGNED_VECTOR;
 
 /* DELAY moves `now` up by `count` 32-bit lanes, drawing in the top of `past`.
- * LOOK_UP gives table[index] for each lane. */
+ * LOOK_UP, where there is one, gives table[index] for each lane. */
 #if LANES == 16
+#include <immintrin.h>
 #define DELAY(now, past, count) \
   ((__typeof__ (now)) _mm512_alignr_epi32 ((__m512i) (now), (__m512i) (past), 16 - (count)))
 #define LOOK_UP(table, index) \
   ((FloatLanes) _mm512_permutexvar_ps ((__m512i) (index), _mm512_loadu_ps (table)))
-#else
+#elif LANES == 8
+#include <immintrin.h>
 #define DELAY(now, past, count) \
   ((__typeof__ (now)) _mm256_alignr_epi8 ((__m256i) (now), \
       _mm256_permute2x128_si256 ((__m256i) (past), (__m256i) (now), 0x21), 16 - 4 * (count)))
 #define LOOK_UP(table, index) \
   ((FloatLanes) _mm256_permutevar8x32_ps (_mm256_loadu_ps (table), (__m256i) (index)))
+#elif defined(__SSE2__)
+#include <emmintrin.h>
+#define DELAY(now, past, count) \
+  ((__typeof__ (now)) ((count) == 2 ? HALFWAY (now, past) : _mm_shuffle_ps (HALFWAY (now, past), (__m128) (now), 0x99)))
+#define HALFWAY(now, past) _mm_shuffle_ps ((__m128) (past), (__m128) (now), 0x4e)
+#else
+#define DELAY(now, past, count) \
+  ((__typeof__ (now)) __builtin_shufflevector ((UintLanes) (past), (UintLanes) (now), 4 - (count), 5 - (count), 6 - (count), 7 - (count)))
 #endif
 
-/* For values below 2^51. AVX2 has no instruction for this. */
+/* For values below 2^51. Only some CPUs have an instruction for this. */
 static inline DoubleLanes
 to_doubles (LongLanes values)
 {
@@ -69,7 +78,9 @@ running_sum_feed (RunningSum *sum, UintLanes value)
 {
   ADD_DELAYED (value, sum->past[0], 1);
   ADD_DELAYED (value, sum->past[1], 2);
+#if LANES >= 8
   ADD_DELAYED (value, sum->past[2], 4);
+#endif
 #if LANES == 16
   ADD_DELAYED (value, sum->past[3], 8);
 #endif
@@ -80,10 +91,11 @@ static inline DoubleLanes
 wide_running_sum_feed (WideRunningSum *sum, DoubleLanes value)
 {
   ADD_DELAYED (value, sum->past[0], 2);
+#if LANES >= 8
   ADD_DELAYED (value, sum->past[1], 4);
+#endif
 #if LANES == 16
   ADD_DELAYED (value, sum->past[2], 8);
 #endif
   return sum->total += value;
 }
-#endif

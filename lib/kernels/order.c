@@ -2,9 +2,8 @@
 
 /* Minima, maxima and medians. */
 
+#include "lanes.h"
 #include "tier.h"
-
-#include <string.h>
 
 static inline guint16
 lower (guint16 a, guint16 b)
@@ -69,39 +68,41 @@ highest3 (const KernelCall *call)
     out[x] = higher (higher (a[x], b[x]), c[x]);
 }
 
-/* As many columns as keep their trials and counts in registers. */
-#if defined(__AVX512F__)
-#define MEDIAN_COLUMNS 128
-#elif defined(__AVX2__)
-#define MEDIAN_COLUMNS 64
-#else
-#define MEDIAN_COLUMNS 32
-#endif
-
 /* Settles the median a bit at a time from the top: the bit is set if no more
- * than half of the window lies below the value that it would make. */
-static void
-select_median (guint16 *out, const guint16 *const *rows, int n_rows, int n_columns, int max, int n)
-{
-  guint16 half = (guint16) (n_rows * n_columns / 2);
-
-  for (int x = 0; x < n; x += MEDIAN_COLUMNS) {
-    guint16 median[MEDIAN_COLUMNS] = { 0 };
-
-    for (int bit = 1 << g_bit_nth_msf ((gulong) max, -1); bit; bit >>= 1) {
-      guint16 trial[MEDIAN_COLUMNS], below[MEDIAN_COLUMNS] = { 0 };
-
-      EACH_COLUMN (lane, MEDIAN_COLUMNS)
-        trial[lane] = (guint16) (median[lane] | bit);
-      for (int dy = 0; dy < n_rows; dy++)
-        for (const guint16 *tap = rows[dy] + x; tap < rows[dy] + x + n_columns; tap++)
-          EACH_COLUMN (lane, MEDIAN_COLUMNS)
-            below[lane] += tap[lane] < trial[lane];
-      EACH_COLUMN (lane, MEDIAN_COLUMNS)
-        median[lane] = below[lane] <= half ? trial[lane] : median[lane];
-    }
-    memcpy (out + x, median, sizeof *out * MIN (MEDIAN_COLUMNS, n - x));
+ * than half of the window lies below the value that it would make. It works on
+ * four vectors of columns, whose trials and counts stay in registers. */
+#define DEFINE_SELECTION(name, Type) \
+  static void name (guint16 *out, const void *const *rows, int n_rows, int n_columns, int max, int n) \
+  { \
+    typedef Type Lanes __attribute__ ((vector_size (4 * LANES), aligned (1), may_alias)); \
+    enum { VECTORS = 4, COLUMNS = VECTORS * sizeof (Lanes) / sizeof (Type) }; \
+    Type half = (Type) (n_rows * n_columns / 2); \
+\
+    for (int x = 0; x < n; x += COLUMNS) { \
+      Lanes median[VECTORS] = { 0 }; \
+\
+      for (Type bit = (Type) (1 << g_bit_nth_msf ((gulong) max, -1)); bit; bit >>= 1) { \
+        Lanes below[VECTORS] = { 0 }; \
+\
+        for (int dy = 0; dy < n_rows; dy++) \
+          for (int dx = 0; dx < n_columns; dx++) \
+            for (int v = 0; v < VECTORS; v++) \
+              below[v] -= (Lanes) (((const Lanes *) ((const Type *) rows[dy] + x + dx))[v] < (median[v] | bit)); \
+        for (int v = 0; v < VECTORS; v++) \
+          median[v] |= (Lanes) (below[v] <= half) & bit; \
+      } \
+      EACH_COLUMN (i, MIN (COLUMNS, n - x)) \
+        out[x + i] = ((const Type *) median)[i]; \
+    } \
   }
+
+DEFINE_SELECTION (select_from_bytes, guint8)
+DEFINE_SELECTION (select_from_samples, guint16)
+
+static void
+select_median (guint16 *out, const void *const *rows, int n_rows, int n_columns, int max, int n)
+{
+  (max == G_MAXUINT8 ? select_from_bytes : select_from_samples) (out, rows, n_rows, n_columns, max, n);
 }
 
 static float

@@ -15,6 +15,17 @@ unpack8 (const KernelCall *call, int slots)
   guint16 *rows[] = { call->out[0], call->out[1], call->out[2], call->out[3] };
   const guint8 *pixels = call->in[0];
 
+  /* Whole words take fewer shuffles than bytes. */
+  if (slots % 2 == 0) {
+    EACH_COLUMN (x, call->n)
+      for (int slot = 0; slot < slots; slot += 2) {
+        guint16 word = GUINT16_FROM_LE (((const Stored16 *) pixels)[x * (slots / 2) + slot / 2]);
+
+        rows[slot][x] = word & 0xff;
+        rows[slot + 1][x] = word >> 8;
+      }
+    return;
+  }
   EACH_COLUMN (x, call->n)
     for (int slot = 0; slot < slots; slot++)
       rows[slot][x] = pixels[x * slots + slot];
@@ -26,6 +37,12 @@ pack8 (const KernelCall *call, int slots)
   guint8 *pixels = call->out[0];
   const guint16 *rows[] = { call->in[0], call->in[1], call->in[2], call->in[3] };
 
+  if (slots % 2 == 0) {
+    EACH_COLUMN (x, call->n)
+      for (int slot = 0; slot < slots; slot += 2)
+        ((Stored16 *) pixels)[x * (slots / 2) + slot / 2] = GUINT16_TO_LE (rows[slot][x] | rows[slot + 1][x] << 8);
+    return;
+  }
   EACH_COLUMN (x, call->n)
     for (int slot = 0; slot < slots; slot++)
       pixels[x * slots + slot] = (guint8) rows[slot][x];

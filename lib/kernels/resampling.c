@@ -6,12 +6,25 @@
 #include "tier.h"
 
 static void
+halve (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const float (*a)[2] = call->in[0], (*b)[2] = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = ((a[x][0] + b[x][0]) + (a[x][1] + b[x][1])) * 0.25f;
+}
+
+static void
 pick (guint32 *out, const guint32 *in, int stride, int n)
 {
-  /* A constant stride vectorises, and 2 is the one with the most outputs. */
+  /* A constant stride vectorises, and the small ones have the most outputs. */
   if (stride == 2) {
     EACH_COLUMN (x, n)
       out[x] = in[(gsize) x * 2];
+  } else if (stride == 4) {
+    EACH_COLUMN (x, n)
+      out[x] = in[(gsize) x * 4];
   } else {
     for (int x = 0; x < n; x++)
       out[x] = in[(gsize) x * stride];
@@ -23,7 +36,7 @@ enlarge (float *out, const float *in, const int *index, const float *fraction, i
 {
   int x = 0;
 
-#ifdef LANES
+#ifdef LOOK_UP
   for (; x + LANES <= n; x += LANES) {
     IntLanes lane = *(const IntLanes *) (index + x) - index[x];
     FloatLanes left = LOOK_UP (in + index[x], lane);
@@ -113,6 +126,7 @@ grid_slice (const GridCall *call, float *out)
 void
 TIERED (gd_fill_resampling) (Kernels *table)
 {
+  table->halve = halve;
   table->pick = pick;
   table->enlarge = enlarge;
   table->grid_splat = grid_splat;

@@ -79,55 +79,68 @@ slide_floats_wide (const KernelCall *call)
     sum[x] += (gint32) (enter[x] * scale) - (gint32) (leave[x] * scale);
 }
 
-/* Inlined into both narrow kernels, where `as_mean` is a constant. */
-static inline __attribute__ ((always_inline)) void
-run_across (const AcrossCall *call, gboolean as_mean)
+/* Sums along a row, a vector at a time and then a column at a time. */
+typedef struct {
+  const guint32 *enter, *leave;
+  RunningSum running;
+} Across;
+
+static inline Across
+across_begin (const AcrossCall *call)
 {
-  const guint32 *leave = (const guint32 *) call->columns - call->before - 1;
-  const guint32 *enter = (const guint32 *) call->columns + call->after;
-  const float *weights = call->weights;
-  guint32 *sums = call->out, sum = 0;
-  float *means = call->out, scale = call->scale;
-  int n = call->n, x = 0;
+  const guint32 *columns = call->columns;
+  Across across = { columns + call->after, columns - call->before - 1 };
+  guint32 sum = 0;
 
-  for (const guint32 *column = leave; column < enter; column++)
+  for (const guint32 *column = columns; column < across.enter; column++)
     sum += *column;
+  across.running.total += sum;
+  return across;
+}
 
-#ifdef LANES
-  RunningSum running = { .total = (UintLanes){ 0 } + sum };
-
-  for (; x + LANES <= n; x += LANES) {
-    UintLanes total = running_sum_feed (&running,
-        *(const UintLanes *) (enter + x) - *(const UintLanes *) (leave + x));
-
-    if (as_mean)
-      *(FloatLanes *) (means + x) = __builtin_convertvector((IntLanes) total, FloatLanes) * *(const FloatLanes *) (weights + x) * scale;
-    else
-      *(UintLanes *) (sums + x) = total;
-  }
-  sum = running.total[LANES - 1];
-#endif
-
-#pragma GCC unroll 4
-  for (; x < n; x++) {
-    sum += enter[x] - leave[x];
-    if (as_mean)
-      means[x] = (float) (gint32) sum * weights[x] * scale;
-    else
-      sums[x] = sum;
-  }
+static inline UintLanes
+across_lanes (Across *across, int x)
+{
+  return running_sum_feed (&across->running, *(const UintLanes *) (across->enter + x) - *(const UintLanes *) (across->leave + x));
 }
 
 static void
 sum_across (const AcrossCall *call)
 {
-  run_across (call, FALSE);
+  Across across = across_begin (call);
+  guint32 *sums = call->out, sum;
+  int n = call->n, x = 0;
+
+#pragma GCC unroll 2
+  for (; x + LANES <= n; x += LANES)
+    *(UintLanes *) (sums + x) = across_lanes (&across, x);
+  for (sum = across.running.total[LANES - 1]; x < n; x++)
+    sums[x] = sum += across.enter[x] - across.leave[x];
 }
 
 static void
 mean_across (const AcrossCall *call)
 {
-  run_across (call, TRUE);
+  Across across = across_begin (call);
+  const float *weights = call->weights;
+  float *means = call->out, scale = call->scale;
+  int n = call->n, vectors_end = n / LANES * LANES, x = 0;
+  int left_end = MIN ((call->before + LANES - 1) / LANES * LANES, vectors_end);
+  int right_start = MAX (n - call->after, 0) / LANES * LANES;
+  guint32 sum;
+
+#pragma GCC unroll 2
+  for (; x < vectors_end; x += LANES)
+    *(FloatLanes *) (means + x) = __builtin_convertvector((IntLanes) across_lanes (&across, x), FloatLanes) * scale;
+  for (sum = across.running.total[LANES - 1]; x < n; x++) {
+    sum += across.enter[x] - across.leave[x];
+    means[x] = (float) (gint32) sum * scale * weights[x];
+  }
+
+  for (x = 0; x < left_end; x += LANES)
+    *(FloatLanes *) (means + x) *= *(const FloatLanes *) (weights + x);
+  for (x = MAX (left_end, right_start); x < vectors_end; x += LANES)
+    *(FloatLanes *) (means + x) *= *(const FloatLanes *) (weights + x);
 }
 
 static void
@@ -139,17 +152,15 @@ sum_across_wide (const AcrossCall *call)
   gint64 sum = 0;
   int n = call->n, x = 0;
 
-  for (const gint64 *column = leave; column < enter; column++)
+  for (const gint64 *column = call->columns; column < enter; column++)
     sum += *column;
 
-#ifdef LANES
   WideRunningSum running = { .total = (DoubleLanes){ 0 } + (double) sum };
 
   for (; x + LANES / 2 <= n; x += LANES / 2)
     *(DoubleLanes *) (sums + x) = wide_running_sum_feed (&running,
         to_doubles (*(const LongLanes *) (enter + x) - *(const LongLanes *) (leave + x)));
   sum = (gint64) running.total[LANES / 2 - 1];
-#endif
 
   for (; x < n; x++) {
     sum += enter[x] - leave[x];
@@ -182,16 +193,30 @@ mean_wide (const KernelCall *call)
 /* E[gp] - E[g] E[p] cancels badly in floats. Centred on whole numbers near the
  * means it does not, and the centred sum is exact even if the raw one wrapped.
  */
-static inline float
-centred_covariance (guint32 sum_g, guint32 sum_p, guint32 sum_gp, guint32 count, float share)
-{
-  guint32 centre_g = (guint32) (gint32) ((float) (gint32) sum_g * share + 0.5f);
-  guint32 centre_p = (guint32) (gint32) ((float) (gint32) sum_p * share + 0.5f);
-  guint32 rest_g = sum_g - count * centre_g;
-  guint32 rest_p = sum_p - count * centre_p;
-  guint32 centred = sum_gp - centre_g * sum_p - centre_p * rest_g;
+typedef struct {
+  guint32 centre, rest; /* the sum is count x centre + rest */
+} Centred;
 
-  return ((float) (gint32) centred - (float) (gint32) rest_g * (float) (gint32) rest_p * share) * share;
+static inline Centred
+centre_sum (guint32 sum, guint32 count, float share)
+{
+  guint32 centre = (guint32) (gint32) ((float) (gint32) sum * share + 0.5f);
+
+  return (Centred){ centre, sum - count * centre };
+}
+
+static inline float
+centred_covariance (guint32 centred_sum, Centred g, Centred p, float share)
+{
+  return ((float) (gint32) centred_sum - (float) (gint32) g.rest * (float) (gint32) p.rest * share) * share;
+}
+
+static inline float
+variance_of (guint32 sum, guint32 sum_of_squares, guint32 count, float share)
+{
+  Centred g = centre_sum (sum, count, share);
+
+  return centred_covariance (sum_of_squares - g.centre * (sum + g.rest), g, g, share);
 }
 
 static void
@@ -199,14 +224,60 @@ variance (const KernelCall *call)
 {
   float *mean_g = call->out[0], *out = call->out[1];
   const guint32 *sum_g = call->in[0], *sum_gg = call->in[1], *count = call->in[2];
-  const float *shares = call->in[3];
+  const float *share = call->in[3];
 
   EACH_COLUMN (x, call->n) {
-    guint32 sum = sum_g[x];
-    float share = shares[x];
+    float mean_here = (float) (gint32) sum_g[x] * share[x];
 
-    out[x] = centred_covariance (sum, sum, sum_gg[x], count[x], share);
-    mean_g[x] = (float) (gint32) sum * share;
+    out[x] = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
+    mean_g[x] = mean_here;
+  }
+}
+
+static void
+fit_self (const KernelCall *call)
+{
+  float *slope = call->out[0], *offset = call->out[1];
+  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1], *count = call->in[2];
+  const float *share = call->in[3], *penalty = call->in[4];
+
+  EACH_COLUMN (x, call->n) {
+    float mean_g = (float) (gint32) sum_g[x] * share[x];
+    float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
+    Line line = line_through (variance_g, variance_g, penalty[x], mean_g, mean_g);
+
+    slope[x] = line.slope;
+    offset[x] = line.offset;
+  }
+}
+
+static void
+sum_moments3 (const KernelCall *call)
+{
+  guint32 *sum = call->out[0], *squares = call->out[1];
+  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+
+  EACH_COLUMN (x, call->n) {
+    guint32 first = a[x], second = b[x], third = c[x];
+
+    sum[x] = first + second + third;
+    squares[x] = first * first + second * second + third * third;
+  }
+}
+
+/* With so few samples, count^2 x variance fits an integer, and is exact. */
+static void
+variance3 (const KernelCall *call)
+{
+  float *out = call->out[0], scale = 1 / (float) (call->max * call->max);
+  const guint32 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const guint32 *aa = call->in[3], *bb = call->in[4], *cc = call->in[5];
+  guint32 count = call->max;
+
+  EACH_COLUMN (x, call->n) {
+    guint32 sum = a[x] + b[x] + c[x];
+
+    out[x] = (float) (gint32) (count * (aa[x] + bb[x] + cc[x]) - sum * sum) * scale;
   }
 }
 
@@ -218,8 +289,11 @@ covariance (const KernelCall *call)
   const guint32 *sum_gp = call->in[2], *count = call->in[3];
   const float *share = call->in[4];
 
-  EACH_COLUMN (x, call->n)
-    out[x] = centred_covariance (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]);
+  EACH_COLUMN (x, call->n) {
+    Centred g = centre_sum (sum_g[x], count[x], share[x]), p = centre_sum (sum_p[x], count[x], share[x]);
+
+    out[x] = centred_covariance (sum_gp[x] - g.centre * sum_p[x] - p.centre * g.rest, g, p, share[x]);
+  }
 }
 
 static void
@@ -277,5 +351,8 @@ TIERED (gd_fill_sums) (Kernels *table)
   table->variance = variance;
   table->covariance = covariance;
   table->covariance_wide = covariance_wide;
+  table->fit_self = fit_self;
+  table->sum_moments3 = sum_moments3;
+  table->variance3 = variance3;
   table->total = total;
 }

@@ -53,8 +53,22 @@ float_of (gint32 bits)
 static inline guint16
 round_sample (float value, int max)
 {
-  gint32 bits = bits_of (value + ROUNDING_BIAS);
+  gint32 bits = bits_of (value + ROUNDING_BIAS), highest = ROUNDING_BIAS_BITS + max;
 
   bits = MAX (bits, ROUNDING_BIAS_BITS);
-  return (guint16) MIN (bits, ROUNDING_BIAS_BITS + max);
+  bits = MIN (bits, highest);
+  return (guint16) bits;
+}
+
+typedef struct {
+  float slope, offset;
+} Line;
+
+/* The guided filter's fit in one window. */
+static inline Line
+line_through (float covariance, float variance, float penalty, float guide_mean, float input_mean)
+{
+  float slope = covariance / (variance + penalty);
+
+  return (Line){ slope, input_mean - slope * guide_mean };
 }

@@ -28,24 +28,27 @@
 #define WHITE 1023
 
 /* Lamps and vehicles are smaller than this patch, or outrank the band. */
-#define AIRLIGHT_PATCH 0.025
-static const AirlightRule airlight_rule = { .from = 0.95, .to = 0.98, .blown_discount = 4, .toward_grey = 0.4 };
+#define AIRLIGHT_PATCH 0.02
+static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_discount = 4, .toward_grey = 0.5 };
 
 /* Captions span nearly black to white within this distance; haze never does. */
 #define CAPTION_REACH 0.02
-#define CAPTION_CONTRAST_FROM 0.75
-#define CAPTION_CONTRAST_TO 0.9
+#define CAPTION_CONTRAST_FROM 0.8
+#define CAPTION_CONTRAST_TO 0.95
 #define DRAWN_BLACK 0.01
 
 /* A cell's darkest pixels lie about this many deviations below its mean. */
-#define SHADOW_DEVIATIONS 0.6
-#define PATCH 0.05
+#define SHADOW_DEVIATIONS 0.8
+#define PATCH 0.055
 
 /* Texture is the deviation of luma over a window, as a share of the airlight. */
 #define TEXTURE_WINDOW 0.008
-#define FLAT_DEVIATION 0.004
-#define TEXTURED_DEVIATION 0.015
-#define TEXTURE_SPREAD 0.025
+#define FLAT_DEVIATION 0.003
+#define TEXTURED_DEVIATION 0.012
+/* An area counts as textured once this share of the cells around it are. */
+#define TEXTURE_SPREAD 0.06
+#define TEXTURED_SHARE 0.6
+#define SKYLINE_SPREAD 0.02
 /* With less than about this share of texture, the level fades to 0. */
 #define LEAST_EVIDENCE 0.003
 
@@ -55,14 +58,17 @@ static const AirlightRule airlight_rule = { .from = 0.95, .to = 0.98, .blown_dis
 #define DAY_AIRLIGHT 0.35
 
 /* Shadows are this far from black on a clear day. */
-#define NATURAL_DARK 0.06
+#define NATURAL_DARK 0.09
 #define HAZE_REMOVED 0.95
 #define MIN_TRANSMISSION 0.2
 /* Noise in a sky grows by less than 2. */
 #define FLAT_TRANSMISSION 0.52
+/* Luma as a share of the airlight's, from what may be sky to what is not. */
+#define SKY_BRIGHTNESS 0.93
+#define GROUND_BRIGHTNESS 0.8
 
-#define REFINE_RADIUS 0.125
-#define REFINE_EPSILON 0.02
+#define REFINE_RADIUS 0.1
+#define REFINE_EPSILON 0.04
 #define TOLERANCE 2e-3
 
 /* A pixel goes at most this share of the way to black or white. */
@@ -204,18 +210,32 @@ measure_haze (Graph *graph, int part, gconstpointer data)
   gd_tally (texture, &self->textured);
 }
 
+static double
+most_haze (const Adaptive *self)
+{
+  return 1 - gd_min_transmission (self->dehazing, MIN_TRANSMISSION);
+}
+
+/* The most haze to remove, by the texture within `spread`. */
+static Rows *
+ceiling (Graph *graph, const Adaptive *self, double spread)
+{
+  Rows *around = gd_box_mean (gd_load (graph, &self->texture), window_of (self, spread), (Precision){ 1, TOLERANCE });
+  double most = most_haze (self), if_flat = MIN (most, 1 - FLAT_TRANSMISSION);
+
+  return gd_clamp (gd_affine (gd_ramp (around, 0, TEXTURED_SHARE), self->amount * (most - if_flat), self->amount * if_flat), 0, most);
+}
+
 /* Maps haze, 1 - t, as a line in luma, and the limits that it is held to. */
 static void
 map_haze (Graph *graph, int part, gconstpointer data)
 {
   const Adaptive *self = data;
-  const Dehazing *dehazing = self->dehazing;
   Regression regression = guides (graph, self);
-  double most = 1 - gd_min_transmission (dehazing, MIN_TRANSMISSION), most_if_flat = MIN (most, 1 - FLAT_TRANSMISSION);
-  double removed = self->amount * HAZE_REMOVED / (1 - NATURAL_DARK);
-  Rows *texture = gd_box_mean (gd_load (graph, &self->texture), window_of (self, TEXTURE_SPREAD), (Precision){ 1, TOLERANCE });
-  Rows *ceiling = gd_clamp (gd_affine (texture, self->amount * (most - most_if_flat), self->amount * most_if_flat), 0, most);
-  Rows *haze = gd_minimum (gd_affine (gd_load (graph, &self->dark), removed, -removed * NATURAL_DARK), ceiling);
+  double removed = self->amount * HAZE_REMOVED / (1 - NATURAL_DARK), airlight = airlight_luma (self->dehazing);
+  Rows *haze = gd_minimum (gd_affine (gd_load (graph, &self->dark), removed, -removed * NATURAL_DARK), ceiling (graph, self, TEXTURE_SPREAD));
+  Rows *luma = shares_of_white (graph, &self->luma);
+  Rows *ground = gd_ramp (luma, SKY_BRIGHTNESS * airlight, GROUND_BRIGHTNESS * airlight);
   Model model;
 
   gd_penalty_apply (&self->penalty, &regression);
@@ -223,9 +243,11 @@ map_haze (Graph *graph, int part, gconstpointer data)
 
   gd_store (model.slopes[0], &self->maps[MAP_SLOPE]);
   gd_store (gd_affine (model.offset, 1.0 / WHITE, 0), &self->maps[MAP_OFFSET]);
-  gd_store (ceiling, &self->maps[MAP_CEILING]);
+  /* Refining blurs the ceiling, which a sky must still keep to. On darker ground
+   * its outline would show. */
+  gd_store (gd_blend (ceiling (graph, self, SKYLINE_SPREAD), gd_constant (graph, luma->grid, most_haze (self)), ground), &self->maps[MAP_CEILING]);
   /* A pixel's darkest channel lies as far below its luma as its cell's does. */
-  gd_store (gd_mix2 (gd_load (graph, &self->darkest), HEADROOM_USED, shares_of_white (graph, &self->luma), -HEADROOM_USED / airlight_luma (dehazing), 0), &self->maps[MAP_SHADOW]);
+  gd_store (gd_mix2 (gd_load (graph, &self->darkest), HEADROOM_USED, luma, -HEADROOM_USED / airlight, 0), &self->maps[MAP_SHADOW]);
 }
 
 static Rows *
@@ -236,12 +258,12 @@ gain (Graph *graph, gconstpointer data)
   Rows *luma = full_luma (graph, input);
   LumaScale to_white = gd_luma_scale (input, luma);
   double airlight = airlight_luma (self->dehazing);
-  Map map = { graph->kernels->haze_gain, { luma },
+  Map map = { graph->kernels->haze_gain, { [N_MAPS] = luma },
     { to_white.scale, to_white.offset, HEADROOM_USED / airlight, HEADROOM_USED / MAX (1 - airlight, 1.0 / WHITE) } };
 
   for (int i = 0; i < N_MAPS; i++)
-    map.in[1 + i] = gd_enlarge (gd_load (graph, &self->whole_maps[i]), input->grid);
-  return gd_map (&map);
+    map.in[i] = gd_load (graph, &self->whole_maps[i]);
+  return gd_map_enlarging (&map, N_MAPS, input->grid);
 }
 
 static Region

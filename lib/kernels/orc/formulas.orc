@@ -45,6 +45,46 @@ subl t, t, bias
 convsuslw sample, t
 minuw out, sample, max
 
+.function gd_orc_interpolate_between
+.dest 2 out
+.source 4 slope_upper
+.source 4 slope_lower
+.source 4 offset_upper
+.source 4 offset_lower
+.source 2 guide
+.source 2 input
+.floatparam 4 fraction
+.floatparam 4 base_gain
+.floatparam 4 input_gain
+.param 2 max
+.const 4 bias 0x4b400000
+.temp 4 upper
+.temp 4 t
+.temp 4 u
+.temp 2 sample
+convuwl t, guide
+convlf t, t
+loadl upper, slope_upper
+subf u, slope_lower, upper
+mulf u, u, fraction
+addf u, u, upper
+mulf t, t, u
+loadl upper, offset_upper
+subf u, offset_lower, upper
+mulf u, u, fraction
+addf u, u, upper
+addf t, t, u
+mulf t, t, base_gain
+convuwl u, input
+convlf u, u
+mulf u, u, input_gain
+addf t, t, u
+addf t, t, bias
+maxsl t, t, bias
+subl t, t, bias
+convsuslw sample, t
+minuw out, sample, max
+
 .function gd_orc_squared_error
 .dest 4 out
 .source 2 input
@@ -94,35 +134,71 @@ subl t, t, bias
 convsuslw sample, t
 minuw out, sample, max
 
+# haze_gain has too many sources for one program, so it takes two.
 # As integers, floats keep their order wherever the result is positive.
-.function gd_orc_haze_gain
+.function gd_orc_haze_line
 .dest 4 out
+.source 4 slope_upper
+.source 4 slope_lower
+.source 4 offset_upper
+.source 4 offset_lower
 .source 2 luma
-.source 4 slope
-.source 4 offset
-.source 4 ceiling
-.source 4 shadow
+.floatparam 4 fraction
 .floatparam 4 scale
 .floatparam 4 black
-.floatparam 4 to_black
 .floatparam 4 to_white
-.const 4 zero 0
-.const 4 one 0x3f800000
-.temp 4 y
+.temp 4 upper
 .temp 4 haze
+.temp 4 y
 .temp 4 t
 convuwl y, luma
 convlf y, y
 mulf y, y, scale
 addf y, y, black
-mulf haze, slope, y
-addf haze, haze, offset
-minsl haze, haze, ceiling
-mulf t, y, to_black
-addf t, t, shadow
-minsl haze, haze, t
+loadl upper, slope_upper
+subf haze, slope_lower, upper
+mulf haze, haze, fraction
+addf haze, haze, upper
+mulf haze, haze, y
+loadl upper, offset_upper
+subf t, offset_lower, upper
+mulf t, t, fraction
+addf t, t, upper
+addf haze, haze, t
 mulf y, y, to_white
 subf t, to_white, y
+minsl out, haze, t
+
+.function gd_orc_haze_gain
+.dest 4 out
+.source 4 ceiling_upper
+.source 4 ceiling_lower
+.source 4 shadow_upper
+.source 4 shadow_lower
+.source 2 luma
+.floatparam 4 fraction
+.floatparam 4 shadow_gain
+.floatparam 4 shadow_offset
+.const 4 zero 0
+.const 4 one 0x3f800000
+.temp 4 upper
+.temp 4 haze
+.temp 4 y
+.temp 4 t
+loadl upper, ceiling_upper
+subf haze, ceiling_lower, upper
+mulf haze, haze, fraction
+addf haze, haze, upper
+minsl haze, haze, out
+convuwl y, luma
+convlf y, y
+mulf y, y, shadow_gain
+addf y, y, shadow_offset
+loadl upper, shadow_upper
+subf t, shadow_lower, upper
+mulf t, t, fraction
+addf t, t, upper
+addf t, t, y
 minsl haze, haze, t
 maxsl haze, haze, zero
 subf t, one, haze

@@ -109,6 +109,20 @@ splitlw odd, even, pairs
 .source 2 odd
 mergewl pairs, even, odd
 
+.function gd_orc_halve
+.dest 4 out
+.source 8 a
+.source 8 b
+.const 4 quarter 0x3e800000
+.temp 8 pair
+.temp 4 even
+.temp 4 odd
+x2 addf pair, a, b
+select0ql even, pair
+select1ql odd, pair
+addf even, even, odd
+mulf out, even, quarter
+
 .function gd_orc_pick_even
 .dest 4 out
 .source 8 pairs

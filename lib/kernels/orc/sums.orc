@@ -96,46 +96,6 @@ subl a, a, b
 convslq change, a
 addq sum, sum, change
 
-.function gd_orc_sum3
-.dest 4 sum
-.source 4 a
-.source 4 b
-.source 4 c
-.temp 4 t
-addl t, a, b
-addl sum, t, c
-
-.function gd_orc_sum5
-.dest 4 sum
-.source 4 a
-.source 4 b
-.source 4 c
-.source 4 d
-.source 4 e
-.temp 4 t
-addl t, a, b
-addl t, t, c
-addl t, t, d
-addl sum, t, e
-
-.function gd_orc_mean5
-.dest 4 out
-.source 4 a
-.source 4 b
-.source 4 c
-.source 4 d
-.source 4 e
-.source 4 share
-.floatparam 4 scale
-.temp 4 t
-addl t, a, b
-addl t, t, c
-addl t, t, d
-addl t, t, e
-convlf t, t
-mulf t, t, share
-mulf out, t, scale
-
 .function gd_orc_mean
 .dest 4 out
 .source 4 sum
@@ -177,6 +137,87 @@ mulf rest, rest, rest
 mulf rest, rest, share
 subf t, t, rest
 mulf out, t, share
+
+.function gd_orc_fit_self
+.dest 4 slope
+.dest 4 offset
+.source 4 sum_g
+.source 4 sum_gg
+.source 4 count
+.source 4 shares
+.source 4 penalty
+.const 4 bias 0x4b400000
+.temp 4 sum
+.temp 4 share
+.temp 4 mean
+.temp 4 centre
+.temp 4 rest
+.temp 4 t
+loadl sum, sum_g
+loadl share, shares
+convlf mean, sum
+mulf mean, mean, share
+addf centre, mean, bias
+subl centre, centre, bias
+mulll rest, count, centre
+subl rest, rest, sum
+subl sum, sum, rest
+mulll sum, sum, centre
+subl t, sum_gg, sum
+convlf t, t
+convlf rest, rest
+mulf rest, rest, rest
+mulf rest, rest, share
+subf t, t, rest
+mulf t, t, share
+addf rest, penalty, t
+divf t, t, rest
+storel slope, t
+mulf t, t, mean
+subf offset, mean, t
+
+.function gd_orc_sum_moments3
+.dest 4 sum
+.dest 4 squares
+.source 2 a
+.source 2 b
+.source 2 c
+.temp 4 first
+.temp 4 second
+.temp 4 third
+.temp 4 t
+convuwl first, a
+convuwl second, b
+convuwl third, c
+addl t, first, second
+addl sum, t, third
+mulll first, first, first
+mulll second, second, second
+mulll third, third, third
+addl first, first, second
+addl squares, first, third
+
+.function gd_orc_variance3
+.dest 4 out
+.source 4 a
+.source 4 b
+.source 4 c
+.source 4 aa
+.source 4 bb
+.source 4 cc
+.param 4 count
+.floatparam 4 scale
+.temp 4 sum
+.temp 4 t
+addl sum, a, b
+addl sum, sum, c
+mulll sum, sum, sum
+addl t, aa, bb
+addl t, t, cc
+mulll t, t, count
+subl t, t, sum
+convlf t, t
+mulf out, t, scale
 
 .function gd_orc_covariance
 .dest 4 out

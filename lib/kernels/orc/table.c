@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Puts the orcc-generated functions into the kernel table. */
+/* Puts the orcc-generated functions into the kernel table. ORC carries nothing
+ * from one column to the next and has four outputs at most, so sums along a row,
+ * gathers and the widest kernels keep their C entries, which the compiler
+ * vectorises for SSE2 or NEON. */
 
 #include "kernels/tier.h"
 
@@ -75,17 +78,34 @@ FORWARD (slide_floats_wide, OUT1, IN2, K1)
 FORWARD (mean, OUT1, IN2, K1)
 FORWARD (variance, OUT2, IN4)
 FORWARD (covariance, OUT1, IN5)
+FORWARD (sum_moments3, OUT2, IN3)
+FORWARD (variance3, OUT1, IN6, c->max, 1 / (float) (c->max * c->max))
+FORWARD (halve, OUT1, IN2)
+FORWARD (fit_self, OUT2, IN5)
+FORWARD (interpolate_between, OUT1, IN6, c->fraction, K2, c->max)
 FORWARD (fit_line, OUT2, IN5)
 FORWARD (interpolate, OUT1, IN4, K2, c->max)
 FORWARD (squared_error, OUT1, IN2)
 FORWARD (proportion, OUT1, IN2)
 FORWARD (restore, OUT1, IN3, K3, c->max)
-FORWARD (haze_gain, OUT1, IN5, K4)
 FORWARD (amplify, OUT1, IN2, K2, c->max)
 FORWARD (sort3, OUT3, IN3)
 FORWARD (lowest3, OUT1, IN3)
 FORWARD (middle3, OUT1, IN3)
 FORWARD (highest3, OUT1, IN3)
+
+static void
+orc_mix_between (const KernelCall *c)
+{
+  gd_orc_mix2 (OUT1, IN2, 1 - c->fraction, c->fraction, 0, c->n);
+}
+
+static void
+orc_haze_gain (const KernelCall *c)
+{
+  gd_orc_haze_line (OUT1, IN4, c->in[8], c->fraction, K2, c->k[3], c->n);
+  gd_orc_haze_gain (OUT1, c->in[4], c->in[5], c->in[6], c->in[7], c->in[8], c->fraction, c->k[2] * c->k[0], c->k[2] * c->k[1], c->n);
+}
 
 static void
 orc_add_bilateral_taps (const KernelCall *c)
@@ -109,38 +129,6 @@ IF_ALIGNED (pack8_x2, pack8[1], 2)
 IF_ALIGNED (pack8_x4, pack8[3], 4)
 IF_ALIGNED (pack16_x1, pack16[0], 2)
 IF_ALIGNED (pack16_x2, pack16[1], 4)
-
-/* ORC carries nothing from one column to the next. Short windows are sums of
- * shifted rows; for long ones a scalar running sum is the faster. */
-static void
-orc_sum_across (const AcrossCall *call)
-{
-  const guint32 *c = (const guint32 *) call->columns - call->before;
-  int width = call->before + call->after + 1;
-
-  if (width == 3)
-    gd_orc_sum3 (call->out, c, c + 1, c + 2, call->n);
-  else if (width == 5)
-    gd_orc_sum5 (call->out, c, c + 1, c + 2, c + 3, c + 4, call->n);
-  else
-    plain.sum_across (call);
-}
-
-static void
-orc_mean_across (const AcrossCall *call)
-{
-  const guint32 *c = (const guint32 *) call->columns - call->before;
-  const void *weights = call->weights;
-  AcrossCall sums = *call;
-
-  if (call->before + call->after + 1 == 5) {
-    gd_orc_mean5 (call->out, c, c + 1, c + 2, c + 3, c + 4, weights, call->scale, call->n);
-    return;
-  }
-  sums.out = call->spare;
-  orc_sum_across (&sums);
-  gd_orc_mean (call->out, sums.out, weights, call->scale, call->n);
-}
 
 static void
 orc_pick (guint32 *out, const guint32 *in, int stride, int n)
@@ -177,12 +165,14 @@ gd_fill_orc (Kernels *table)
     table->pack16[1] = aligned_pack16_x2;
     table->split_pairs = orc_split_pairs;
     table->join_pairs = orc_join_pairs;
+    table->halve = orc_halve;
     table->pick = orc_pick;
   }
   table->to_float = orc_to_float;
   table->to_samples = orc_to_samples;
   table->affine = orc_affine;
   table->mix2 = orc_mix2;
+  table->mix_between = orc_mix_between;
   table->mix3 = orc_mix3;
   table->mix_samples = orc_mix_samples;
   table->multiply = orc_multiply;
@@ -220,6 +210,8 @@ gd_fill_orc (Kernels *table)
   table->middle3 = orc_middle3;
   table->highest3 = orc_highest3;
   table->add_bilateral_taps = orc_add_bilateral_taps;
-  table->sum_across = orc_sum_across;
-  table->mean_across = orc_mean_across;
+  table->fit_self = orc_fit_self;
+  table->sum_moments3 = orc_sum_moments3;
+  table->variance3 = orc_variance3;
+  table->interpolate_between = orc_interpolate_between;
 }

@@ -1,0 +1,103 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "measure.h"
+
+#include "core/context.h"
+#include "support/scenes.h"
+
+#include <string.h>
+
+#define LEAST_RUNS 3
+#define TILE_WIDTH 1920
+#define TILE_HEIGHT 1080
+
+/* Larger frames repeat a 1080p one, which spares gigabytes of doubles. */
+static Frame *
+hazy_frame (GuidedFormat format, int width, int height, guint32 seed)
+{
+  Town town = scene_town (MIN (width, TILE_WIDTH), MIN (height, TILE_HEIGHT), 1, 0);
+  g_autoptr (Frame) tile = frame_from_rgb (format, scene_colours_with_noise (scene_haze (town, 1, (double[]){ 0.8, 0.82, 0.85 }), 0.012, seed));
+  Frame *frame = frame_new (format, width, height, NULL);
+
+  for (int plane = 0; plane < 4 && frame->memory[plane]; plane++) {
+    gsize stride = frame->image.stride[plane], tile_stride = tile->image.stride[plane];
+
+    for (gsize y = 0; y < frame->size[plane] / stride; y++)
+      for (gsize x = 0; x < stride; x += tile_stride)
+        memcpy (frame->memory[plane] + y * stride + x, tile->memory[plane] + y * tile_stride % tile->size[plane], MIN (tile_stride, stride - x));
+  }
+  sheets_free ();
+  return frame;
+}
+
+Frames
+frames_for (const Workload *workload)
+{
+  double shrink = MAX (workload->shrink, 1);
+  int width = workload->width, height = workload->height;
+  Frames frames = { hazy_frame (workload->format, (int) (width / shrink), (int) (height / shrink), 1), NULL, frame_new (workload->format, width, height, NULL) };
+
+  if (recipe_has_guide (&workload->recipe))
+    frames.guide = hazy_frame (workload->guide_format ? workload->guide_format : workload->format, width, height, 2);
+  return frames;
+}
+
+void
+frames_clear (Frames *frames)
+{
+  g_clear_pointer (&frames->input, frame_free);
+  g_clear_pointer (&frames->guide, frame_free);
+  g_clear_pointer (&frames->output, frame_free);
+}
+
+static double
+working_megabytes (const GuidedContext *context)
+{
+  gsize bytes = 0;
+
+  for (int i = 0; i < GUIDED_MAX_THREADS && context->graphs[i]; i++)
+    bytes += sizeof (Graph) + context->graphs[i]->memory.size;
+  for (int i = 0; i < CONTEXT_MAX_BLOCKS; i++)
+    bytes += context->blocks[i].size;
+  return (double) bytes / 1e6;
+}
+
+/* The best run: on a shared machine, anything slower is someone else's doing. */
+Measurement
+measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend, int n_threads, double seconds)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  gint64 end = g_get_monotonic_time () + (gint64) (seconds * 1e6), best = G_MAXINT64;
+  GError *error = NULL;
+
+  if (!guided_context_set_backend (context, backend, NULL))
+    return (Measurement){ 0 };
+  guided_context_set_threads (context, n_threads);
+
+  for (int run = 0; run < LEAST_RUNS || g_get_monotonic_time () < end; run++) {
+    gint64 start = g_get_monotonic_time (), taken;
+
+    recipe_try (recipe, context, &frames->input->image, frames->guide ? &frames->guide->image : NULL, &frames->output->image, &error);
+    taken = g_get_monotonic_time () - start;
+    best = MIN (best, taken);
+    g_assert_no_error (error);
+  }
+  return (Measurement){ (double) best / 1000, working_megabytes (context) };
+}
+
+double
+copy_milliseconds (const Frames *frames)
+{
+  g_autoptr (Frame) copy = frame_new_like (frames->output, NULL);
+  gint64 best = G_MAXINT64;
+
+  for (int run = 0; run < 50; run++) {
+    gint64 start = g_get_monotonic_time (), taken;
+
+    for (int plane = 0; plane < 4 && copy->memory[plane]; plane++)
+      memcpy (copy->memory[plane], frames->output->memory[plane], copy->size[plane]);
+    taken = g_get_monotonic_time () - start;
+    best = MIN (best, taken);
+  }
+  return (double) MAX (best, 1) / 1000;
+}

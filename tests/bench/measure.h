@@ -1,0 +1,32 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "support/recipe.h"
+
+typedef struct {
+  Recipe recipe;
+  GuidedFormat format;
+  int width, height;
+  /* For two inputs: the guide's format if it differs, and how many times smaller
+   * than the guide the input is. */
+  GuidedFormat guide_format;
+  double shrink;
+} Workload;
+
+typedef struct {
+  Frame *input, *guide, *output;
+} Frames;
+
+/* A hazy town with sensor noise. */
+Frames frames_for (const Workload *workload);
+void frames_clear (Frames *frames);
+
+typedef struct {
+  double milliseconds; /* 0 if the CPU lacks the back end */
+  double megabytes;    /* of working memory, on all threads */
+} Measurement;
+
+Measurement measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend, int n_threads, double seconds);
+
+double copy_milliseconds (const Frames *frames);

@@ -42,7 +42,7 @@ start_map (Stage *stage)
   const MapArgs *args = stage->spec.args;
   MapState *state = stage->scratch;
 
-  *state = (MapState){ { .max = stage->spec.max, .n = stage->width }, args->kernel };
+  *state = (MapState){ { .max = stage->spec.max, .n = gd_divide_up (stage->width, WHOLE_VECTORS) * WHOLE_VECTORS }, args->kernel };
   memcpy (state->call.k, args->k, sizeof args->k);
   for (int i = 0; i < stage->n_in; i++)
     bind (state, (void **) &state->call.in[i], stage->spec.in[i]);

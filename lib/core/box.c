@@ -73,19 +73,20 @@ typedef struct {
   int width, height; /* of the input */
 } CountArgs;
 
+static guint64
+counts_scratch_size (const Stage *stage)
+{
+  return stage->width * sizeof (gint32);
+}
+
 static void
-fill_counts (Stage *stage, int y)
+start_counts (Stage *stage)
 {
   const CountArgs *args = stage->spec.args;
-  gint32 *counts = gd_row (&stage->out[0], y);
-  float *shares = gd_row (&stage->out[1], y);
-  int rows = span_count (args->y, y, args->height), x0 = stage->x0;
-  Span span = args->x;
+  gint32 *columns = stage->scratch;
 
-  for (int x = 0, n = stage->width, length = args->width; x < n; x++)
-    counts[x] = rows * span_count (span, x0 + x, length);
-  for (int x = 0, n = stage->width; x < n; x++)
-    shares[x] = 1 / (float) counts[x];
+  for (int x = 0; x < stage->width; x++)
+    columns[x] = span_count (args->x, stage->x0 + x, args->width);
 }
 
 /* Away from the top and bottom, the ring already holds the right numbers. */
@@ -99,7 +100,7 @@ run_counts (Stage *stage, int y)
     int held = y - stage->out[i].depth;
 
     if (held < stage->first || span_count (args->y, held, args->height) != rows) {
-      fill_counts (stage, y);
+      stage->kernels->counts (&(KernelCall){ { gd_row (&stage->out[0], y), gd_row (&stage->out[1], y) }, { stage->scratch }, .max = rows, .n = stage->width });
       return;
     }
   }
@@ -108,7 +109,7 @@ run_counts (Stage *stage, int y)
 Rows *
 gd_window_counts (Graph *graph, Grid grid, Window window)
 {
-  static const StageClass klass = { .run = run_counts, .kind = STAGE_RETAINS };
+  static const StageClass klass = { counts_scratch_size, start_counts, run_counts, STAGE_RETAINS };
   CountArgs args = { span_of (window.radius_x, window.stride_x, grid.width),
     span_of (window.radius_y, window.stride_y, grid.height), grid.width, grid.height };
 
@@ -116,27 +117,30 @@ gd_window_counts (Graph *graph, Grid grid, Window window)
       gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2, .type = ROW_INTS, STAGE_ARGS (args) });
 }
 
+/* A box sums one picture, or two that its `slide` kernel makes at once. */
+#define MAX_SUMS 2
+
 typedef struct {
   RowKernel slide;
   AcrossKernel across;
   Span x, y;
   float slide_constant;
-  float scale; /* for mean_across */
   gboolean as_mean;
+  float scales[MAX_SUMS]; /* for mean_across */
 } BoxArgs;
 
 typedef struct {
   KernelCall slide;
-  AcrossCall across;
+  AcrossCall across[MAX_SUMS];
   const void *zeros;
   int start, end; /* the input rows that are in the column sums */
-  int n_rows;     /* for which across.scale holds */
+  int n_rows;     /* for which the scales in `across` hold */
 } BoxState;
 
 /* The state is followed by a row of zeros, the column sums between margins of
  * zeros, a row of sums to pick from, and mean_across's weights. */
 typedef struct {
-  gsize zeros, columns, dense, weights, end;
+  gsize zeros, columns, pitch, dense, weights, end;
 } BoxLayout;
 
 static BoxLayout
@@ -144,11 +148,15 @@ box_layout (const Stage *stage)
 {
   const BoxArgs *args = stage->spec.args;
   gsize size = gd_type_size (stage->spec.type), width = stage->spec.in[0]->stage->width;
-  gsize row = gd_whole_lines ((width + args->x.after + 1) * size);
   gsize margin = gd_whole_lines ((args->x.before + 1) * size);
-  gsize zeros = gd_whole_lines (sizeof (BoxState)), columns = zeros + gd_whole_lines (width * sizeof (float)) + margin;
+  BoxLayout layout = { gd_whole_lines (sizeof (BoxState)), .pitch = gd_whole_lines ((width + args->x.after + 1) * size) };
 
-  return (BoxLayout){ zeros, columns, columns + row, columns + 2 * row, columns + 3 * row };
+  layout.columns = layout.zeros + gd_whole_lines (width * sizeof (float)) + margin;
+  layout.dense = layout.columns + stage->spec.n_out * (layout.pitch + margin);
+  layout.weights = layout.dense + layout.pitch;
+  layout.end = layout.weights + layout.pitch;
+  layout.pitch += margin;
+  return layout;
 }
 
 static guint64
@@ -163,16 +171,24 @@ start_box (Stage *stage)
   const BoxArgs *args = stage->spec.args;
   BoxLayout layout = box_layout (stage);
   guint8 *scratch = memset (stage->scratch, 0, layout.dense);
-  int width = stage->spec.in[0]->stage->width, top = span_start (args->y, stage->first);
+  BoxState *state = stage->scratch;
   float *weights = (float *) (scratch + layout.weights);
+  int width = stage->spec.in[0]->stage->width;
 
-  *(BoxState *) stage->scratch = (BoxState){
-    { { scratch + layout.columns }, .k = { args->slide_constant }, .n = width },
-    { scratch + layout.dense, scratch + layout.columns, args->x.before, args->x.after, width,
-      weights, args->scale },
-    scratch + layout.zeros, top, top };
-  for (int x = 0; stage->spec.type == ROW_FLOATS && x < width; x++)
-    weights[x] = args->as_mean ? (float) span_length (args->x) / (float) span_count (args->x, x, width) : 1;
+  state->slide.k[0] = args->slide_constant;
+  state->slide.n = width;
+  state->zeros = scratch + layout.zeros;
+  state->start = state->end = span_start (args->y, stage->first);
+  for (int i = 0; i < stage->spec.n_out; i++) {
+    state->slide.out[i] = scratch + layout.columns + i * layout.pitch;
+    state->across[i] = (AcrossCall){ scratch + layout.dense, state->slide.out[i], args->x.before, args->x.after, width, weights, args->scales[i] };
+  }
+
+  for (int x = 0; stage->spec.type == ROW_FLOATS && x < width; x++) {
+    int count = args->as_mean ? span_count (args->x, x, width) : span_length (args->x);
+
+    weights[x] = count == span_length (args->x) ? 1 : (float) span_length (args->x) / (float) count;
+  }
 }
 
 static inline void
@@ -183,7 +199,8 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
 
   /* Blocks share no rows, so clearing does for taking them away. */
   if (start == state->end) {
-    memset (state->slide.out[0], 0, state->slide.n * gd_type_size (stage->spec.type));
+    for (int i = 0; i < stage->spec.n_out; i++)
+      memset (state->slide.out[i], 0, state->slide.n * gd_type_size (stage->spec.type));
     state->start = start;
   }
 
@@ -200,55 +217,66 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
   }
 }
 
+static inline void
+sum_row (const Stage *stage, AcrossCall *call, void *out)
+{
+  const BoxArgs *args = stage->spec.args;
+  int stride = args->x.stride;
+
+  if (stride == 1)
+    call->out = out;
+  args->across (call);
+
+  if (stride > 1 && stage->spec.type == ROW_DOUBLES) {
+    for (int x = 0; x < stage->width; x++)
+      ((double *) out)[x] = ((const double *) call->out)[(gsize) x * stride];
+  } else if (stride > 1) {
+    stage->kernels->pick (out, call->out, stride, stage->width);
+  }
+}
+
 static void
 run_box (Stage *stage, int y)
 {
   const BoxArgs *args = stage->spec.args;
   BoxState *state = stage->scratch;
-  void *out = gd_row (stage->out, y);
-  int stride = args->x.stride;
 
   slide_to_row (stage, state, y);
   if (args->as_mean && state->n_rows != state->end - state->start) {
     state->n_rows = state->end - state->start;
-    state->across.scale = args->scale / (float) (state->n_rows * span_length (args->x));
+    for (int i = 0; i < MAX_SUMS; i++)
+      state->across[i].scale = args->scales[i] / (float) (state->n_rows * span_length (args->x));
   }
-  if (stride == 1)
-    state->across.out = out;
-  args->across (&state->across);
-
-  if (stride > 1 && stage->spec.type == ROW_DOUBLES) {
-    for (int x = 0; x < stage->width; x++)
-      ((double *) out)[x] = ((const double *) state->across.out)[(gsize) x * stride];
-  } else if (stride > 1) {
-    stage->kernels->pick (out, state->across.out, stride, stage->width);
-  }
+  for (int i = 0; i < stage->spec.n_out; i++)
+    sum_row (stage, &state->across[i], gd_row (&stage->out[i], y));
 }
 
+/* `spec` gives the inputs, and the number and type of the outputs. */
 static Rows *
-add_box (BoxArgs args, Window window, RowType type, Rows *first, Rows *second)
+add_box (BoxArgs args, Window window, StageSpec spec)
 {
   static const StageClass klass = { box_scratch_size, start_box, run_box };
-  Grid grid = first->grid;
-  Reach reach;
+  Grid grid = spec.in[0]->grid;
 
   args.x = span_of (window.radius_x, window.stride_x, grid.width);
   args.y = span_of (window.radius_y, window.stride_y, grid.height);
-  reach = gd_reach (grid, args.x.before, args.y.after);
+  spec.klass = &klass;
+  spec.grid = gd_coarser_grid (grid, window.stride_x, window.stride_y);
+  spec.reach = gd_reach (grid, args.x.before, args.y.after);
   /* The rows that leave the window lie one stride above it. */
-  reach.above = args.y.before ? (int) ceil ((args.y.before + args.y.stride) * grid.step_y) : 0;
-  return gd_graph_add (first->graph, &(StageSpec){ &klass, gd_coarser_grid (grid, window.stride_x, window.stride_y),
-      reach, { first, second }, .n_out = 1, .type = type, STAGE_ARGS (args) });
+  spec.reach.above = args.y.before ? (int) ceil ((args.y.before + args.y.stride) * grid.step_y) : 0;
+  spec.args = &args;
+  spec.args_size = sizeof args;
+  return gd_graph_add (spec.in[0]->graph, &spec);
 }
 
 static Rows *
 add_sums (RowKernel slide, double constant, Rows *a, Rows *b, Window window, gboolean wide)
 {
   const Kernels *kernels = gd_kernels (a);
-  BoxArgs args = { slide, wide ? kernels->sum_across_wide : kernels->sum_across,
-    .slide_constant = (float) constant };
+  BoxArgs args = { slide, wide ? kernels->sum_across_wide : kernels->sum_across, .slide_constant = (float) constant };
 
-  return add_box (args, window, wide ? ROW_DOUBLES : ROW_INTS, a, b);
+  return add_box (args, window, (StageSpec){ .in = { a, b }, .n_out = 1, .type = wide ? ROW_DOUBLES : ROW_INTS });
 }
 
 Rows *
@@ -258,9 +286,24 @@ gd_window_sums (Rows *a, Rows *b, Window window, gboolean wide)
 
   if (!b)
     return add_sums (wide ? kernels->slide_samples_wide : kernels->slide_samples, 0, a, NULL, window, wide);
-  if (a == b && !wide)
-    return add_sums (kernels->slide_squares, 0, a, NULL, window, wide);
   return add_sums (wide ? kernels->slide_products_wide : kernels->slide_products, 0, a, b, window, wide);
+}
+
+Rows *
+gd_moment_sums (Rows *samples, Window window)
+{
+  const Kernels *kernels = gd_kernels (samples);
+
+  return add_box ((BoxArgs){ kernels->slide_moments, kernels->sum_across }, window, (StageSpec){ .in = { samples }, .n_out = 2, .type = ROW_INTS });
+}
+
+Rows *
+gd_line_means (Rows *lines, Window window, double slope_unit, double offset_unit)
+{
+  const Kernels *kernels = gd_kernels (lines);
+  BoxArgs args = { kernels->slide_lines, kernels->mean_across, .as_mean = TRUE, .scales = { (float) slope_unit, (float) offset_unit } };
+
+  return add_box (args, window, (StageSpec){ .in = { lines }, .n_out = 2 });
 }
 
 /* How one picture is summed, in whole steps of `unit`. */
@@ -279,9 +322,9 @@ sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
 
   if (!summing.wide && window.stride_x == 1 && window.stride_y == 1) {
     BoxArgs args = { summing.slide, kernels->mean_across, .slide_constant = (float) summing.constant,
-      .scale = (float) summing.unit, .as_mean = as_mean };
+      .as_mean = as_mean, .scales = { (float) summing.unit } };
 
-    return add_box (args, window, ROW_FLOATS, input, NULL);
+    return add_box (args, window, (StageSpec){ .in = { input }, .n_out = 1 });
   }
 
   sums = add_sums (summing.slide, summing.constant, input, NULL, window, summing.wide);

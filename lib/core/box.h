@@ -31,6 +31,13 @@ Rows *gd_window_counts (Graph *graph, Grid grid, Window window);
  * They are 32-bit integers that may wrap, or exact doubles if `wide`. */
 Rows *gd_window_sums (Rows *a, Rows *b, Window window, gboolean wide);
 
+/* Two outputs: the narrow sums of samples and of their squares. */
+Rows *gd_moment_sums (Rows *samples, Window window);
+
+/* Two outputs: the mean slope and offset of lines as pack_line packs them, in
+ * these units. Their sums must fit 31 bits, and the window has no stride. */
+Rows *gd_line_means (Rows *lines, Window window, double slope_unit, double offset_unit);
+
 /* What is known of floats that are to be summed. */
 typedef struct {
   double bound;      /* on their magnitude */

@@ -3,8 +3,9 @@
 #include "context.h"
 
 /* Rows of this many samples keep a pass's rings in the second-level cache. */
-#define STRIP_WIDTH 1024
-#define HALOS_PER_STRIP 24
+#define STRIP_WIDTH 1600
+/* So the columns that two strips share add at most an eighth. */
+#define HALOS_PER_STRIP 16
 /* About 0.1 ms of work: waking a thread for less gains nothing. */
 #define MIN_SLICE_SAMPLES 1500000
 
@@ -22,7 +23,7 @@ guided_context_new (void)
   if (!context)
     return NULL;
   gd_pool_init (&context->pool);
-  context->strips = (StripRule){ getenv("SW")?atoi(getenv("SW")):STRIP_WIDTH, getenv("HS")?atoi(getenv("HS")):HALOS_PER_STRIP };
+  context->strips = (StripRule){ STRIP_WIDTH, HALOS_PER_STRIP };
   context->min_slice_samples = MIN_SLICE_SAMPLES;
   guided_context_set_backend (context, GUIDED_BACKEND_AUTO, NULL);
   guided_context_set_threads (context, 0);

@@ -12,7 +12,7 @@ gd_graph_begin (Graph *graph, const Kernels *kernels, int width, int height)
   graph->width = width;
   graph->height = height;
   graph->overflowed = FALSE;
-  graph->n_stages = graph->n_rows = 0;
+  graph->n_stages = graph->n_rows = graph->n_prefetches = 0;
 }
 
 static gboolean
@@ -40,7 +40,7 @@ gd_graph_add (Graph *graph, const StageSpec *spec)
   }
 
   graph->n_stages++;
-  *stage = (Stage){ .spec = *spec, .kernels = graph->kernels, .out = graph->rows + graph->n_rows };
+  *stage = (Stage){ .spec = *spec, .graph = graph, .kernels = graph->kernels, .out = graph->rows + graph->n_rows };
   graph->n_rows += spec->n_out;
   if (spec->args_size)
     stage->spec.args = memcpy (stage->args, spec->args, spec->args_size);

@@ -14,7 +14,11 @@
 
 #define GRAPH_MAX_STAGES 400
 #define GRAPH_MAX_ROWS 500
+#define GRAPH_MAX_PREFETCHES 16
 #define STAGE_MAX_ARGS 64
+
+/* Rings have room for rows rounded up to this, so that loops need no tails. */
+#define WHOLE_VECTORS 32
 
 /* Where samples lie: sample (x, y) covers step_x by step_y pixels of the frame,
  * starting at (x step_x, y step_y). Steps are at least 1. */
@@ -91,6 +95,7 @@ typedef struct {
 
 struct Stage {
   StageSpec spec;
+  Graph *graph;
   const Kernels *kernels;
   int n_in;
   Rows *out;
@@ -108,11 +113,19 @@ struct Stage {
   gint64 args[STAGE_MAX_ARGS / sizeof (gint64)];
 };
 
+typedef struct {
+  const guint8 *next, *end;
+} Prefetch;
+
 struct Graph {
   const Kernels *kernels;
   int width, height; /* of the frame */
   gboolean overflowed;
   Block memory;
+  /* Frame rows that will soon be needed. The scheduler asks for a few lines
+   * after each stage, so that memory works while the CPU does. */
+  Prefetch prefetches[GRAPH_MAX_PREFETCHES];
+  int n_prefetches;
   int n_stages, n_rows;
   Stage stages[GRAPH_MAX_STAGES];
   Rows rows[GRAPH_MAX_ROWS];
@@ -145,6 +158,15 @@ gd_row (const Rows *rows, int y)
   guint64 slot = (guint64) (guint32) (y * rows->inverse_depth) * rows->depth >> 32;
 
   return rows->ring + slot * rows->pitch;
+}
+
+static inline void
+gd_prefetch (Graph *graph, const guint8 *memory, gsize size)
+{
+  /* With a full queue, memory is the limit anyway. */
+  if (graph->n_prefetches == GRAPH_MAX_PREFETCHES)
+    graph->n_prefetches = 0;
+  graph->prefetches[graph->n_prefetches++] = (Prefetch){ memory, memory + size };
 }
 
 static inline Reach

@@ -4,6 +4,8 @@
 
 #include "arithmetic.h"
 
+#include <math.h>
+
 /* Centred on the means, a product averages at most a quarter of its range. */
 static gboolean
 needs_wide_sums (const Rows *a, const Rows *b, Window window)
@@ -13,66 +15,104 @@ needs_wide_sums (const Rows *a, const Rows *b, Window window)
   return gd_window_area (a->grid, window) * largest > G_MAXINT32;
 }
 
-/* Narrow, the one output is the covariance; wide, the mean of `a` precedes it.
+static Rows *
+sums_of (Rows *samples, gboolean has_moments, Window window, gboolean wide)
+{
+  if (has_moments && !wide && !needs_wide_sums (samples, samples, window))
+    return gd_moment_sums (samples, window);
+  return gd_window_sums (samples, NULL, window, wide);
+}
+
+/* Narrow, the one output is the covariance; wide, the guide's mean precedes it.
  */
 static Rows *
-map_covariance (Rows *a, Rows *b, Window window, gboolean wide)
+map_covariance (Rows *guide, Rows *other, gboolean other_is_guide, Window window, gboolean wide)
 {
-  const Kernels *kernels = gd_kernels (a);
-  Rows *counts = gd_window_counts (a->graph, a->grid, window);
+  const Kernels *kernels = gd_kernels (guide);
+  Rows *counts = gd_window_counts (guide->graph, guide->grid, window);
 
   return gd_map (&(Map){ wide ? kernels->covariance_wide : kernels->covariance,
-      { gd_window_sums (a, NULL, window, wide), gd_window_sums (b, NULL, window, wide),
-        gd_window_sums (a, b, window, wide), &counts[0], &counts[1] }, .n_out = wide ? 2 : 1 });
+      { sums_of (guide, TRUE, window, wide), sums_of (other, other_is_guide, window, wide),
+        gd_window_sums (guide, other, window, wide), &counts[0], &counts[1] }, .n_out = wide ? 2 : 1 });
 }
 
 static Map
 map_of_sums (RowKernel kernel, Rows *samples, Window window)
 {
-  Rows *counts = gd_window_counts (samples->graph, samples->grid, window);
+  Rows *sums = gd_moment_sums (samples, window), *counts = gd_window_counts (samples->graph, samples->grid, window);
 
-  return (Map){ kernel, { gd_window_sums (samples, NULL, window, FALSE), gd_window_sums (samples, samples, window, FALSE), &counts[0], &counts[1] }, .n_out = 2 };
+  return (Map){ kernel, { &sums[0], &sums[1], &counts[0], &counts[1] } };
 }
 
 Moments
 gd_moments (Rows *samples, Window window)
 {
-  gboolean wide = needs_wide_sums (samples, samples, window);
-  Rows *out = wide ? map_covariance (samples, samples, window, TRUE) : gd_map ((Map[]){ map_of_sums (gd_kernels (samples)->variance, samples, window) });
-
-  /* Doubles can still leave a vanishing variance a hair below zero. */
-  return (Moments){ &out[0], wide ? gd_clamp (&out[1], 0, G_MAXFLOAT) : &out[1] };
-}
-
-Rows *
-gd_fit_self (Rows *samples, Window window, Rows *penalty)
-{
+  Rows *out;
   Map map;
 
-  if (needs_wide_sums (samples, samples, window))
-    return NULL;
-  map = map_of_sums (gd_kernels (samples)->fit_self, samples, window);
-  map.in[4] = penalty;
-  return gd_map (&map);
+  if (needs_wide_sums (samples, samples, window)) {
+    out = map_covariance (samples, samples, TRUE, window, TRUE);
+    /* Doubles can still leave a vanishing variance a hair below zero. */
+    return (Moments){ &out[0], gd_clamp (&out[1], 0, G_MAXFLOAT) };
+  }
+  map = map_of_sums (gd_kernels (samples)->variance, samples, window);
+  map.n_out = 2;
+  out = gd_map (&map);
+  return (Moments){ &out[0], &out[1] };
 }
 
 Rows *
-gd_covariance (Rows *a, Rows *b, Window window)
+gd_guide_covariance (Rows *a, Rows *b, Window window)
 {
   gboolean wide = needs_wide_sums (a, b, window);
 
   if (a == b)
     return gd_moments (a, window).variance;
   /* In one order, so that both orders are the same stages. */
-  return &map_covariance (MIN (a, b), MAX (a, b), window, wide)[wide ? 1 : 0];
+  return &map_covariance (MIN (a, b), MAX (a, b), TRUE, window, wide)[wide ? 1 : 0];
+}
+
+CrossMoments
+gd_cross_moments (Rows *guide, Rows *input, Window window)
+{
+  const Kernels *kernels = gd_kernels (input);
+  gboolean wide = needs_wide_sums (guide, input, window);
+  Rows *shares = &gd_window_counts (input->graph, input->grid, window)[1];
+
+  return (CrossMoments){
+    gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean, { sums_of (input, FALSE, window, wide), shares }, { 1 } }),
+    &map_covariance (guide, input, FALSE, window, wide)[wide ? 1 : 0] };
+}
+
+/* An error in the variance moves the result by at most that error times
+ * sqrt (area / epsilon) / 3, so a large epsilon needs no centring. */
+static gboolean
+can_fit_quickly (const Rows *samples, Window window, double epsilon, double tolerance)
+{
+  double area = gd_window_area (samples->grid, window), white = samples->max;
+
+  return epsilon > 0 && area * white * white <= G_MAXINT32 && 0x1p-22 * sqrt (area / epsilon) / 3 <= tolerance / 2;
 }
 
 Rows *
-gd_mean_beside (Rows *samples, Rows *partner, Window window)
+gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon, double tolerance, int steps)
 {
   const Kernels *kernels = gd_kernels (samples);
-  gboolean wide = needs_wide_sums (samples, partner, window);
+  Map map;
 
-  return gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
-      { gd_window_sums (samples, NULL, window, wide), &gd_window_counts (samples->graph, samples->grid, window)[1] }, { 1 } });
+  if (can_fit_quickly (samples, window, epsilon, tolerance)) {
+    map = map_of_sums (kernels->fit_self_quickly, samples, window);
+    map = (Map){ map.kernel, { map.in[0], map.in[1], map.in[3] }, { [2] = epsilon * samples->max * samples->max } };
+  } else if (needs_wide_sums (samples, samples, window)) {
+    Moments moments = gd_moments (samples, window);
+    Rows *line = gd_map (&(Map){ kernels->fit_line, { moments.variance, moments.variance, penalty, moments.mean, moments.mean }, .n_out = 2 });
+
+    map = (Map){ kernels->pack_line, { &line[0], &line[1] } };
+  } else {
+    map = map_of_sums (kernels->fit_self, samples, window);
+    map.in[4] = penalty;
+  }
+  map.k[0] = steps * samples->max;
+  map.k[1] = steps;
+  return gd_map (&map);
 }

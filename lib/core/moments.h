@@ -13,12 +13,17 @@ typedef struct {
 
 Moments gd_moments (Rows *samples, Window window);
 
-Rows *gd_covariance (Rows *a, Rows *b, Window window);
+/* Of two pictures whose gd_moments() are taken as well; it shares their sums. */
+Rows *gd_guide_covariance (Rows *a, Rows *b, Window window);
 
-/* The mean of `samples`, from the sums that their covariance with `partner`
- * takes anyway. */
-Rows *gd_mean_beside (Rows *samples, Rows *partner, Window window);
+typedef struct {
+  Rows *input_mean, *covariance;
+} CrossMoments;
 
-/* The slope and offset of the fit_self kernel, or NULL if the window needs
- * wider sums than that takes. */
-Rows *gd_fit_self (Rows *samples, Window window, Rows *penalty);
+/* The same when only those of `guide` are. */
+CrossMoments gd_cross_moments (Rows *guide, Rows *input, Window window);
+
+/* The packed lines by which samples guide themselves. A slope of 1 and an offset
+ * of white are both `steps` times white. `epsilon` is the penalty as a share of
+ * white squared if that is even, else 0; `tolerance` is a share of white. */
+Rows *gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon, double tolerance, int steps);

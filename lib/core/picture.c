@@ -24,6 +24,19 @@ gd_channel_grid (const Picture *picture, int channel)
   return picture->grid;
 }
 
+Picture
+gd_even_rows (const Picture *picture)
+{
+  Picture even = *picture;
+
+  even.grid = gd_coarser_grid (picture->grid, 1, 2);
+  for (int plane = 0; plane < 4; plane++) {
+    even.stride[plane] *= 2;
+    even.rows[plane] = gd_divide_up (picture->rows[plane], 2);
+  }
+  return even;
+}
+
 /* YUY2 and its kin hold two lumas in each group. They are read and written as
  * two slots per pixel, one of which alternates between U and V. */
 static gboolean
@@ -84,10 +97,8 @@ start_access (Stage *stage)
 static inline void
 prefetch_ahead (const Stage *stage, const Access *access, int y)
 {
-  const guint8 *row = access->top + MIN (y + PREFETCH_ROWS, access->rows - 1) * access->stride;
-
-  for (int i = 0, bytes = stage->width * access->pixel_bytes; i < bytes; i += CACHE_LINE)
-    __builtin_prefetch (row + i, 0, 2);
+  if (y + PREFETCH_ROWS < access->rows)
+    gd_prefetch (stage->graph, access->top + (y + PREFETCH_ROWS) * access->stride, (gsize) stage->width * access->pixel_bytes);
 }
 
 static void

@@ -25,6 +25,9 @@ typedef struct {
 
 Grid gd_channel_grid (const Picture *picture, int channel);
 
+/* The even rows alone, each standing for two. */
+Picture gd_even_rows (const Picture *picture);
+
 /* Samples, on the channel's own grid. */
 Rows *gd_read (Graph *graph, const Picture *picture, int channel);
 

@@ -12,7 +12,7 @@ gd_plane_new (GuidedContext *context, Grid grid, int max)
   Plane plane = { grid, max ? ROW_SAMPLES : ROW_FLOATS, max };
 
   plane.pitch = gd_whole_lines (grid.width * gd_type_size (plane.type));
-  plane.data = gd_frame_memory (context, (guint64) plane.pitch * grid.height);
+  plane.data = gd_frame_memory (context, (guint64) plane.pitch * grid.height + WHOLE_VECTORS * sizeof (float));
   return plane;
 }
 

@@ -2,6 +2,22 @@
 
 #include "pool.h"
 
+/* Waking a thread takes about this long, so it is worth waiting awake for the
+ * next pass of a frame, or for the last slice of this one. */
+#define SPIN_MICROSECONDS 100
+
+/* Called with the lock held, which it gives up meanwhile. */
+static void
+spin_while (Pool *pool, const int *counter, int value)
+{
+  gint64 end = g_get_monotonic_time () + SPIN_MICROSECONDS;
+
+  g_mutex_unlock (&pool->lock);
+  while (g_atomic_int_get (counter) == value && g_get_monotonic_time () < end)
+    continue;
+  g_mutex_lock (&pool->lock);
+}
+
 /* Called with the lock held. */
 static void
 run_waiting_tasks (Pool *pool)
@@ -12,8 +28,10 @@ run_waiting_tasks (Pool *pool)
     g_mutex_unlock (&pool->lock);
     pool->func (task, pool->data);
     g_mutex_lock (&pool->lock);
-    if (++pool->n_finished == pool->n_tasks)
+    if (++pool->n_finished == pool->n_tasks) {
+      g_atomic_int_inc (&pool->runs_finished);
       g_cond_signal (&pool->work_done);
+    }
   }
 }
 
@@ -24,10 +42,12 @@ serve (gpointer data)
 
   g_mutex_lock (&pool->lock);
   while (!pool->stopping) {
-    if (pool->next_task < pool->n_tasks)
+    if (pool->next_task < pool->n_tasks) {
       run_waiting_tasks (pool);
-    else
+      spin_while (pool, &pool->runs_started, pool->runs_started);
+    } else {
       g_cond_wait (&pool->work_ready, &pool->lock);
+    }
   }
   g_mutex_unlock (&pool->lock);
   return NULL;
@@ -59,8 +79,11 @@ gd_pool_run (Pool *pool, int n_tasks, TaskFunc func, gpointer data)
   pool->data = data;
   pool->n_tasks = n_tasks;
   pool->next_task = pool->n_finished = 0;
+  g_atomic_int_inc (&pool->runs_started);
   g_cond_broadcast (&pool->work_ready);
   run_waiting_tasks (pool);
+  if (pool->n_finished < n_tasks)
+    spin_while (pool, &pool->runs_finished, pool->runs_finished);
   while (pool->n_finished < n_tasks)
     g_cond_wait (&pool->work_done, &pool->lock);
   g_mutex_unlock (&pool->lock);

@@ -19,6 +19,7 @@ typedef struct {
   TaskFunc func;
   gpointer data;
   int n_tasks, next_task, n_finished;
+  int runs_started, runs_finished; /* also read without the lock */
 } Pool;
 
 void gd_pool_init (Pool *pool);

@@ -17,55 +17,57 @@ source_position (int i, double ratio, int length)
   return MIN (position, length - 1);
 }
 
-/* The scratch holds each column's index and fraction, then a copy of the input
- * row with its last sample repeated. */
-static guint64
-widen_scratch_size (const Stage *stage)
-{
-  return (2 * stage->width + stage->spec.in[0]->stage->width + KERNEL_OVERREAD) * sizeof (float);
-}
-
+/* Two outputs: for each column the input column to its left, and how far on from
+ * that it lies. The arguments are the input's grid. */
 static void
-start_widen (Stage *stage)
+fill_positions (Stage *stage)
 {
-  const Stage *source = stage->spec.in[0]->stage;
-  double ratio = stage->spec.grid.step_x / source->spec.grid.step_x;
-  int width = stage->width, x0 = stage->x0, length = source->spec.grid.width;
-  int left = source->x0, right = left + source->width - 1;
-  int *index = stage->scratch;
-  float *fraction = (float *) (index + width);
+  const Grid *from = stage->spec.args;
+  double ratio = stage->spec.grid.step_x / from->step_x;
+  /* Strips start on a column of every grid. */
+  int x0 = stage->x0, length = from->width, left = (int) lround (x0 * ratio);
+  int *index = gd_row (&stage->out[0], 0);
+  float *fraction = gd_row (&stage->out[1], 0);
 
-  for (int x = 0; x < width; x++) {
+  for (int x = 0, width = stage->width; x < width; x++) {
     double position = source_position (x0 + x, ratio, length);
     int whole = (int) position;
 
-    index[x] = CLAMP (whole, left, right) - left;
+    index[x] = MAX (whole - left, 0);
     fraction[x] = (float) (position - whole);
   }
+}
+
+/* For a copy of the input row with its last sample repeated. */
+static guint64
+widen_scratch_size (const Stage *stage)
+{
+  return (stage->spec.in[0]->stage->width + KERNEL_OVERREAD) * sizeof (float);
 }
 
 static void
 run_widen (Stage *stage, int y)
 {
   int length = stage->spec.in[0]->stage->width;
-  int *index = stage->scratch;
-  float *fraction = (float *) (index + stage->width), *row = fraction + stage->width;
+  float *row = memcpy (stage->scratch, gd_row (stage->spec.in[0], y), length * sizeof *row);
 
-  memcpy (row, gd_row (stage->spec.in[0], y), length * sizeof *row);
   row[length] = row[length - 1];
-  stage->kernels->enlarge (gd_row (stage->out, y), row, index, fraction, stage->width);
+  stage->kernels->enlarge (gd_row (stage->out, y), row, gd_row (stage->spec.in[1], 0), gd_row (stage->spec.in[2], 0), stage->width);
 }
 
 static Rows *
 widen (Rows *rows, Grid grid)
 {
-  static const StageClass klass = { widen_scratch_size, start_widen, run_widen };
+  static const StageClass positioning = { .start = fill_positions, .kind = STAGE_REPEATS };
+  static const StageClass widening = { .scratch_size = widen_scratch_size, .run = run_widen };
   Grid from = rows->grid, wide = { grid.width, from.height, grid.step_x, from.step_y };
+  Rows *positions;
 
   rows = gd_floats (rows);
   if (gd_same_grid (from, wide))
     return rows;
-  return gd_graph_add (rows->graph, &(StageSpec){ &klass, wide, { .aside = (int) ceil (from.step_x) }, { rows }, .n_out = 1 });
+  positions = gd_graph_add (rows->graph, &(StageSpec){ &positioning, wide, .n_out = 2, STAGE_ARGS (from) });
+  return gd_graph_add (rows->graph, &(StageSpec){ &widening, wide, { .aside = (int) ceil (from.step_x) }, { rows, &positions[0], &positions[1] }, .n_out = 1 });
 }
 
 typedef struct {

@@ -11,6 +11,8 @@
 
 /* Keeps whole vectors in each strip. */
 #define STRIP_ALIGNMENT 32
+/* Cache lines to ask for at a time; many more stall the CPU. */
+#define LINES_PER_STAGE 24
 /* Absorbs the rounding of positions on grids whose step is not whole. */
 #define HAIR 1e-7
 
@@ -182,7 +184,7 @@ place_ring (Layout *layout, Rows *rows)
   gsize margin = gd_whole_lines (writer->spec.margin * size);
 
   /* An odd number of lines, so that rows do not compete for one cache set. */
-  rows->pitch = (gd_whole_lines ((writer->width + 1) * size) + 2 * margin) | CACHE_LINE;
+  rows->pitch = (gd_whole_lines (size * WHOLE_VECTORS * gd_divide_up (writer->width, WHOLE_VECTORS)) + 2 * margin) | CACHE_LINE;
 
   for (int i = layout->n_spent - 1; i >= 0 && !rows->lasting && !margin; i--) {
     if (layout->spent[i]->pitch == rows->pitch) {
@@ -234,6 +236,22 @@ move_to_row (Stage *stage, int y)
   stage->due = y > stage->last ? G_MAXINT : (int) (y * stage->spec.grid.step_y + HAIR) - stage->lead;
 }
 
+static inline void
+prefetch_some (Graph *graph)
+{
+  int n_lines = LINES_PER_STAGE;
+
+  while (graph->n_prefetches > 0 && n_lines > 0) {
+    Prefetch *wanted = &graph->prefetches[graph->n_prefetches - 1];
+    const guint8 *line = wanted->next;
+
+    for (; line < wanted->end && n_lines > 0; line += CACHE_LINE, n_lines--)
+      __builtin_prefetch (line);
+    wanted->next = line;
+    graph->n_prefetches -= line >= wanted->end;
+  }
+}
+
 static void
 run_strip (Graph *graph)
 {
@@ -260,6 +278,7 @@ run_strip (Graph *graph)
       if (stage->due == tick) {
         stage->spec.klass->run (stage, stage->next);
         move_to_row (stage, stage->next + 1);
+        prefetch_some (graph);
       }
       next_tick = MIN (next_tick, stage->due);
     }

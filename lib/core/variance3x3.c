@@ -2,6 +2,7 @@
 
 #include "variance3x3.h"
 
+#include "arithmetic.h"
 #include "moments.h"
 
 #include <string.h>
@@ -42,6 +43,7 @@ run (Stage *stage, int y)
   } parts[] = { { 0, stage->width, 3 }, { 0, 1, MIN (2, stage->width) }, { last, 1, MIN (2, stage->width) } };
   KernelCall call;
 
+  memcpy (call.k, stage->spec.args, stage->spec.args_size);
   call.out[0] = sums;
   call.out[1] = squares;
   call.in[0] = has_upper ? gd_row (input, y - 1) : stage->scratch;
@@ -63,11 +65,20 @@ run (Stage *stage, int y)
 }
 
 Rows *
-gd_variance3x3 (Rows *samples)
+gd_inverse_variance3x3 (double numerator, Rows *samples, double offset)
 {
   static const StageClass klass = { scratch_size, start, run };
+  float args[] = { (float) numerator, (float) offset };
+  Rows *variance;
 
-  if (samples->max > MAX_WHITE)
-    return gd_moments (samples, (Window){ 1, 1, 1, 1 }).variance;
-  return gd_graph_add (samples->graph, &(StageSpec){ &klass, samples->grid, gd_reach (samples->grid, 1, 1), { samples }, .n_out = 1 });
+  if (samples->max <= MAX_WHITE)
+    return gd_graph_add (samples->graph, &(StageSpec){ &klass, samples->grid, gd_reach (samples->grid, 1, 1), { samples }, .n_out = 1, STAGE_ARGS (args) });
+  variance = gd_moments (samples, (Window){ 1, 1, 1, 1 }).variance;
+  return numerator != 0 ? gd_reciprocal (numerator, variance, offset) : variance;
+}
+
+Rows *
+gd_variance3x3 (Rows *samples)
+{
+  return gd_inverse_variance3x3 (0, samples, 0);
 }

@@ -21,16 +21,25 @@ white_squared (const Rows *guide)
   return (double) guide->max * guide->max;
 }
 
-/* WGIF's var_1 or GDGIF's chi, in the guide's levels squared. */
+/* GDGIF's measure of edges, in the guide's levels squared. */
 static Rows *
-edginess (const Penalty *penalty, const Regression *regression)
+chi (const Regression *regression)
 {
   Rows *guide = regression->guides[0];
-  Rows *fine = gd_variance3x3 (guide);
+
+  return gd_square_root (gd_multiply (gd_variance3x3 (guide), gd_enlarge (gd_moments (guide, regression->window).variance, guide->grid)));
+}
+
+/* numerator / (v + E), v being var_1 for WGIF and chi for GDGIF */
+static Rows *
+inverse_edginess (double numerator, const Penalty *penalty, const Regression *regression)
+{
+  Rows *guide = regression->guides[0];
+  double flatness = FLATNESS * white_squared (guide);
 
   if (penalty->kind == PENALTY_WGIF)
-    return fine;
-  return gd_square_root (gd_multiply (fine, gd_enlarge (gd_moments (guide, regression->window).variance, guide->grid)));
+    return gd_inverse_variance3x3 (numerator, guide, flatness);
+  return gd_reciprocal (numerator, chi (regression), flatness);
 }
 
 void
@@ -48,9 +57,9 @@ void
 gd_penalty_survey (const Penalty *penalty, const Regression *regression)
 {
   if (penalty->kind == PENALTY_WGIF || penalty->kind == PENALTY_GDGIF)
-    gd_tally (gd_reciprocal (1, edginess (penalty, regression), FLATNESS * white_squared (regression->guides[0])), &penalty->tallies[INVERSE_EDGINESS]);
+    gd_tally (inverse_edginess (1, penalty, regression), &penalty->tallies[INVERSE_EDGINESS]);
   if (penalty->kind == PENALTY_GDGIF)
-    gd_tally (edginess (penalty, regression), &penalty->tallies[EDGINESS]);
+    gd_tally (chi (regression), &penalty->tallies[EDGINESS]);
   for (int j = 0; penalty->kind == PENALTY_MGIF && j < regression->n_guides; j++)
     gd_tally (gd_moments (regression->guides[j], regression->window).variance, &penalty->tallies[j]);
 }
@@ -67,10 +76,10 @@ gd_penalty_conclude (Penalty *penalty)
 static void
 weigh_by_edges (const Penalty *penalty, Regression *regression)
 {
-  Rows *guide = regression->guides[0], *edges = edginess (penalty, regression);
+  Rows *guide = regression->guides[0];
   Grid grid = gd_coarser_grid (guide->grid, regression->window.stride_x, regression->window.stride_y);
   double white2 = white_squared (guide), epsilon = MAX (penalty->epsilon, LEAST_EPSILON) * white2;
-  Rows *weight = gd_reciprocal (epsilon / penalty->means[INVERSE_EDGINESS], edges, FLATNESS * white2);
+  Rows *weight = inverse_edginess (epsilon / penalty->means[INVERSE_EDGINESS], penalty, regression);
 
   /* Weights span decades, and a slope follows their logarithm. */
   if (!gd_same_grid (grid, guide->grid))
@@ -80,7 +89,7 @@ weigh_by_edges (const Penalty *penalty, Regression *regression)
   if (penalty->kind == PENALTY_GDGIF) {
     double mean = penalty->means[EDGINESS], steepness = 4 / MAX (mean - penalty->lowest, 1e-12 * white2);
 
-    regression->priors[0] = gd_resample (gd_logistic (edges, steepness, -steepness * mean), grid, 1);
+    regression->priors[0] = gd_resample (gd_logistic (chi (regression), steepness, -steepness * mean), grid, 1);
   }
 }
 

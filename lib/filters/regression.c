@@ -26,12 +26,12 @@ gd_tolerance (int max, double detail)
 void
 gd_penalise_evenly (Regression *regression, double epsilon)
 {
-  regression->least_penalty = MAX (epsilon, LEAST_EPSILON);
+  regression->epsilon = MAX (epsilon, LEAST_EPSILON);
   for (int j = 0; j < regression->n_guides; j++) {
     Rows *guide = regression->guides[j];
     Grid grid = gd_coarser_grid (guide->grid, regression->window.stride_x, regression->window.stride_y);
 
-    regression->penalties[j] = gd_constant (guide->graph, grid, regression->least_penalty * guide->max * guide->max);
+    regression->penalties[j] = gd_constant (guide->graph, grid, regression->epsilon * guide->max * guide->max);
   }
 }
 
@@ -53,16 +53,26 @@ typedef struct {
 static SlopeLimit
 slope_limit (const Regression *regression, const Rows *input)
 {
-  double bound = regression->least_penalty > 0 ? 0.25 / sqrt (regression->least_penalty) : INFINITY;
+  double bound = regression->epsilon > 0 ? 0.25 / sqrt (regression->epsilon) : INFINITY;
   double allowed = MIN (regression->guides[0]->max, STEEPEST_SLOPE);
 
   if (regression->n_guides == 1) {
     /* A fit is no steeper than the whole input range over one guide level. */
     bound = guides_itself (regression, input) ? 1 : MIN (bound, regression->guides[0]->max);
-  } else if (guides_itself (regression, input) && regression->least_penalty >= WELL_CONDITIONED) {
+  } else if (guides_itself (regression, input) && regression->epsilon >= WELL_CONDITIONED) {
     bound = 1.25;
   }
   return (SlopeLimit){ MIN (bound, allowed), bound > allowed };
+}
+
+static CrossMoments
+input_moments (const Regression *regression, Rows *input, int j)
+{
+  Window window = regression->window;
+
+  if (!guides_itself (regression, input))
+    return gd_cross_moments (regression->guides[j], input, window);
+  return (CrossMoments){ gd_moments (input, window).mean, gd_guide_covariance (regression->guides[j], input, window) };
 }
 
 /* cov (guide, input) + penalty x prior */
@@ -70,7 +80,7 @@ static Rows *
 right_hand_side (const Regression *regression, Rows *input, int j)
 {
   Rows *guide = regression->guides[j], *prior = regression->priors[j];
-  Rows *covariance = gd_covariance (guide, input, regression->window);
+  Rows *covariance = input_moments (regression, input, j).covariance;
 
   if (!prior)
     return covariance;
@@ -97,13 +107,13 @@ factorise (const Regression *regression)
     Rows *pivot = gd_add (variance, regression->penalties[i]), *scaled[MAX_GUIDES];
 
     for (int j = 0; j < i; j++) {
-      scaled[j] = gd_covariance (regression->guides[i], regression->guides[j], regression->window);
+      scaled[j] = gd_guide_covariance (regression->guides[i], regression->guides[j], regression->window);
       for (int k = 0; k < j; k++)
         scaled[j] = gd_multiply_add (-1, scaled[k], factors.lower[j][k], scaled[j]);
       factors.lower[i][j] = gd_multiply (scaled[j], factors.inverse_pivots[j]);
       pivot = gd_multiply_add (-1, scaled[j], factors.lower[i][j], pivot);
     }
-    if (i > 0 && regression->least_penalty < WELL_CONDITIONED)
+    if (i > 0 && regression->epsilon < WELL_CONDITIONED)
       pivot = gd_maximum (pivot, gd_mix2 (variance, LEAST_PIVOT, regression->penalties[i], 1, 0));
     factors.inverse_pivots[i] = gd_reciprocal (1, pivot, 0);
   }
@@ -144,7 +154,7 @@ is_symmetric (const Regression *regression, const Rows *input)
 {
   Rows *const *guides = regression->guides;
 
-  return regression->n_guides == 3 && guides_itself (regression, input) && regression->least_penalty >= WELL_CONDITIONED &&
+  return regression->n_guides == 3 && guides_itself (regression, input) && regression->epsilon >= WELL_CONDITIONED &&
       guides[0]->max == guides[1]->max && guides[0]->max == guides[2]->max;
 }
 
@@ -154,13 +164,13 @@ solve_symmetric (const Regression *regression, const Rows *input)
   static const int entry[3][3] = { { 0, 1, 3 }, { 1, 2, 4 }, { 3, 4, 5 } };
   enum { MEANS = 6 };
   Rows *const *guides = regression->guides;
-  Map map = { gd_kernels (input)->fit_colours, .k = { regression->least_penalty * input->max * input->max }, .n_out = 9 };
+  Map map = { gd_kernels (input)->fit_colours, .k = { regression->epsilon * input->max * input->max }, .n_out = 9 };
   int own = input == guides[0] ? 0 : input == guides[1] ? 1 : 2;
   Rows *out;
 
   for (int i = 0; i < 3; i++) {
     for (int j = 0; j <= i; j++)
-      map.in[entry[i][j]] = gd_covariance (guides[i], guides[j], regression->window);
+      map.in[entry[i][j]] = gd_guide_covariance (guides[i], guides[j], regression->window);
     map.in[MEANS + i] = gd_moments (guides[i], regression->window).mean;
   }
   out = gd_map (&map);
@@ -172,32 +182,50 @@ fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
 {
   Window window = regression->window;
   Moments guide = gd_moments (regression->guides[0], window);
-  Rows *input_mean = guides_itself (regression, input) ? gd_moments (input, window).mean : gd_mean_beside (input, regression->guides[0], window);
-  Rows *line = NULL;
+  Rows *input_mean = input_moments (regression, input, 0).input_mean;
+  Rows *line;
 
   if (is_symmetric (regression, input))
     return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
     return solve_system (regression, input, input_mean, limit);
-  if (input == regression->guides[0] && !regression->priors[0])
-    line = gd_fit_self (input, window, regression->penalties[0]);
-  if (!line)
-    line = gd_map (&(Map){ gd_kernels (input)->fit_line,
+  line = gd_map (&(Map){ gd_kernels (input)->fit_line,
       { right_hand_side (regression, input, 0), guide.variance, regression->penalties[0], guide.mean, input_mean }, .n_out = 2 });
   return (Model){ { &line[0] }, &line[1] };
+}
+
+/* A picture that is its own only guide has slopes and offsets from 0 to 1. Where
+ * 16 bits are enough for them, the rings take half the cache. Fails with a model
+ * that has no offset. */
+static Model
+fit_compactly (const Regression *regression, Rows *input, double tolerance)
+{
+  Window window = gd_coarse_window (regression->window);
+  double room = MIN (G_MAXUINT16, G_MAXINT32 / gd_window_area (regression->penalties[0]->grid, window));
+  /* Not quite full, as a fit may overshoot by a rounding error. */
+  int steps = (int) ((room - 1) / input->max);
+  Rows *means;
+
+  if (regression->n_guides > 1 || input != regression->guides[0] || regression->priors[0] || steps * input->max * tolerance < 1)
+    return (Model){ { NULL } };
+  means = gd_line_means (gd_fit_self (input, regression->window, regression->penalties[0], regression->epsilon, tolerance, steps), window, 1.0 / (steps * input->max), 1.0 / steps);
+  return (Model){ { &means[0] }, &means[1] };
 }
 
 Model
 gd_fit_model (const Regression *regression, Rows *input, double tolerance)
 {
   SlopeLimit limit = slope_limit (regression, input);
-  Model model = fit_windows (regression, input, limit);
+  Model model = fit_compactly (regression, input, tolerance);
   Window window = gd_coarse_window (regression->window);
   int n = regression->n_guides;
   /* Each of the n + 1 terms is off by at most half a step. */
   double step = 2 * tolerance * input->max / (n + 1);
   double offset_bound = n == 1 && guides_itself (regression, input) ? 1 : 1 + n * limit.steepest;
 
+  if (model.offset)
+    return model;
+  model = fit_windows (regression, input, limit);
   for (int j = 0; j < n; j++) {
     double white = regression->guides[j]->max;
 

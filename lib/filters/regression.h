@@ -22,7 +22,7 @@ typedef struct {
   Rows *penalties[MAX_GUIDES]; /* in the guide's levels squared */
   Rows *priors[MAX_GUIDES];    /* the slope that it pulls toward; NULL is 0 */
   gboolean signed_priors;      /* give each the sign of its covariance */
-  double least_penalty;        /* as an epsilon; 0 if unknown */
+  double epsilon;        /* if the penalties are even, else 0 */
 } Regression;
 
 /* The plain guided filter's penalty, for the guides and window already set. */

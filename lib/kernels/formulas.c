@@ -19,6 +19,17 @@ fit_line (const KernelCall *call)
   }
 }
 
+static void
+pack_line (const KernelCall *call)
+{
+  guint32 *out = call->out[0];
+  const float *slope = call->in[0], *offset = call->in[1];
+  float slope_scale = call->k[0], offset_scale = call->k[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = packed_line ((Line){ slope[x], offset[x] }, slope_scale, offset_scale);
+}
+
 /* The slopes are I - e (C + e I)^-1, with the inverse by way of L D L'. */
 static void
 fit_colours (const KernelCall *call)
@@ -80,10 +91,10 @@ mix_between (const KernelCall *call)
     out[x] = between (rows, x);
 }
 
-static inline guint16
-apply_line (Line line, guint16 guide, guint16 input, float base_gain, float input_gain, int max)
+static inline float
+along (Line line, guint16 guide)
 {
-  return round_sample (base_gain * (line.slope * (float) guide + line.offset) + input_gain * (float) input, max);
+  return line.slope * (float) guide + line.offset;
 }
 
 static void
@@ -95,8 +106,14 @@ interpolate (const KernelCall *call)
   float base_gain = call->k[0], input_gain = call->k[1];
   int max = call->max;
 
+  /* The usual case, in half the instructions. */
+  if (base_gain == 1 && input_gain == 0) {
+    EACH_COLUMN (x, call->n)
+      out[x] = round_sample (along ((Line){ slope[x], offset[x] }, guide[x]), max);
+    return;
+  }
   EACH_COLUMN (x, call->n)
-    out[x] = apply_line ((Line){ slope[x], offset[x] }, guide[x], input[x], base_gain, input_gain, max);
+    out[x] = round_sample (base_gain * along ((Line){ slope[x], offset[x] }, guide[x]) + input_gain * (float) input[x], max);
 }
 
 static void
@@ -108,8 +125,13 @@ interpolate_between (const KernelCall *call)
   float base_gain = call->k[0], input_gain = call->k[1];
   int max = call->max;
 
+  if (base_gain == 1 && input_gain == 0) {
+    EACH_COLUMN (x, call->n)
+      out[x] = round_sample (along ((Line){ between (slope, x), between (offset, x) }, guide[x]), max);
+    return;
+  }
   EACH_COLUMN (x, call->n)
-    out[x] = apply_line ((Line){ between (slope, x), between (offset, x) }, guide[x], input[x], base_gain, input_gain, max);
+    out[x] = round_sample (base_gain * along ((Line){ between (slope, x), between (offset, x) }, guide[x]) + input_gain * (float) input[x], max);
 }
 
 static void
@@ -219,6 +241,7 @@ TIERED (gd_fill_formulas) (Kernels *table)
 {
   table->fit_line = fit_line;
   table->interpolate = interpolate;
+  table->pack_line = pack_line;
   table->mix_between = mix_between;
   table->fit_colours = fit_colours;
   table->interpolate_between = interpolate_between;

@@ -93,7 +93,8 @@ typedef struct {
   /* Running column sums: add the entering row, take away the leaving one.
    * Narrow sums are 32-bit integers that wrap; wide ones have 64 bits. */
   RowKernel slide_samples, slide_samples_wide; /* a - b, of samples */
-  RowKernel slide_squares;                     /* a^2 - b^2, of samples */
+  RowKernel slide_moments; /* of samples: a - b, and a^2 - b^2 */
+  RowKernel slide_lines; /* of packed lines: their slopes, and their offsets */
   RowKernel slide_products, slide_products_wide; /* a c - b d, of samples */
   RowKernel slide_floats; /* a - b, in the steps that adding k0 rounds to */
   RowKernel slide_floats_wide; /* k0 a - k0 b, each below 2^30 and truncated */
@@ -104,21 +105,29 @@ typedef struct {
   AcrossKernel mean_across; /* floats: narrow sum x weights x scale */
 
   /* Statistics from window sums. `count` is integer and `share` 1 / count. */
+  RowKernel counts; /* from integer columns per window, of `max` rows: both */
   RowKernel mean, mean_wide; /* (sum, share): k0 sum share */
   RowKernel variance;   /* (sum g, sum gg, count, share): mean, variance */
   RowKernel covariance; /* (sum g, sum p, sum gp, count, share) */
   RowKernel covariance_wide; /* the same inputs: mean of g, covariance */
 
   RowKernel sum_moments3; /* of three rows of samples: sum, sum of squares */
-  /* From three sums and three sums of squares, of `max` samples in all */
+  /* From three sums and three sums of squares, of `max` samples in all. If k0 is
+   * not 0, it gives k0 / (variance + k1). */
   RowKernel variance3;
 
   /* The filters' inner formulas */
   /* (covariance, variance, penalty, guide mean, input mean): slope, offset */
   RowKernel fit_line;
-  /* `variance` and `fit_line` at once, for a guide that is the input:
-   * (sum g, sum gg, count, share, penalty): slope, offset */
+  /* (slope, offset): k0 slope in the low half of 32 bits and k1 offset in the high
+   * half, rounded. Each must fit its half. */
+  RowKernel pack_line;
+  /* `variance`, `fit_line` and `pack_line` at once, for a guide that is the
+   * input: (sum g, sum gg, count, share, penalty) */
   RowKernel fit_self;
+  /* The same from (sum g, sum gg, share) and the penalty k2, with sums that have
+   * not wrapped. The variance is off by up to 2^-22 of white squared. */
+  RowKernel fit_self_quickly;
   /* For three channels that guide themselves with the penalty k0, from their
    * covariances 00, 10, 11, 20, 21, 22 and their means: the slopes in that
    * order, which are symmetric too, and the offsets */

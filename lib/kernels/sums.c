@@ -5,6 +5,8 @@
 #include "lanes.h"
 #include "tier.h"
 
+#include <math.h>
+
 static void
 slide_samples (const KernelCall *call)
 {
@@ -26,13 +28,31 @@ slide_samples_wide (const KernelCall *call)
 }
 
 static void
-slide_squares (const KernelCall *call)
+slide_moments (const KernelCall *call)
 {
-  guint32 *sum = call->out[0];
+  guint32 *sum = call->out[0], *squares = call->out[1];
   const guint16 *enter = call->in[0], *leave = call->in[1];
 
-  EACH_COLUMN (x, call->n)
-    sum[x] += ((guint32) enter[x] - leave[x]) * ((guint32) enter[x] + leave[x]);
+  EACH_COLUMN (x, call->n) {
+    guint32 change = (guint32) enter[x] - leave[x], both = (guint32) enter[x] + leave[x];
+
+    sum[x] += change;
+    squares[x] += change * both;
+  }
+}
+
+static void
+slide_lines (const KernelCall *call)
+{
+  guint32 *slopes = call->out[0], *offsets = call->out[1];
+  const guint32 *enter = call->in[0], *leave = call->in[1];
+
+  EACH_COLUMN (x, call->n) {
+    guint32 entering = enter[x], leaving = leave[x];
+
+    slopes[x] += (entering & 0xffff) - (leaving & 0xffff);
+    offsets[x] += (entering >> 16) - (leaving >> 16);
+  }
 }
 
 static void
@@ -169,6 +189,21 @@ sum_across_wide (const AcrossCall *call)
 }
 
 static void
+counts (const KernelCall *call)
+{
+  gint32 *count = call->out[0], rows = call->max;
+  float *share = call->out[1];
+  const gint32 *columns = call->in[0];
+
+  EACH_COLUMN (x, call->n) {
+    gint32 samples = rows * columns[x];
+
+    count[x] = samples;
+    share[x] = 1 / (float) samples;
+  }
+}
+
+static void
 mean (const KernelCall *call)
 {
   float *out = call->out[0], scale = call->k[0];
@@ -237,17 +272,32 @@ variance (const KernelCall *call)
 static void
 fit_self (const KernelCall *call)
 {
-  float *slope = call->out[0], *offset = call->out[1];
+  guint32 *out = call->out[0];
+  float slope_scale = call->k[0], offset_scale = call->k[1];
   const guint32 *sum_g = call->in[0], *sum_gg = call->in[1], *count = call->in[2];
   const float *share = call->in[3], *penalty = call->in[4];
 
   EACH_COLUMN (x, call->n) {
     float mean_g = (float) (gint32) sum_g[x] * share[x];
     float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
-    Line line = line_through (variance_g, variance_g, penalty[x], mean_g, mean_g);
 
-    slope[x] = line.slope;
-    offset[x] = line.offset;
+    out[x] = packed_line (line_through (variance_g, variance_g, penalty[x], mean_g, mean_g), slope_scale, offset_scale);
+  }
+}
+
+static void
+fit_self_quickly (const KernelCall *call)
+{
+  guint32 *out = call->out[0];
+  float slope_scale = call->k[0], offset_scale = call->k[1], penalty = call->k[2];
+  const gint32 *sum_g = call->in[0], *sum_gg = call->in[1];
+  const float *share = call->in[2];
+
+  EACH_COLUMN (x, call->n) {
+    float mean_g = (float) sum_g[x] * share[x];
+    float variance_g = fabsf ((float) sum_gg[x] * share[x] - mean_g * mean_g);
+
+    out[x] = packed_line (line_through (variance_g, variance_g, penalty, mean_g, mean_g), slope_scale, offset_scale);
   }
 }
 
@@ -272,12 +322,15 @@ variance3 (const KernelCall *call)
   float *out = call->out[0], scale = 1 / (float) (call->max * call->max);
   const guint32 *a = call->in[0], *b = call->in[1], *c = call->in[2];
   const guint32 *aa = call->in[3], *bb = call->in[4], *cc = call->in[5];
+  float numerator = call->k[0], offset = call->k[1];
   guint32 count = call->max;
 
+  /* The compiler makes a loop for each case. */
   EACH_COLUMN (x, call->n) {
     guint32 sum = a[x] + b[x] + c[x];
+    float spread = (float) (gint32) (count * (aa[x] + bb[x] + cc[x]) - sum * sum) * scale;
 
-    out[x] = (float) (gint32) (count * (aa[x] + bb[x] + cc[x]) - sum * sum) * scale;
+    out[x] = numerator != 0 ? numerator / (spread + offset) : spread;
   }
 }
 
@@ -338,7 +391,8 @@ TIERED (gd_fill_sums) (Kernels *table)
 {
   table->slide_samples = slide_samples;
   table->slide_samples_wide = slide_samples_wide;
-  table->slide_squares = slide_squares;
+  table->slide_moments = slide_moments;
+  table->slide_lines = slide_lines;
   table->slide_products = slide_products;
   table->slide_products_wide = slide_products_wide;
   table->slide_floats = slide_floats;
@@ -346,12 +400,14 @@ TIERED (gd_fill_sums) (Kernels *table)
   table->sum_across = sum_across;
   table->sum_across_wide = sum_across_wide;
   table->mean_across = mean_across;
+  table->counts = counts;
   table->mean = mean;
   table->mean_wide = mean_wide;
   table->variance = variance;
   table->covariance = covariance;
   table->covariance_wide = covariance_wide;
   table->fit_self = fit_self;
+  table->fit_self_quickly = fit_self_quickly;
   table->sum_moments3 = sum_moments3;
   table->variance3 = variance3;
   table->total = total;

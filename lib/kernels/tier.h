@@ -72,3 +72,9 @@ line_through (float covariance, float variance, float penalty, float guide_mean,
 
   return (Line){ slope, input_mean - slope * guide_mean };
 }
+
+static inline guint32
+packed_line (Line line, float slope_scale, float offset_scale)
+{
+  return ((guint32) bits_of (line.slope * slope_scale + ROUNDING_BIAS) & 0xffff) | (guint32) bits_of (line.offset * offset_scale + ROUNDING_BIAS) << 16;
+}

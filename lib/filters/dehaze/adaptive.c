@@ -24,12 +24,12 @@
 
 #include <math.h>
 
-#define THUMBNAIL_SIZE 240
+#define THUMBNAIL_SIZE 160
 #define WHITE 1023
 
 /* Lamps and vehicles are smaller than this patch, or outrank the band. */
 #define AIRLIGHT_PATCH 0.02
-static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_discount = 4, .toward_grey = 0.5 };
+static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_discount = 4, .toward_grey = 0.5, .stride = 3 };
 
 /* Captions span nearly black to white within this distance; haze never does. */
 #define CAPTION_REACH 0.02
@@ -38,7 +38,8 @@ static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_dis
 #define DRAWN_BLACK 0.01
 
 /* A cell's darkest pixels lie about this many deviations below its mean. */
-#define SHADOW_DEVIATIONS 0.8
+#define SHADOW_DEVIATIONS 1.0
+#define PALEST 0.99
 #define PATCH 0.055
 
 /* Texture is the deviation of luma over a window, as a share of the airlight. */
@@ -47,13 +48,13 @@ static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_dis
 #define TEXTURED_DEVIATION 0.012
 /* An area counts as textured once this share of the cells around it are. */
 #define TEXTURE_SPREAD 0.06
-#define TEXTURED_SHARE 0.6
+#define TEXTURED_SHARE 0.5
 #define SKYLINE_SPREAD 0.02
 /* With less than about this share of texture, the level fades to 0. */
 #define LEAST_EVIDENCE 0.003
 
-#define CLEAR_LEVEL 0.09
-#define HAZY_LEVEL 0.19
+#define CLEAR_LEVEL 0.08
+#define HAZY_LEVEL 0.17
 #define NIGHT_AIRLIGHT 0.2
 #define DAY_AIRLIGHT 0.35
 
@@ -79,6 +80,7 @@ enum { MAP_SLOPE, MAP_OFFSET, MAP_CEILING, MAP_SHADOW, N_MAPS };
 
 typedef struct {
   Dehazing *dehazing;
+  Picture surveyed;
   int long_side; /* of the picture between its bars, in pixels */
   double amount; /* of the estimated haze to remove */
 
@@ -127,12 +129,12 @@ static void
 survey (Graph *graph, int part, gconstpointer data)
 {
   const Adaptive *self = data;
-  const Picture *input = &self->dehazing->job->input;
+  const Picture *input = &self->surveyed;
   Rows *luma = full_luma (graph, input);
   int cell = (int) self->deviation.grid.step_x;
-  Rows *variance = gd_moments (luma, (Window){ 0, 0, cell, cell }).variance;
+  Rows *variance = gd_moments (luma, (Window){ 0, 0, cell, cell / (int) input->grid.step_y }).variance;
 
-  gd_thumbnail_survey (self->dehazing, luma);
+  gd_thumbnail_survey (self->dehazing, input, luma);
   gd_store (gd_affine (gd_square_root (variance), gd_luma_scale (input, luma).scale, 0), &self->deviation);
 }
 
@@ -198,9 +200,9 @@ measure_haze (Graph *graph, int part, gconstpointer data)
     darkest = darkest ? gd_minimum (darkest, relative) : relative;
   }
   shadows = gd_mix2 (darkest, 1, gd_load (graph, &self->deviation), -SHADOW_DEVIATIONS / airlight_luma (dehazing), 0);
-  dark = lowest_nearby (gd_maximum (shadows, graphics), patch);
+  dark = lowest_nearby (gd_maximum (gd_clamp (shadows, 0, PALEST), graphics), patch);
   /* Where a patch holds nothing but graphics, assume no haze. */
-  dark = gd_multiply_add (-1, dark, lowest_nearby (graphics, patch), dark);
+  dark = gd_multiply (dark, gd_step (dark, (PALEST + 1) / 2, 0, 1));
   texture = gd_multiply_add (-1, texture, graphics, texture);
 
   gd_store (darkest, &self->darkest);
@@ -296,6 +298,8 @@ prepare (Adaptive *self)
 
   gd_thumbnail_prepare (dehazing, THUMBNAIL_SIZE, G_MAXINT, WHITE);
   grid = dehazing->thumbnail.grid;
+  /* Half of a large cell tells as much as all of it. */
+  self->surveyed = grid.step_y >= 8 && (int) grid.step_y % 4 == 0 ? gd_even_rows (&dehazing->job->input) : dehazing->job->input;
   for (guint i = 0; i < G_N_ELEMENTS (floats); i++)
     *floats[i] = gd_plane_new (context, grid, 0);
   for (int i = 0; i < N_MAPS; i++)

@@ -31,7 +31,7 @@ find_band (const Plane *dark, const AirlightRule *rule, guint32 *counts)
   double total = 0, below = 0;
 
   memset (counts, 0, (dark->max + 1) * sizeof *counts);
-  for (int y = 0; y < dark->grid.height; y++) {
+  for (int y = 0; y < dark->grid.height; y += rule->stride) {
     const guint16 *row = gd_plane_row (dark, y);
 
     /* A dark channel is made of plateaus, which are counted in one step. */
@@ -59,7 +59,7 @@ average_band (const Plane *dark, const Plane rgb[3], const AirlightRule *rule, B
 {
   guint64 sums[3] = { 0 }, total = 0;
 
-  for (int y = 0; y < dark->grid.height; y++) {
+  for (int y = 0; y < dark->grid.height; y += rule->stride) {
     const guint16 *row = gd_plane_row (dark, y);
 
     for (int x = 0; x < dark->grid.width; x++) {

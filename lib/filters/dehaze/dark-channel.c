@@ -45,7 +45,7 @@ survey (Graph *graph, int part, gconstpointer data)
   Rows *dark = gd_window_minimum (gd_read_darkest (graph, input), gd_window (input->grid, SETTING (self->dehazing, patch_radius, PATCH_RADIUS), 1));
   Rows *cells = gd_resample (dark, self->dark.grid, 0);
 
-  gd_thumbnail_survey (self->dehazing, full_luma (graph, input));
+  gd_thumbnail_survey (self->dehazing, input, full_luma (graph, input));
   gd_store (gd_samples (cells, (double) self->dark.max / dark->max, 0, self->dark.max), &self->dark);
 }
 
@@ -98,7 +98,7 @@ gain (Graph *graph, gconstpointer data)
 double
 gd_dehaze_dark_channel (Dehazing *dehazing)
 {
-  static const AirlightRule brightest = { .from = 0.999, .to = 1, .blown_discount = 1 };
+  static const AirlightRule brightest = { .from = 0.999, .to = 1, .blown_discount = 1, .stride = 1 };
   GuidedContext *context = dehazing->job->context;
   const Thumbnail *thumbnail = &dehazing->thumbnail;
   DarkChannel self = { dehazing };

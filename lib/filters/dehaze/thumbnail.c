@@ -14,7 +14,9 @@ gd_thumbnail_prepare (Dehazing *dehazing, int long_side, int largest_cell, int w
   Thumbnail *thumbnail = &dehazing->thumbnail;
   GuidedContext *context = dehazing->job->context;
   Grid grid = dehazing->job->input.grid;
-  int own_choice = (int) lround ((double) MAX (grid.width, grid.height) / long_side);
+  double ideal = (double) MAX (grid.width, grid.height) / long_side;
+  /* Even cells hold whole chroma samples, which are quicker to average. */
+  int own_choice = (int) (ideal < 4 ? lround (ideal) : 2 * lround (ideal / 2));
   int cell = SETTING (dehazing, subsample, CLAMP (own_choice, 1, largest_cell));
 
   thumbnail->grid = gd_coarser_grid (grid, cell, cell);
@@ -32,10 +34,9 @@ gd_luma_scale (const Picture *picture, const Rows *luma)
 }
 
 void
-gd_thumbnail_survey (const Dehazing *dehazing, Rows *luma)
+gd_thumbnail_survey (const Dehazing *dehazing, const Picture *input, Rows *luma)
 {
   const Thumbnail *thumbnail = &dehazing->thumbnail;
-  const Picture *input = &dehazing->job->input;
   Conversion to_rgb = gd_to_rgb (input);
   LumaScale to_white = gd_luma_scale (input, luma);
   int white = thumbnail->luma.max;

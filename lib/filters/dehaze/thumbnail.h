@@ -9,8 +9,8 @@
  * pixels a side, unless the `subsample` parameter says otherwise. */
 void gd_thumbnail_prepare (Dehazing *dehazing, int long_side, int largest_cell, int white);
 
-/* Adds the stages that fill them, given the picture's full-size luma. */
-void gd_thumbnail_survey (const Dehazing *dehazing, Rows *luma);
+/* Adds the stages that fill them, given the picture and its luma. */
+void gd_thumbnail_survey (const Dehazing *dehazing, const Picture *input, Rows *luma);
 
 /* A full-size luma's share of white is scale x level + offset. */
 typedef struct {

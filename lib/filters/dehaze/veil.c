@@ -53,7 +53,7 @@ survey (Graph *graph, int part, gconstpointer data)
   const Picture *input = &self->dehazing->job->input;
   Rows *darkest = gd_read_darkest (graph, input);
 
-  gd_thumbnail_survey (self->dehazing, gd_read (graph, input, 0));
+  gd_thumbnail_survey (self->dehazing, input, gd_read (graph, input, 0));
   gd_store (gd_samples (gd_resample (darkest, self->whiteness.grid, 0), (double) self->whiteness.max / darkest->max, 0, self->whiteness.max), &self->whiteness);
 }
 

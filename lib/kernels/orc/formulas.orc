@@ -17,6 +17,24 @@ storel slope, a
 mulf a, a, guide_mean
 subf offset, input_mean, a
 
+.function gd_orc_pack_line
+.dest 4 out
+.source 4 slope
+.source 4 offset
+.floatparam 4 slope_scale
+.floatparam 4 offset_scale
+.const 4 bias 0x4b400000
+.const 4 low_half 0xffff
+.temp 4 low
+.temp 4 high
+mulf low, slope, slope_scale
+addf low, low, bias
+andl low, low, low_half
+mulf high, offset, offset_scale
+addf high, high, bias
+shll high, high, 16
+orl out, high, low
+
 .function gd_orc_interpolate
 .dest 2 out
 .source 4 slope

@@ -26,18 +26,42 @@ subl a, a, b
 convslq change, a
 addq sum, sum, change
 
-.function gd_orc_slide_squares
+.function gd_orc_slide_moments
 .dest 4 sum
+.dest 4 squares
 .source 2 enter
 .source 2 leave
 .temp 4 a
 .temp 4 b
+.temp 4 change
 convuwl a, enter
-mulll a, a, a
 convuwl b, leave
-mulll b, b, b
+subl change, a, b
+addl sum, sum, change
+addl a, a, b
+mulll a, a, change
+addl squares, squares, a
+
+.function gd_orc_slide_lines
+.dest 4 slopes
+.dest 4 offsets
+.source 4 enter
+.source 4 leave
+.const 4 low_half 0xffff
+.temp 4 entering
+.temp 4 leaving
+.temp 4 a
+.temp 4 b
+loadl entering, enter
+loadl leaving, leave
+andl a, entering, low_half
+andl b, leaving, low_half
 subl a, a, b
-addl sum, sum, a
+addl slopes, slopes, a
+shrul entering, entering, 16
+shrul leaving, leaving, 16
+subl entering, entering, leaving
+addl offsets, offsets, entering
 
 .function gd_orc_slide_products
 .dest 4 sum
@@ -139,14 +163,16 @@ subf t, t, rest
 mulf out, t, share
 
 .function gd_orc_fit_self
-.dest 4 slope
-.dest 4 offset
+.dest 4 out
 .source 4 sum_g
 .source 4 sum_gg
 .source 4 count
 .source 4 shares
 .source 4 penalty
+.floatparam 4 slope_scale
+.floatparam 4 offset_scale
 .const 4 bias 0x4b400000
+.const 4 low_half 0xffff
 .temp 4 sum
 .temp 4 share
 .temp 4 mean
@@ -172,9 +198,50 @@ subf t, t, rest
 mulf t, t, share
 addf rest, penalty, t
 divf t, t, rest
-storel slope, t
+mulf rest, t, slope_scale
+addf rest, rest, bias
+andl rest, rest, low_half
 mulf t, t, mean
-subf offset, mean, t
+subf mean, mean, t
+mulf mean, mean, offset_scale
+addf mean, mean, bias
+shll mean, mean, 16
+orl out, mean, rest
+
+.function gd_orc_fit_self_quickly
+.dest 4 out
+.source 4 sum_g
+.source 4 sum_gg
+.source 4 shares
+.floatparam 4 slope_scale
+.floatparam 4 offset_scale
+.floatparam 4 penalty
+.const 4 bias 0x4b400000
+.const 4 low_half 0xffff
+.const 4 magnitude 0x7fffffff
+.temp 4 share
+.temp 4 mean
+.temp 4 t
+.temp 4 u
+loadl share, shares
+convlf mean, sum_g
+mulf mean, mean, share
+convlf t, sum_gg
+mulf t, t, share
+mulf u, mean, mean
+subf t, t, u
+andl t, t, magnitude
+addf u, t, penalty
+divf t, t, u
+mulf u, t, slope_scale
+addf u, u, bias
+andl u, u, low_half
+mulf t, t, mean
+subf mean, mean, t
+mulf mean, mean, offset_scale
+addf mean, mean, bias
+shll mean, mean, 16
+orl out, mean, u
 
 .function gd_orc_sum_moments3
 .dest 4 sum
@@ -218,6 +285,14 @@ mulll t, t, count
 subl t, t, sum
 convlf t, t
 mulf out, t, scale
+
+.function gd_orc_invert
+.dest 4 value
+.floatparam 4 numerator
+.floatparam 4 offset
+.temp 4 t
+addf t, value, offset
+divf value, numerator, t
 
 .function gd_orc_covariance
 .dest 4 out

@@ -70,7 +70,9 @@ FORWARD (log2, OUT1, IN1)
 FORWARD (add_taps, OUT1, IN6, K3)
 FORWARD (slide_samples, OUT1, IN2)
 FORWARD (slide_samples_wide, OUT1, IN2)
-FORWARD (slide_squares, OUT1, IN2)
+FORWARD (slide_moments, OUT2, IN2)
+FORWARD (slide_lines, OUT2, IN2)
+FORWARD (pack_line, OUT1, IN2, K2)
 FORWARD (slide_products, OUT1, IN4)
 FORWARD (slide_products_wide, OUT1, IN4)
 FORWARD (slide_floats, OUT1, IN2, K1)
@@ -79,10 +81,10 @@ FORWARD (mean, OUT1, IN2, K1)
 FORWARD (variance, OUT2, IN4)
 FORWARD (covariance, OUT1, IN5)
 FORWARD (sum_moments3, OUT2, IN3)
-FORWARD (variance3, OUT1, IN6, c->max, 1 / (float) (c->max * c->max))
 FORWARD (halve, OUT1, IN2)
-FORWARD (fit_self, OUT2, IN5)
+FORWARD (fit_self, OUT1, IN5, K2)
 FORWARD (interpolate_between, OUT1, IN6, c->fraction, K2, c->max)
+FORWARD (fit_self_quickly, OUT1, IN3, K3)
 FORWARD (fit_line, OUT2, IN5)
 FORWARD (interpolate, OUT1, IN4, K2, c->max)
 FORWARD (squared_error, OUT1, IN2)
@@ -98,6 +100,14 @@ static void
 orc_mix_between (const KernelCall *c)
 {
   gd_orc_mix2 (OUT1, IN2, 1 - c->fraction, c->fraction, 0, c->n);
+}
+
+static void
+orc_variance3 (const KernelCall *c)
+{
+  gd_orc_variance3 (OUT1, IN6, c->max, 1 / (float) (c->max * c->max), c->n);
+  if (c->k[0] != 0)
+    gd_orc_invert (OUT1, K2, c->n);
 }
 
 static void
@@ -190,7 +200,9 @@ gd_fill_orc (Kernels *table)
   table->add_taps = orc_add_taps;
   table->slide_samples = orc_slide_samples;
   table->slide_samples_wide = orc_slide_samples_wide;
-  table->slide_squares = orc_slide_squares;
+  table->slide_moments = orc_slide_moments;
+  table->slide_lines = orc_slide_lines;
+  table->pack_line = orc_pack_line;
   table->slide_products = orc_slide_products;
   table->slide_products_wide = orc_slide_products_wide;
   table->slide_floats = orc_slide_floats;
@@ -211,6 +223,7 @@ gd_fill_orc (Kernels *table)
   table->highest3 = orc_highest3;
   table->add_bilateral_taps = orc_add_bilateral_taps;
   table->fit_self = orc_fit_self;
+  table->fit_self_quickly = orc_fit_self_quickly;
   table->sum_moments3 = orc_sum_moments3;
   table->variance3 = orc_variance3;
   table->interpolate_between = orc_interpolate_between;

@@ -31,6 +31,9 @@ subdir('lib')
 if have_plugin
   subdir('gst')
 endif
+if get_option('examples').disable_auto_if(meson.is_subproject()).allowed()
+  subdir('docs/examples')
+endif
 if get_option('tests').disable_auto_if(meson.is_subproject()).allowed()
   subdir('tests')
 endif

@@ -205,7 +205,7 @@ guide_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_SEGMENT_DONE:
     case GST_EVENT_EOS:
-      if (!gst_guided_sync_set_guide_ended (&self->sync, TRUE) && !gst_pad_has_current_caps (pad))
+      if (!gst_guided_sync_set_guide_ended (&self->sync, TRUE) && GST_EVENT_TYPE (event) == GST_EVENT_EOS)
         GST_ELEMENT_WARNING (self, STREAM, FAILED, ("The guide ended before its first frame; frames pass unfiltered"), (NULL));
       break;
     default:

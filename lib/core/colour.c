@@ -158,6 +158,14 @@ gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
   return gd_map (&map);
 }
 
+LumaScale
+gd_luma_scale (const Picture *picture, const Rows *luma)
+{
+  Levels levels = gd_levels (picture, 0);
+
+  return (LumaScale){ picture->max / levels.span / luma->max, -levels.zero / levels.span };
+}
+
 /* Y adds the same to R, G and B, so the lowest is found at chroma's size. */
 Rows *
 gd_read_darkest (Graph *graph, const Picture *picture)

@@ -38,6 +38,13 @@ Rows *gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid);
  * white is `rgb_white`. */
 Rows *gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white);
 
+/* That luma's share of white is scale x level + offset. */
+typedef struct {
+  double scale, offset;
+} LumaScale;
+
+LumaScale gd_luma_scale (const Picture *picture, const Rows *luma);
+
 /* What that luma is for one colour, all from 0 to 1. */
 double gd_luma_of (const Picture *picture, const double rgb[3]);
 

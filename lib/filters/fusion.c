@@ -33,13 +33,13 @@ read_other (Graph *graph, const Job *job, int channel, Grid grid)
       (double[]){ 1, (double) own->max / input->max, -(double) own->max / luma->max }, 0), 1, 0, own->max);
 }
 
-/* In whites, so that views of different depths compare. */
+/* In whites, so that views of different depths and ranges compare. */
 static Rows *
-saliency (const GuidedFusionParams *params, Rows *luma)
+saliency (const GuidedFusionParams *params, const Picture *view, Rows *luma)
 {
   Rows *edges = gd_distance (gd_laplacian (luma), gd_constant (luma->graph, luma->grid, 0));
 
-  return gd_affine (gd_gaussian (edges, params->saliency_sigma, params->saliency_radius / params->saliency_sigma), 1.0 / luma->max, 0);
+  return gd_affine (gd_gaussian (edges, params->saliency_sigma, params->saliency_radius / params->saliency_sigma), gd_luma_scale (view, luma).scale, 0);
 }
 
 static Rows *
@@ -57,7 +57,7 @@ second_share (Graph *graph, const Job *job, int radius, double epsilon)
 {
   const GuidedFusionParams *params = job->params;
   Rows *first = gd_read_luma (graph, &job->input, job->output.grid, G_MAXUINT16), *second = gd_read_luma (graph, &job->guide, job->output.grid, G_MAXUINT16);
-  Rows *first_wins = gd_step (gd_subtract (saliency (params, first), saliency (params, second)), 0, 1, 0);
+  Rows *first_wins = gd_step (gd_subtract (saliency (params, &job->input, first), saliency (params, &job->guide, second)), 0, 1, 0);
 
   return gd_proportion (refine_wins (gd_samples (first_wins, -1, 1, 1), second, radius, epsilon),
       refine_wins (gd_samples (first_wins, 1, 0, 1), first, radius, epsilon));

@@ -15,6 +15,12 @@ enum { INVERSE_EDGINESS, EDGINESS };
 /* MGIF's weights vanish where the whole frame is flat. */
 #define LEAST_MGIF_PENALTY 1e-9
 
+/* Where GDGIF's chi is the same everywhere, its spread is only rounding. */
+#define LEAST_SPREAD 1e-3
+
+/* About the precision of a block's mean. */
+#define LEAST_PULL 1e-6
+
 static double
 white_squared (const Rows *guide)
 {
@@ -72,25 +78,36 @@ gd_penalty_conclude (Penalty *penalty)
   penalty->lowest = gd_tally_lowest (&penalty->tallies[EDGINESS]);
 }
 
+/* Within a block of the coarse grid, penalties span decades. What a slope needs
+ * is the mean of each pixel's pull toward its prior, w / (variance + w); this
+ * finds the one penalty and prior that pull as hard. */
+static void
+pool_over_blocks (Regression *regression)
+{
+  Rows *guide = regression->guides[0];
+  Rows *variance = gd_affine (gd_moments (guide, regression->window).variance, 1, LEAST_EPSILON * white_squared (guide));
+  Rows *pulls = gd_proportion (regression->penalties[0], gd_enlarge (variance, guide->grid));
+  Rows *pull = gd_clamp (gd_resample (pulls, variance->grid, 1), LEAST_PULL, 1 - LEAST_PULL);
+
+  regression->penalties[0] = gd_divide (gd_multiply (variance, pull), gd_affine (pull, -1, 1));
+  if (regression->priors[0])
+    regression->priors[0] = gd_clamp (gd_divide (gd_resample (gd_multiply (pulls, regression->priors[0]), variance->grid, 1), pull), 0, 1);
+}
+
 /* epsilon / Gamma, and for GDGIF the prior gamma. */
 static void
 weigh_by_edges (const Penalty *penalty, Regression *regression)
 {
-  Rows *guide = regression->guides[0];
-  Grid grid = gd_coarser_grid (guide->grid, regression->window.stride_x, regression->window.stride_y);
-  double white2 = white_squared (guide), epsilon = MAX (penalty->epsilon, LEAST_EPSILON) * white2;
-  Rows *weight = inverse_edginess (epsilon / penalty->means[INVERSE_EDGINESS], penalty, regression);
+  double white2 = white_squared (regression->guides[0]), epsilon = MAX (penalty->epsilon, LEAST_EPSILON) * white2;
 
-  /* Weights span decades, and a slope follows their logarithm. */
-  if (!gd_same_grid (grid, guide->grid))
-    weight = gd_exp (gd_resample (gd_log2 (weight), grid, 128), G_LN2, 0);
-  regression->penalties[0] = weight;
-
+  regression->penalties[0] = inverse_edginess (epsilon / penalty->means[INVERSE_EDGINESS], penalty, regression);
   if (penalty->kind == PENALTY_GDGIF) {
-    double mean = penalty->means[EDGINESS], steepness = 4 / MAX (mean - penalty->lowest, 1e-12 * white2);
+    double mean = penalty->means[EDGINESS], steepness = 4 / MAX (mean - penalty->lowest, LEAST_SPREAD * mean + 1e-12 * white2);
 
-    regression->priors[0] = gd_resample (gd_logistic (chi (regression), steepness, -steepness * mean), grid, 1);
+    regression->priors[0] = gd_logistic (chi (regression), steepness, -steepness * mean);
   }
+  if (regression->window.stride_x > 1 || regression->window.stride_y > 1)
+    pool_over_blocks (regression);
 }
 
 static void

@@ -1,12 +1,12 @@
 orcc = find_program('orcc', native: true)
 
-orc_files = []
+orc_files = {}
 orc_headers = []
 orc_sources = []
 foreach name : ['arithmetic', 'formulas', 'order', 'packing', 'sums']
   source = files('orc' / name + '.orc')
   command = [orcc, '--internal', '--init-function', 'gd_orc_init_' + name, '-o', '@OUTPUT@', '@INPUT@']
-  orc_files += source
+  orc_files += {name: source}
   orc_headers += custom_target(input: source, output: 'orc-@0@.h'.format(name), command: command + '--header')
   orc_sources += custom_target(input: source, output: 'orc-@0@.c'.format(name), command: command + '--implementation')
 endforeach

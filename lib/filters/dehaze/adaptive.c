@@ -29,7 +29,7 @@
 
 /* Lamps and vehicles are smaller than this patch, or outrank the band. */
 #define AIRLIGHT_PATCH 0.02
-static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_discount = 4, .toward_grey = 0.5, .stride = 3 };
+static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_discount = 4, .toward_grey = 0.4, .top_bonus = 24, .stride = 3 };
 
 /* Captions span nearly black to white within this distance; haze never does. */
 #define CAPTION_REACH 0.02
@@ -38,28 +38,32 @@ static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_dis
 #define DRAWN_BLACK 0.01
 
 /* A cell's darkest pixels lie about this many deviations below its mean. */
-#define SHADOW_DEVIATIONS 1.0
+#define SHADOW_DEVIATIONS 0.6
 #define PALEST 0.99
-#define PATCH 0.055
+#define PATCH 0.06
 
 /* Texture is the deviation of luma over a window, as a share of the airlight. */
 #define TEXTURE_WINDOW 0.008
 #define FLAT_DEVIATION 0.003
 #define TEXTURED_DEVIATION 0.012
 /* An area counts as textured once this share of the cells around it are. */
-#define TEXTURE_SPREAD 0.06
-#define TEXTURED_SHARE 0.5
+#define TEXTURE_SPREAD 0.04
+#define TEXTURED_SHARE 0.45
 #define SKYLINE_SPREAD 0.02
 /* With less than about this share of texture, the level fades to 0. */
 #define LEAST_EVIDENCE 0.003
 
-#define CLEAR_LEVEL 0.08
-#define HAZY_LEVEL 0.17
+#define CLEAR_LEVEL 0.085
+#define HAZY_LEVEL 0.16
 #define NIGHT_AIRLIGHT 0.2
 #define DAY_AIRLIGHT 0.35
 
-/* Shadows are this far from black on a clear day. */
-#define NATURAL_DARK 0.09
+/* On a clear day shadows are not quite black. Thin haze is hard to tell from
+ * that, so this much is left of it; of thick haze, less. */
+#define LEFT_OF_THIN_HAZE 0.15
+#define LEFT_OF_THICK_HAZE 0.02
+#define THIN_LEVEL 0.25
+#define THICK_LEVEL 0.45
 #define HAZE_REMOVED 0.95
 #define MIN_TRANSMISSION 0.2
 /* Noise in a sky grows by less than 2. */
@@ -68,7 +72,7 @@ static const AirlightRule airlight_rule = { .from = 0.96, .to = 0.99, .blown_dis
 #define SKY_BRIGHTNESS 0.93
 #define GROUND_BRIGHTNESS 0.8
 
-#define REFINE_RADIUS 0.1
+#define REFINE_RADIUS 0.075
 #define REFINE_EPSILON 0.04
 #define TOLERANCE 2e-3
 
@@ -82,6 +86,7 @@ typedef struct {
   Dehazing *dehazing;
   Picture surveyed;
   int long_side; /* of the picture between its bars, in pixels */
+  double left;   /* of the dark channel */
   double amount; /* of the estimated haze to remove */
 
   /* These are cropped to the picture once it is found. */
@@ -234,8 +239,8 @@ map_haze (Graph *graph, int part, gconstpointer data)
 {
   const Adaptive *self = data;
   Regression regression = guides (graph, self);
-  double removed = self->amount * HAZE_REMOVED / (1 - NATURAL_DARK), airlight = airlight_luma (self->dehazing);
-  Rows *haze = gd_minimum (gd_affine (gd_load (graph, &self->dark), removed, -removed * NATURAL_DARK), ceiling (graph, self, TEXTURE_SPREAD));
+  double removed = self->amount * HAZE_REMOVED / (1 - self->left), airlight = airlight_luma (self->dehazing);
+  Rows *haze = gd_minimum (gd_affine (gd_load (graph, &self->dark), removed, -removed * self->left), ceiling (graph, self, TEXTURE_SPREAD));
   Rows *luma = shares_of_white (graph, &self->luma);
   Rows *ground = gd_ramp (luma, SKY_BRIGHTNESS * airlight, GROUND_BRIGHTNESS * airlight);
   Model model;
@@ -332,6 +337,7 @@ gd_dehaze_adaptive (Dehazing *dehazing)
   gd_run_pass (context, 1, measure_haze, &self);
   level = gd_smooth_over_time (dehazing, ESTIMATE_LEVEL, gd_tally_mean (&self.textured_dark) / (gd_tally_mean (&self.textured) + LEAST_EVIDENCE));
   need = ramp (level, CLEAR_LEVEL, HAZY_LEVEL) * ramp (airlight_luma (dehazing), NIGHT_AIRLIGHT, DAY_AIRLIGHT);
+  self.left = LEFT_OF_THIN_HAZE + (LEFT_OF_THICK_HAZE - LEFT_OF_THIN_HAZE) * ramp (level, THIN_LEVEL, THICK_LEVEL);
   self.amount = need * dehazing->params->strength;
 
   gd_run_pass (context, 1, map_haze, &self);

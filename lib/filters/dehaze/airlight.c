@@ -24,8 +24,16 @@ weight_of (const Plane *dark, const AirlightRule *rule, int value)
   return value >= BLOWN * dark->max ? 1 : rule->blown_discount;
 }
 
+static int
+weight_of_row (const Plane *dark, const AirlightRule *rule, int y)
+{
+  double height = 1 - (double) y / dark->grid.height;
+
+  return 1 + (int) (rule->top_bonus * height * height);
+}
+
 static Band
-find_band (const Plane *dark, const AirlightRule *rule, guint32 *counts)
+find_band (const Plane *dark, const AirlightRule *rule, guint64 *counts)
 {
   Band band = { 0, dark->max };
   double total = 0, below = 0;
@@ -33,12 +41,13 @@ find_band (const Plane *dark, const AirlightRule *rule, guint32 *counts)
   memset (counts, 0, (dark->max + 1) * sizeof *counts);
   for (int y = 0; y < dark->grid.height; y += rule->stride) {
     const guint16 *row = gd_plane_row (dark, y);
+    int row_weight = weight_of_row (dark, rule, y);
 
     /* A dark channel is made of plateaus, which are counted in one step. */
     for (int x = 0, start = 0; x < dark->grid.width; start = x) {
       while (x < dark->grid.width && row[x] == row[start])
         x++;
-      counts[row[start]] += x - start;
+      counts[row[start]] += (guint64) (x - start) * row_weight;
     }
   }
 
@@ -61,13 +70,14 @@ average_band (const Plane *dark, const Plane rgb[3], const AirlightRule *rule, B
 
   for (int y = 0; y < dark->grid.height; y += rule->stride) {
     const guint16 *row = gd_plane_row (dark, y);
+    guint64 row_weight = weight_of_row (dark, rule, y);
 
     for (int x = 0; x < dark->grid.width; x++) {
       guint64 weight;
 
       if (row[x] < band.lowest || row[x] > band.highest)
         continue;
-      weight = weight_of (dark, rule, row[x]);
+      weight = row_weight * weight_of (dark, rule, row[x]);
       total += weight;
       for (int i = 0; i < 3; i++)
         sums[i] += weight * ((const guint16 *) gd_plane_row (&rgb[i], y))[x];
@@ -89,7 +99,7 @@ choose_airlight (Dehazing *dehazing, const double estimate[3])
 void
 gd_find_airlight (Dehazing *dehazing, const Plane *dark, const Plane rgb[3], const AirlightRule *rule)
 {
-  guint32 *counts = gd_frame_memory (dehazing->job->context, (dark->max + 1) * sizeof *counts);
+  guint64 *counts = gd_frame_memory (dehazing->job->context, (dark->max + 1) * sizeof *counts);
   double colour[3] = { 1, 1, 1 }, grey;
 
   if (counts)

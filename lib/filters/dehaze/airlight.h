@@ -11,6 +11,7 @@ typedef struct {
   double from, to;
   int blown_discount; /* this many blown-out cells count as one */
   double toward_grey; /* 0 keeps the colour found, 1 makes it neutral */
+  int top_bonus; /* extra counts for a cell in the top row, where skies are */
   int stride; /* look at every so many rows */
 } AirlightRule;
 

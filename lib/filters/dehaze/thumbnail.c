@@ -25,14 +25,6 @@ gd_thumbnail_prepare (Dehazing *dehazing, int long_side, int largest_cell, int w
   thumbnail->luma = gd_plane_new (context, thumbnail->grid, white);
 }
 
-LumaScale
-gd_luma_scale (const Picture *picture, const Rows *luma)
-{
-  Levels levels = gd_levels (picture, 0);
-
-  return (LumaScale){ picture->max / levels.span / luma->max, -levels.zero / levels.span };
-}
-
 void
 gd_thumbnail_survey (const Dehazing *dehazing, const Picture *input, Rows *luma)
 {

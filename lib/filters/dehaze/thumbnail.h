@@ -12,13 +12,6 @@ void gd_thumbnail_prepare (Dehazing *dehazing, int long_side, int largest_cell, 
 /* Adds the stages that fill them, given the picture and its luma. */
 void gd_thumbnail_survey (const Dehazing *dehazing, const Picture *input, Rows *luma);
 
-/* A full-size luma's share of white is scale x level + offset. */
-typedef struct {
-  double scale, offset;
-} LumaScale;
-
-LumaScale gd_luma_scale (const Picture *picture, const Rows *luma);
-
 /* The refining filter that the parameters ask for, prepared for `guide`. */
 Penalty gd_refinement (const Dehazing *dehazing, const Plane *guide, double own_epsilon);
 Regression gd_refinement_guides (Graph *graph, const Plane *guide, int radius);

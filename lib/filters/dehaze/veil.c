@@ -41,6 +41,7 @@ typedef struct {
 typedef struct {
   Dehazing *dehazing;
   Plane whiteness, veil;
+  Picture sampled; /* the rows that the tone curve is chosen from */
   Tally mean_veil, brightest;
   LogTallies hazy, restored;
   double gamma, log_gain, peak;
@@ -78,10 +79,18 @@ estimate_veil (Graph *graph, const Veil *self)
 }
 
 static Rows *
-gain_for (const Dehazing *dehazing, Rows *veil, double white)
+gain_on (Graph *graph, const Veil *self, const Picture *picture)
 {
-  Rows *transmission = gd_affine (veil, -dehazing->params->strength / white, 1);
+  const Dehazing *dehazing = self->dehazing;
+  Rows *veil = gd_enlarge (gd_load (graph, &self->veil), picture->grid), *transmission;
 
+  /* Detail finer than the thumbnail can be darker than the veil over it. */
+  if (!gd_same_grid (self->veil.grid, picture->grid)) {
+    Rows *darkest = gd_read_darkest (graph, picture);
+
+    veil = gd_minimum (veil, gd_affine (darkest, VEIL_REMOVED * G_MAXUINT16 / darkest->max / gd_weakest_airlight (dehazing), 0));
+  }
+  transmission = gd_affine (veil, -dehazing->params->strength / G_MAXUINT16, 1);
   return gd_reciprocal (1, gd_clamp (transmission, gd_min_transmission (dehazing, MIN_TRANSMISSION), 1), 0);
 }
 
@@ -98,17 +107,22 @@ static void
 estimate (Graph *graph, int part, gconstpointer data)
 {
   const Veil *self = data;
-  const Dehazing *dehazing = self->dehazing;
-  Rows *veil = estimate_veil (graph, self), *hazy[3], *restored[3];
+  Rows *veil = estimate_veil (graph, self);
 
   gd_store (veil, &self->veil);
   gd_tally (veil, &self->mean_veil);
-  if (!dehazing->params->tone_map)
-    return;
+}
+
+static void
+survey_tones (Graph *graph, int part, gconstpointer data)
+{
+  const Veil *self = data;
+  Conversion to_rgb = gd_to_rgb (&self->sampled);
+  Rows *hazy[3], *restored[3];
 
   for (int i = 0; i < 3; i++) {
-    hazy[i] = gd_affine (gd_load (graph, &dehazing->thumbnail.rgb[i]), 1.0 / G_MAXUINT16, 0);
-    restored[i] = gd_clamp (gd_without_haze (dehazing, hazy[i], i, gain_for (dehazing, veil, veil->max)), 0, 1);
+    hazy[i] = gd_clamp (gd_read_converted (graph, &self->sampled, &to_rgb, i, self->sampled.grid), 0, 1);
+    restored[i] = gd_clamp (gd_without_haze (self->dehazing, hazy[i], i, gain_on (graph, self, &self->sampled)), 0, 1);
   }
   tally_logs (hazy, &self->hazy);
   tally_logs (restored, &self->restored);
@@ -163,17 +177,8 @@ static Rows *
 gain (Graph *graph, gconstpointer data)
 {
   const Veil *self = data;
-  const Dehazing *dehazing = self->dehazing;
-  const Picture *input = &dehazing->job->input;
-  Rows *veil = gd_enlarge (gd_load (graph, &self->veil), input->grid);
 
-  /* Detail finer than the thumbnail can be darker than the veil over it. */
-  if (!gd_same_grid (self->veil.grid, input->grid)) {
-    Rows *darkest = gd_read_darkest (graph, input);
-
-    veil = gd_minimum (veil, gd_affine (darkest, VEIL_REMOVED * G_MAXUINT16 / darkest->max / gd_weakest_airlight (dehazing), 0));
-  }
-  return gain_for (dehazing, veil, G_MAXUINT16);
+  return gain_on (graph, self, &self->dehazing->job->input);
 }
 
 double
@@ -181,7 +186,7 @@ gd_dehaze_veil (Dehazing *dehazing)
 {
   GuidedContext *context = dehazing->job->context;
   Veil self = { dehazing };
-  Tally *tallies[] = { &self.mean_veil, &self.hazy.logs, &self.hazy.squares, &self.restored.logs, &self.restored.squares };
+  Tally *tallies[] = { &self.hazy.logs, &self.hazy.squares, &self.restored.logs, &self.restored.squares };
   gboolean tone_map = dehazing->params->tone_map;
   Grid grid;
 
@@ -189,16 +194,24 @@ gd_dehaze_veil (Dehazing *dehazing)
   grid = dehazing->thumbnail.grid;
   self.whiteness = gd_plane_new (context, grid, gd_fine_white (dehazing->job->input.max));
   self.veil = gd_plane_new (context, grid, G_MAXUINT16);
-  self.brightest = gd_tally_new (context, grid, TRUE);
+  self.mean_veil = gd_tally_new (context, grid, FALSE);
+
+  /* Real pixels, since a thumbnail's averages hide the darkest tones. */
+  self.sampled = dehazing->job->input;
+  while (2 * self.sampled.grid.step_y <= grid.step_y)
+    self.sampled = gd_even_rows (&self.sampled);
+  self.brightest = gd_tally_new (context, self.sampled.grid, TRUE);
   for (guint i = 0; i < G_N_ELEMENTS (tallies); i++)
-    *tallies[i] = gd_tally_new (context, grid, FALSE);
+    *tallies[i] = gd_tally_new (context, self.sampled.grid, FALSE);
 
   gd_assume_white_airlight (dehazing);
   gd_run_pass (context, 1, survey, &self);
   gd_history_compare (dehazing);
   gd_run_pass (context, 1, estimate, &self);
-  if (tone_map)
+  if (tone_map) {
+    gd_run_pass (context, 1, survey_tones, &self);
     choose_tone_curve (&self);
+  }
   gd_recover (dehazing, &(Recovery){ gain, tone_map ? tone : NULL, &self });
   return gd_smooth_over_time (dehazing, ESTIMATE_LEVEL, gd_tally_mean (&self.mean_veil) / G_MAXUINT16);
 }

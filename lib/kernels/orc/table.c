@@ -127,18 +127,22 @@ orc_add_bilateral_taps (const KernelCall *c)
 /* The C entries, for the cases that ORC cannot express. */
 static Kernels plain;
 
-/* ORC faults on a destination that is not aligned to its own type, and frames
- * promise no alignment. */
-#define IF_ALIGNED(name, entry, alignment) \
+/* ORC faults on an array that is not aligned to its own type, and frames promise
+ * no alignment. */
+#define IF_ALIGNED(name, entry, pixels, alignment) \
   static void aligned_##name (const KernelCall *c) \
   { \
-    ((guintptr) c->out[0] % (alignment) ? plain.entry : orc_##name) (c); \
+    ((guintptr) c->pixels[0] % (alignment) ? plain.entry : orc_##name) (c); \
   }
 
-IF_ALIGNED (pack8_x2, pack8[1], 2)
-IF_ALIGNED (pack8_x4, pack8[3], 4)
-IF_ALIGNED (pack16_x1, pack16[0], 2)
-IF_ALIGNED (pack16_x2, pack16[1], 4)
+IF_ALIGNED (unpack8_x2, unpack8[1], in, 2)
+IF_ALIGNED (unpack8_x4, unpack8[3], in, 4)
+IF_ALIGNED (unpack16_x1, unpack16[0], in, 2)
+IF_ALIGNED (unpack16_x2, unpack16[1], in, 4)
+IF_ALIGNED (pack8_x2, pack8[1], out, 2)
+IF_ALIGNED (pack8_x4, pack8[3], out, 4)
+IF_ALIGNED (pack16_x1, pack16[0], out, 2)
+IF_ALIGNED (pack16_x2, pack16[1], out, 4)
 
 static void
 orc_pick (guint32 *out, const guint32 *in, int stride, int n)
@@ -164,13 +168,13 @@ gd_fill_orc (Kernels *table)
   /* The packing kernels read words in the machine's byte order. */
   if (G_BYTE_ORDER == G_LITTLE_ENDIAN) {
     table->unpack8[0] = orc_unpack8_x1;
-    table->unpack8[1] = orc_unpack8_x2;
-    table->unpack8[3] = orc_unpack8_x4;
+    table->unpack8[1] = aligned_unpack8_x2;
+    table->unpack8[3] = aligned_unpack8_x4;
     table->pack8[0] = orc_pack8_x1;
     table->pack8[1] = aligned_pack8_x2;
     table->pack8[3] = aligned_pack8_x4;
-    table->unpack16[0] = orc_unpack16_x1;
-    table->unpack16[1] = orc_unpack16_x2;
+    table->unpack16[0] = aligned_unpack16_x1;
+    table->unpack16[1] = aligned_unpack16_x2;
     table->pack16[0] = aligned_pack16_x1;
     table->pack16[1] = aligned_pack16_x2;
     table->split_pairs = orc_split_pairs;

@@ -1,0 +1,68 @@
+# shellcheck shell=bash
+# Shared by the scripts that must work on a fresh machine. Source it.
+
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
+
+build_packages=(gcc libc6-dev meson ninja-build pkg-config liborc-0.4-dev
+  libglib2.0-dev libgstreamer1.0-dev libgstreamer-plugins-base1.0-dev
+  gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
+
+# shellcheck disable=SC2034  # For the scripts that source this.
+codec_packages=(gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
+  gstreamer1.0-plugins-ugly gstreamer1.0-libav)
+
+die() {
+  echo "${0##*/}: $*" >&2
+  exit 1
+}
+
+# Installs whichever of the build packages, and of those named, are missing.
+install_packages() {
+  local package missing=() as_root=()
+
+  if ! command -v apt-get >/dev/null; then
+    echo "No apt-get here; assuming the equivalents of: ${build_packages[*]} $*"
+    return
+  fi
+  for package in "${build_packages[@]}" "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed* ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+
+  echo "Installing missing packages: ${missing[*]}"
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq || echo "Could not update the package lists; trying the old ones"
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" ||
+    die "could not install those packages; install them as root and run this again"
+}
+
+# Runs a command, and shows its output only if it fails.
+quietly() {
+  local output
+  output=$("$@" 2>&1) || {
+    echo "$output" >&2
+    return 1
+  }
+}
+
+# configure DIRECTORY [OPTION...]
+configure() {
+  local directory=$1
+  shift
+  if [[ -f $directory/build.ninja ]]; then
+    quietly meson setup --reconfigure "$directory" "$root" "$@"
+  else
+    quietly meson setup "$directory" "$root" "$@"
+  fi
+}
+
+# Builds the plugin and the examples in build/, and points GStreamer at them.
+build_plugin() {
+  echo "Building in $root/build"
+  [[ -f $root/build/build.ninja ]] || configure "$root/build" || die "could not configure the build"
+  quietly meson compile -C "$root/build" gstguided foggy-scene || die "the build failed"
+  export GST_PLUGIN_PATH=$root/build/gst${GST_PLUGIN_PATH:+:$GST_PLUGIN_PATH}
+  export GST_PRESET_PATH=$root/gst/presets
+}

@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The sizes and enum values that compiled programs rely on. Parameter structs
+ * may grow at their end. */
+
+#include <guided/guided.h>
+
+#if GLIB_SIZEOF_VOID_P == 8
+#define PINNED(type, last_field, offset) G_STATIC_ASSERT (G_STRUCT_OFFSET (type, last_field) == (offset))
+
+G_STATIC_ASSERT (sizeof (GuidedImage) == 128);
+PINNED (GuidedImage, interlaced, 88);
+PINNED (GuidedFilterParams, detail, 40);
+PINNED (GuidedGaifParams, detail, 56);
+PINNED (GuidedAgfParams, detail, 48);
+PINNED (GuidedDehazeParams, smoothing_time, 72);
+PINNED (GuidedJointParams, detail, 56);
+PINNED (GuidedFusionParams, flash_offset, 120);
+PINNED (GuidedHazeReport, scene_cut, 32);
+#endif
+
+G_STATIC_ASSERT (GUIDED_FORMAT_NV12 == 8 && GUIDED_FORMAT_RGBA64_LE == 32);
+G_STATIC_ASSERT (GUIDED_MATRIX_FCC == 4 && GUIDED_RANGE_FULL == 2 && GUIDED_ERROR_MEMORY == 3);

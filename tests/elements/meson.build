@@ -1,0 +1,22 @@
+element_deps = [support_dep, gst_dep, gst_video_dep]
+foreach name : ['check', 'controller']
+  element_deps += dependency('gstreamer-@0@-1.0'.format(name), required: get_option('tests'), disabler: true)
+endforeach
+rtsp_dep = dependency('gstreamer-rtsp-server-1.0', required: get_option('tests'), disabler: true)
+
+element_helpers = static_library('element-helpers', 'main.c', 'record.c', 'rig.c', dependencies: element_deps)
+
+foreach name : ['buffers', 'camera', 'control', 'lifecycle', 'pairing', 'pixels']
+  test(name,
+    executable(name, name + '.c',
+      c_args: '-DPRESET_DIR="@0@"'.format(preset_dir),
+      link_whole: element_helpers,
+      dependencies: [element_deps, name == 'camera' ? rtsp_dep : []],
+    ),
+    depends: gstguided,
+    env: test_env,
+    protocol: 'tap',
+    suite: name == 'camera' ? 'network' : 'elements',
+    timeout: 600,
+  )
+endforeach

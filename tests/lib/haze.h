@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Helpers for the dehazing tests. */
+
+#pragma once
+
+#include "cases.h"
+
+#define WIDTH 480
+#define HEIGHT 270
+#define SECOND G_GUINT64_CONSTANT (1000000000)
+
+extern const double grey_airlight[3];
+
+Colours hazy_town (int width, int height, guint32 seed, double density);
+
+/* The next frame of the context's stream. */
+Colours dehaze_at (GuidedContext *context, const GuidedDehazeParams *params, Colours hazy, guint64 time);
+
+/* As a still picture in RGB. */
+Colours dehaze_with (const GuidedDehazeParams *params, Colours hazy);
+Colours dehazed (Colours hazy);
+
+#define DEHAZE(...) (&((Recipe[]){ RECIPE (DEHAZE, __VA_ARGS__) })->dehaze)

@@ -1,0 +1,35 @@
+lib_helpers = static_library('lib-helpers', 'block.c', 'cases.c', 'haze.c', 'main.c', dependencies: support_dep)
+
+foreach name : [
+  'agf',
+  'bilateral',
+  'claims',
+  'dehaze',
+  'dehaze-video',
+  'errors',
+  'gaif',
+  'gaussian',
+  'guided',
+  'invariants',
+  'kernels',
+  'median',
+  'memory',
+  'two-inputs',
+]
+  test(name,
+    executable(name, name + '.c', link_whole: lib_helpers, dependencies: support_dep),
+    protocol: 'tap',
+    suite: 'lib',
+    timeout: 600,
+  )
+endforeach
+
+# ORC falls back to C in silence when it cannot compile a program.
+foreach target : ['sse', 'neon']
+  foreach name, source : orc_files
+    test('orc-@0@-@1@'.format(name, target), orcc,
+      args: ['--assembly', '--target', target, '-o', meson.current_build_dir() / '@0@-@1@.s'.format(name, target), source],
+      suite: 'lib',
+    )
+  endforeach
+endforeach

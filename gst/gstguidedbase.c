@@ -26,6 +26,16 @@ gst_guided_base_stop (GstBaseTransform *transform)
 }
 
 static gboolean
+gst_guided_base_set_caps (GstBaseTransform *transform, GstCaps *in_caps, GstCaps *out_caps)
+{
+  gboolean accepted = TRANSFORM_CLASS->set_caps (transform, in_caps, out_caps);
+
+  /* GstVideoFilter takes a class without transform_frame to work in place. */
+  gst_base_transform_set_in_place (transform, FALSE);
+  return accepted;
+}
+
+static gboolean
 gst_guided_base_set_info (GstVideoFilter *filter, GstCaps *in_caps, GstVideoInfo *in_info, GstCaps *out_caps, GstVideoInfo *out_info)
 {
   GstGuidedBase *self = GST_GUIDED_BASE (filter);
@@ -85,43 +95,29 @@ gst_guided_base_transform_meta (GstBaseTransform *transform, GstBuffer *output, 
   return gst_guided_meta_survives (&GST_VIDEO_FILTER (transform)->in_info, meta);
 }
 
+/* GstVideoFilter's own would push the unwritten output if mapping failed. */
 static GstFlowReturn
-gst_guided_base_transform (GstBaseTransform *transform, GstBuffer *input, GstBuffer *output)
+gst_guided_base_transform (GstBaseTransform *transform, GstBuffer *in_buffer, GstBuffer *out_buffer)
 {
   GstGuidedBase *self = GST_GUIDED_BASE (transform);
-  GstFlowReturn flow;
+  GstElement *element = GST_ELEMENT (self);
+  g_auto (GstGuidedMapping) input = { 0 };
+  g_auto (GstGuidedMapping) output = { 0 };
+  GError *error = NULL;
 
   if (self->settings_failed)
     return GST_FLOW_ERROR;
-  if (self->parent.negotiated && !gst_guided_check_buffer (GST_ELEMENT (self), &self->parent.in_info, input))
+  if (!self->parent.negotiated)
+    return GST_FLOW_NOT_NEGOTIATED;
+  if (!gst_guided_map (element, &input, &self->parent.in_info, in_buffer, GST_MAP_READ) ||
+      !gst_guided_map (element, &output, &self->parent.out_info, out_buffer, GST_MAP_WRITE))
     return GST_BASE_TRANSFORM_FLOW_DROPPED;
 
-  /* GstVideoFilter would push the unwritten output if mapping failed. */
-  self->mapped = FALSE;
-  flow = TRANSFORM_CLASS->transform (transform, input, output);
-  if (flow != GST_FLOW_OK || self->mapped)
-    return flow;
-  gst_guided_warn_unmappable (GST_ELEMENT (self));
-  return GST_BASE_TRANSFORM_FLOW_DROPPED;
-}
-
-static GstFlowReturn
-gst_guided_base_transform_frame (GstVideoFilter *filter, GstVideoFrame *in_frame, GstVideoFrame *out_frame)
-{
-  GstGuidedBase *self = GST_GUIDED_BASE (filter);
-  GuidedImage input, output;
-  GError *error = NULL;
-
-  self->mapped = TRUE;
-  if (!gst_guided_describe_frame (GST_ELEMENT (self), &filter->in_info, in_frame, &input) ||
-      !gst_guided_describe_frame (GST_ELEMENT (self), &filter->out_info, out_frame, &output))
-    return GST_BASE_TRANSFORM_FLOW_DROPPED;
-
-  if (self->unchanged ? guided_enlarge (self->engine.context, &input, &output, &error)
-                      : GET_CLASS (self)->filter (self, in_frame->buffer, &input, &output, &error))
-    return GST_FLOW_OK;
-  gst_guided_engine_fail (&self->engine, error);
-  return GST_FLOW_ERROR;
+  if (self->unchanged)
+    guided_enlarge (self->engine.context, &input.image, &output.image, &error);
+  else
+    GET_CLASS (self)->filter (self, in_buffer, &input.image, &output.image, &error);
+  return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
 
 static void
@@ -143,15 +139,16 @@ gst_guided_base_class_init (GstGuidedBaseClass *klass)
   gst_guided_add_pad_template (GST_ELEMENT_CLASS (klass), "src", GST_PAD_SRC);
 
   transform_class->start = gst_guided_base_start;
+  transform_class->set_caps = gst_guided_base_set_caps;
   transform_class->stop = gst_guided_base_stop;
   transform_class->decide_allocation = gst_guided_base_decide_allocation;
   transform_class->sink_event = gst_guided_base_sink_event;
   transform_class->before_transform = gst_guided_base_before_transform;
   transform_class->transform_meta = gst_guided_base_transform_meta;
   transform_class->transform = gst_guided_base_transform;
+  transform_class->transform_ip = NULL;
   transform_class->transform_ip_on_passthrough = FALSE;
   filter_class->set_info = gst_guided_base_set_info;
-  filter_class->transform_frame = gst_guided_base_transform_frame;
 
   gst_type_mark_as_plugin_api (GST_TYPE_GUIDED_BASE, 0);
 }

@@ -20,7 +20,7 @@ typedef struct {
   gboolean downstream_reads_meta;
 
   /* Of the buffer in hand */
-  gboolean settings_failed, unchanged, mapped;
+  gboolean settings_failed, unchanged;
 } GstGuidedBase;
 
 typedef struct {

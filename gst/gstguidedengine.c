@@ -109,9 +109,12 @@ gst_guided_engine_init_preset (gpointer interface, gpointer data)
   ((GstPresetInterface *) interface)->get_property_names = get_preset_properties;
 }
 
-void
-gst_guided_engine_fail (GstGuidedEngine *engine, GError *error)
+gboolean
+gst_guided_engine_check (GstGuidedEngine *engine, GError *error)
 {
+  if (!error)
+    return TRUE;
+
   if (error->code == GUIDED_ERROR_MEMORY)
     GST_ELEMENT_ERROR (engine->element, RESOURCE, NO_SPACE_LEFT, ("%s", error->message), (NULL));
   else if (error->code == GUIDED_ERROR_IMAGE)
@@ -119,6 +122,7 @@ gst_guided_engine_fail (GstGuidedEngine *engine, GError *error)
   else
     GST_ELEMENT_ERROR (engine->element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
   g_error_free (error);
+  return FALSE;
 }
 
 static gboolean
@@ -127,10 +131,9 @@ activate_backend (GstGuidedEngine *engine, GuidedBackend backend)
   GEnumClass *backends = g_type_class_peek (gst_guided_backend_get_type ());
   GError *error = NULL;
 
-  if (!guided_context_set_backend (engine->context, backend, &error)) {
-    gst_guided_engine_fail (engine, error);
+  guided_context_set_backend (engine->context, backend, &error);
+  if (!gst_guided_engine_check (engine, error))
     return FALSE;
-  }
   GST_INFO_OBJECT (engine->element, "using the %s back end", g_enum_get_value (backends, (gint) guided_context_get_backend (engine->context))->value_nick);
   return TRUE;
 }

@@ -55,7 +55,7 @@ void gst_guided_engine_stop (GstGuidedEngine *engine);
 /* Runs the controllers, and makes the settings active for this buffer. */
 gboolean gst_guided_engine_prepare (GstGuidedEngine *engine, const GstSegment *segment, GstBuffer *buffer);
 
-/* Posts and frees a library error. */
-void gst_guided_engine_fail (GstGuidedEngine *engine, GError *error);
+/* Returns whether `error` is NULL. If not, posts and frees it. */
+gboolean gst_guided_engine_check (GstGuidedEngine *engine, GError *error);
 
 G_END_DECLS

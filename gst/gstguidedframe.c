@@ -71,12 +71,6 @@ gst_guided_check_buffer (GstElement *element, const GstVideoInfo *info, GstBuffe
   return FALSE;
 }
 
-void
-gst_guided_warn_unmappable (GstElement *element)
-{
-  GST_ELEMENT_WARNING (element, RESOURCE, READ, ("Skipping a frame: its buffer cannot be mapped"), (NULL));
-}
-
 gboolean
 gst_guided_is_plain_buffer (const GstVideoInfo *info, GstBuffer *buffer)
 {
@@ -141,8 +135,8 @@ locate_plane (const GstVideoInfo *info, const GstVideoFrame *frame, guint plane)
   return map->data + first;
 }
 
-gboolean
-gst_guided_describe_frame (GstElement *element, const GstVideoInfo *info, const GstVideoFrame *frame, GuidedImage *image)
+static gboolean
+describe_frame (GstElement *element, const GstVideoInfo *info, const GstVideoFrame *frame, GuidedImage *image)
 {
   *image = (GuidedImage){
     .format = guided_format_from_name (GST_VIDEO_INFO_NAME (info)),
@@ -162,6 +156,25 @@ gst_guided_describe_frame (GstElement *element, const GstVideoInfo *info, const 
     }
   }
   return TRUE;
+}
+
+gboolean
+gst_guided_map (GstElement *element, GstGuidedMapping *mapping, const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags)
+{
+  if (!gst_guided_check_buffer (element, info, buffer))
+    return FALSE;
+  mapping->is_mapped = gst_video_frame_map (&mapping->frame, info, buffer, flags | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
+  if (mapping->is_mapped)
+    return describe_frame (element, info, &mapping->frame, &mapping->image);
+  GST_ELEMENT_WARNING (element, RESOURCE, READ, ("Skipping a frame: its buffer cannot be mapped"), (NULL));
+  return FALSE;
+}
+
+void
+gst_guided_unmap (GstGuidedMapping *mapping)
+{
+  if (mapping->is_mapped)
+    gst_video_frame_unmap (&mapping->frame);
 }
 
 gboolean

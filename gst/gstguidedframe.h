@@ -17,14 +17,21 @@ gboolean gst_guided_supports (GstElement *element, const GstVideoInfo *info);
 /* Whether a buffer claims to hold a whole frame. If not, posts a warning. */
 gboolean gst_guided_check_buffer (GstElement *element, const GstVideoInfo *info, GstBuffer *buffer);
 
-void gst_guided_warn_unmappable (GstElement *element);
-
 /* Whether an element that knows nothing of metas could read this buffer. */
 gboolean gst_guided_is_plain_buffer (const GstVideoInfo *info, GstBuffer *buffer);
 
-/* Describes the part of a mapped frame that `info` stands for. Posts a warning
- * and fails if that reaches outside the mapped memory. */
-gboolean gst_guided_describe_frame (GstElement *element, const GstVideoInfo *info, const GstVideoFrame *frame, GuidedImage *image);
+typedef struct {
+  GuidedImage image;
+  GstVideoFrame frame;
+  gboolean is_mapped;
+} GstGuidedMapping;
+
+/* Maps the part of a buffer that `info` stands for. Posts a warning and fails if
+ * that cannot be done. Unmap a zeroed mapping whatever the result. */
+gboolean gst_guided_map (GstElement *element, GstGuidedMapping *mapping, const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags);
+void gst_guided_unmap (GstGuidedMapping *mapping);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstGuidedMapping, gst_guided_unmap)
 
 /* Whether a meta of an input buffer still holds for the filtered frame. */
 gboolean gst_guided_meta_survives (const GstVideoInfo *info, const GstMeta *meta);

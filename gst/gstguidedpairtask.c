@@ -64,52 +64,25 @@ is_too_late (GstGuidedPair *self, GstBuffer *buffer)
   return TRUE;
 }
 
-typedef struct {
-  GstVideoFrame frame;
-  GuidedImage image;
-  gboolean is_mapped;
-} Mapping;
-
-static void
-unmap (Mapping *mapping)
-{
-  if (mapping->is_mapped)
-    gst_video_frame_unmap (&mapping->frame);
-}
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Mapping, unmap)
-
-static gboolean
-map (GstGuidedPair *self, Mapping *mapping, const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags)
-{
-  mapping->is_mapped = gst_video_frame_map (&mapping->frame, info, buffer, flags);
-  if (!mapping->is_mapped)
-    gst_guided_warn_unmappable (GST_ELEMENT (self));
-  return mapping->is_mapped && gst_guided_describe_frame (GST_ELEMENT (self), info, &mapping->frame, &mapping->image);
-}
-
 static GstFlowReturn
 filter_frame (GstGuidedPair *self, GstBuffer *buffer, const GstGuidedGuideFrame *guide_frame, GstBuffer *result)
 {
   GstGuidedPairClass *klass = (GstGuidedPairClass *) G_OBJECT_GET_CLASS (self);
+  GstElement *element = GST_ELEMENT (self);
   GuidedContext *context = self->engine.context;
-  g_auto (Mapping) input = { 0 };
-  g_auto (Mapping) guide = { 0 };
-  g_auto (Mapping) output = { 0 };
+  g_auto (GstGuidedMapping) input = { 0 };
+  g_auto (GstGuidedMapping) guide = { 0 };
+  g_auto (GstGuidedMapping) output = { 0 };
   GError *error = NULL;
 
-  if (!map (self, &input, &self->sink.info, buffer, GST_MAP_READ) || !map (self, &output, &self->output.info, result, GST_MAP_WRITE))
+  if (!gst_guided_map (element, &input, &self->sink.info, buffer, GST_MAP_READ) || !gst_guided_map (element, &output, &self->output.info, result, GST_MAP_WRITE))
     return FLOW_SKIPPED;
 
-  if (guide_frame->buffer && map (self, &guide, &guide_frame->info, guide_frame->buffer, GST_MAP_READ))
+  if (guide_frame->buffer && gst_guided_map (element, &guide, &guide_frame->info, guide_frame->buffer, GST_MAP_READ))
     klass->filter (context, &self->engine.active.params, &input.image, &guide.image, &output.image, &error);
   else
     guided_enlarge (context, &input.image, &output.image, &error);
-
-  if (!error)
-    return GST_FLOW_OK;
-  gst_guided_engine_fail (&self->engine, error);
-  return GST_FLOW_ERROR;
+  return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
 
 /* Before the first guide frame its caps, if known, already set the size. */
@@ -133,7 +106,7 @@ make_frame (GstGuidedPair *self, GstBuffer *buffer, const GstGuidedGuideFrame *g
     return flow;
   if (!gst_guided_engine_prepare (&self->engine, &self->sink.segment, buffer))
     return GST_FLOW_ERROR;
-  if (is_too_late (self, buffer) || !gst_guided_check_buffer (GST_ELEMENT (self), &self->sink.info, buffer))
+  if (is_too_late (self, buffer))
     return FLOW_SKIPPED;
   flow = gst_guided_output_acquire (&self->output, buffer, &self->sink.info, result);
   return flow == GST_FLOW_OK ? filter_frame (self, buffer, guide, *result) : flow;

@@ -22,6 +22,7 @@ input=${1-}
 output=${2-}
 read -ra properties <<<"${DEHAZE-}"
 dehaze=(videoconvert ! dehaze "${properties[@]}" ! videoconvert)
+upright=(videoconvert ! videoflip video-direction=auto ! taginject tags=image-orientation=rotate-0)
 partial=
 
 # Prints the first name of the form STEM.SUFFIX or STEM-N.SUFFIX that is free.
@@ -66,7 +67,7 @@ launch() {
   partial=$(mktemp "$(dirname -- "$(realpath -m -- "$output")")/.dehaze-XXXXXX" 2>/dev/null) ||
     die "$output: cannot write to that folder"
   ln -s "$partial" "$work/output"
-  (cd "$work" && exec gst-launch-1.0 --quiet "$@") || die "dehazing failed; nothing was written"
+  (cd "$work" && exec gst-launch-1.0 --quiet "$@") || die "${input:-the demonstration}: could not be decoded or written, as the message above says"
   [[ -s $partial ]] || die "$input: no frame could be decoded"
   chmod "$(printf %o $((0666 & ~$(umask))))" "$partial"
   mv -nT -- "$partial" "$output" || true
@@ -98,30 +99,35 @@ from_camera() {
     "${video_encoder[@]}" ! "$muxer" ! filesink location=output
 }
 
-from_file() {
-  local name=${input##*/} found tracks track branches=()
-  local queue=(queue max-size-buffers=0 max-size-bytes=0 max-size-time=0)
-  local decode=(filesrc location=input ! decodebin name=streams streams. ! queue ! videoconvert ! videoflip method=automatic ! taginject tags=image-orientation=rotate-0)
+from_picture() {
+  local name=${input##*/}
 
-  found=$(LC_ALL=C gst-discoverer-1.0 "$work/input" 2>&1) || true
-  grep -Eq '^ *video(\(image\))?( #[0-9]+)?:' <<<"$found" && ! grep -q 'Width: 0$' <<<"$found" ||
+  output=${output:-$(free_name "${name%.*}-dehazed" png)}
+  choose_picture_encoder
+  # Some picture decoders need the whole file in one buffer.
+  launch filesrc location=input blocksize="$(stat -Lc %s -- "$input")" ! queue ! decodebin ! "${upright[@]}" ! \
+    "${dehaze[@]}" ! "${picture_encoder[@]}" ! filesink location=output
+}
+
+from_video() {
+  local name=${input##*/} streams tracks track audio=()
+
+  streams=$(LC_ALL=C gst-discoverer-1.0 "$work/input" 2>&1) || true
+  if ! grep -Eq '^ *video( #[0-9]+)?:' <<<"$streams" || grep -q 'Width: 0$' <<<"$streams"; then
     die "$input: not a video or picture that can be decoded"
-
-  if grep -Eq '^ *video\(image\)' <<<"$found"; then
-    output=${output:-$(free_name "${name%.*}-dehazed" png)}
-    choose_picture_encoder
-    launch "${decode[@]}" ! "${dehaze[@]}" ! "${picture_encoder[@]}" ! filesink location=output
-    return
   fi
 
   output=${output:-$(free_name "${name%.*}-dehazed" mp4)}
   choose_video_encoders
-  tracks=$(grep -Ec '^ *audio( #[0-9]+)?:' <<<"$found") || true
+  tracks=$(grep -Ec '^ *audio( #[0-9]+)?:' <<<"$streams") || true
   for ((track = 0; track < tracks; track++)); do
-    branches+=(streams. ! "${queue[@]}" ! audioconvert ! audioresample ! "${audio_encoder[@]}" ! queue ! mux.)
+    # The queue has no limit, as the video encoder holds back many frames.
+    audio+=(streams. ! audioconvert ! audioresample ! "${audio_encoder[@]}" !
+      queue max-size-buffers=0 max-size-bytes=0 max-size-time=0 ! mux.)
   done
-  launch "${decode[@]}" ! "${dehaze[@]}" ! progressreport name=dehazed update-freq=1 ! \
-    "${video_encoder[@]}" ! queue ! "$muxer" name=mux ! filesink location=output "${branches[@]}"
+  launch filesrc location=input ! decodebin name=streams streams. ! "${upright[@]}" ! queue ! "${dehaze[@]}" ! \
+    progressreport name=dehazed update-freq=1 ! "${video_encoder[@]}" ! queue ! \
+    "$muxer" name=mux ! filesink location=output "${audio[@]}"
 }
 
 if (($#)); then
@@ -140,5 +146,11 @@ if (($# == 0)); then
   demonstrate
 else
   ln -s "$(realpath -- "$input")" "$work/input"
-  if [[ -c $input ]]; then from_camera; else from_file; fi
+  if [[ -c $input ]]; then
+    from_camera
+  elif [[ $(gst-typefind-1.0 "$work/input" 2>&1) =~ \ -\ image/ && ! ${input,,} =~ \.(gif|mjpe?g)$ ]]; then
+    from_picture
+  else
+    from_video
+  fi
 fi

@@ -118,11 +118,18 @@ mulf t, a, scale
 mulf t, t, b
 addf out, t, c
 
+# NEON's quotient has only 16 good bits, so its remainder is divided too.
 .function gd_orc_divide
 .dest 4 out
 .source 4 a
 .source 4 b
-divf out, a, b
+.temp 4 quotient
+.temp 4 t
+divf quotient, a, b
+mulf t, quotient, b
+subf t, a, t
+divf t, t, b
+addf out, quotient, t
 
 .function gd_orc_reciprocal
 .dest 4 out
@@ -163,10 +170,14 @@ minf out, t, high
 subf t, a, b
 andl out, t, magnitude
 
+# NEON's estimate makes NaN of zero, so that is raised to 2^-100 first.
 .function gd_orc_square_root
 .dest 4 out
 .source 4 a
-sqrtf out, a
+.const 4 tiny 0x0d800000
+.temp 4 t
+maxsl t, a, tiny
+sqrtf out, t
 
 # NEON has no float comparison here, so the sign of the difference decides.
 .function gd_orc_step

@@ -32,5 +32,6 @@ if have_plugin
   })
   subdir('elements')
   subdir('api')
+  subdir('scripts')
 endif
 subdir('fuzz')

@@ -11,6 +11,9 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liborc-0.4-dev
 codec_packages=(gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 
+# shellcheck disable=SC2034
+test_packages=(g++ git libgstrtspserver-1.0-dev python3-gi gir1.2-gstreamer-1.0)
+
 die() {
   echo "${0##*/}: $*" >&2
   exit 1

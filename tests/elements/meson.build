@@ -6,7 +6,14 @@ rtsp_dep = dependency('gstreamer-rtsp-server-1.0', required: get_option('tests')
 
 element_helpers = static_library('element-helpers', 'main.c', 'record.c', 'rig.c', dependencies: element_deps)
 
-foreach name : ['buffers', 'camera', 'control', 'lifecycle', 'pairing', 'pixels']
+foreach name, suites : {
+  'buffers': 'elements',
+  'camera': 'network',
+  'control': ['elements', 'threads'],
+  'lifecycle': ['elements', 'threads'],
+  'pairing': ['elements', 'threads'],
+  'pixels': 'elements',
+}
   test(name,
     executable(name, name + '.c',
       c_args: '-DPRESET_DIR="@0@"'.format(preset_dir),
@@ -16,7 +23,7 @@ foreach name : ['buffers', 'camera', 'control', 'lifecycle', 'pairing', 'pixels'
     depends: gstguided,
     env: test_env,
     protocol: 'tap',
-    suite: name == 'camera' ? 'network' : 'elements',
+    suite: suites,
     timeout: 600,
   )
 endforeach

@@ -14,12 +14,13 @@ foreach name : [
   'kernels',
   'median',
   'memory',
+  'orc-jit',
   'two-inputs',
 ]
   test(name,
     executable(name, name + '.c', link_whole: lib_helpers, dependencies: support_dep),
     protocol: 'tap',
-    suite: 'lib',
+    suite: name == 'invariants' ? ['lib', 'threads'] : 'lib',
     timeout: 600,
   )
 endforeach

@@ -248,3 +248,20 @@ TEST (a_grey_view_leaves_the_colours)
   assert_psnr (fused_yuv, 2, frame_get (yuv, 2), 99);
   g_assert_cmpfloat (colours_psnr (frame_get_rgb (fused_yuv), frame_get_rgb (fused_rgb)), >, 30);
 }
+
+/* A disc whose outline the small, noisy map has lost. */
+TEST (upsampling_finds_the_guides_edges)
+{
+  Sheet truth = sheet_new (256, 192), small;
+  g_autoptr (Frame) guide = frame_new (GUIDED_FORMAT_NV12, 256, 192, NULL);
+  g_autoptr (Frame) input = frame_new (GUIDED_FORMAT_GRAY8, 32, 24, NULL);
+  g_autoptr (Frame) output = NULL;
+
+  EACH_PIXEL (truth, x, y)
+    AT (truth, x, y) = (x - 120) * (x - 120) + (y - 90) * (y - 90) < 3600 ? 0.8 : 0.2;
+  small = scene_with_noise (ref_block_means (truth, 8, 8), 0.03, 1);
+  frame_set (input, 0, small);
+  frame_set_rgb (guide, scene_colours_with_noise ((Colours){ { truth, scene_flat (256, 192, 0.5), EACH (truth, 1 - truth.v[i]) } }, 0.01, 1));
+  output = run_anyhow (rand, (Recipe[]){ RECIPE (JOINT, it.joint.epsilon = 1e-4) }, input, guide);
+  g_assert_cmpfloat (sheet_mean_error (frame_get (output, 0), truth), <, 0.7 * sheet_mean_error (ref_enlarge (small, 256, 192, 8, 8), truth));
+}

@@ -1,0 +1,50 @@
+#!/usr/bin/env bash
+# Installs what is missing, builds, and runs every test: plain, then under the
+# sanitizers. Arguments go to `meson setup`.
+
+set -euo pipefail
+# shellcheck source=docs/tools/setup.sh
+source "$(dirname "$0")/../docs/tools/setup.sh"
+cd "$root"
+
+install_packages "${test_packages[@]}" "${codec_packages[@]}"
+options=(-Dtests=enabled -Dexamples=enabled "$@")
+passed=0
+failed=0
+skipped=0
+
+# run_tests DIRECTORY [ARGUMENT...]
+run_tests() {
+  local log=$1/meson-logs/testlog.junit.xml status=0 all bad unrun
+
+  echo "== Testing in $1"
+  quietly meson compile -C "$1" || die "the build failed"
+  rm -f "$log"
+  meson test --no-rebuild --print-errorlogs -C "$@" || status=$?
+
+  # The log lists each case of a test program.
+  all=$(grep -o '<testcase ' "$log" | wc -l)
+  bad=$(grep -oE '<(failure|error)[ >/]' "$log" | wc -l) || true
+  unrun=$(grep -o '<skipped' "$log" | wc -l) || true
+  passed=$((passed + all - bad - unrun))
+  skipped=$((skipped + unrun))
+  failed=$((failed + (bad == 0 && status != 0 ? 1 : bad)))
+}
+
+configure build "${options[@]}"
+run_tests build
+
+configure build-asan "${options[@]}" -Db_sanitize=address,undefined -Doptimization=1
+TEST_EFFORT=20 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+  LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp \
+  run_tests build-asan --suite lib --suite elements
+
+# Only our own code is instrumented, so only it can be judged. ThreadSanitizer
+# needs addresses that are not randomised.
+configure build-tsan "${options[@]}" -Db_sanitize=thread -Doptimization=1
+TEST_EFFORT=10 TSAN_OPTIONS="halt_on_error=1 suppressions=$root/tests/support/races.supp" \
+  run_tests build-tsan --suite threads --wrapper "setarch --addr-no-randomize"
+
+echo "$skipped skipped, as not possible on this CPU or under a sanitizer"
+echo "$passed passed, $failed failed"
+((failed == 0))

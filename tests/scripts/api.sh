@@ -1,0 +1,49 @@
+#!/usr/bin/env bash
+# What programs and pipelines rely on. Lines may be added to the lists in
+# tests/api, and never changed or taken away.
+
+# shellcheck source=tests/scripts/common.sh
+source "$(dirname "$0")/common.sh"
+
+exported() {
+  nm -D --defined-only "$1" | awk '$3 !~ /^(_|__bss)/ { print $3 }' | LC_ALL=C sort
+}
+
+test_library_symbols() {
+  exported "$build/lib/libguided-1.0.so" | diff -u "$root/tests/api/symbols.txt" -
+}
+
+test_plugin_symbols() {
+  exported "$build/gst/libgstguided.so" | diff -u <(printf 'gst_plugin_guided_%s\n' get_desc register) -
+}
+
+test_elements() {
+  "$build/tests/api/describe" --promises | LC_ALL=C sort | diff -u "$root/tests/api/elements.txt" -
+}
+
+test_element_reference_is_current() {
+  "$build/tests/api/describe" | diff -u "$root/docs/elements.md" -
+}
+
+test_library_needs_no_gstreamer() {
+  readelf -d "$build/lib/libguided-1.0.so" >needs
+  grep -q liborc needs
+  fails_with '' grep libgst needs
+}
+
+test_headers_compile_as_cxx_and_c99() {
+  local flags kind
+
+  read -ra flags <<<"$(pkg-config --cflags glib-2.0)"
+  {
+    echo '#include <guided/guided.h>'
+    for kind in Filter Gaif Agf Dehaze Joint Fusion; do
+      echo "Guided${kind}Params params_$kind = GUIDED_${kind^^}_PARAMS_INIT;"
+    done
+  } >use.c
+  flags+=(-I"$root/lib/include" -Wall -Wextra -pedantic -Werror -fsyntax-only)
+  g++ -std=c++11 "${flags[@]}" -x c++ use.c
+  gcc -std=c99 "${flags[@]}" use.c
+}
+
+run_cases

@@ -1,0 +1,60 @@
+# shellcheck shell=bash
+# For the script tests, which meson runs with the build directory as argument.
+# Each function whose name starts with test_ is one case, run in an empty folder.
+
+set -euo pipefail
+# shellcheck source=docs/tools/setup.sh
+source "$(dirname "${BASH_SOURCE[0]}")/../../docs/tools/setup.sh"
+
+# shellcheck disable=SC2034  # For the scripts that source this.
+build=$(realpath "$1")
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+
+# Reports in TAP.
+run_cases() {
+  local name status number=0
+
+  for name in $(compgen -A function test_); do
+    mkdir "$scratch/$name"
+    set +e
+    (
+      set -ex
+      cd "$scratch/$name"
+      "$name"
+    ) >"$scratch/log" 2>&1
+    status=$?
+    set -e
+    if ((status)); then
+      tail -n 40 "$scratch/log" | sed 's/^/# /'
+      printf 'not '
+    fi
+    echo "ok $((++number)) ${name#test_}"
+  done
+  echo "1..$number"
+}
+
+# fails_with TEXT COMMAND...
+fails_with() {
+  local text=$1
+  shift
+  if "$@" >said 2>&1; then
+    return 1
+  fi
+  cat said
+  grep -qF -- "$text" said
+}
+
+# Prints a file's decoded frames in grey, one checksum a line.
+frame_checksums() {
+  gst-launch-1.0 -q filesrc location="$1" ! decodebin ! videoconvert ! video/x-raw,format=GRAY8 ! checksumsink | cut -d' ' -f2
+}
+
+# foggy_frames COUNT REST-OF-PIPELINE...
+foggy_frames() {
+  local count=$1
+  shift
+  "$build/docs/examples/foggy-scene" 320 180 >fog.rgb
+  gst-launch-1.0 -q filesrc location=fog.rgb ! rawvideoparse format=rgb width=320 height=180 ! \
+    imagefreeze num-buffers="$count" ! video/x-raw,framerate=25/1 ! videoconvert ! "$@"
+}

@@ -1,0 +1,9 @@
+foreach name : ['api', 'docs', 'examples', 'install']
+  test(name, find_program(name + '.sh'),
+    args: meson.project_build_root(),
+    env: test_env,
+    protocol: 'tap',
+    suite: 'scripts',
+    timeout: 900,
+  )
+endforeach

@@ -33,26 +33,44 @@ GST_GUIDED_DEFINE_ENUM (scheme_get_type, "GstAgfScheme",
 
 static GType joint_filter_get_type (void);
 GST_GUIDED_DEFINE_ENUM (joint_filter_get_type, "GstAgfFilter",
-    { GUIDED_AGF_FILTER_BILATERAL, "Joint bilateral filter, as in the paper", "bilateral" },
+    { GUIDED_AGF_FILTER_BILATERAL, "Joint bilateral filter, as in the paper",
+        "bilateral" },
     { GUIDED_AGF_FILTER_GUIDED, "Guided filter: cheaper and softer", "guided" })
 
 static const GstGuidedProperty properties[] = {
-  { "scheme", "Scheme", "The steps of each iteration", FIELD_ENUM (scheme, scheme_get_type) },
-  { "sigma-spatial", "Spatial sigma", "Size in pixels of the structures to remove; higher removes larger ones", FIELD_DOUBLE (sigma_spatial, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
-  { "sigma-range", "Range sigma", "Contrast, from 0 to 1, that counts as an edge; higher smooths across stronger edges", FIELD_DOUBLE (sigma_range, GUIDED_MIN_SIGMA_RANGE, 1) },
-  { "iterations", "Iterations", "Number of iterations; higher restores edges further and takes longer", FIELD_INT (iterations, 1, GUIDED_MAX_ITERATIONS) },
-  { "median-radius", "Median radius", "Radius in pixels of the median in agf and sirmed; higher removes larger specks", FIELD_RADIUS (median_radius) },
-  { "filter", "Filter", "The joint filter in each step", FIELD_ENUM (filter, joint_filter_get_type) },
-  { "subsample", "Subsample", "Run all iterations but the last this many times smaller; higher is faster and less exact. 0 chooses by frame size, and is 1 up to 720p", FIELD_INT (subsample, 0, GUIDED_MAX_SUBSAMPLE) },
+  { "scheme", "Scheme", "The steps of each iteration",
+      FIELD_ENUM (scheme, scheme_get_type) },
+  { "sigma-spatial", "Spatial sigma",
+      "Size in pixels of the structures to remove; higher removes larger ones",
+      FIELD_DOUBLE (sigma_spatial, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
+  { "sigma-range", "Range sigma",
+      "Contrast, from 0 to 1, that counts as an edge; higher smooths across "
+      "stronger edges",
+      FIELD_DOUBLE (sigma_range, GUIDED_MIN_SIGMA_RANGE, 1) },
+  { "iterations", "Iterations",
+      "Number of iterations; higher restores edges further and takes longer",
+      FIELD_INT (iterations, 1, GUIDED_MAX_ITERATIONS) },
+  { "median-radius", "Median radius",
+      "Radius in pixels of the median in agf and sirmed; higher removes larger "
+      "specks",
+      FIELD_RADIUS (median_radius) },
+  { "filter", "Filter", "The joint filter in each step",
+      FIELD_ENUM (filter, joint_filter_get_type) },
+  { "subsample", "Subsample",
+      "Run all iterations but the last this many times smaller; higher is "
+      "faster and less exact. 0 chooses by frame size, and is 1 up to 720p",
+      FIELD_INT (subsample, 0, GUIDED_MAX_SUBSAMPLE) },
   PROPERTY_DETAIL,
   PROPERTY_CHROMA,
   { NULL },
 };
 
 static gboolean
-gst_agf_filter (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *input, const GuidedImage *output, GError **error)
+gst_agf_filter (GstGuidedBase *self, GstBuffer *buffer,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_agf (self->engine.context, &self->engine.active.params.agf, input, output, error);
+  return guided_agf (self->engine.context, &self->engine.active.params.agf,
+      input, output, error);
 }
 
 static gboolean
@@ -66,7 +84,9 @@ gst_agf_class_init (GstAgfClass *klass)
 {
   static const GstGuidedParams defaults = { .agf = GUIDED_AGF_PARAMS_INIT };
 
-  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Alternating guided filter", "Filter/Effect/Video", "Removes texture and keeps large edges", GST_GUIDED_AUTHOR);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Alternating guided filter", "Filter/Effect/Video",
+      "Removes texture and keeps large edges", GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_agf_filter;
   klass->changes_nothing = gst_agf_changes_nothing;

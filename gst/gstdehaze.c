@@ -6,9 +6,9 @@
  *
  * Removes haze and fog. The default method leaves clear scenes alone and can
  * stay on a camera day and night.
- * 
+ *
  * With #GstDehaze:post-messages, each frame posts an element message `dehaze`:
- * 
+ *
  * * #GstClockTime `timestamp`, `running-time`, `stream-time` and `duration`
  * * #guint `airlight`: the colour of the haze, as 0xAARRGGBB
  * * #gdouble `haze-level`: 0 when clear, up to 1
@@ -31,11 +31,13 @@ typedef GstDehazeParams Params;
 
 GType gst_dehaze_get_type (void);
 G_DEFINE_TYPE (GstDehaze, gst_dehaze, GST_TYPE_GUIDED_BASE)
-GST_ELEMENT_REGISTER_DEFINE (dehaze, "dehaze", GST_RANK_NONE, gst_dehaze_get_type ())
+GST_ELEMENT_REGISTER_DEFINE (
+    dehaze, "dehaze", GST_RANK_NONE, gst_dehaze_get_type ())
 
 static GType method_get_type (void);
 GST_GUIDED_DEFINE_ENUM (method_get_type, "GstDehazeMethod",
-    { GUIDED_DEHAZE_ADAPTIVE, "Removes as much as the scene needs; safe to leave on", "adaptive" },
+    { GUIDED_DEHAZE_ADAPTIVE,
+        "Removes as much as the scene needs; safe to leave on", "adaptive" },
     { GUIDED_DEHAZE_DARK_CHANNEL, "The dark channel prior", "dark-channel" },
     { GUIDED_DEHAZE_VEIL, "Tarel's atmospheric veil, refined by GAIF", "veil" })
 
@@ -47,23 +49,54 @@ GST_GUIDED_DEFINE_ENUM (refine_get_type, "GstDehazeRefine",
 static GType view_get_type (void);
 GST_GUIDED_DEFINE_ENUM (view_get_type, "GstDehazeView",
     { GUIDED_VIEW_RESULT, "The dehazed picture", "result" },
-    { GUIDED_VIEW_SPLIT, "The input on the left, the result on the right", "split" },
-    { GUIDED_VIEW_TRANSMISSION, "White where clear, darker where more haze is removed", "transmission" })
+    { GUIDED_VIEW_SPLIT, "The input on the left, the result on the right",
+        "split" },
+    { GUIDED_VIEW_TRANSMISSION,
+        "White where clear, darker where more haze is removed",
+        "transmission" })
 
 static const GstGuidedProperty properties[] = {
-  { "method", "Method", "How haze is estimated", FIELD_ENUM (library.method, method_get_type) },
-  { "strength", "Strength", "Factor on the haze removed: 0 changes nothing, higher removes more", FIELD_DOUBLE (library.strength, 0, GUIDED_MAX_STRENGTH) },
-  { "patch-radius", "Patch radius", "Radius in pixels within which haze is measured; higher takes fewer pale objects for haze. 0 is the method's choice", FIELD_INT (library.patch_radius, 0, GUIDED_MAX_RADIUS) },
-  { "radius", "Radius", "Radius in pixels of the filter that fits the haze to edges; higher spreads halos thinner. 0 is the method's choice", FIELD_INT (library.radius, 0, GUIDED_MAX_RADIUS) },
-  { "epsilon", "Epsilon", "That filter's epsilon, a variance of samples from 0 to 1; higher follows edges less. 0 is the method's choice", FIELD_DOUBLE (library.epsilon, 0, GUIDED_MAX_EPSILON) },
-  { "min-transmission", "Minimum transmission", "Contrast grows by at most 1 over this; higher limits noise and leaves more haze. 0 is the method's choice", FIELD_DOUBLE (library.min_transmission, 0, 1) },
-  { "subsample", "Subsample", "Estimate on a grid this many times coarser; higher is faster, 1 is exact. 0 is the method's choice", FIELD_INT (library.subsample, 0, GUIDED_MAX_SUBSAMPLE) },
-  { "refine", "Refine", "The filter that fits the haze to edges, in adaptive and dark-channel", FIELD_ENUM (library.refine, refine_get_type) },
-  { "airlight", "Airlight", "Colour of the haze as 0xAARRGGBB; 0 estimates it", FIELD_UINT (library.airlight, G_MAXUINT32) },
-  { "tone-map", "Tone map", "veil: bring the result back to the input's brightness", FIELD_BOOLEAN (library.tone_map) },
-  { "smoothing-time", "Smoothing time", "Seconds over which estimates settle; higher is steadier and slower to adapt, 0 takes every frame alone", FIELD_DOUBLE (library.smoothing_time, 0, GUIDED_MAX_SMOOTHING_TIME) },
+  { "method", "Method", "How haze is estimated",
+      FIELD_ENUM (library.method, method_get_type) },
+  { "strength", "Strength",
+      "Factor on the haze removed: 0 changes nothing, higher removes more",
+      FIELD_DOUBLE (library.strength, 0, GUIDED_MAX_STRENGTH) },
+  { "patch-radius", "Patch radius",
+      "Radius in pixels within which haze is measured; higher takes fewer pale "
+      "objects for haze. 0 is the method's choice",
+      FIELD_INT (library.patch_radius, 0, GUIDED_MAX_RADIUS) },
+  { "radius", "Radius",
+      "Radius in pixels of the filter that fits the haze to edges; higher "
+      "spreads halos thinner. 0 is the method's choice",
+      FIELD_INT (library.radius, 0, GUIDED_MAX_RADIUS) },
+  { "epsilon", "Epsilon",
+      "That filter's epsilon, a variance of samples from 0 to 1; higher "
+      "follows edges less. 0 is the method's choice",
+      FIELD_DOUBLE (library.epsilon, 0, GUIDED_MAX_EPSILON) },
+  { "min-transmission", "Minimum transmission",
+      "Contrast grows by at most 1 over this; higher limits noise and leaves "
+      "more haze. 0 is the method's choice",
+      FIELD_DOUBLE (library.min_transmission, 0, 1) },
+  { "subsample", "Subsample",
+      "Estimate on a grid this many times coarser; higher is faster, 1 is "
+      "exact. 0 is the method's choice",
+      FIELD_INT (library.subsample, 0, GUIDED_MAX_SUBSAMPLE) },
+  { "refine", "Refine",
+      "The filter that fits the haze to edges, in adaptive and dark-channel",
+      FIELD_ENUM (library.refine, refine_get_type) },
+  { "airlight", "Airlight", "Colour of the haze as 0xAARRGGBB; 0 estimates it",
+      FIELD_UINT (library.airlight, G_MAXUINT32) },
+  { "tone-map", "Tone map",
+      "veil: bring the result back to the input's brightness",
+      FIELD_BOOLEAN (library.tone_map) },
+  { "smoothing-time", "Smoothing time",
+      "Seconds over which estimates settle; higher is steadier and slower to "
+      "adapt, 0 takes every frame alone",
+      FIELD_DOUBLE (library.smoothing_time, 0, GUIDED_MAX_SMOOTHING_TIME) },
   { "view", "View", "What to show", FIELD_ENUM (library.view, view_get_type) },
-  { "post-messages", "Post messages", "Post a dehaze element message for each frame", FIELD_BOOLEAN (post_messages) },
+  { "post-messages", "Post messages",
+      "Post a dehaze element message for each frame",
+      FIELD_BOOLEAN (post_messages) },
   { NULL },
 };
 
@@ -78,32 +111,41 @@ pack_colour (const gdouble rgb[3])
 }
 
 static void
-post_report (GstGuidedBase *self, GstBuffer *buffer, GstClockTime running_time, GstClockTime stream_time)
+post_report (GstGuidedBase *self, GstBuffer *buffer, GstClockTime running_time,
+    GstClockTime stream_time)
 {
   const GuidedHazeReport *report = guided_dehaze_report (self->engine.context);
-  GstStructure *structure = gst_structure_new ("dehaze",
-      "timestamp", GST_TYPE_CLOCK_TIME, GST_BUFFER_PTS (buffer), "running-time", GST_TYPE_CLOCK_TIME, running_time,
-      "stream-time", GST_TYPE_CLOCK_TIME, stream_time, "duration", GST_TYPE_CLOCK_TIME, GST_BUFFER_DURATION (buffer),
-      "airlight", G_TYPE_UINT, pack_colour (report->airlight), "haze-level", G_TYPE_DOUBLE, report->haze_level,
-      "scene-cut", G_TYPE_BOOLEAN, report->scene_cut, NULL);
+  GstStructure *structure = gst_structure_new ("dehaze", "timestamp",
+      GST_TYPE_CLOCK_TIME, GST_BUFFER_PTS (buffer), "running-time",
+      GST_TYPE_CLOCK_TIME, running_time, "stream-time", GST_TYPE_CLOCK_TIME,
+      stream_time, "duration", GST_TYPE_CLOCK_TIME,
+      GST_BUFFER_DURATION (buffer), "airlight", G_TYPE_UINT,
+      pack_colour (report->airlight), "haze-level", G_TYPE_DOUBLE,
+      report->haze_level, "scene-cut", G_TYPE_BOOLEAN, report->scene_cut, NULL);
 
-  gst_element_post_message (GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), structure));
+  gst_element_post_message (GST_ELEMENT (self),
+      gst_message_new_element (GST_OBJECT (self), structure));
 }
 
 static gboolean
-gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *input, const GuidedImage *output, GError **error)
+gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
   const GstDehazeParams *params = &self->engine.active.params.dehaze;
   const GstSegment *segment = &GST_BASE_TRANSFORM (self)->segment;
-  GstClockTime running_time = GST_CLOCK_TIME_NONE, stream_time = GST_CLOCK_TIME_NONE;
+  GstClockTime running_time = GST_CLOCK_TIME_NONE,
+               stream_time = GST_CLOCK_TIME_NONE;
 
   if (segment->format == GST_FORMAT_TIME) {
-    running_time = gst_segment_to_running_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-    stream_time = gst_segment_to_stream_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+    running_time = gst_segment_to_running_time (
+        segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
+    stream_time = gst_segment_to_stream_time (
+        segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
   }
 
   G_STATIC_ASSERT (GST_CLOCK_TIME_NONE == GUIDED_TIME_NONE);
-  if (!guided_dehaze (self->engine.context, &params->library, input, output, running_time, error))
+  if (!guided_dehaze (self->engine.context, &params->library, input, output,
+          running_time, error))
     return FALSE;
   if (params->post_messages)
     post_report (self, buffer, running_time, stream_time);
@@ -113,15 +155,20 @@ gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *in
 static gboolean
 gst_dehaze_changes_nothing (const GstGuidedParams *params)
 {
-  return params->dehaze.library.strength == 0 && params->dehaze.library.view != GUIDED_VIEW_TRANSMISSION && !params->dehaze.post_messages;
+  return params->dehaze.library.strength == 0 &&
+      params->dehaze.library.view != GUIDED_VIEW_TRANSMISSION &&
+      !params->dehaze.post_messages;
 }
 
 static void
 gst_dehaze_class_init (GstDehazeClass *klass)
 {
-  static const GstGuidedParams defaults = { .dehaze = { GUIDED_DEHAZE_PARAMS_INIT, FALSE } };
+  static const GstGuidedParams defaults = {
+    .dehaze = { GUIDED_DEHAZE_PARAMS_INIT, FALSE }
+  };
 
-  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Dehaze", "Filter/Effect/Video", "Removes haze and fog", GST_GUIDED_AUTHOR);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Dehaze",
+      "Filter/Effect/Video", "Removes haze and fog", GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_dehaze_filter;
   klass->changes_nothing = gst_dehaze_changes_nothing;

@@ -31,22 +31,38 @@ GST_GUIDED_DEFINE_ENUM (smoother_get_type, "GstGaifSmoother",
     { GUIDED_SMOOTHER_MEDIAN, "Median", "median" })
 
 static const GstGuidedProperty properties[] = {
-  { "radius", "Radius", "Radius in pixels of the patches in which lost detail is summed; higher keeps more edges", FIELD_RADIUS (radius) },
-  { "epsilon", "Epsilon", "Detail lost per patch, of samples from 0 to 1, below which it stays lost; higher smooths more", FIELD_DOUBLE (epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
-  { "norm", "Norm", "How lost detail is measured", FIELD_ENUM (norm, gst_guided_norm_get_type) },
-  { "weighting", "Weighting", "How epsilon varies over the frame", FIELD_ENUM (weighting, gst_guided_gaif_weighting_get_type) },
-  { "smoother", "Smoother", "The blur whose edges are restored", FIELD_ENUM (smoother, smoother_get_type) },
-  { "smoother-radius", "Smoother radius", "Radius in pixels of the box or median; higher removes larger detail", FIELD_RADIUS (smoother_radius) },
-  { "sigma", "Sigma", "Standard deviation in pixels of the Gaussian; higher removes larger detail", FIELD_DOUBLE (sigma, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
+  { "radius", "Radius",
+      "Radius in pixels of the patches in which lost detail is summed; higher "
+      "keeps more edges",
+      FIELD_RADIUS (radius) },
+  { "epsilon", "Epsilon",
+      "Detail lost per patch, of samples from 0 to 1, below which it stays "
+      "lost; higher smooths more",
+      FIELD_DOUBLE (epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
+  { "norm", "Norm", "How lost detail is measured",
+      FIELD_ENUM (norm, gst_guided_norm_get_type) },
+  { "weighting", "Weighting", "How epsilon varies over the frame",
+      FIELD_ENUM (weighting, gst_guided_gaif_weighting_get_type) },
+  { "smoother", "Smoother", "The blur whose edges are restored",
+      FIELD_ENUM (smoother, smoother_get_type) },
+  { "smoother-radius", "Smoother radius",
+      "Radius in pixels of the box or median; higher removes larger detail",
+      FIELD_RADIUS (smoother_radius) },
+  { "sigma", "Sigma",
+      "Standard deviation in pixels of the Gaussian; higher removes larger "
+      "detail",
+      FIELD_DOUBLE (sigma, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
   PROPERTY_DETAIL,
   PROPERTY_CHROMA,
   { NULL },
 };
 
 static gboolean
-gst_gaif_filter (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *input, const GuidedImage *output, GError **error)
+gst_gaif_filter (GstGuidedBase *self, GstBuffer *buffer,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_gaif (self->engine.context, &self->engine.active.params.gaif, input, output, error);
+  return guided_gaif (self->engine.context, &self->engine.active.params.gaif,
+      input, output, error);
 }
 
 static gboolean
@@ -60,7 +76,9 @@ gst_gaif_class_init (GstGaifClass *klass)
 {
   static const GstGuidedParams defaults = { .gaif = GUIDED_GAIF_PARAMS_INIT };
 
-  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Guided adaptive interpolation filter", "Filter/Effect/Video", "Blurs, then restores the edges", GST_GUIDED_AUTHOR);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Guided adaptive interpolation filter", "Filter/Effect/Video",
+      "Blurs, then restores the edges", GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_gaif_filter;
   klass->changes_nothing = gst_gaif_changes_nothing;

@@ -6,7 +6,8 @@
 
 #define GET_CLASS(self) ((GstGuidedBaseClass *) G_OBJECT_GET_CLASS (self))
 
-G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstGuidedBase, gst_guided_base, GST_TYPE_VIDEO_FILTER,
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstGuidedBase, gst_guided_base,
+    GST_TYPE_VIDEO_FILTER,
     G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_guided_engine_init_preset))
 
 #define TRANSFORM_CLASS GST_BASE_TRANSFORM_CLASS (gst_guided_base_parent_class)
@@ -26,7 +27,8 @@ gst_guided_base_stop (GstBaseTransform *transform)
 }
 
 static gboolean
-gst_guided_base_set_caps (GstBaseTransform *transform, GstCaps *in_caps, GstCaps *out_caps)
+gst_guided_base_set_caps (
+    GstBaseTransform *transform, GstCaps *in_caps, GstCaps *out_caps)
 {
   gboolean accepted = TRANSFORM_CLASS->set_caps (transform, in_caps, out_caps);
 
@@ -36,19 +38,22 @@ gst_guided_base_set_caps (GstBaseTransform *transform, GstCaps *in_caps, GstCaps
 }
 
 static gboolean
-gst_guided_base_set_info (GstVideoFilter *filter, GstCaps *in_caps, GstVideoInfo *in_info, GstCaps *out_caps, GstVideoInfo *out_info)
+gst_guided_base_set_info (GstVideoFilter *filter, GstCaps *in_caps,
+    GstVideoInfo *in_info, GstCaps *out_caps, GstVideoInfo *out_info)
 {
   GstGuidedBase *self = GST_GUIDED_BASE (filter);
 
   guided_context_reset (self->engine.context);
   self->downstream_reads_meta = FALSE;
-  return gst_guided_supports (GST_ELEMENT (self), in_info) && gst_guided_check_memory (GST_ELEMENT (self), out_info);
+  return gst_guided_supports (GST_ELEMENT (self), in_info) &&
+      gst_guided_check_memory (GST_ELEMENT (self), out_info);
 }
 
 static gboolean
 gst_guided_base_decide_allocation (GstBaseTransform *transform, GstQuery *query)
 {
-  GST_GUIDED_BASE (transform)->downstream_reads_meta = gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
+  GST_GUIDED_BASE (transform)->downstream_reads_meta =
+      gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
   return TRANSFORM_CLASS->decide_allocation (transform, query);
 }
 
@@ -57,7 +62,9 @@ gst_guided_base_sink_event (GstBaseTransform *transform, GstEvent *event)
 {
   GuidedContext *context = GST_GUIDED_BASE (transform)->engine.context;
 
-  if (context && (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP || GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START))
+  if (context &&
+      (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP ||
+          GST_EVENT_TYPE (event) == GST_EVENT_STREAM_START))
     guided_context_reset (context);
   return TRANSFORM_CLASS->sink_event (transform, event);
 }
@@ -68,17 +75,21 @@ static gboolean
 can_pass_by (GstGuidedBase *self, GstBuffer *buffer)
 {
   return gst_guided_is_plain_buffer (&self->parent.in_info, buffer) ||
-      (self->downstream_reads_meta && gst_buffer_get_video_meta (buffer) && !gst_buffer_get_video_crop_meta (buffer));
+      (self->downstream_reads_meta && gst_buffer_get_video_meta (buffer) &&
+          !gst_buffer_get_video_crop_meta (buffer));
 }
 
 static void
-gst_guided_base_before_transform (GstBaseTransform *transform, GstBuffer *buffer)
+gst_guided_base_before_transform (
+    GstBaseTransform *transform, GstBuffer *buffer)
 {
   GstGuidedBase *self = GST_GUIDED_BASE (transform);
   gboolean passthrough;
 
-  self->settings_failed = !gst_guided_engine_prepare (&self->engine, &transform->segment, buffer);
-  self->unchanged = !self->settings_failed && GET_CLASS (self)->changes_nothing (&self->engine.active.params);
+  self->settings_failed =
+      !gst_guided_engine_prepare (&self->engine, &transform->segment, buffer);
+  self->unchanged = !self->settings_failed &&
+      GET_CLASS (self)->changes_nothing (&self->engine.active.params);
   passthrough = self->unchanged && can_pass_by (self, buffer);
   if (passthrough == gst_base_transform_is_passthrough (transform))
     return;
@@ -90,14 +101,17 @@ gst_guided_base_before_transform (GstBaseTransform *transform, GstBuffer *buffer
 }
 
 static gboolean
-gst_guided_base_transform_meta (GstBaseTransform *transform, GstBuffer *output, GstMeta *meta, GstBuffer *input)
+gst_guided_base_transform_meta (GstBaseTransform *transform, GstBuffer *output,
+    GstMeta *meta, GstBuffer *input)
 {
-  return gst_guided_meta_survives (&GST_VIDEO_FILTER (transform)->in_info, meta);
+  return gst_guided_meta_survives (
+      &GST_VIDEO_FILTER (transform)->in_info, meta);
 }
 
 /* GstVideoFilter's own would push the unwritten output if mapping failed. */
 static GstFlowReturn
-gst_guided_base_transform (GstBaseTransform *transform, GstBuffer *in_buffer, GstBuffer *out_buffer)
+gst_guided_base_transform (
+    GstBaseTransform *transform, GstBuffer *in_buffer, GstBuffer *out_buffer)
 {
   GstGuidedBase *self = GST_GUIDED_BASE (transform);
   GstElement *element = GST_ELEMENT (self);
@@ -109,21 +123,26 @@ gst_guided_base_transform (GstBaseTransform *transform, GstBuffer *in_buffer, Gs
     return GST_FLOW_ERROR;
   if (!self->parent.negotiated)
     return GST_FLOW_NOT_NEGOTIATED;
-  if (!gst_guided_map (element, &input, &self->parent.in_info, in_buffer, GST_MAP_READ) ||
-      !gst_guided_map (element, &output, &self->parent.out_info, out_buffer, GST_MAP_WRITE))
+  if (!gst_guided_map (
+          element, &input, &self->parent.in_info, in_buffer, GST_MAP_READ) ||
+      !gst_guided_map (
+          element, &output, &self->parent.out_info, out_buffer, GST_MAP_WRITE))
     return GST_BASE_TRANSFORM_FLOW_DROPPED;
 
   if (self->unchanged)
     guided_enlarge (self->engine.context, &input.image, &output.image, &error);
   else
-    GET_CLASS (self)->filter (self, in_buffer, &input.image, &output.image, &error);
-  return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK : GST_FLOW_ERROR;
+    GET_CLASS (self)->filter (
+        self, in_buffer, &input.image, &output.image, &error);
+  return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK
+                                                        : GST_FLOW_ERROR;
 }
 
 static void
 gst_guided_base_constructed (GObject *object)
 {
-  gst_guided_engine_init (&GST_GUIDED_BASE (object)->engine, GST_ELEMENT (object));
+  gst_guided_engine_init (
+      &GST_GUIDED_BASE (object)->engine, GST_ELEMENT (object));
   G_OBJECT_CLASS (gst_guided_base_parent_class)->constructed (object);
 }
 
@@ -159,7 +178,9 @@ gst_guided_base_init (GstGuidedBase *self)
 }
 
 void
-gst_guided_base_class_install (GstGuidedBaseClass *klass, const GstGuidedProperty *properties, const GstGuidedParams *defaults)
+gst_guided_base_class_install (GstGuidedBaseClass *klass,
+    const GstGuidedProperty *properties, const GstGuidedParams *defaults)
 {
-  gst_guided_engine_install (GST_ELEMENT_CLASS (klass), G_STRUCT_OFFSET (GstGuidedBase, engine), properties, defaults);
+  gst_guided_engine_install (GST_ELEMENT_CLASS (klass),
+      G_STRUCT_OFFSET (GstGuidedBase, engine), properties, defaults);
 }

@@ -27,12 +27,14 @@ typedef struct {
   GstVideoFilterClass parent_class;
 
   /* Filters one frame with the engine's active settings. */
-  gboolean (*filter) (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *input, const GuidedImage *output, GError **error);
+  gboolean (*filter) (GstGuidedBase *self, GstBuffer *buffer,
+      const GuidedImage *input, const GuidedImage *output, GError **error);
   gboolean (*changes_nothing) (const GstGuidedParams *params);
 } GstGuidedBaseClass;
 
 GType gst_guided_base_get_type (void);
 
-void gst_guided_base_class_install (GstGuidedBaseClass *klass, const GstGuidedProperty *properties, const GstGuidedParams *defaults);
+void gst_guided_base_class_install (GstGuidedBaseClass *klass,
+    const GstGuidedProperty *properties, const GstGuidedParams *defaults);
 
 G_END_DECLS

@@ -41,7 +41,8 @@ typedef struct {
 
 /* Gives a concrete element class its properties. `properties` ends with a
  * nameless entry, and the instance has its engine at `engine_offset`. */
-void gst_guided_engine_install (GstElementClass *klass, gsize engine_offset, const GstGuidedProperty *properties, const GstGuidedParams *defaults);
+void gst_guided_engine_install (GstElementClass *klass, gsize engine_offset,
+    const GstGuidedProperty *properties, const GstGuidedParams *defaults);
 
 /* From GObject's `constructed`, when the concrete type is known. */
 void gst_guided_engine_init (GstGuidedEngine *engine, GstElement *element);
@@ -53,7 +54,8 @@ gboolean gst_guided_engine_start (GstGuidedEngine *engine);
 void gst_guided_engine_stop (GstGuidedEngine *engine);
 
 /* Runs the controllers, and makes the settings active for this buffer. */
-gboolean gst_guided_engine_prepare (GstGuidedEngine *engine, const GstSegment *segment, GstBuffer *buffer);
+gboolean gst_guided_engine_prepare (
+    GstGuidedEngine *engine, const GstSegment *segment, GstBuffer *buffer);
 
 /* Returns whether `error` is NULL. If not, posts and frees it. */
 gboolean gst_guided_engine_check (GstGuidedEngine *engine, GError *error);

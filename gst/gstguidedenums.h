@@ -9,14 +9,14 @@
 G_BEGIN_DECLS
 
 /* Defines `function`, which returns an enum type of these GEnumValues. */
-#define GST_GUIDED_DEFINE_ENUM(function, name, ...) \
-  GType function (void) \
-  { \
-    static const GEnumValue values[] = { __VA_ARGS__, { 0 } }; \
-    static gsize type; \
-    if (g_once_init_enter (&type)) \
-      g_once_init_leave (&type, g_enum_register_static (name, values)); \
-    return type; \
+#define GST_GUIDED_DEFINE_ENUM(function, name, ...)                            \
+  GType function (void)                                                        \
+  {                                                                            \
+    static const GEnumValue values[] = { __VA_ARGS__, { 0 } };                 \
+    static gsize type;                                                         \
+    if (g_once_init_enter (&type))                                             \
+      g_once_init_leave (&type, g_enum_register_static (name, values));        \
+    return type;                                                               \
   }
 
 GType gst_guided_backend_get_type (void);

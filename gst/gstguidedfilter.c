@@ -22,12 +22,14 @@ typedef GuidedFilterParams Params;
 
 GType gst_guided_filter_get_type (void);
 G_DEFINE_TYPE (GstGuidedFilter, gst_guided_filter, GST_TYPE_GUIDED_BASE)
-GST_ELEMENT_REGISTER_DEFINE (guidedfilter, "guidedfilter", GST_RANK_NONE, gst_guided_filter_get_type ())
+GST_ELEMENT_REGISTER_DEFINE (
+    guidedfilter, "guidedfilter", GST_RANK_NONE, gst_guided_filter_get_type ())
 
 static const GstGuidedProperty properties[] = {
   PROPERTY_RADIUS,
   PROPERTY_EPSILON,
-  { "guide", "Guide", "Whose edges each channel keeps", FIELD_ENUM (guide, gst_guided_guide_get_type) },
+  { "guide", "Guide", "Whose edges each channel keeps",
+      FIELD_ENUM (guide, gst_guided_guide_get_type) },
   PROPERTY_SUBSAMPLE,
   PROPERTY_DETAIL,
   PROPERTY_CHROMA,
@@ -35,9 +37,11 @@ static const GstGuidedProperty properties[] = {
 };
 
 static gboolean
-gst_guided_filter_filter (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *input, const GuidedImage *output, GError **error)
+gst_guided_filter_filter (GstGuidedBase *self, GstBuffer *buffer,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_filter (self->engine.context, &self->engine.active.params.filter, input, output, error);
+  return guided_filter (self->engine.context,
+      &self->engine.active.params.filter, input, output, error);
 }
 
 static gboolean
@@ -49,9 +53,12 @@ gst_guided_filter_changes_nothing (const GstGuidedParams *params)
 static void
 gst_guided_filter_class_init (GstGuidedFilterClass *klass)
 {
-  static const GstGuidedParams defaults = { .filter = GUIDED_FILTER_PARAMS_INIT };
+  static const GstGuidedParams defaults = { .filter =
+                                                GUIDED_FILTER_PARAMS_INIT };
 
-  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Guided filter", "Filter/Effect/Video", "Smooths or enhances detail while keeping edges", GST_GUIDED_AUTHOR);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Guided filter", "Filter/Effect/Video",
+      "Smooths or enhances detail while keeping edges", GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_guided_filter_filter;
   klass->changes_nothing = gst_guided_filter_changes_nothing;

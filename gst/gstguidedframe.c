@@ -6,29 +6,37 @@
 
 #define SIZE_RANGE "(int) [ 1, " G_STRINGIFY (GUIDED_MAX_SIZE) " ]"
 
-#define VIDEO_CAPS \
-  "video/x-raw, format = (string) { I420, YV12, Y42B, Y444, A420, NV12, NV21, NV16, YUY2, UYVY, YVYU, AYUV, " \
-  "RGB, BGR, GBR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, ABGR, " \
-  "I420_10LE, I422_10LE, Y444_10LE, P010_10LE, Y444_16LE, GBR_10LE, RGBA64_LE, GRAY8, GRAY16_LE }, " \
-  "width = " SIZE_RANGE ", height = " SIZE_RANGE ", framerate = " GST_VIDEO_FPS_RANGE
+#define VIDEO_CAPS                                                             \
+  "video/x-raw, format = (string) { I420, YV12, Y42B, Y444, A420, NV12, "      \
+  "NV21, NV16, YUY2, UYVY, YVYU, AYUV, "                                       \
+  "RGB, BGR, GBR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, ABGR, "            \
+  "I420_10LE, I422_10LE, Y444_10LE, P010_10LE, Y444_16LE, GBR_10LE, "          \
+  "RGBA64_LE, GRAY8, GRAY16_LE }, "                                            \
+  "width = " SIZE_RANGE ", height = " SIZE_RANGE                               \
+  ", framerate = " GST_VIDEO_FPS_RANGE
 
-#define WARN_SKIPPED(element, reason, ...) \
-  GST_ELEMENT_WARNING (element, STREAM, FORMAT, ("Skipping a frame: " reason, __VA_ARGS__), (NULL))
+#define WARN_SKIPPED(element, reason, ...)                                     \
+  GST_ELEMENT_WARNING (element, STREAM, FORMAT,                                \
+      ("Skipping a frame: " reason, __VA_ARGS__), (NULL))
 
 void
-gst_guided_add_pad_template (GstElementClass *klass, const gchar *name, GstPadDirection direction)
+gst_guided_add_pad_template (
+    GstElementClass *klass, const gchar *name, GstPadDirection direction)
 {
   g_autoptr (GstCaps) caps = gst_caps_from_string (VIDEO_CAPS);
 
-  gst_element_class_add_pad_template (klass, gst_pad_template_new (name, direction, GST_PAD_ALWAYS, caps));
+  gst_element_class_add_pad_template (
+      klass, gst_pad_template_new (name, direction, GST_PAD_ALWAYS, caps));
 }
 
 gboolean
 gst_guided_supports (GstElement *element, const GstVideoInfo *info)
 {
-  if (info->interlace_mode != GST_VIDEO_INTERLACE_MODE_FIELDS && info->interlace_mode != GST_VIDEO_INTERLACE_MODE_ALTERNATE)
+  if (info->interlace_mode != GST_VIDEO_INTERLACE_MODE_FIELDS &&
+      info->interlace_mode != GST_VIDEO_INTERLACE_MODE_ALTERNATE)
     return TRUE;
-  GST_ELEMENT_WARNING (element, STREAM, FORMAT, ("Fields that are stored apart are not supported"), (NULL));
+  GST_ELEMENT_WARNING (element, STREAM, FORMAT,
+      ("Fields that are stored apart are not supported"), (NULL));
   return FALSE;
 }
 
@@ -37,7 +45,8 @@ gst_guided_supports (GstElement *element, const GstVideoInfo *info)
 static gboolean
 locates_frame (const GstVideoInfo *info, const GstVideoCropMeta *crop)
 {
-  return crop && crop->width == (guint) info->width && crop->height == (guint) info->height;
+  return crop && crop->width == (guint) info->width &&
+      crop->height == (guint) info->height;
 }
 
 static const GstVideoCropMeta *
@@ -50,22 +59,33 @@ frame_origin (const GstVideoInfo *info, GstBuffer *buffer)
 }
 
 gboolean
-gst_guided_check_buffer (GstElement *element, const GstVideoInfo *info, GstBuffer *buffer)
+gst_guided_check_buffer (
+    GstElement *element, const GstVideoInfo *info, GstBuffer *buffer)
 {
   const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
   const GstVideoCropMeta *origin = frame_origin (info, buffer);
-  guint64 width = meta ? meta->width : (guint) info->width, height = meta ? meta->height : (guint) info->height;
+  guint64 width = meta ? meta->width : (guint) info->width,
+          height = meta ? meta->height : (guint) info->height;
   gsize size = gst_buffer_get_size (buffer), needed = meta ? 0 : info->size;
 
   for (guint plane = 0; meta && plane < meta->n_planes; plane++)
     needed = MAX (needed, meta->offset[plane] + 1);
 
   if (size < needed)
-    WARN_SKIPPED (element, "the buffer is too short (%" G_GSIZE_FORMAT " bytes, of at least %" G_GSIZE_FORMAT ")", size, needed);
-  else if (meta && (meta->format != GST_VIDEO_INFO_FORMAT (info) || meta->n_planes != GST_VIDEO_INFO_N_PLANES (info)))
-    WARN_SKIPPED (element, "its video meta is not for %s, as the caps are", GST_VIDEO_INFO_NAME (info));
-  else if ((guint64) origin->x + info->width > width || (guint64) origin->y + info->height > height)
-    WARN_SKIPPED (element, "its video or crop meta leaves no room for %dx%d pixels", info->width, info->height);
+    WARN_SKIPPED (element,
+        "the buffer is too short (%" G_GSIZE_FORMAT
+        " bytes, of at least %" G_GSIZE_FORMAT ")",
+        size, needed);
+  else if (meta &&
+      (meta->format != GST_VIDEO_INFO_FORMAT (info) ||
+          meta->n_planes != GST_VIDEO_INFO_N_PLANES (info)))
+    WARN_SKIPPED (element, "its video meta is not for %s, as the caps are",
+        GST_VIDEO_INFO_NAME (info));
+  else if ((guint64) origin->x + info->width > width ||
+      (guint64) origin->y + info->height > height)
+    WARN_SKIPPED (element,
+        "its video or crop meta leaves no room for %dx%d pixels", info->width,
+        info->height);
   else
     return TRUE;
   return FALSE;
@@ -77,9 +97,11 @@ gst_guided_is_plain_buffer (const GstVideoInfo *info, GstBuffer *buffer)
   const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
 
   for (guint plane = 0; meta && plane < meta->n_planes; plane++)
-    if (meta->stride[plane] != info->stride[plane] || meta->offset[plane] != info->offset[plane])
+    if (meta->stride[plane] != info->stride[plane] ||
+        meta->offset[plane] != info->offset[plane])
       return FALSE;
-  return gst_buffer_get_size (buffer) >= info->size && !locates_frame (info, gst_buffer_get_video_crop_meta (buffer));
+  return gst_buffer_get_size (buffer) >= info->size &&
+      !locates_frame (info, gst_buffer_get_video_crop_meta (buffer));
 }
 
 static GuidedMatrix
@@ -126,17 +148,22 @@ locate_plane (const GstVideoInfo *info, const GstVideoFrame *frame, guint plane)
   gst_video_format_info_component (format, plane, components);
   sparsest = components[components[1] >= 0];
 
-  first = (guint8 *) frame->data[plane] - map->data + (origin->y >> format->h_sub[sparsest]) * stride +
-      (gint64) (origin->x >> format->w_sub[sparsest]) * format->pixel_stride[sparsest];
+  first = (guint8 *) frame->data[plane] - map->data +
+      (origin->y >> format->h_sub[sparsest]) * stride +
+      (gint64) (origin->x >> format->w_sub[sparsest]) *
+          format->pixel_stride[sparsest];
   last = first + (GST_VIDEO_INFO_COMP_HEIGHT (info, sparsest) - 1) * stride;
-  bytes = (gint64) GST_VIDEO_INFO_COMP_WIDTH (info, sparsest) * format->pixel_stride[sparsest];
-  if (ABS (stride) < bytes || MIN (first, last) < 0 || MAX (first, last) + bytes > (gint64) map->size)
+  bytes = (gint64) GST_VIDEO_INFO_COMP_WIDTH (info, sparsest) *
+      format->pixel_stride[sparsest];
+  if (ABS (stride) < bytes || MIN (first, last) < 0 ||
+      MAX (first, last) + bytes > (gint64) map->size)
     return NULL;
   return map->data + first;
 }
 
 static gboolean
-describe_frame (GstElement *element, const GstVideoInfo *info, const GstVideoFrame *frame, GuidedImage *image)
+describe_frame (GstElement *element, const GstVideoInfo *info,
+    const GstVideoFrame *frame, GuidedImage *image)
 {
   *image = (GuidedImage){
     .format = guided_format_from_name (GST_VIDEO_INFO_NAME (info)),
@@ -151,7 +178,9 @@ describe_frame (GstElement *element, const GstVideoInfo *info, const GstVideoFra
     image->data[plane] = locate_plane (info, frame, plane);
     image->stride[plane] = frame->info.stride[plane];
     if (!image->data[plane]) {
-      WARN_SKIPPED (element, "the buffer is too short for plane %u with a stride of %d bytes", plane, frame->info.stride[plane]);
+      WARN_SKIPPED (element,
+          "the buffer is too short for plane %u with a stride of %d bytes",
+          plane, frame->info.stride[plane]);
       return FALSE;
     }
   }
@@ -159,14 +188,17 @@ describe_frame (GstElement *element, const GstVideoInfo *info, const GstVideoFra
 }
 
 gboolean
-gst_guided_map (GstElement *element, GstGuidedMapping *mapping, const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags)
+gst_guided_map (GstElement *element, GstGuidedMapping *mapping,
+    const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags)
 {
   if (!gst_guided_check_buffer (element, info, buffer))
     return FALSE;
-  mapping->is_mapped = gst_video_frame_map (&mapping->frame, info, buffer, flags | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
+  mapping->is_mapped = gst_video_frame_map (
+      &mapping->frame, info, buffer, flags | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
   if (mapping->is_mapped)
     return describe_frame (element, info, &mapping->frame, &mapping->image);
-  GST_ELEMENT_WARNING (element, RESOURCE, READ, ("Skipping a frame: its buffer cannot be mapped"), (NULL));
+  GST_ELEMENT_WARNING (element, RESOURCE, READ,
+      ("Skipping a frame: its buffer cannot be mapped"), (NULL));
   return FALSE;
 }
 
@@ -184,16 +216,24 @@ gst_guided_meta_survives (const GstVideoInfo *info, const GstMeta *meta)
 
   if (api == GST_VIDEO_CROP_META_API_TYPE)
     return !locates_frame (info, (const GstVideoCropMeta *) meta);
-  return !gst_meta_api_type_has_tag (api, g_quark_from_static_string (GST_META_TAG_MEMORY_STR)) &&
-      !gst_meta_api_type_has_tag (api, g_quark_from_static_string ("memory-reference"));
+  return !gst_meta_api_type_has_tag (
+             api, g_quark_from_static_string (GST_META_TAG_MEMORY_STR)) &&
+      !gst_meta_api_type_has_tag (
+          api, g_quark_from_static_string ("memory-reference"));
 }
 
 gboolean
 gst_guided_check_memory (GstElement *element, const GstVideoInfo *info)
 {
-  g_autofree gpointer trial = g_try_malloc (info->size);
+  gpointer trial = g_try_malloc (info->size);
+  gboolean available = trial != NULL;
 
-  if (!trial)
-    GST_ELEMENT_ERROR (element, RESOURCE, NO_SPACE_LEFT, ("Could not allocate %" G_GSIZE_FORMAT " bytes of memory for a %dx%d frame", info->size, info->width, info->height), (NULL));
-  return trial != NULL;
+  g_free (trial);
+  if (!available)
+    GST_ELEMENT_ERROR (element, RESOURCE, NO_SPACE_LEFT,
+        ("Could not allocate %" G_GSIZE_FORMAT
+         " bytes of memory for a %dx%d frame",
+            info->size, info->width, info->height),
+        (NULL));
+  return available;
 }

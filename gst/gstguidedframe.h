@@ -9,16 +9,19 @@
 
 G_BEGIN_DECLS
 
-void gst_guided_add_pad_template (GstElementClass *klass, const gchar *name, GstPadDirection direction);
+void gst_guided_add_pad_template (
+    GstElementClass *klass, const gchar *name, GstPadDirection direction);
 
 /* Whether frames of this kind can be filtered; the caps cannot say it all. */
 gboolean gst_guided_supports (GstElement *element, const GstVideoInfo *info);
 
 /* Whether a buffer claims to hold a whole frame. If not, posts a warning. */
-gboolean gst_guided_check_buffer (GstElement *element, const GstVideoInfo *info, GstBuffer *buffer);
+gboolean gst_guided_check_buffer (
+    GstElement *element, const GstVideoInfo *info, GstBuffer *buffer);
 
 /* Whether an element that knows nothing of metas could read this buffer. */
-gboolean gst_guided_is_plain_buffer (const GstVideoInfo *info, GstBuffer *buffer);
+gboolean gst_guided_is_plain_buffer (
+    const GstVideoInfo *info, GstBuffer *buffer);
 
 typedef struct {
   GuidedImage image;
@@ -26,18 +29,21 @@ typedef struct {
   gboolean is_mapped;
 } GstGuidedMapping;
 
-/* Maps the part of a buffer that `info` stands for. Posts a warning and fails if
- * that cannot be done. Unmap a zeroed mapping whatever the result. */
-gboolean gst_guided_map (GstElement *element, GstGuidedMapping *mapping, const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags);
+/* Maps the part of a buffer that `info` stands for. Posts a warning and fails
+ * if that cannot be done. Unmap a zeroed mapping whatever the result. */
+gboolean gst_guided_map (GstElement *element, GstGuidedMapping *mapping,
+    const GstVideoInfo *info, GstBuffer *buffer, GstMapFlags flags);
 void gst_guided_unmap (GstGuidedMapping *mapping);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstGuidedMapping, gst_guided_unmap)
 
 /* Whether a meta of an input buffer still holds for the filtered frame. */
-gboolean gst_guided_meta_survives (const GstVideoInfo *info, const GstMeta *meta);
+gboolean gst_guided_meta_survives (
+    const GstVideoInfo *info, const GstMeta *meta);
 
 /* GStreamer aborts when it cannot allocate a buffer. This tries first, and
  * posts an error instead. */
-gboolean gst_guided_check_memory (GstElement *element, const GstVideoInfo *info);
+gboolean gst_guided_check_memory (
+    GstElement *element, const GstVideoInfo *info);
 
 G_END_DECLS

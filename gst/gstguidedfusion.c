@@ -23,37 +23,86 @@ typedef GuidedFusionParams Params;
 
 GType gst_guided_fusion_get_type (void);
 G_DEFINE_TYPE (GstGuidedFusion, gst_guided_fusion, GST_TYPE_GUIDED_PAIR)
-GST_ELEMENT_REGISTER_DEFINE (guidedfusion, "guidedfusion", GST_RANK_NONE, gst_guided_fusion_get_type ())
+GST_ELEMENT_REGISTER_DEFINE (
+    guidedfusion, "guidedfusion", GST_RANK_NONE, gst_guided_fusion_get_type ())
 
 static GType method_get_type (void);
 GST_GUIDED_DEFINE_ENUM (method_get_type, "GstGuidedFusionMethod",
-    { GUIDED_FUSION_GFF, "Take each area from the view with more detail there", "gff" },
-    { GUIDED_FUSION_MGIF, "Filter sink, guided by the luma of both views", "mgif" },
-    { GUIDED_FUSION_FLASH, "The light of sink with the detail of the flash shot on guide", "flash" })
+    { GUIDED_FUSION_GFF, "Take each area from the view with more detail there",
+        "gff" },
+    { GUIDED_FUSION_MGIF, "Filter sink, guided by the luma of both views",
+        "mgif" },
+    { GUIDED_FUSION_FLASH,
+        "The light of sink with the detail of the flash shot on guide",
+        "flash" })
 
 static const GstGuidedProperty properties[] = {
-  { "method", "Method", "How the views are merged", FIELD_ENUM (method, method_get_type) },
-  { "base-radius", "Base radius", "gff: radius in pixels of the mean that splits base from detail; higher counts larger features as detail", FIELD_RADIUS (base_radius) },
-  { "saliency-radius", "Saliency radius", "gff: radius in pixels at which the saliency blur is cut off; higher takes in more of it", FIELD_RADIUS (saliency_radius) },
-  { "saliency-sigma", "Saliency sigma", "gff: standard deviation in pixels of the saliency blur; higher gives larger areas to one view", FIELD_DOUBLE (saliency_sigma, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
-  { "base-weight-radius", "Base weight radius", "gff: radius in pixels for the base weights; higher blends brightness more gradually", FIELD_RADIUS (base_weight_radius) },
-  { "base-weight-epsilon", "Base weight epsilon", "gff: epsilon, a variance, for the base weights; higher makes them follow edges less", FIELD_DOUBLE (base_weight_epsilon, 0, GUIDED_MAX_EPSILON) },
-  { "detail-weight-radius", "Detail weight radius", "gff: radius in pixels for the detail weights; higher blends detail more gradually", FIELD_RADIUS (detail_weight_radius) },
-  { "detail-weight-epsilon", "Detail weight epsilon", "gff: epsilon, a variance, for the detail weights; higher makes them follow edges less", FIELD_DOUBLE (detail_weight_epsilon, 0, GUIDED_MAX_EPSILON) },
-  { "radius", "Radius", "mgif: window radius in pixels; higher transfers larger structures", FIELD_RADIUS (radius) },
+  { "method", "Method", "How the views are merged",
+      FIELD_ENUM (method, method_get_type) },
+  { "base-radius", "Base radius",
+      "gff: radius in pixels of the mean that splits base from detail; higher "
+      "counts larger features as detail",
+      FIELD_RADIUS (base_radius) },
+  { "saliency-radius", "Saliency radius",
+      "gff: radius in pixels at which the saliency blur is cut off; higher "
+      "takes in more of it",
+      FIELD_RADIUS (saliency_radius) },
+  { "saliency-sigma", "Saliency sigma",
+      "gff: standard deviation in pixels of the saliency blur; higher gives "
+      "larger areas to one view",
+      FIELD_DOUBLE (saliency_sigma, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
+  { "base-weight-radius", "Base weight radius",
+      "gff: radius in pixels for the base weights; higher blends brightness "
+      "more gradually",
+      FIELD_RADIUS (base_weight_radius) },
+  { "base-weight-epsilon", "Base weight epsilon",
+      "gff: epsilon, a variance, for the base weights; higher makes them "
+      "follow edges less",
+      FIELD_DOUBLE (base_weight_epsilon, 0, GUIDED_MAX_EPSILON) },
+  { "detail-weight-radius", "Detail weight radius",
+      "gff: radius in pixels for the detail weights; higher blends detail more "
+      "gradually",
+      FIELD_RADIUS (detail_weight_radius) },
+  { "detail-weight-epsilon", "Detail weight epsilon",
+      "gff: epsilon, a variance, for the detail weights; higher makes them "
+      "follow edges less",
+      FIELD_DOUBLE (detail_weight_epsilon, 0, GUIDED_MAX_EPSILON) },
+  { "radius", "Radius",
+      "mgif: window radius in pixels; higher transfers larger structures",
+      FIELD_RADIUS (radius) },
   PROPERTY_LAMBDA1,
   PROPERTY_LAMBDA2,
-  { "smoother-radius", "Smoother radius", "flash: radius in pixels of the box mean under both views; higher takes larger detail from the flash view", FIELD_RADIUS (smoother_radius) },
-  { "ambient-radius", "Ambient radius", "flash: patch radius in pixels for the ambient view; higher keeps more of its edges", FIELD_RADIUS (ambient_radius) },
-  { "ambient-epsilon", "Ambient epsilon", "flash: epsilon, as in gaif, for the ambient view; higher removes more of its noise", FIELD_DOUBLE (ambient_epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
-  { "flash-radius", "Flash radius", "flash: patch radius in pixels for the flash view; higher takes fewer of its edges as detail", FIELD_RADIUS (flash_radius) },
-  { "flash-epsilon", "Flash epsilon", "flash: epsilon, as in gaif, for the flash view; higher transfers stronger detail", FIELD_DOUBLE (flash_epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
-  { "flash-offset", "Flash offset", "flash: added to the flash view, of samples from 0 to 1, before dividing; higher takes less from its shadows", FIELD_DOUBLE (flash_offset, GUIDED_MIN_FLASH_OFFSET, 1) },
+  { "smoother-radius", "Smoother radius",
+      "flash: radius in pixels of the box mean under both views; higher takes "
+      "larger detail from the flash view",
+      FIELD_RADIUS (smoother_radius) },
+  { "ambient-radius", "Ambient radius",
+      "flash: patch radius in pixels for the ambient view; higher keeps more "
+      "of its edges",
+      FIELD_RADIUS (ambient_radius) },
+  { "ambient-epsilon", "Ambient epsilon",
+      "flash: epsilon, as in gaif, for the ambient view; higher removes more "
+      "of its noise",
+      FIELD_DOUBLE (ambient_epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
+  { "flash-radius", "Flash radius",
+      "flash: patch radius in pixels for the flash view; higher takes fewer of "
+      "its edges as detail",
+      FIELD_RADIUS (flash_radius) },
+  { "flash-epsilon", "Flash epsilon",
+      "flash: epsilon, as in gaif, for the flash view; higher transfers "
+      "stronger detail",
+      FIELD_DOUBLE (flash_epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
+  { "flash-offset", "Flash offset",
+      "flash: added to the flash view, of samples from 0 to 1, before "
+      "dividing; higher takes less from its shadows",
+      FIELD_DOUBLE (flash_offset, GUIDED_MIN_FLASH_OFFSET, 1) },
   { NULL },
 };
 
 static gboolean
-gst_guided_fusion_filter (GuidedContext *context, const GstGuidedParams *params, const GuidedImage *input, const GuidedImage *guide, const GuidedImage *output, GError **error)
+gst_guided_fusion_filter (GuidedContext *context, const GstGuidedParams *params,
+    const GuidedImage *input, const GuidedImage *guide,
+    const GuidedImage *output, GError **error)
 {
   return guided_fusion (context, &params->fusion, input, guide, output, error);
 }
@@ -61,9 +110,12 @@ gst_guided_fusion_filter (GuidedContext *context, const GstGuidedParams *params,
 static void
 gst_guided_fusion_class_init (GstGuidedFusionClass *klass)
 {
-  static const GstGuidedParams defaults = { .fusion = GUIDED_FUSION_PARAMS_INIT };
+  static const GstGuidedParams defaults = { .fusion =
+                                                GUIDED_FUSION_PARAMS_INIT };
 
-  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Guided fusion", "Filter/Effect/Video", "Merges two views of one scene", GST_GUIDED_AUTHOR);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Guided fusion", "Filter/Effect/Video", "Merges two views of one scene",
+      GST_GUIDED_AUTHOR);
   gst_guided_pair_class_install (klass, properties, &defaults);
   klass->filter = gst_guided_fusion_filter;
 }

@@ -24,32 +24,46 @@ typedef GuidedJointParams Params;
 
 GType gst_guided_joint_get_type (void);
 G_DEFINE_TYPE (GstGuidedJoint, gst_guided_joint, GST_TYPE_GUIDED_PAIR)
-GST_ELEMENT_REGISTER_DEFINE (guidedjoint, "guidedjoint", GST_RANK_NONE, gst_guided_joint_get_type ())
+GST_ELEMENT_REGISTER_DEFINE (
+    guidedjoint, "guidedjoint", GST_RANK_NONE, gst_guided_joint_get_type ())
 
 static GType method_get_type (void);
 GST_GUIDED_DEFINE_ENUM (method_get_type, "GstGuidedJointMethod",
     { GUIDED_JOINT_GUIDED, "Guided filter", "guided" },
-    { GUIDED_JOINT_WGIF, "Weighted guided filter; takes guide=color as luma", "wgif" },
-    { GUIDED_JOINT_GDGIF, "Gradient-domain guided filter; takes guide=color as luma", "gdgif" },
+    { GUIDED_JOINT_WGIF, "Weighted guided filter; takes guide=color as luma",
+        "wgif" },
+    { GUIDED_JOINT_GDGIF,
+        "Gradient-domain guided filter; takes guide=color as luma", "gdgif" },
     { GUIDED_JOINT_MGIF, "Multichannel guided filter", "mgif" },
-    { GUIDED_JOINT_GAIF, "Restore the edges that the guide, a blurred copy, has lost", "gaif" })
+    { GUIDED_JOINT_GAIF,
+        "Restore the edges that the guide, a blurred copy, has lost", "gaif" })
 
 static const GstGuidedProperty properties[] = {
-  { "method", "Method", "The joint filter", FIELD_ENUM (method, method_get_type) },
-  { "guide", "Guide", "Which of the guide's channels steer each channel", FIELD_ENUM (guide, gst_guided_guide_get_type) },
+  { "method", "Method", "The joint filter",
+      FIELD_ENUM (method, method_get_type) },
+  { "guide", "Guide", "Which of the guide's channels steer each channel",
+      FIELD_ENUM (guide, gst_guided_guide_get_type) },
   PROPERTY_RADIUS,
-  { "epsilon", "Epsilon", "Variance of the guide, for samples from 0 to 1, below which its structure is ignored; higher smooths more. With gaif, as in that element", FIELD_DOUBLE (epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
+  { "epsilon", "Epsilon",
+      "Variance of the guide, for samples from 0 to 1, below which its "
+      "structure is ignored; higher smooths more. With gaif, as in that "
+      "element",
+      FIELD_DOUBLE (epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
   PROPERTY_SUBSAMPLE,
   PROPERTY_LAMBDA1,
   PROPERTY_LAMBDA2,
-  { "norm", "Norm", "gaif: how lost detail is measured", FIELD_ENUM (norm, gst_guided_norm_get_type) },
-  { "weighting", "Weighting", "gaif: how epsilon varies over the frame", FIELD_ENUM (weighting, gst_guided_gaif_weighting_get_type) },
+  { "norm", "Norm", "gaif: how lost detail is measured",
+      FIELD_ENUM (norm, gst_guided_norm_get_type) },
+  { "weighting", "Weighting", "gaif: how epsilon varies over the frame",
+      FIELD_ENUM (weighting, gst_guided_gaif_weighting_get_type) },
   PROPERTY_DETAIL,
   { NULL },
 };
 
 static gboolean
-gst_guided_joint_filter (GuidedContext *context, const GstGuidedParams *params, const GuidedImage *input, const GuidedImage *guide, const GuidedImage *output, GError **error)
+gst_guided_joint_filter (GuidedContext *context, const GstGuidedParams *params,
+    const GuidedImage *input, const GuidedImage *guide,
+    const GuidedImage *output, GError **error)
 {
   return guided_joint (context, &params->joint, input, guide, output, error);
 }
@@ -59,7 +73,9 @@ gst_guided_joint_class_init (GstGuidedJointClass *klass)
 {
   static const GstGuidedParams defaults = { .joint = GUIDED_JOINT_PARAMS_INIT };
 
-  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Joint guided filter", "Filter/Effect/Video", "Filters one video with the structure of another", GST_GUIDED_AUTHOR);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Joint guided filter", "Filter/Effect/Video",
+      "Filters one video with the structure of another", GST_GUIDED_AUTHOR);
   gst_guided_pair_class_install (klass, properties, &defaults);
   klass->filter = gst_guided_joint_filter;
 }

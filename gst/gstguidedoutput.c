@@ -23,20 +23,24 @@ allow_smaller (GstStructure *structure, const gchar *field)
 static gboolean
 is_size_field (GQuark field, GValue *value, gpointer data)
 {
-  return field == g_quark_from_static_string ("width") || field == g_quark_from_static_string ("height");
+  return field == g_quark_from_static_string ("width") ||
+      field == g_quark_from_static_string ("height");
 }
 
 GstCaps *
-gst_guided_output_query_input_caps (GstGuidedOutput *output, gboolean is_guide, GstCaps *filter)
+gst_guided_output_query_input_caps (
+    GstGuidedOutput *output, gboolean is_guide, GstCaps *filter)
 {
   g_autoptr (GstCaps) supported = gst_pad_get_pad_template_caps (output->pad);
-  g_autoptr (GstCaps) full_size = gst_caps_make_writable (gst_pad_peer_query_caps (output->pad, supported));
+  g_autoptr (GstCaps) full_size =
+      gst_caps_make_writable (gst_pad_peer_query_caps (output->pad, supported));
   g_autoptr (GstCaps) either = NULL;
   g_autoptr (GstCaps) allowed = NULL;
   GstCaps *smaller;
 
   for (guint i = 0; is_guide && i < gst_caps_get_size (full_size); i++)
-    gst_structure_filter_and_map_in_place (gst_caps_get_structure (full_size, i), is_size_field, NULL);
+    gst_structure_filter_and_map_in_place (
+        gst_caps_get_structure (full_size, i), is_size_field, NULL);
 
   smaller = gst_caps_copy (full_size);
   for (guint i = 0; i < gst_caps_get_size (smaller); i++) {
@@ -48,8 +52,11 @@ gst_guided_output_query_input_caps (GstGuidedOutput *output, gboolean is_guide, 
   }
 
   either = gst_caps_merge (g_steal_pointer (&full_size), smaller);
-  allowed = gst_caps_intersect_full (either, supported, GST_CAPS_INTERSECT_FIRST);
-  return filter ? gst_caps_intersect_full (filter, allowed, GST_CAPS_INTERSECT_FIRST) : g_steal_pointer (&allowed);
+  allowed =
+      gst_caps_intersect_full (either, supported, GST_CAPS_INTERSECT_FIRST);
+  return filter
+      ? gst_caps_intersect_full (filter, allowed, GST_CAPS_INTERSECT_FIRST)
+      : g_steal_pointer (&allowed);
 }
 
 static void
@@ -69,7 +76,8 @@ replace_pool (GstGuidedOutput *output, GstBufferPool *pool)
 }
 
 static gboolean
-start_pool (GstBufferPool *pool, GstQuery *query, guint size, guint min, guint max)
+start_pool (
+    GstBufferPool *pool, GstQuery *query, guint size, guint min, guint max)
 {
   GstStructure *config = gst_buffer_pool_get_config (pool);
   g_autoptr (GstAllocator) allocator = NULL;
@@ -83,8 +91,10 @@ start_pool (GstBufferPool *pool, GstQuery *query, guint size, guint min, guint m
     gst_buffer_pool_config_set_allocator (config, allocator, &params);
   }
   if (gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL))
-    gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-  return gst_buffer_pool_set_config (pool, config) && gst_buffer_pool_set_active (pool, TRUE);
+    gst_buffer_pool_config_add_option (
+        config, GST_BUFFER_POOL_OPTION_VIDEO_META);
+  return gst_buffer_pool_set_config (pool, config) &&
+      gst_buffer_pool_set_active (pool, TRUE);
 }
 
 /* Downstream's pool if it offers one that works, else one of our own. */
@@ -95,9 +105,11 @@ choose_pool (GstGuidedOutput *output, GstCaps *caps)
   GstBufferPool *pool = NULL;
   guint size = 0, min = 0, max = 0;
 
-  if (gst_pad_peer_query (output->pad, query) && gst_query_get_n_allocation_pools (query) > 0)
+  if (gst_pad_peer_query (output->pad, query) &&
+      gst_query_get_n_allocation_pools (query) > 0)
     gst_query_parse_nth_allocation_pool (query, 0, &pool, &size, &min, &max);
-  if (!pool || !start_pool (pool, query, MAX (size, output->info.size), min, max)) {
+  if (!pool ||
+      !start_pool (pool, query, MAX (size, output->info.size), min, max)) {
     gst_clear_object (&pool);
     pool = gst_video_buffer_pool_new ();
     if (!start_pool (pool, query, output->info.size, 0, 0))
@@ -108,7 +120,8 @@ choose_pool (GstGuidedOutput *output, GstCaps *caps)
 }
 
 static GstCaps *
-make_caps (GstCaps *input_caps, const GstVideoInfo *input, const GstVideoInfo *guide)
+make_caps (
+    GstCaps *input_caps, const GstVideoInfo *input, const GstVideoInfo *guide)
 {
   GstCaps *caps = gst_caps_copy (input_caps);
   gchar *colorimetry;
@@ -116,12 +129,18 @@ make_caps (GstCaps *input_caps, const GstVideoInfo *input, const GstVideoInfo *g
   if (guide->width <= input->width && guide->height <= input->height)
     return caps;
 
-  gst_caps_set_simple (caps, "width", G_TYPE_INT, MAX (input->width, guide->width), "height", G_TYPE_INT, MAX (input->height, guide->height), NULL);
+  gst_caps_set_simple (caps, "width", G_TYPE_INT,
+      MAX (input->width, guide->width), "height", G_TYPE_INT,
+      MAX (input->height, guide->height), NULL);
   if (guide->width >= input->width && guide->height >= input->height)
-    gst_caps_set_simple (caps, "pixel-aspect-ratio", GST_TYPE_FRACTION, guide->par_n, guide->par_d, NULL);
+    gst_caps_set_simple (caps, "pixel-aspect-ratio", GST_TYPE_FRACTION,
+        guide->par_n, guide->par_d, NULL);
 
-  /* The default colorimetry depends on the size, and must not change with it. */
-  colorimetry = GST_VIDEO_INFO_IS_YUV (input) ? gst_video_colorimetry_to_string (&input->colorimetry) : NULL;
+  /* The default colorimetry depends on the size, and must not change with it.
+   */
+  colorimetry = GST_VIDEO_INFO_IS_YUV (input)
+      ? gst_video_colorimetry_to_string (&input->colorimetry)
+      : NULL;
   if (colorimetry)
     gst_caps_set_simple (caps, "colorimetry", G_TYPE_STRING, colorimetry, NULL);
   g_free (colorimetry);
@@ -131,7 +150,8 @@ make_caps (GstCaps *input_caps, const GstVideoInfo *input, const GstVideoInfo *g
 static gboolean
 forward_waiting_event (GstPad *sink, GstEvent **event, gpointer source)
 {
-  if (GST_EVENT_TYPE (*event) > GST_EVENT_CAPS && GST_EVENT_TYPE (*event) != GST_EVENT_EOS)
+  if (GST_EVENT_TYPE (*event) > GST_EVENT_CAPS &&
+      GST_EVENT_TYPE (*event) != GST_EVENT_EOS)
     gst_pad_push_event (source, gst_event_ref (*event));
   return TRUE;
 }
@@ -143,7 +163,8 @@ announce_caps (GstGuidedOutput *output, GstPad *sink, GstCaps *caps)
 
   if (current && gst_caps_is_equal (current, caps))
     return TRUE;
-  if (!gst_pad_peer_query_accept_caps (output->pad, caps) || !gst_pad_push_event (output->pad, gst_event_new_caps (caps)))
+  if (!gst_pad_peer_query_accept_caps (output->pad, caps) ||
+      !gst_pad_push_event (output->pad, gst_event_new_caps (caps)))
     return FALSE;
   if (!current)
     gst_pad_sticky_events_foreach (sink, forward_waiting_event, output->pad);
@@ -151,16 +172,20 @@ announce_caps (GstGuidedOutput *output, GstPad *sink, GstCaps *caps)
 }
 
 GstFlowReturn
-gst_guided_output_negotiate (GstGuidedOutput *output, GstPad *sink, const GstVideoInfo *input, const GstVideoInfo *guide)
+gst_guided_output_negotiate (GstGuidedOutput *output, GstPad *sink,
+    const GstVideoInfo *input, const GstVideoInfo *guide)
 {
   g_autoptr (GstCaps) input_caps = gst_pad_get_current_caps (sink);
   g_autoptr (GstCaps) caps = NULL;
   gboolean reconfigure = gst_pad_check_reconfigure (output->pad);
 
   if (!input_caps)
-    return GST_PAD_IS_FLUSHING (sink) ? GST_FLOW_FLUSHING : GST_FLOW_NOT_NEGOTIATED;
+    return GST_PAD_IS_FLUSHING (sink) ? GST_FLOW_FLUSHING
+                                      : GST_FLOW_NOT_NEGOTIATED;
   guide = guide ? guide : input;
-  if (!reconfigure && input_caps == output->input_caps && output->info.width == MAX (input->width, guide->width) && output->info.height == MAX (input->height, guide->height))
+  if (!reconfigure && input_caps == output->input_caps &&
+      output->info.width == MAX (input->width, guide->width) &&
+      output->info.height == MAX (input->height, guide->height))
     return GST_FLOW_OK;
 
   gst_guided_output_clear (output);
@@ -177,38 +202,48 @@ gst_guided_output_negotiate (GstGuidedOutput *output, GstPad *sink, const GstVid
   if (GST_PAD_IS_FLUSHING (output->pad))
     return GST_FLOW_FLUSHING;
   GST_ELEMENT_ERROR (output->element, CORE, NEGOTIATION,
-      ("Downstream does not take %dx%d %s: the output has the format of the sink pad and the size of the larger input",
-          output->info.width, output->info.height, GST_VIDEO_INFO_NAME (input)), ("%" GST_PTR_FORMAT, (gpointer) caps));
+      ("Downstream does not take %dx%d %s: the output has the format of the "
+       "sink pad and the size of the larger input",
+          output->info.width, output->info.height, GST_VIDEO_INFO_NAME (input)),
+      ("%" GST_PTR_FORMAT, (gpointer) caps));
   return GST_FLOW_NOT_NEGOTIATED;
 }
 
 /* Metas that hold positions are scaled with the picture. */
 static void
-copy_meta (GstMeta *meta, GstBuffer *from, GstBuffer *to, GstVideoMetaTransform *sizes)
+copy_meta (
+    GstMeta *meta, GstBuffer *from, GstBuffer *to, GstVideoMetaTransform *sizes)
 {
   GstMetaTransformFunction transform = meta->info->transform_func;
   GstMetaTransformCopy whole = { FALSE, 0, -1 };
-  gboolean is_enlarged = sizes->in_info->width != sizes->out_info->width || sizes->in_info->height != sizes->out_info->height;
+  gboolean is_enlarged = sizes->in_info->width != sizes->out_info->width ||
+      sizes->in_info->height != sizes->out_info->height;
 
   if (!transform || !gst_guided_meta_survives (sizes->in_info, meta))
     return;
-  if (is_enlarged && gst_meta_api_type_has_tag (meta->info->api, g_quark_from_static_string (GST_META_TAG_VIDEO_SIZE_STR)))
-    transform (to, meta, from, gst_video_meta_transform_scale_get_quark (), sizes);
+  if (is_enlarged &&
+      gst_meta_api_type_has_tag (meta->info->api,
+          g_quark_from_static_string (GST_META_TAG_VIDEO_SIZE_STR)))
+    transform (
+        to, meta, from, gst_video_meta_transform_scale_get_quark (), sizes);
   else
     transform (to, meta, from, g_quark_from_static_string ("gst-copy"), &whole);
 }
 
 GstFlowReturn
-gst_guided_output_acquire (GstGuidedOutput *output, GstBuffer *input, const GstVideoInfo *info, GstBuffer **buffer)
+gst_guided_output_acquire (GstGuidedOutput *output, GstBuffer *input,
+    const GstVideoInfo *info, GstBuffer **buffer)
 {
-  GstFlowReturn flow = gst_buffer_pool_acquire_buffer (output->pool, buffer, NULL);
+  GstFlowReturn flow =
+      gst_buffer_pool_acquire_buffer (output->pool, buffer, NULL);
   GstVideoMetaTransform sizes = { (GstVideoInfo *) info, &output->info };
   gpointer state = NULL;
   GstMeta *meta;
 
   if (flow != GST_FLOW_OK)
     return flow;
-  gst_buffer_copy_into (*buffer, input, GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
+  gst_buffer_copy_into (*buffer, input,
+      GST_BUFFER_COPY_FLAGS | GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
   while ((meta = gst_buffer_iterate_meta (input, &state)))
     copy_meta (meta, input, *buffer, &sizes);
   return GST_FLOW_OK;

@@ -17,18 +17,22 @@ typedef struct {
 } GstGuidedOutput;
 
 /* The caps that an input may have, given those that downstream takes. */
-GstCaps *gst_guided_output_query_input_caps (GstGuidedOutput *output, gboolean is_guide, GstCaps *filter);
+GstCaps *gst_guided_output_query_input_caps (
+    GstGuidedOutput *output, gboolean is_guide, GstCaps *filter);
 
 /* Brings the caps and the pool up to date for frames from `sink`. `guide` is
  * NULL while its size is unknown. The first caps are followed by the sticky
  * events that waited for them on `sink`. */
-GstFlowReturn gst_guided_output_negotiate (GstGuidedOutput *output, GstPad *sink, const GstVideoInfo *input, const GstVideoInfo *guide);
+GstFlowReturn gst_guided_output_negotiate (GstGuidedOutput *output,
+    GstPad *sink, const GstVideoInfo *input, const GstVideoInfo *guide);
 
 /* A buffer with the timestamps, flags and metas of `input`. */
-GstFlowReturn gst_guided_output_acquire (GstGuidedOutput *output, GstBuffer *input, const GstVideoInfo *info, GstBuffer **buffer);
+GstFlowReturn gst_guided_output_acquire (GstGuidedOutput *output,
+    GstBuffer *input, const GstVideoInfo *info, GstBuffer **buffer);
 
 /* Wakes a thread that waits for a buffer. Any thread may call this. */
-void gst_guided_output_set_flushing (GstGuidedOutput *output, gboolean flushing);
+void gst_guided_output_set_flushing (
+    GstGuidedOutput *output, gboolean flushing);
 
 void gst_guided_output_clear (GstGuidedOutput *output);
 

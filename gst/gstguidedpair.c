@@ -12,15 +12,20 @@
 /* The frames of one input that are held at a time. */
 #define FRAMES_HELD 2
 
-enum { PROP_LATENCY = 1, PROP_QOS };
+enum {
+  PROP_LATENCY = 1,
+  PROP_QOS
+};
 
-G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstGuidedPair, gst_guided_pair, GST_TYPE_ELEMENT,
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstGuidedPair, gst_guided_pair,
+    GST_TYPE_ELEMENT,
     G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_guided_engine_init_preset))
 
 static GstGuidedSpan
 span_of_buffer (const GstGuidedInput *input, GstBuffer *buffer)
 {
-  return gst_guided_span (&input->segment, GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
+  return gst_guided_span (
+      &input->segment, GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
 }
 
 static GstClockTimeDiff
@@ -38,12 +43,14 @@ take_caps (GstGuidedPair *self, GstGuidedInput *input, GstEvent *event)
   GstCaps *caps;
 
   gst_event_parse_caps (event, &caps);
-  input->has_caps = gst_video_info_from_caps (&input->info, caps) && gst_guided_supports (GST_ELEMENT (self), &input->info);
+  input->has_caps = gst_video_info_from_caps (&input->info, caps) &&
+      gst_guided_supports (GST_ELEMENT (self), &input->info);
   return input->has_caps;
 }
 
 static void
-set_qos (GstGuidedPair *self, GstClockTimeDiff earliest_time, gdouble proportion)
+set_qos (
+    GstGuidedPair *self, GstClockTimeDiff earliest_time, gdouble proportion)
 {
   GST_OBJECT_LOCK (self);
   self->earliest_time = earliest_time;
@@ -57,7 +64,8 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   GstGuidedPair *self = GST_GUIDED_PAIR (parent);
 
   if (self->sink.has_caps)
-    return gst_guided_sync_push (&self->sync, buffer, span_of_buffer (&self->sink, buffer));
+    return gst_guided_sync_push (
+        &self->sync, buffer, span_of_buffer (&self->sink, buffer));
   gst_buffer_unref (buffer);
   return GST_FLOW_NOT_NEGOTIATED;
 }
@@ -66,9 +74,11 @@ static GstFlowReturn
 guide_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (parent);
-  GstGuidedGuideFrame frame = { buffer, self->guide.info, span_of_buffer (&self->guide, buffer) };
+  GstGuidedGuideFrame frame = { buffer, self->guide.info,
+    span_of_buffer (&self->guide, buffer) };
 
-  if (self->guide.has_caps && gst_guided_check_buffer (GST_ELEMENT (self), &frame.info, buffer))
+  if (self->guide.has_caps &&
+      gst_guided_check_buffer (GST_ELEMENT (self), &frame.info, buffer))
     return gst_guided_sync_push_guide (&self->sync, &frame);
   gst_guided_sync_add_guide_gap (&self->sync, frame.span.end);
   gst_buffer_unref (buffer);
@@ -91,13 +101,15 @@ start_task (GstGuidedPair *self)
   self->n_processed = self->n_dropped = 0;
   gst_guided_output_set_flushing (&self->output, FALSE);
   gst_guided_sync_set_flushing (&self->sync, FALSE);
-  return gst_pad_start_task (self->output.pad, gst_guided_pair_loop, self, NULL);
+  return gst_pad_start_task (
+      self->output.pad, gst_guided_pair_loop, self, NULL);
 }
 
 static gboolean
 flush_output (GstGuidedPair *self, GstEvent *event)
 {
-  gboolean starts = GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START, forwarded = FALSE;
+  gboolean starts = GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START,
+           forwarded = FALSE;
 
   /* A flush-stop may come alone, so either one halts the task. */
   interrupt_task (self);
@@ -121,14 +133,16 @@ end_stream (GstGuidedPair *self, GstFlowReturn last_flow)
   /* Upstream will push nothing more, so it would never hear of these. */
   if (last_flow == GST_FLOW_NOT_LINKED || last_flow < GST_FLOW_EOS)
     GST_ELEMENT_FLOW_ERROR (self, last_flow);
-  else if (self->n_processed && !gst_pad_is_linked (self->guide.pad) && !gst_pad_has_current_caps (self->guide.pad))
+  else if (self->n_processed && !gst_pad_is_linked (self->guide.pad) &&
+      !gst_pad_has_current_caps (self->guide.pad))
     gst_guided_pair_post_unlinked (self);
   gst_guided_sync_set_ended (&self->sync, TRUE);
 }
 
 /* Returns whether the event goes on downstream now. */
 static gboolean
-take_serialized_event (GstGuidedPair *self, GstEvent *event, GstFlowReturn last_flow)
+take_serialized_event (
+    GstGuidedPair *self, GstEvent *event, GstFlowReturn last_flow)
 {
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_STREAM_START:
@@ -154,7 +168,8 @@ take_serialized_event (GstGuidedPair *self, GstEvent *event, GstFlowReturn last_
     return TRUE;
   if (GST_EVENT_IS_STICKY (event) && GST_EVENT_TYPE (event) != GST_EVENT_EOS)
     return FALSE;
-  if (self->sink.has_caps && last_flow == GST_FLOW_OK && GST_EVENT_TYPE (event) != GST_EVENT_CUSTOM_DOWNSTREAM)
+  if (self->sink.has_caps && last_flow == GST_FLOW_OK &&
+      GST_EVENT_TYPE (event) != GST_EVENT_CUSTOM_DOWNSTREAM)
     gst_guided_pair_negotiate (self, NULL);
   return TRUE;
 }
@@ -166,7 +181,8 @@ sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GstFlowReturn flow;
   gboolean handled;
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START || GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START ||
+      GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
     return flush_output (self, event);
   if (!GST_EVENT_IS_SERIALIZED (event))
     return gst_pad_push_event (self->output.pad, event);
@@ -191,7 +207,8 @@ guide_event (GstPad *pad, GstObject *parent, GstEvent *event)
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_FLUSH_START:
     case GST_EVENT_FLUSH_STOP:
-      gst_guided_sync_set_guide_flushing (&self->sync, GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START);
+      gst_guided_sync_set_guide_flushing (
+          &self->sync, GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START);
       break;
     case GST_EVENT_CAPS:
       handled = take_caps (self, &self->guide, event);
@@ -201,12 +218,16 @@ guide_event (GstPad *pad, GstObject *parent, GstEvent *event)
       gst_guided_sync_set_guide_ended (&self->sync, FALSE);
       break;
     case GST_EVENT_GAP:
-      gst_guided_sync_add_guide_gap (&self->sync, end_of_gap (&self->guide, event));
+      gst_guided_sync_add_guide_gap (
+          &self->sync, end_of_gap (&self->guide, event));
       break;
     case GST_EVENT_SEGMENT_DONE:
     case GST_EVENT_EOS:
-      if (!gst_guided_sync_set_guide_ended (&self->sync, TRUE) && GST_EVENT_TYPE (event) == GST_EVENT_EOS)
-        GST_ELEMENT_WARNING (self, STREAM, FAILED, ("The guide ended before its first frame; frames pass unfiltered"), (NULL));
+      if (!gst_guided_sync_set_guide_ended (&self->sync, TRUE) &&
+          GST_EVENT_TYPE (event) == GST_EVENT_EOS)
+        GST_ELEMENT_WARNING (self, STREAM, FAILED,
+            ("The guide ended before its first frame; frames pass unfiltered"),
+            (NULL));
       break;
     default:
       break;
@@ -239,14 +260,17 @@ input_query (GstPad *pad, GstObject *parent, GstQuery *query)
   switch (GST_QUERY_TYPE (query)) {
     case GST_QUERY_CAPS:
       gst_query_parse_caps (query, &filter);
-      caps = gst_guided_output_query_input_caps (&self->output, is_guide, filter);
+      caps =
+          gst_guided_output_query_input_caps (&self->output, is_guide, filter);
       gst_query_set_caps_result (query, caps);
       gst_caps_unref (caps);
       return TRUE;
     case GST_QUERY_ALLOCATION:
       return propose_allocation (query);
     default:
-      if (GST_QUERY_IS_SERIALIZED (query) && (is_guide || gst_guided_sync_drain (&self->sync) == GST_FLOW_FLUSHING))
+      if (GST_QUERY_IS_SERIALIZED (query) &&
+          (is_guide ||
+              gst_guided_sync_drain (&self->sync) == GST_FLOW_FLUSHING))
         return FALSE;
       return gst_pad_query_default (pad, parent, query);
   }
@@ -285,8 +309,13 @@ source_event (GstPad *pad, GstObject *parent, GstEvent *event)
 
   if (GST_EVENT_TYPE (event) == GST_EVENT_QOS) {
     gst_event_parse_qos (event, NULL, &proportion, &lateness, &timestamp);
-    set_qos (self, GST_CLOCK_TIME_IS_VALID (timestamp) ? (GstClockTimeDiff) timestamp + lateness : GST_CLOCK_STIME_NONE, proportion);
-  } else if (GST_EVENT_TYPE (event) == GST_EVENT_RECONFIGURE || GST_EVENT_TYPE (event) == GST_EVENT_LATENCY) {
+    set_qos (self,
+        GST_CLOCK_TIME_IS_VALID (timestamp)
+            ? (GstClockTimeDiff) timestamp + lateness
+            : GST_CLOCK_STIME_NONE,
+        proportion);
+  } else if (GST_EVENT_TYPE (event) == GST_EVENT_RECONFIGURE ||
+      GST_EVENT_TYPE (event) == GST_EVENT_LATENCY) {
     gst_pad_push_event (self->guide.pad, gst_event_ref (event));
   }
   return gst_pad_push_event (self->sink.pad, event);
@@ -309,7 +338,8 @@ source_query (GstPad *pad, GstObject *parent, GstQuery *query)
 }
 
 static gboolean
-activate_source (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
+activate_source (
+    GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (parent);
 
@@ -340,8 +370,10 @@ gst_guided_pair_change_state (GstElement *element, GstStateChange transition)
 
   if (starts && !gst_guided_engine_start (&self->engine))
     return GST_STATE_CHANGE_FAILURE;
-  result = GST_ELEMENT_CLASS (gst_guided_pair_parent_class)->change_state (element, transition);
-  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY || (starts && result == GST_STATE_CHANGE_FAILURE)) {
+  result = GST_ELEMENT_CLASS (gst_guided_pair_parent_class)
+               ->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY ||
+      (starts && result == GST_STATE_CHANGE_FAILURE)) {
     reset (self);
     gst_guided_engine_stop (&self->engine);
   }
@@ -349,7 +381,8 @@ gst_guided_pair_change_state (GstElement *element, GstStateChange transition)
 }
 
 static void
-gst_guided_pair_set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+gst_guided_pair_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (object);
 
@@ -361,11 +394,13 @@ gst_guided_pair_set_property (GObject *object, guint id, const GValue *value, GP
   GST_OBJECT_UNLOCK (self);
 
   if (id == PROP_LATENCY)
-    gst_element_post_message (GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
+    gst_element_post_message (
+        GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
 }
 
 static void
-gst_guided_pair_get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
+gst_guided_pair_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (object);
 
@@ -380,7 +415,8 @@ gst_guided_pair_get_property (GObject *object, guint id, GValue *value, GParamSp
 static void
 gst_guided_pair_constructed (GObject *object)
 {
-  gst_guided_engine_init (&GST_GUIDED_PAIR (object)->engine, GST_ELEMENT (object));
+  gst_guided_engine_init (
+      &GST_GUIDED_PAIR (object)->engine, GST_ELEMENT (object));
   G_OBJECT_CLASS (gst_guided_pair_parent_class)->constructed (object);
 }
 
@@ -396,7 +432,8 @@ gst_guided_pair_class_init (GstGuidedPairClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
+  GParamFlags flags =
+      G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING;
 
   object_class->set_property = gst_guided_pair_set_property;
   object_class->get_property = gst_guided_pair_get_property;
@@ -405,10 +442,13 @@ gst_guided_pair_class_init (GstGuidedPairClass *klass)
   element_class->change_state = gst_guided_pair_change_state;
 
   g_object_class_install_property (object_class, PROP_LATENCY,
-      g_param_spec_uint64 ("latency", "Latency", "Nanoseconds that a live frame waits for a late guide; higher pairs more exactly and delays the output",
+      g_param_spec_uint64 ("latency", "Latency",
+          "Nanoseconds that a live frame waits for a late guide; higher pairs "
+          "more exactly and delays the output",
           0, MAX_LATENCY, DEFAULT_LATENCY, flags));
   g_object_class_install_property (object_class, PROP_QOS,
-      g_param_spec_boolean ("qos", "QoS", "Handle Quality-of-Service events", TRUE, flags));
+      g_param_spec_boolean (
+          "qos", "QoS", "Handle Quality-of-Service events", TRUE, flags));
 
   gst_guided_add_pad_template (element_class, "sink", GST_PAD_SINK);
   gst_guided_add_pad_template (element_class, "guide", GST_PAD_SINK);
@@ -417,9 +457,11 @@ gst_guided_pair_class_init (GstGuidedPairClass *klass)
 }
 
 static GstPad *
-add_pad (GstGuidedPair *self, const gchar *name, GstPadEventFunction event, GstPadQueryFunction query)
+add_pad (GstGuidedPair *self, const gchar *name, GstPadEventFunction event,
+    GstPadQueryFunction query)
 {
-  GstPad *pad = gst_pad_new_from_template (gst_element_get_pad_template (GST_ELEMENT (self), name), name);
+  GstPad *pad = gst_pad_new_from_template (
+      gst_element_get_pad_template (GST_ELEMENT (self), name), name);
 
   gst_pad_set_event_function (pad, event);
   gst_pad_set_query_function (pad, query);
@@ -446,7 +488,9 @@ gst_guided_pair_init (GstGuidedPair *self)
 }
 
 void
-gst_guided_pair_class_install (GstGuidedPairClass *klass, const GstGuidedProperty *properties, const GstGuidedParams *defaults)
+gst_guided_pair_class_install (GstGuidedPairClass *klass,
+    const GstGuidedProperty *properties, const GstGuidedParams *defaults)
 {
-  gst_guided_engine_install (GST_ELEMENT_CLASS (klass), G_STRUCT_OFFSET (GstGuidedPair, engine), properties, defaults);
+  gst_guided_engine_install (GST_ELEMENT_CLASS (klass),
+      G_STRUCT_OFFSET (GstGuidedPair, engine), properties, defaults);
 }

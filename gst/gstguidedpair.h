@@ -4,8 +4,8 @@
  * frame on `sink`, made with the frame on `guide` that is current then.
  *
  * GstAggregator does not fit. It stays flushing until every pad has flushed,
- * which a still or unseekable guide never does, and it cannot notice an unlinked
- * pad. */
+ * which a still or unseekable guide never does, and it cannot notice an
+ * unlinked pad. */
 
 #pragma once
 
@@ -47,18 +47,22 @@ typedef struct {
 typedef struct {
   GstElementClass parent_class;
 
-  gboolean (*filter) (GuidedContext *context, const GstGuidedParams *params, const GuidedImage *input, const GuidedImage *guide, const GuidedImage *output, GError **error);
+  gboolean (*filter) (GuidedContext *context, const GstGuidedParams *params,
+      const GuidedImage *input, const GuidedImage *guide,
+      const GuidedImage *output, GError **error);
 } GstGuidedPairClass;
 
 GType gst_guided_pair_get_type (void);
 
-void gst_guided_pair_class_install (GstGuidedPairClass *klass, const GstGuidedProperty *properties, const GstGuidedParams *defaults);
+void gst_guided_pair_class_install (GstGuidedPairClass *klass,
+    const GstGuidedProperty *properties, const GstGuidedParams *defaults);
 
 /* The source pad's task, which takes one frame through. */
 void gst_guided_pair_loop (gpointer data);
 
 /* Sets the output's caps for this guide frame, which may be NULL. */
-GstFlowReturn gst_guided_pair_negotiate (GstGuidedPair *self, const GstVideoInfo *guide);
+GstFlowReturn gst_guided_pair_negotiate (
+    GstGuidedPair *self, const GstVideoInfo *guide);
 
 void gst_guided_pair_post_unlinked (GstGuidedPair *self);
 

@@ -13,7 +13,9 @@ gst_guided_pair_update_latency (GstGuidedPair *self, GstQuery *query)
 {
   GstPad *pads[] = { self->sink.pad, self->guide.pad };
   gboolean live[2] = { FALSE }, answered[2];
-  GstClockTime min[2] = { 0 }, max[2] = { GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE }, patience = 0;
+  GstClockTime min[2] = { 0 },
+               max[2] = { GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE },
+               patience = 0;
 
   for (int i = 0; i < 2; i++) {
     g_autoptr (GstQuery) upstream = gst_query_new_latency ();
@@ -32,9 +34,11 @@ gst_guided_pair_update_latency (GstGuidedPair *self, GstQuery *query)
     patience = MAX (min[0], min[1]) - min[0] + self->latency;
     GST_OBJECT_UNLOCK (self);
   }
-  gst_guided_sync_set_patience (&self->sync, live[0] || live[1] ? patience : GST_CLOCK_TIME_NONE);
+  gst_guided_sync_set_patience (
+      &self->sync, live[0] || live[1] ? patience : GST_CLOCK_TIME_NONE);
   if (query)
-    gst_query_set_latency (query, live[0] || live[1], min[0] + patience, GST_CLOCK_TIME_IS_VALID (max[0]) ? max[0] + patience : max[0]);
+    gst_query_set_latency (query, live[0] || live[1], min[0] + patience,
+        GST_CLOCK_TIME_IS_VALID (max[0]) ? max[0] + patience : max[0]);
   return answered[0];
 }
 
@@ -44,7 +48,8 @@ static gboolean
 is_too_late (GstGuidedPair *self, GstBuffer *buffer)
 {
   const GstSegment *segment = &self->sink.segment;
-  GstGuidedSpan span = gst_guided_span (segment, GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
+  GstGuidedSpan span = gst_guided_span (
+      segment, GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
   GstClockTimeDiff earliest;
   gdouble proportion;
   GstMessage *message;
@@ -57,15 +62,20 @@ is_too_late (GstGuidedPair *self, GstBuffer *buffer)
     return FALSE;
 
   message = gst_message_new_qos (GST_OBJECT (self), FALSE, span.start,
-      gst_segment_to_stream_time (segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer)), GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
-  gst_message_set_qos_values (message, earliest - span.start, proportion, 1000000);
-  gst_message_set_qos_stats (message, GST_FORMAT_BUFFERS, self->n_processed, ++self->n_dropped);
+      gst_segment_to_stream_time (
+          segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer)),
+      GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
+  gst_message_set_qos_values (
+      message, earliest - span.start, proportion, 1000000);
+  gst_message_set_qos_stats (
+      message, GST_FORMAT_BUFFERS, self->n_processed, ++self->n_dropped);
   gst_element_post_message (GST_ELEMENT (self), message);
   return TRUE;
 }
 
 static GstFlowReturn
-filter_frame (GstGuidedPair *self, GstBuffer *buffer, const GstGuidedGuideFrame *guide_frame, GstBuffer *result)
+filter_frame (GstGuidedPair *self, GstBuffer *buffer,
+    const GstGuidedGuideFrame *guide_frame, GstBuffer *result)
 {
   GstGuidedPairClass *klass = (GstGuidedPairClass *) G_OBJECT_GET_CLASS (self);
   GstElement *element = GST_ELEMENT (self);
@@ -75,32 +85,43 @@ filter_frame (GstGuidedPair *self, GstBuffer *buffer, const GstGuidedGuideFrame 
   g_auto (GstGuidedMapping) output = { 0 };
   GError *error = NULL;
 
-  if (!gst_guided_map (element, &input, &self->sink.info, buffer, GST_MAP_READ) || !gst_guided_map (element, &output, &self->output.info, result, GST_MAP_WRITE))
+  if (!gst_guided_map (
+          element, &input, &self->sink.info, buffer, GST_MAP_READ) ||
+      !gst_guided_map (
+          element, &output, &self->output.info, result, GST_MAP_WRITE))
     return FLOW_SKIPPED;
 
-  if (guide_frame->buffer && gst_guided_map (element, &guide, &guide_frame->info, guide_frame->buffer, GST_MAP_READ))
-    klass->filter (context, &self->engine.active.params, &input.image, &guide.image, &output.image, &error);
+  if (guide_frame->buffer &&
+      gst_guided_map (element, &guide, &guide_frame->info, guide_frame->buffer,
+          GST_MAP_READ))
+    klass->filter (context, &self->engine.active.params, &input.image,
+        &guide.image, &output.image, &error);
   else
     guided_enlarge (context, &input.image, &output.image, &error);
-  return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK : GST_FLOW_ERROR;
+  return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK
+                                                        : GST_FLOW_ERROR;
 }
 
 /* Before the first guide frame its caps, if known, already set the size. */
 GstFlowReturn
 gst_guided_pair_negotiate (GstGuidedPair *self, const GstVideoInfo *guide)
 {
-  g_autoptr (GstCaps) caps = guide ? NULL : gst_pad_get_current_caps (self->guide.pad);
+  g_autoptr (GstCaps) caps =
+      guide ? NULL : gst_pad_get_current_caps (self->guide.pad);
   GstVideoInfo announced;
 
   if (caps && gst_video_info_from_caps (&announced, caps))
     guide = &announced;
-  return gst_guided_output_negotiate (&self->output, self->sink.pad, &self->sink.info, guide);
+  return gst_guided_output_negotiate (
+      &self->output, self->sink.pad, &self->sink.info, guide);
 }
 
 static GstFlowReturn
-make_frame (GstGuidedPair *self, GstBuffer *buffer, const GstGuidedGuideFrame *guide, GstBuffer **result)
+make_frame (GstGuidedPair *self, GstBuffer *buffer,
+    const GstGuidedGuideFrame *guide, GstBuffer **result)
 {
-  GstFlowReturn flow = gst_guided_pair_negotiate (self, guide->buffer ? &guide->info : NULL);
+  GstFlowReturn flow =
+      gst_guided_pair_negotiate (self, guide->buffer ? &guide->info : NULL);
 
   if (flow != GST_FLOW_OK)
     return flow;
@@ -108,8 +129,10 @@ make_frame (GstGuidedPair *self, GstBuffer *buffer, const GstGuidedGuideFrame *g
     return GST_FLOW_ERROR;
   if (is_too_late (self, buffer))
     return FLOW_SKIPPED;
-  flow = gst_guided_output_acquire (&self->output, buffer, &self->sink.info, result);
-  return flow == GST_FLOW_OK ? filter_frame (self, buffer, guide, *result) : flow;
+  flow = gst_guided_output_acquire (
+      &self->output, buffer, &self->sink.info, result);
+  return flow == GST_FLOW_OK ? filter_frame (self, buffer, guide, *result)
+                             : flow;
 }
 
 static GstFlowReturn
@@ -117,7 +140,8 @@ process (GstGuidedPair *self, GstBuffer *buffer)
 {
   g_autoptr (GstBuffer) result = NULL;
   GstGuidedGuideFrame guide;
-  GstGuidedPairing pairing = gst_guided_sync_pair (&self->sync, self->guide.pad, &guide);
+  GstGuidedPairing pairing =
+      gst_guided_sync_pair (&self->sync, self->guide.pad, &guide);
   GstFlowReturn flow;
 
   if (pairing == GST_GUIDED_FLUSHED)
@@ -144,8 +168,11 @@ process (GstGuidedPair *self, GstBuffer *buffer)
 void
 gst_guided_pair_post_unlinked (GstGuidedPair *self)
 {
-  GST_ELEMENT_ERROR (self, CORE, PAD, ("The guide pad is not linked; this element needs a second video there"),
-      ("If it is linked later than %d seconds into the stream, link a queue to it from the start", GST_GUIDED_LINK_SECONDS));
+  GST_ELEMENT_ERROR (self, CORE, PAD,
+      ("The guide pad is not linked; this element needs a second video there"),
+      ("If it is linked later than %d seconds into the stream, link a queue to "
+       "it from the start",
+          GST_GUIDED_LINK_SECONDS));
 }
 
 void

@@ -5,28 +5,37 @@
 #define FIELD(type, fields) G_STRUCT_MEMBER (type, fields, property->offset)
 
 GParamSpec *
-gst_guided_property_make_spec (const GstGuidedProperty *property, gconstpointer defaults)
+gst_guided_property_make_spec (
+    const GstGuidedProperty *property, gconstpointer defaults)
 {
-  const gchar *name = property->name, *nick = property->nick, *blurb = property->blurb;
-  GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE;
+  const gchar *name = property->name, *nick = property->nick,
+              *blurb = property->blurb;
+  GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
+      GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE;
 
   switch (property->type) {
     case G_TYPE_INT:
-      return g_param_spec_int (name, nick, blurb, (gint) property->min, (gint) property->max, FIELD (gint, defaults), flags);
+      return g_param_spec_int (name, nick, blurb, (gint) property->min,
+          (gint) property->max, FIELD (gint, defaults), flags);
     case G_TYPE_UINT:
-      return g_param_spec_uint (name, nick, blurb, 0, (guint) property->max, FIELD (guint, defaults), flags);
+      return g_param_spec_uint (name, nick, blurb, 0, (guint) property->max,
+          FIELD (guint, defaults), flags);
     case G_TYPE_DOUBLE:
-      return g_param_spec_double (name, nick, blurb, property->min, property->max, FIELD (gdouble, defaults), flags);
+      return g_param_spec_double (name, nick, blurb, property->min,
+          property->max, FIELD (gdouble, defaults), flags);
     case G_TYPE_BOOLEAN:
-      return g_param_spec_boolean (name, nick, blurb, FIELD (gboolean, defaults), flags);
+      return g_param_spec_boolean (
+          name, nick, blurb, FIELD (gboolean, defaults), flags);
     default:
       gst_type_mark_as_plugin_api (property->get_enum_type (), 0);
-      return g_param_spec_enum (name, nick, blurb, property->get_enum_type (), FIELD (gint, defaults), flags);
+      return g_param_spec_enum (name, nick, blurb, property->get_enum_type (),
+          FIELD (gint, defaults), flags);
   }
 }
 
 void
-gst_guided_property_set (const GstGuidedProperty *property, gpointer fields, const GValue *value)
+gst_guided_property_set (
+    const GstGuidedProperty *property, gpointer fields, const GValue *value)
 {
   switch (property->type) {
     case G_TYPE_INT:
@@ -47,7 +56,8 @@ gst_guided_property_set (const GstGuidedProperty *property, gpointer fields, con
 }
 
 void
-gst_guided_property_get (const GstGuidedProperty *property, gconstpointer fields, GValue *value)
+gst_guided_property_get (
+    const GstGuidedProperty *property, gconstpointer fields, GValue *value)
 {
   switch (property->type) {
     case G_TYPE_INT:

@@ -6,8 +6,9 @@
 #define LOOK_AGAIN (100 * G_TIME_SPAN_MILLISECOND)
 
 /* Holds the lock to the end of the scope, and then wakes whoever waits. */
-#define CHANGE(sync) \
-  __attribute__ ((cleanup (end_change), unused)) GstGuidedSync *changing = begin_change (sync)
+#define CHANGE(sync)                                                           \
+  __attribute__ ((cleanup (end_change), unused)) GstGuidedSync *changing =     \
+      begin_change (sync)
 
 static GstGuidedSync *
 begin_change (GstGuidedSync *sync)
@@ -78,7 +79,8 @@ wait_for_task (GstGuidedSync *sync)
 }
 
 GstFlowReturn
-gst_guided_sync_push (GstGuidedSync *sync, GstBuffer *buffer, GstGuidedSpan span)
+gst_guided_sync_push (
+    GstGuidedSync *sync, GstBuffer *buffer, GstGuidedSpan span)
 {
   CHANGE (sync);
 
@@ -135,7 +137,8 @@ gst_guided_sync_set_flushing (GstGuidedSync *sync, gboolean flushing)
 }
 
 GstFlowReturn
-gst_guided_sync_push_guide (GstGuidedSync *sync, const GstGuidedGuideFrame *frame)
+gst_guided_sync_push_guide (
+    GstGuidedSync *sync, const GstGuidedGuideFrame *frame)
 {
   CHANGE (sync);
 
@@ -146,7 +149,8 @@ gst_guided_sync_push_guide (GstGuidedSync *sync, const GstGuidedGuideFrame *fram
     if (!sync->timeline.next.buffer) {
       sync->timeline.next = *frame;
       /* Waiting again pays only once the guide has caught up. */
-      if (frame->span.end >= sync->span.start || !GST_CLOCK_STIME_IS_VALID (frame->span.end))
+      if (frame->span.end >= sync->span.start ||
+          !GST_CLOCK_STIME_IS_VALID (frame->span.end))
         sync->guide_stalled = FALSE;
       return GST_FLOW_OK;
     }
@@ -199,15 +203,18 @@ wait_limit (GstGuidedSync *sync, gint64 since, gboolean is_linked)
 {
   if (sync->n_seeks)
     return G_MAXINT64;
-  if (gst_guided_timeline_settle (&sync->timeline, sync->span.start) || (!is_linked && sync->timeline.current.buffer))
+  if (gst_guided_timeline_settle (&sync->timeline, sync->span.start) ||
+      (!is_linked && sync->timeline.current.buffer))
     return 0;
   if (!GST_CLOCK_TIME_IS_VALID (sync->patience))
     return G_MAXINT64;
-  return sync->guide_stalled ? since : since + (gint64) (sync->patience / GST_USECOND);
+  return sync->guide_stalled ? since
+                             : since + (gint64) (sync->patience / GST_USECOND);
 }
 
 GstGuidedPairing
-gst_guided_sync_pair (GstGuidedSync *sync, GstPad *guide_pad, GstGuidedGuideFrame *guide)
+gst_guided_sync_pair (
+    GstGuidedSync *sync, GstPad *guide_pad, GstGuidedGuideFrame *guide)
 {
   gint64 since = g_get_monotonic_time ();
   CHANGE (sync);
@@ -217,9 +224,11 @@ gst_guided_sync_pair (GstGuidedSync *sync, GstPad *guide_pad, GstGuidedGuideFram
 
   while (sync->flow != GST_FLOW_FLUSHING) {
     gboolean is_linked = gst_pad_is_linked (guide_pad);
-    gint64 limit = wait_limit (sync, since, is_linked), now = g_get_monotonic_time ();
+    gint64 limit = wait_limit (sync, since, is_linked),
+           now = g_get_monotonic_time ();
 
-    if (limit && !is_linked && !sync->timeline.current.buffer && now >= sync->link_deadline)
+    if (limit && !is_linked && !sync->timeline.current.buffer &&
+        now >= sync->link_deadline)
       return GST_GUIDED_UNLINKED;
     if (now >= limit) {
       sync->guide_stalled = limit != 0;
@@ -228,7 +237,8 @@ gst_guided_sync_pair (GstGuidedSync *sync, GstPad *guide_pad, GstGuidedGuideFram
     }
     /* Settling may have made room for the guide's next frame. */
     g_cond_broadcast (&sync->changed);
-    g_cond_wait_until (&sync->changed, &sync->lock, MIN (limit, now + LOOK_AGAIN));
+    g_cond_wait_until (
+        &sync->changed, &sync->lock, MIN (limit, now + LOOK_AGAIN));
   }
   return GST_GUIDED_FLUSHED;
 }

@@ -20,7 +20,7 @@ typedef struct {
 
   GstBuffer *frame; /* of the main input, until the task is done with it */
   GstGuidedSpan span;
-  GstFlowReturn flow; /* of the last frame, or FLUSHING or EOS */
+  GstFlowReturn flow;        /* of the last frame, or FLUSHING or EOS */
   GstClockTimeDiff position; /* no later main frame starts before this */
 
   GstGuidedTimeline timeline;
@@ -50,7 +50,8 @@ void gst_guided_sync_set_seeking (GstGuidedSync *sync, gboolean seeking);
 
 /* For the main input. `push` and `drain` wait for the frame before, and return
  * its flow. */
-GstFlowReturn gst_guided_sync_push (GstGuidedSync *sync, GstBuffer *buffer, GstGuidedSpan span);
+GstFlowReturn gst_guided_sync_push (
+    GstGuidedSync *sync, GstBuffer *buffer, GstGuidedSpan span);
 GstFlowReturn gst_guided_sync_drain (GstGuidedSync *sync);
 void gst_guided_sync_skip_to (GstGuidedSync *sync, GstClockTimeDiff position);
 void gst_guided_sync_set_ended (GstGuidedSync *sync, gboolean ended);
@@ -58,16 +59,20 @@ void gst_guided_sync_set_ended (GstGuidedSync *sync, gboolean ended);
 void gst_guided_sync_set_flushing (GstGuidedSync *sync, gboolean flushing);
 
 /* For the guide */
-GstFlowReturn gst_guided_sync_push_guide (GstGuidedSync *sync, const GstGuidedGuideFrame *frame);
+GstFlowReturn gst_guided_sync_push_guide (
+    GstGuidedSync *sync, const GstGuidedGuideFrame *frame);
 void gst_guided_sync_add_guide_gap (GstGuidedSync *sync, GstClockTimeDiff end);
 /* Returns whether there is a guide frame to hold. */
 gboolean gst_guided_sync_set_guide_ended (GstGuidedSync *sync, gboolean ended);
-void gst_guided_sync_set_guide_flushing (GstGuidedSync *sync, gboolean flushing);
+void gst_guided_sync_set_guide_flushing (
+    GstGuidedSync *sync, gboolean flushing);
 
-/* For the task, in this order. `take` lends the frame until `finish`, or returns
- * NULL when flushing. `guide` gets a reference, or no buffer if there is none. */
+/* For the task, in this order. `take` lends the frame until `finish`, or
+ * returns NULL when flushing. `guide` gets a reference, or no buffer if there
+ * is none. */
 GstBuffer *gst_guided_sync_take (GstGuidedSync *sync);
-GstGuidedPairing gst_guided_sync_pair (GstGuidedSync *sync, GstPad *guide_pad, GstGuidedGuideFrame *guide);
+GstGuidedPairing gst_guided_sync_pair (
+    GstGuidedSync *sync, GstPad *guide_pad, GstGuidedGuideFrame *guide);
 void gst_guided_sync_finish (GstGuidedSync *sync, GstFlowReturn flow);
 
 G_END_DECLS

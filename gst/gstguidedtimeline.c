@@ -11,20 +11,27 @@ static GstClockTimeDiff
 running_time (const GstSegment *segment, GstClockTime position)
 {
   guint64 magnitude;
-  gint sign = gst_segment_to_running_time_full (segment, GST_FORMAT_TIME, position, &magnitude);
+  gint sign = gst_segment_to_running_time_full (
+      segment, GST_FORMAT_TIME, position, &magnitude);
 
-  return sign && magnitude < G_MAXINT64 / 2 ? sign * (GstClockTimeDiff) magnitude : GST_CLOCK_STIME_NONE;
+  return sign && magnitude < G_MAXINT64 / 2
+      ? sign * (GstClockTimeDiff) magnitude
+      : GST_CLOCK_STIME_NONE;
 }
 
 GstGuidedSpan
-gst_guided_span (const GstSegment *segment, GstClockTime timestamp, GstClockTime duration)
+gst_guided_span (
+    const GstSegment *segment, GstClockTime timestamp, GstClockTime duration)
 {
   GstClockTimeDiff from, to;
 
-  if (segment->format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID (timestamp))
+  if (segment->format != GST_FORMAT_TIME ||
+      !GST_CLOCK_TIME_IS_VALID (timestamp))
     return GST_GUIDED_UNTIMED;
   from = running_time (segment, timestamp);
-  to = GST_CLOCK_TIME_IS_VALID (duration) ? running_time (segment, timestamp + duration) : from;
+  to = GST_CLOCK_TIME_IS_VALID (duration)
+      ? running_time (segment, timestamp + duration)
+      : from;
   if (!IS_TIMED (from) || !IS_TIMED (to))
     return GST_GUIDED_UNTIMED;
   /* In reverse playback a frame's end comes first. */
@@ -49,7 +56,8 @@ gst_guided_timeline_clear (GstGuidedTimeline *timeline)
 void
 gst_guided_timeline_add_gap (GstGuidedTimeline *timeline, GstClockTimeDiff end)
 {
-  GstGuidedSpan *latest = timeline->next.buffer ? &timeline->next.span : &timeline->current.span;
+  GstGuidedSpan *latest =
+      timeline->next.buffer ? &timeline->next.span : &timeline->current.span;
 
   latest->end = MAX (latest->end, end);
 }
@@ -68,7 +76,8 @@ gst_guided_timeline_advance (GstGuidedTimeline *timeline, GstClockTimeDiff time)
 {
   GstClockTimeDiff start = timeline->next.span.start;
 
-  if (timeline->next.buffer && IS_TIMED (start) && IS_TIMED (time) && start <= time + SLACK)
+  if (timeline->next.buffer && IS_TIMED (start) && IS_TIMED (time) &&
+      start <= time + SLACK)
     take_next (timeline);
 }
 
@@ -78,14 +87,17 @@ gst_guided_timeline_settle (GstGuidedTimeline *timeline, GstClockTimeDiff time)
   const GstGuidedSpan *span = &timeline->current.span;
 
   gst_guided_timeline_advance (timeline, time);
-  if (timeline->next.buffer && !timeline->current_is_unused && !(IS_TIMED (time) && IS_TIMED (timeline->next.span.start)))
+  if (timeline->next.buffer && !timeline->current_is_unused &&
+      !(IS_TIMED (time) && IS_TIMED (timeline->next.span.start)))
     take_next (timeline);
 
   if (timeline->next.buffer || timeline->ended)
     return TRUE;
-  if (IS_TIMED (time) && (span->end > time + SLACK || span->start >= time - SLACK))
+  if (IS_TIMED (time) &&
+      (span->end > time + SLACK || span->start >= time - SLACK))
     return TRUE;
-  return timeline->current_is_unused && !(IS_TIMED (time) && IS_TIMED (span->start));
+  return timeline->current_is_unused &&
+      !(IS_TIMED (time) && IS_TIMED (span->start));
 }
 
 GstGuidedGuideFrame

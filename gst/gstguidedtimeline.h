@@ -13,7 +13,8 @@ typedef struct {
   GstClockTimeDiff start, end; /* equal if there is no duration */
 } GstGuidedSpan;
 
-#define GST_GUIDED_UNTIMED ((GstGuidedSpan){ GST_CLOCK_STIME_NONE, GST_CLOCK_STIME_NONE })
+#define GST_GUIDED_UNTIMED                                                     \
+  ((GstGuidedSpan){ GST_CLOCK_STIME_NONE, GST_CLOCK_STIME_NONE })
 
 typedef struct {
   GstBuffer *buffer;
@@ -27,7 +28,8 @@ typedef struct {
   gboolean ended;
 } GstGuidedTimeline;
 
-GstGuidedSpan gst_guided_span (const GstSegment *segment, GstClockTime timestamp, GstClockTime duration);
+GstGuidedSpan gst_guided_span (
+    const GstSegment *segment, GstClockTime timestamp, GstClockTime duration);
 
 /* Drops both frames. */
 void gst_guided_timeline_clear (GstGuidedTimeline *timeline);
@@ -36,14 +38,17 @@ void gst_guided_timeline_clear (GstGuidedTimeline *timeline);
 void gst_guided_timeline_flush (GstGuidedTimeline *timeline);
 
 /* Notes that no new frame comes before `end`. */
-void gst_guided_timeline_add_gap (GstGuidedTimeline *timeline, GstClockTimeDiff end);
+void gst_guided_timeline_add_gap (
+    GstGuidedTimeline *timeline, GstClockTimeDiff end);
 
 /* Makes the next frame current if it starts by `time`. */
-void gst_guided_timeline_advance (GstGuidedTimeline *timeline, GstClockTimeDiff time);
+void gst_guided_timeline_advance (
+    GstGuidedTimeline *timeline, GstClockTimeDiff time);
 
 /* Advances for a main frame at `time`, and returns whether no frame yet to come
  * could suit it better. Frames without a time are paired one to one. */
-gboolean gst_guided_timeline_settle (GstGuidedTimeline *timeline, GstClockTimeDiff time);
+gboolean gst_guided_timeline_settle (
+    GstGuidedTimeline *timeline, GstClockTimeDiff time);
 
 /* The current frame, with a new reference to its buffer if it has one. */
 GstGuidedGuideFrame gst_guided_timeline_use (GstGuidedTimeline *timeline);

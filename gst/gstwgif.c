@@ -37,8 +37,10 @@ GST_GUIDED_DEFINE_ENUM (weighting_get_type, "GstWgifWeighting",
 static const GstGuidedProperty properties[] = {
   PROPERTY_RADIUS,
   PROPERTY_EPSILON,
-  { "guide", "Guide", "Whose edges each channel keeps", FIELD_ENUM (guide, guide_get_type) },
-  { "weighting", "Weighting", "How epsilon is lowered at edges", FIELD_ENUM (weighting, weighting_get_type) },
+  { "guide", "Guide", "Whose edges each channel keeps",
+      FIELD_ENUM (guide, guide_get_type) },
+  { "weighting", "Weighting", "How epsilon is lowered at edges",
+      FIELD_ENUM (weighting, weighting_get_type) },
   PROPERTY_SUBSAMPLE,
   PROPERTY_DETAIL,
   PROPERTY_CHROMA,
@@ -46,9 +48,11 @@ static const GstGuidedProperty properties[] = {
 };
 
 static gboolean
-gst_wgif_filter (GstGuidedBase *self, GstBuffer *buffer, const GuidedImage *input, const GuidedImage *output, GError **error)
+gst_wgif_filter (GstGuidedBase *self, GstBuffer *buffer,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_filter (self->engine.context, &self->engine.active.params.filter, input, output, error);
+  return guided_filter (self->engine.context,
+      &self->engine.active.params.filter, input, output, error);
 }
 
 static gboolean
@@ -64,7 +68,10 @@ gst_wgif_class_init (GstWgifClass *klass)
 
   defaults.filter.weighting = GUIDED_WEIGHTING_VARIANCE;
 
-  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass), "Weighted guided filter", "Filter/Effect/Video", "Smooths or enhances detail with little halo at edges", GST_GUIDED_AUTHOR);
+  gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
+      "Weighted guided filter", "Filter/Effect/Video",
+      "Smooths or enhances detail with little halo at edges",
+      GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_wgif_filter;
   klass->changes_nothing = gst_wgif_changes_nothing;

@@ -9,9 +9,15 @@ plugin_init (GstPlugin *plugin)
 {
   GST_DEBUG_CATEGORY_INIT (gst_guided_debug, "guided", 0, "Guided filters");
 
-  return GST_ELEMENT_REGISTER (guidedfilter, plugin) && GST_ELEMENT_REGISTER (wgif, plugin) &&
-      GST_ELEMENT_REGISTER (gaif, plugin) && GST_ELEMENT_REGISTER (agf, plugin) &&
-      GST_ELEMENT_REGISTER (dehaze, plugin) && GST_ELEMENT_REGISTER (guidedjoint, plugin) && GST_ELEMENT_REGISTER (guidedfusion, plugin);
+  return GST_ELEMENT_REGISTER (guidedfilter, plugin) &&
+      GST_ELEMENT_REGISTER (wgif, plugin) &&
+      GST_ELEMENT_REGISTER (gaif, plugin) &&
+      GST_ELEMENT_REGISTER (agf, plugin) &&
+      GST_ELEMENT_REGISTER (dehaze, plugin) &&
+      GST_ELEMENT_REGISTER (guidedjoint, plugin) &&
+      GST_ELEMENT_REGISTER (guidedfusion, plugin);
 }
 
-GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, guided, "Edge-preserving video filters and dehazing", plugin_init, VERSION, "LGPL", PACKAGE, "Unknown package origin")
+GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, guided,
+    "Edge-preserving video filters and dehazing", plugin_init, VERSION, "LGPL",
+    PACKAGE, "Unknown package origin")

@@ -6,7 +6,10 @@
 #include <guided/guided.h>
 #include <stdlib.h>
 
-enum { WIDTH = 320, HEIGHT = 240 };
+enum {
+  WIDTH = 320,
+  HEIGHT = 240
+};
 
 static guint8 clean[HEIGHT][WIDTH], noisy[HEIGHT][WIDTH], result[HEIGHT][WIDTH];
 
@@ -27,7 +30,11 @@ main (void)
   g_autoptr (GuidedContext) context = guided_context_new ();
   g_autoptr (GError) error = NULL;
   GuidedFilterParams params = GUIDED_FILTER_PARAMS_INIT;
-  GuidedImage input = { .format = GUIDED_FORMAT_GRAY8, .width = WIDTH, .height = HEIGHT, .data = { noisy }, .stride = { WIDTH } };
+  GuidedImage input = { .format = GUIDED_FORMAT_GRAY8,
+    .width = WIDTH,
+    .height = HEIGHT,
+    .data = { noisy },
+    .stride = { WIDTH } };
   GuidedImage output = input;
 
   for (int y = 0; y < HEIGHT; y++) {
@@ -43,6 +50,7 @@ main (void)
     g_printerr ("%s\n", error->message);
     return 1;
   }
-  g_print ("mean error: %.1f levels before, %.1f after\n", mean_error (noisy), mean_error (result));
+  g_print ("mean error: %.1f levels before, %.1f after\n", mean_error (noisy),
+      mean_error (result));
   return mean_error (result) < mean_error (noisy) / 2 ? 0 : 1;
 }

@@ -34,8 +34,13 @@ roughness (double x, double y)
     int left = (int) floor (u), top = (int) floor (v);
     double across = u - left, down = v - top;
 
-    sum += ldexp ((1 - down) * ((1 - across) * lattice (left, top) + across * lattice (left + 1, top)) +
-        down * ((1 - across) * lattice (left, top + 1) + across * lattice (left + 1, top + 1)), -1 - octave);
+    sum += ldexp ((1 - down) *
+                ((1 - across) * lattice (left, top) +
+                    across * lattice (left + 1, top)) +
+            down *
+                ((1 - across) * lattice (left, top + 1) +
+                    across * lattice (left + 1, top + 1)),
+        -1 - octave);
   }
   return sum;
 }
@@ -46,10 +51,14 @@ paint_ridge (double u, double v, int ridge, double rgb[3])
 {
   double spacing = 0.045 / (1 + 0.7 * ridge), along = u / spacing, light;
   int tree = (int) along;
-  double crest = 0.98 - 0.115 * ridge - 0.3 * roughness (u * (1.5 + 0.4 * ridge), 17 * ridge);
-  double height = spacing * (2 + 3 * lattice (tree, ridge)) * (roughness (tree * 0.15, ridge) > 0.42);
-  double side = 2 * (along - tree) - 1, grain = roughness (u / spacing * 4, v / spacing * 5);
-  double field = roughness (u * 7 + ridge, v * 22), bush = roughness (u / spacing * 1.2, v / spacing * 1.4);
+  double crest = 0.98 - 0.115 * ridge -
+      0.3 * roughness (u * (1.5 + 0.4 * ridge), 17 * ridge);
+  double height = spacing * (2 + 3 * lattice (tree, ridge)) *
+      (roughness (tree * 0.15, ridge) > 0.42);
+  double side = 2 * (along - tree) - 1,
+         grain = roughness (u / spacing * 4, v / spacing * 5);
+  double field = roughness (u * 7 + ridge, v * 22),
+         bush = roughness (u / spacing * 1.2, v / spacing * 1.4);
 
   if (v < crest - height * (1 - fabs (side)) * (0.7 + 0.6 * grain))
     return 0;
@@ -86,7 +95,8 @@ paint (double u, double v, double rgb[3])
 int
 main (int argc, char **argv)
 {
-  long width = argc == 3 ? strtol (argv[1], NULL, 10) : 0, height = argc == 3 ? strtol (argv[2], NULL, 10) : 0;
+  long width = argc == 3 ? strtol (argv[1], NULL, 10) : 0,
+       height = argc == 3 ? strtol (argv[2], NULL, 10) : 0;
 
   if (width < 1 || height < 1) {
     (void) fputs ("Usage: foggy-scene WIDTH HEIGHT\n", stderr);
@@ -95,10 +105,14 @@ main (int argc, char **argv)
 
   for (long y = 0; y < height; y++) {
     for (long x = 0; x < width; x++) {
-      double rgb[3], transmission = exp (-FOG_DENSITY * paint ((double) x / (double) width, (double) y / (double) height, rgb));
+      double rgb[3],
+          transmission = exp (-FOG_DENSITY *
+              paint ((double) x / (double) width, (double) y / (double) height,
+                  rgb));
 
       for (int c = 0; c < 3; c++)
-        putchar ((int) lround (255 * (fmin (rgb[c], 1) * transmission + fog[c] * (1 - transmission))));
+        putchar ((int) lround (255 *
+            (fmin (rgb[c], 1) * transmission + fog[c] * (1 - transmission))));
     }
   }
   return fflush (stdout) != 0;

@@ -26,7 +26,9 @@ static gboolean
 watch (GstBus *bus, GstElement *dehaze)
 {
   for (;;) {
-    g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (bus, GST_CLOCK_TIME_NONE, GST_MESSAGE_ELEMENT | GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+    g_autoptr (GstMessage) message =
+        gst_bus_timed_pop_filtered (bus, GST_CLOCK_TIME_NONE,
+            GST_MESSAGE_ELEMENT | GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
     g_autoptr (GError) error = NULL;
 
     if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_EOS)
@@ -61,11 +63,13 @@ main (int argc, char **argv)
     return 1;
   }
 
-  uri = gst_uri_is_valid (argv[1]) ? g_strdup (argv[1]) : gst_filename_to_uri (argv[1], NULL);
+  uri = gst_uri_is_valid (argv[1]) ? g_strdup (argv[1])
+                                   : gst_filename_to_uri (argv[1], NULL);
   g_object_set (dehaze, "post-messages", TRUE, NULL);
   g_object_set (playbin, "uri", uri, "video-filter", dehaze, NULL);
   if (argc > 2)
-    g_object_set (playbin, "video-sink", gst_element_factory_make (argv[2], NULL), NULL);
+    g_object_set (
+        playbin, "video-sink", gst_element_factory_make (argv[2], NULL), NULL);
 
   gst_element_set_state (playbin, GST_STATE_PLAYING);
   played = watch (GST_ELEMENT_BUS (playbin), dehaze);

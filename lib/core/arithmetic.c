@@ -42,7 +42,10 @@ start_map (Stage *stage)
   const MapArgs *args = stage->spec.args;
   MapState *state = stage->scratch;
 
-  *state = (MapState){ { .max = stage->spec.max, .n = gd_divide_up (stage->width, WHOLE_VECTORS) * WHOLE_VECTORS }, args->kernel };
+  *state = (MapState){ { .max = stage->spec.max,
+                           .n = gd_divide_up (stage->width, WHOLE_VECTORS) *
+                               WHOLE_VECTORS },
+    args->kernel };
   memcpy (state->call.k, args->k, sizeof args->k);
   for (int i = 0; i < stage->n_in; i++)
     bind (state, (void **) &state->call.in[i], stage->spec.in[i]);
@@ -66,7 +69,8 @@ gd_map (const Map *map)
   static const StageClass klass = { map_state_size, start_map, run_map };
   MapArgs args = { .kernel = map->kernel };
   StageSpec spec = { &klass, map->in[0]->grid, .n_out = MAX (map->n_out, 1),
-    .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max, STAGE_ARGS (args) };
+    .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,
+    STAGE_ARGS (args) };
 
   for (int i = 0; i < KERNEL_MAX_CONSTANTS; i++)
     args.k[i] = (float) map->k[i];
@@ -77,7 +81,8 @@ gd_map (const Map *map)
 static void
 fill_constant (Stage *stage)
 {
-  float *row = gd_row (stage->out, 0), value = *(const float *) stage->spec.args;
+  float *row = gd_row (stage->out, 0),
+        value = *(const float *) stage->spec.args;
 
   for (int x = 0, width = stage->width; x < width; x++)
     row[x] = value;
@@ -86,10 +91,12 @@ fill_constant (Stage *stage)
 Rows *
 gd_constant (Graph *graph, Grid grid, double value)
 {
-  static const StageClass klass = { .start = fill_constant, .kind = STAGE_REPEATS };
+  static const StageClass klass = { .start = fill_constant,
+    .kind = STAGE_REPEATS };
   float args = (float) value;
 
-  return gd_graph_add (graph, &(StageSpec){ &klass, grid, .n_out = 1, STAGE_ARGS (args) });
+  return gd_graph_add (
+      graph, &(StageSpec){ &klass, grid, .n_out = 1, STAGE_ARGS (args) });
 }
 
 Rows *
@@ -99,7 +106,9 @@ gd_affine (Rows *a, double scale, double offset)
 
   if (a->type == ROW_FLOATS && scale == 1 && offset == 0)
     return a;
-  return gd_map (&(Map){ a->type == ROW_SAMPLES ? kernels->to_float : kernels->affine, { a }, { scale, offset } });
+  return gd_map (
+      &(Map){ a->type == ROW_SAMPLES ? kernels->to_float : kernels->affine,
+          { a }, { scale, offset } });
 }
 
 Rows *
@@ -125,7 +134,8 @@ gd_samples (Rows *a, double scale, double offset, int max)
 {
   if (a->type == ROW_SAMPLES && a->max == max && scale == 1 && offset == 0)
     return a;
-  return gd_map (&(Map){ gd_kernels (a)->to_samples, { gd_floats (a) }, { scale, offset }, .max = max });
+  return gd_map (&(Map){ gd_kernels (a)->to_samples, { gd_floats (a) },
+      { scale, offset }, .max = max });
 }
 
 Rows *
@@ -137,7 +147,8 @@ gd_rescale (Rows *samples, int max)
 Rows *
 gd_mix2 (Rows *a, double ka, Rows *b, double kb, double offset)
 {
-  return gd_map (&(Map){ gd_kernels (a)->mix2, { gd_floats (a), gd_floats (b) }, { ka, kb, offset } });
+  return gd_map (&(Map){ gd_kernels (a)->mix2, { gd_floats (a), gd_floats (b) },
+      { ka, kb, offset } });
 }
 
 Rows *
@@ -152,9 +163,11 @@ gd_mix3 (Rows *const rows[3], const double k[3], double offset)
   if (n_used <= 1)
     return gd_affine (rows[used[0]], k[used[0]], offset);
   if (n_used == 2)
-    return gd_mix2 (rows[used[0]], k[used[0]], rows[used[1]], k[used[1]], offset);
+    return gd_mix2 (
+        rows[used[0]], k[used[0]], rows[used[1]], k[used[1]], offset);
   return gd_map (&(Map){ gd_kernels (rows[0])->mix3,
-      { gd_floats (rows[0]), gd_floats (rows[1]), gd_floats (rows[2]) }, { k[0], k[1], k[2], offset } });
+      { gd_floats (rows[0]), gd_floats (rows[1]), gd_floats (rows[2]) },
+      { k[0], k[1], k[2], offset } });
 }
 
 Rows *
@@ -178,7 +191,8 @@ gd_multiply (Rows *a, Rows *b)
 Rows *
 gd_multiply_add (double k, Rows *a, Rows *b, Rows *c)
 {
-  return gd_map (&(Map){ gd_kernels (a)->multiply_add, { gd_floats (a), gd_floats (b), gd_floats (c) }, { k } });
+  return gd_map (&(Map){ gd_kernels (a)->multiply_add,
+      { gd_floats (a), gd_floats (b), gd_floats (c) }, { k } });
 }
 
 Rows *
@@ -244,7 +258,8 @@ gd_square_root (Rows *a)
 Rows *
 gd_step (Rows *a, double edge, double above, double below)
 {
-  return gd_map (&(Map){ gd_kernels (a)->step, { gd_floats (a) }, { edge, above, below } });
+  return gd_map (&(Map){
+      gd_kernels (a)->step, { gd_floats (a) }, { edge, above, below } });
 }
 
 Rows *
@@ -271,5 +286,6 @@ gd_logistic (Rows *a, double scale, double offset)
 Rows *
 gd_lowest (Rows *const samples[3])
 {
-  return gd_map (&(Map){ gd_kernels (samples[0])->lowest3, { samples[0], samples[1], samples[2] }, .max = samples[0]->max });
+  return gd_map (&(Map){ gd_kernels (samples[0])->lowest3,
+      { samples[0], samples[1], samples[2] }, .max = samples[0]->max });
 }

@@ -25,7 +25,7 @@ typedef struct {
 enum {
   SLAB_SPLATTED,
   SLAB_SPARE,
-  SLAB_BLURRED_ACROSS,                   /* a ring of three */
+  SLAB_BLURRED_ACROSS,                    /* a ring of three */
   SLAB_BLURRED = SLAB_BLURRED_ACROSS + 3, /* a ring of two */
   N_SLABS = SLAB_BLURRED + 2,
 };
@@ -55,7 +55,9 @@ slab_length (const Stage *stage)
 {
   const GridArgs *args = stage->spec.args;
 
-  return ((int) ((stage->x0 + stage->width - 1) / args->cell_width) + 2 - first_cell (stage)) * cell_floats (stage);
+  return ((int) ((stage->x0 + stage->width - 1) / args->cell_width) + 2 -
+             first_cell (stage)) *
+      cell_floats (stage);
 }
 
 static gsize
@@ -67,13 +69,17 @@ line_floats (gsize count)
 static gsize
 slab_pitch (const Stage *stage)
 {
-  return line_floats (slab_length (stage)) + 2 * line_floats (cell_floats (stage));
+  return line_floats (slab_length (stage)) +
+      2 * line_floats (cell_floats (stage));
 }
 
 static guint64
 grid_scratch_size (const Stage *stage)
 {
-  return CACHE_LINE + (3 * line_floats (stage->width) + (guint64) N_SLABS * slab_pitch (stage)) * sizeof (float);
+  return CACHE_LINE +
+      (3 * line_floats (stage->width) +
+          (guint64) N_SLABS * slab_pitch (stage)) *
+      sizeof (float);
 }
 
 static float *
@@ -109,7 +115,8 @@ start_grid (Stage *stage)
   for (int x = 0; x < stage->width; x++) {
     double position = (stage->x0 + x) / args->cell_width;
 
-    state->nearest_cell[x] = ((int) lround (position) - first) * (int) args->depth;
+    state->nearest_cell[x] =
+        ((int) lround (position) - first) * (int) args->depth;
     state->left_cell[x] = ((int) position - first) * (int) args->depth;
     state->fraction[x] = (float) (position - floor (position));
   }
@@ -121,15 +128,18 @@ grid_call (const Stage *stage, float *grid, const int *cell, int y)
   const GridArgs *args = stage->spec.args;
   const GridState *state = stage->scratch;
 
-  return (GridCall){ grid, cell, state->fraction, gd_row (stage->spec.in[1], y), (int) args->depth, args->lowest, args->bins_per_level, stage->width };
+  return (GridCall){ grid, cell, state->fraction, gd_row (stage->spec.in[1], y),
+    (int) args->depth, args->lowest, args->bins_per_level, stage->width };
 }
 
 static void
-blur (const Stage *stage, float *out, const float *before, const float *centre, const float *after)
+blur (const Stage *stage, float *out, const float *before, const float *centre,
+    const float *after)
 {
   const GridState *state = stage->scratch;
 
-  stage->kernels->mix3 (&(KernelCall){ { out }, { before, centre, after }, { NEIGHBOUR_WEIGHT, 1, NEIGHBOUR_WEIGHT }, .n = (int) state->length });
+  stage->kernels->mix3 (&(KernelCall){ { out }, { before, centre, after },
+      { NEIGHBOUR_WEIGHT, 1, NEIGHBOUR_WEIGHT }, .n = (int) state->length });
 }
 
 /* Splats a row of cells, which completes the blurred row above it. */
@@ -138,8 +148,10 @@ add_cell_row (const Stage *stage, int row)
 {
   const GridArgs *args = stage->spec.args;
   const GridState *state = stage->scratch;
-  float *splatted = slab (state, SLAB_SPLATTED), *spare = slab (state, SLAB_SPARE);
-  int from = (int) ceil ((row - 0.5) * args->cell_height), to = (int) ceil ((row + 0.5) * args->cell_height);
+  float *splatted = slab (state, SLAB_SPLATTED),
+        *spare = slab (state, SLAB_SPARE);
+  int from = (int) ceil ((row - 0.5) * args->cell_height),
+      to = (int) ceil ((row + 0.5) * args->cell_height);
 
   memset (splatted, 0, state->length * sizeof (float));
   for (int y = MAX (from, 0); y < MIN (to, stage->spec.grid.height); y++) {
@@ -149,10 +161,13 @@ add_cell_row (const Stage *stage, int row)
   }
 
   blur (stage, spare, splatted - 2, splatted, splatted + 2);
-  blur (stage, ring_slab (state, SLAB_BLURRED_ACROSS, 3, row), spare - cell_floats (stage), spare, spare + cell_floats (stage));
+  blur (stage, ring_slab (state, SLAB_BLURRED_ACROSS, 3, row),
+      spare - cell_floats (stage), spare, spare + cell_floats (stage));
   if (row >= 1)
-    blur (stage, ring_slab (state, SLAB_BLURRED, 2, row - 1), ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 2),
-        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 1), ring_slab (state, SLAB_BLURRED_ACROSS, 3, row));
+    blur (stage, ring_slab (state, SLAB_BLURRED, 2, row - 1),
+        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 2),
+        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 1),
+        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row));
 }
 
 static void
@@ -163,12 +178,15 @@ run_grid (Stage *stage, int y)
   double position = y / args->cell_height;
   int above = (int) position;
   float fraction = (float) (position - above);
-  GridCall call = grid_call (stage, slab (state, SLAB_SPARE), state->left_cell, y);
+  GridCall call =
+      grid_call (stage, slab (state, SLAB_SPARE), state->left_cell, y);
 
   while (state->next_row <= above + 2)
     add_cell_row (stage, state->next_row++);
   stage->kernels->mix2 (&(KernelCall){ { call.grid },
-      { ring_slab (state, SLAB_BLURRED, 2, above), ring_slab (state, SLAB_BLURRED, 2, above + 1) }, { 1 - fraction, fraction }, .n = (int) state->length });
+      { ring_slab (state, SLAB_BLURRED, 2, above),
+          ring_slab (state, SLAB_BLURRED, 2, above + 1) },
+      { 1 - fraction, fraction }, .n = (int) state->length });
   stage->kernels->grid_slice (&call, gd_row (stage->out, y));
 }
 
@@ -180,11 +198,15 @@ gd_bilateral_grid (Rows *samples, Rows *guide, const Bilateral *settings)
   double bin = settings->sigma_range * guide->max;
   /* Bins stay where they are when the range changes, or video would flicker. */
   double first_bin = floor (settings->lowest / settings->sigma_range);
-  double last_bin = floor (settings->highest / settings->sigma_range + 0.01) + 1;
-  GridArgs args = { MAX (1, settings->sigma_spatial / grid.step_x), MAX (1, settings->sigma_spatial / grid.step_y),
-    (float) (first_bin * bin), (float) (1 / bin), (gint64) (last_bin - first_bin) + 2 };
+  double last_bin =
+      floor (settings->highest / settings->sigma_range + 0.01) + 1;
+  GridArgs args = { MAX (1, settings->sigma_spatial / grid.step_x),
+    MAX (1, settings->sigma_spatial / grid.step_y), (float) (first_bin * bin),
+    (float) (1 / bin), (gint64) (last_bin - first_bin) + 2 };
 
-  return gd_graph_add (samples->graph, &(StageSpec){ &klass, grid,
-      gd_reach (grid, (int) (REACH_IN_CELLS * args.cell_width) + 1, (int) (REACH_IN_CELLS * args.cell_height) + 1),
-      { samples, guide }, .n_out = 1, STAGE_ARGS (args) });
+  return gd_graph_add (samples->graph,
+      &(StageSpec){ &klass, grid,
+          gd_reach (grid, (int) (REACH_IN_CELLS * args.cell_width) + 1,
+              (int) (REACH_IN_CELLS * args.cell_height) + 1),
+          { samples, guide }, .n_out = 1, STAGE_ARGS (args) });
 }

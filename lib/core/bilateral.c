@@ -72,14 +72,16 @@ start_direct (Stage *stage)
   taps->n_pairs = 0;
   for (int dy = 0; dy <= reach_of (args->sigma_y); dy++) {
     for (int dx = dy ? -reach_x : 1; dx <= reach_x; dx++) {
-      double sigmas = hypot (dx / (double) args->sigma_x, dy / (double) args->sigma_y);
+      double sigmas =
+          hypot (dx / (double) args->sigma_x, dy / (double) args->sigma_y);
 
       if (sigmas > EXTENT_IN_SIGMAS && abs (dx) + dy > 1)
         continue;
       taps->pairs[taps->n_pairs].dx = dx;
       taps->pairs[taps->n_pairs].dy = dy;
       /* The kernel raises its weights to the eighth power. */
-      taps->pairs[taps->n_pairs++].peak = (float) exp (-sigmas * sigmas / 2 / 8);
+      taps->pairs[taps->n_pairs++].peak =
+          (float) exp (-sigmas * sigmas / 2 / 8);
     }
   }
 }
@@ -91,39 +93,49 @@ run_direct (Stage *stage, int y)
   const Rows *input = stage->spec.in[0], *guide = stage->spec.in[1];
   const TapList *taps = scratch_part (stage, 3);
   float *sums = scratch_part (stage, 0), *weights = scratch_part (stage, 1);
-  KernelCall call = { { sums, weights }, { gd_row (guide, y) }, .n = stage->width };
+  KernelCall call = { { sums, weights }, { gd_row (guide, y) },
+    .n = stage->width };
 
   memcpy (sums, gd_row (input, y), stage->width * sizeof (float));
-  stage->kernels->affine (&(KernelCall){ { weights }, { sums }, { 0, 1 }, .n = stage->width });
+  stage->kernels->affine (
+      &(KernelCall){ { weights }, { sums }, { 0, 1 }, .n = stage->width });
 
   for (int i = 0; i < taps->n_pairs; i++) {
     for (int sign = -1, slot = 1; sign <= 1; sign += 2, slot += 2) {
       int row = y + sign * taps->pairs[i].dy, dx = sign * taps->pairs[i].dx;
       gboolean inside = row >= 0 && row < guide->grid.height;
 
-      call.in[slot] = inside ? (float *) gd_row (guide, row) + dx : scratch_part (stage, 2);
+      call.in[slot] =
+          inside ? (float *) gd_row (guide, row) + dx : scratch_part (stage, 2);
       call.in[slot + 1] = (float *) gd_nearest_row (input, row) + dx;
     }
     call.k[0] = taps->pairs[i].peak;
     call.k[1] = taps->pairs[i].peak * args->falloff;
     stage->kernels->add_bilateral_taps (&call);
   }
-  stage->kernels->divide (&(KernelCall){ { gd_row (stage->out, y) }, { sums, weights }, .n = stage->width });
+  stage->kernels->divide (&(KernelCall){
+      { gd_row (stage->out, y) }, { sums, weights }, .n = stage->width });
 }
 
 Rows *
 gd_bilateral (Rows *samples, Rows *guide, const Bilateral *settings)
 {
-  static const StageClass klass = { direct_scratch_size, start_direct, run_direct };
+  static const StageClass klass = { direct_scratch_size, start_direct,
+    run_direct };
   Grid grid = samples->grid;
   double sigma_range = settings->sigma_range * guide->max;
   /* (1 - t / 8)^8 is narrower than exp (-t); 9.5 gives it the same variance. */
-  DirectArgs args = { (float) (settings->sigma_spatial / grid.step_x), (float) (settings->sigma_spatial / grid.step_y),
+  DirectArgs args = { (float) (settings->sigma_spatial / grid.step_x),
+    (float) (settings->sigma_spatial / grid.step_y),
     (float) (0.5 / 9.5 / (sigma_range * sigma_range)) };
   int reach_x = reach_of (args.sigma_x);
 
   if (MAX (args.sigma_x, args.sigma_y) > MAX_DIRECT_SIGMA)
     return gd_bilateral_grid (samples, guide, settings);
-  return gd_graph_add (samples->graph, &(StageSpec){ &klass, grid, gd_reach (grid, reach_x, reach_of (args.sigma_y)),
-      { gd_pad_with (gd_floats (samples), reach_x, 0), gd_pad_with (gd_floats (guide), reach_x, OUTSIDE) }, .n_out = 1, STAGE_ARGS (args) });
+  return gd_graph_add (samples->graph,
+      &(StageSpec){ &klass, grid,
+          gd_reach (grid, reach_x, reach_of (args.sigma_y)),
+          { gd_pad_with (gd_floats (samples), reach_x, 0),
+              gd_pad_with (gd_floats (guide), reach_x, OUTSIDE) },
+          .n_out = 1, STAGE_ARGS (args) });
 }

@@ -14,7 +14,8 @@ gd_block_reserve (Block *block, guint64 size)
   block->allocation = g_try_malloc0 (size + CACHE_LINE);
   if (!block->allocation)
     return FALSE;
-  block->data = (guint8 *) block->allocation + (-(guintptr) block->allocation % CACHE_LINE);
+  block->data = (guint8 *) block->allocation +
+      (-(guintptr) block->allocation % CACHE_LINE);
   block->size = size;
   return TRUE;
 }

@@ -10,7 +10,8 @@ run_pad (Stage *stage, int y)
   void *row = gd_row (stage->out, y);
   int last = stage->width - 1, margin = stage->spec.margin;
 
-  memcpy (row, gd_row (stage->spec.in[0], y), stage->width * gd_type_size (stage->spec.type));
+  memcpy (row, gd_row (stage->spec.in[0], y),
+      stage->width * gd_type_size (stage->spec.type));
   if (stage->spec.type == ROW_SAMPLES) {
     guint16 *samples = row;
 
@@ -34,8 +35,10 @@ pad (Rows *rows, int margin, const float *value)
 {
   static const StageClass klass = { .run = run_pad };
 
-  return gd_graph_add (rows->graph, &(StageSpec){ &klass, rows->grid, .in = { rows }, .n_out = 1,
-      .type = rows->type, .max = rows->max, .margin = margin, .args = value, .args_size = value ? sizeof *value : 0 });
+  return gd_graph_add (rows->graph,
+      &(StageSpec){ &klass, rows->grid, .in = { rows }, .n_out = 1,
+          .type = rows->type, .max = rows->max, .margin = margin, .args = value,
+          .args_size = value ? sizeof *value : 0 });
 }
 
 Rows *

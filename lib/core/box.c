@@ -49,14 +49,17 @@ span_count (Span span, int j, int length)
 Window
 gd_window (Grid grid, int radius, int stride)
 {
-  return (Window){ MAX (1, (int) (radius / grid.step_x)), MAX (1, (int) (radius / grid.step_y)),
-    MAX (1, (int) (stride / grid.step_x)), MAX (1, (int) (stride / grid.step_y)) };
+  return (Window){ MAX (1, (int) (radius / grid.step_x)),
+    MAX (1, (int) (radius / grid.step_y)),
+    MAX (1, (int) (stride / grid.step_x)),
+    MAX (1, (int) (stride / grid.step_y)) };
 }
 
 Window
 gd_coarse_window (Window window)
 {
-  return (Window){ window.radius_x / window.stride_x, window.radius_y / window.stride_y, 1, 1 };
+  return (Window){ window.radius_x / window.stride_x,
+    window.radius_y / window.stride_y, 1, 1 };
 }
 
 double
@@ -65,7 +68,8 @@ gd_window_area (Grid grid, Window window)
   Span x = span_of (window.radius_x, window.stride_x, grid.width);
   Span y = span_of (window.radius_y, window.stride_y, grid.height);
 
-  return (double) MIN (span_length (x), grid.width) * MIN (span_length (y), grid.height);
+  return (double) MIN (span_length (x), grid.width) *
+      MIN (span_length (y), grid.height);
 }
 
 typedef struct {
@@ -99,8 +103,11 @@ run_counts (Stage *stage, int y)
   for (int i = 0; i < 2; i++) {
     int held = y - stage->out[i].depth;
 
-    if (held < stage->first || span_count (args->y, held, args->height) != rows) {
-      stage->kernels->counts (&(KernelCall){ { gd_row (&stage->out[0], y), gd_row (&stage->out[1], y) }, { stage->scratch }, .max = rows, .n = stage->width });
+    if (held < stage->first ||
+        span_count (args->y, held, args->height) != rows) {
+      stage->kernels->counts (&(KernelCall){
+          { gd_row (&stage->out[0], y), gd_row (&stage->out[1], y) },
+          { stage->scratch }, .max = rows, .n = stage->width });
       return;
     }
   }
@@ -109,12 +116,16 @@ run_counts (Stage *stage, int y)
 Rows *
 gd_window_counts (Graph *graph, Grid grid, Window window)
 {
-  static const StageClass klass = { counts_scratch_size, start_counts, run_counts, STAGE_RETAINS };
+  static const StageClass klass = { counts_scratch_size, start_counts,
+    run_counts, STAGE_RETAINS };
   CountArgs args = { span_of (window.radius_x, window.stride_x, grid.width),
-    span_of (window.radius_y, window.stride_y, grid.height), grid.width, grid.height };
+    span_of (window.radius_y, window.stride_y, grid.height), grid.width,
+    grid.height };
 
-  return gd_graph_add (graph, &(StageSpec){ &klass,
-      gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2, .type = ROW_INTS, STAGE_ARGS (args) });
+  return gd_graph_add (graph,
+      &(StageSpec){ &klass,
+          gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2,
+          .type = ROW_INTS, STAGE_ARGS (args) });
 }
 
 /* A box sums one picture, or two that its `slide` kernel makes at once. */
@@ -147,11 +158,14 @@ static BoxLayout
 box_layout (const Stage *stage)
 {
   const BoxArgs *args = stage->spec.args;
-  gsize size = gd_type_size (stage->spec.type), width = stage->spec.in[0]->stage->width;
+  gsize size = gd_type_size (stage->spec.type),
+        width = stage->spec.in[0]->stage->width;
   gsize margin = gd_whole_lines ((args->x.before + 1) * size);
-  BoxLayout layout = { gd_whole_lines (sizeof (BoxState)), .pitch = gd_whole_lines ((width + args->x.after + 1) * size) };
+  BoxLayout layout = { gd_whole_lines (sizeof (BoxState)),
+    .pitch = gd_whole_lines ((width + args->x.after + 1) * size) };
 
-  layout.columns = layout.zeros + gd_whole_lines (width * sizeof (float)) + margin;
+  layout.columns =
+      layout.zeros + gd_whole_lines (width * sizeof (float)) + margin;
   layout.dense = layout.columns + stage->spec.n_out * (layout.pitch + margin);
   layout.weights = layout.dense + layout.pitch;
   layout.end = layout.weights + layout.pitch;
@@ -181,13 +195,18 @@ start_box (Stage *stage)
   state->start = state->end = span_start (args->y, stage->first);
   for (int i = 0; i < stage->spec.n_out; i++) {
     state->slide.out[i] = scratch + layout.columns + i * layout.pitch;
-    state->across[i] = (AcrossCall){ scratch + layout.dense, state->slide.out[i], args->x.before, args->x.after, width, weights, args->scales[i] };
+    state->across[i] =
+        (AcrossCall){ scratch + layout.dense, state->slide.out[i],
+          args->x.before, args->x.after, width, weights, args->scales[i] };
   }
 
   for (int x = 0; stage->spec.type == ROW_FLOATS && x < width; x++) {
-    int count = args->as_mean ? span_count (args->x, x, width) : span_length (args->x);
+    int count =
+        args->as_mean ? span_count (args->x, x, width) : span_length (args->x);
 
-    weights[x] = count == span_length (args->x) ? 1 : (float) span_length (args->x) / (float) count;
+    weights[x] = count == span_length (args->x)
+        ? 1
+        : (float) span_length (args->x) / (float) count;
   }
 }
 
@@ -195,12 +214,14 @@ static inline void
 slide_to_row (const Stage *stage, BoxState *state, int y)
 {
   const BoxArgs *args = stage->spec.args;
-  int start = span_start (args->y, y), end = span_end (args->y, y, stage->spec.in[0]->grid.height);
+  int start = span_start (args->y, y),
+      end = span_end (args->y, y, stage->spec.in[0]->grid.height);
 
   /* Blocks share no rows, so clearing does for taking them away. */
   if (start == state->end) {
     for (int i = 0; i < stage->spec.n_out; i++)
-      memset (state->slide.out[i], 0, state->slide.n * gd_type_size (stage->spec.type));
+      memset (state->slide.out[i], 0,
+          state->slide.n * gd_type_size (stage->spec.type));
     state->start = start;
   }
 
@@ -208,8 +229,10 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
     gboolean enters = state->end < end, leaves = state->start < start;
 
     for (gsize i = 0; i < (gsize) stage->n_in; i++) {
-      state->slide.in[2 * i] = enters ? gd_row (stage->spec.in[i], state->end) : state->zeros;
-      state->slide.in[2 * i + 1] = leaves ? gd_row (stage->spec.in[i], state->start) : state->zeros;
+      state->slide.in[2 * i] =
+          enters ? gd_row (stage->spec.in[i], state->end) : state->zeros;
+      state->slide.in[2 * i + 1] =
+          leaves ? gd_row (stage->spec.in[i], state->start) : state->zeros;
     }
     args->slide (&state->slide);
     state->end += enters;
@@ -245,7 +268,8 @@ run_box (Stage *stage, int y)
   if (args->as_mean && state->n_rows != state->end - state->start) {
     state->n_rows = state->end - state->start;
     for (int i = 0; i < MAX_SUMS; i++)
-      state->across[i].scale = args->scales[i] / (float) (state->n_rows * span_length (args->x));
+      state->across[i].scale =
+          args->scales[i] / (float) (state->n_rows * span_length (args->x));
   }
   for (int i = 0; i < stage->spec.n_out; i++)
     sum_row (stage, &state->across[i], gd_row (&stage->out[i], y));
@@ -264,19 +288,25 @@ add_box (BoxArgs args, Window window, StageSpec spec)
   spec.grid = gd_coarser_grid (grid, window.stride_x, window.stride_y);
   spec.reach = gd_reach (grid, args.x.before, args.y.after);
   /* The rows that leave the window lie one stride above it. */
-  spec.reach.above = args.y.before ? (int) ceil ((args.y.before + args.y.stride) * grid.step_y) : 0;
+  spec.reach.above = args.y.before
+      ? (int) ceil ((args.y.before + args.y.stride) * grid.step_y)
+      : 0;
   spec.args = &args;
   spec.args_size = sizeof args;
   return gd_graph_add (spec.in[0]->graph, &spec);
 }
 
 static Rows *
-add_sums (RowKernel slide, double constant, Rows *a, Rows *b, Window window, gboolean wide)
+add_sums (RowKernel slide, double constant, Rows *a, Rows *b, Window window,
+    gboolean wide)
 {
   const Kernels *kernels = gd_kernels (a);
-  BoxArgs args = { slide, wide ? kernels->sum_across_wide : kernels->sum_across, .slide_constant = (float) constant };
+  BoxArgs args = { slide, wide ? kernels->sum_across_wide : kernels->sum_across,
+    .slide_constant = (float) constant };
 
-  return add_box (args, window, (StageSpec){ .in = { a, b }, .n_out = 1, .type = wide ? ROW_DOUBLES : ROW_INTS });
+  return add_box (args, window,
+      (StageSpec){
+          .in = { a, b }, .n_out = 1, .type = wide ? ROW_DOUBLES : ROW_INTS });
 }
 
 Rows *
@@ -285,8 +315,12 @@ gd_window_sums (Rows *a, Rows *b, Window window, gboolean wide)
   const Kernels *kernels = gd_kernels (a);
 
   if (!b)
-    return add_sums (wide ? kernels->slide_samples_wide : kernels->slide_samples, 0, a, NULL, window, wide);
-  return add_sums (wide ? kernels->slide_products_wide : kernels->slide_products, 0, a, b, window, wide);
+    return add_sums (
+        wide ? kernels->slide_samples_wide : kernels->slide_samples, 0, a, NULL,
+        window, wide);
+  return add_sums (
+      wide ? kernels->slide_products_wide : kernels->slide_products, 0, a, b,
+      window, wide);
 }
 
 Rows *
@@ -294,14 +328,17 @@ gd_moment_sums (Rows *samples, Window window)
 {
   const Kernels *kernels = gd_kernels (samples);
 
-  return add_box ((BoxArgs){ kernels->slide_moments, kernels->sum_across }, window, (StageSpec){ .in = { samples }, .n_out = 2, .type = ROW_INTS });
+  return add_box ((BoxArgs){ kernels->slide_moments, kernels->sum_across },
+      window, (StageSpec){ .in = { samples }, .n_out = 2, .type = ROW_INTS });
 }
 
 Rows *
-gd_line_means (Rows *lines, Window window, double slope_unit, double offset_unit)
+gd_line_means (
+    Rows *lines, Window window, double slope_unit, double offset_unit)
 {
   const Kernels *kernels = gd_kernels (lines);
-  BoxArgs args = { kernels->slide_lines, kernels->mean_across, .as_mean = TRUE, .scales = { (float) slope_unit, (float) offset_unit } };
+  BoxArgs args = { kernels->slide_lines, kernels->mean_across, .as_mean = TRUE,
+    .scales = { (float) slope_unit, (float) offset_unit } };
 
   return add_box (args, window, (StageSpec){ .in = { lines }, .n_out = 2 });
 }
@@ -321,24 +358,32 @@ sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
   Rows *sums, *weights;
 
   if (!summing.wide && window.stride_x == 1 && window.stride_y == 1) {
-    BoxArgs args = { summing.slide, kernels->mean_across, .slide_constant = (float) summing.constant,
-      .as_mean = as_mean, .scales = { (float) summing.unit } };
+    BoxArgs args = { summing.slide, kernels->mean_across,
+      .slide_constant = (float) summing.constant, .as_mean = as_mean,
+      .scales = { (float) summing.unit } };
 
     return add_box (args, window, (StageSpec){ .in = { input }, .n_out = 1 });
   }
 
-  sums = add_sums (summing.slide, summing.constant, input, NULL, window, summing.wide);
-  weights = as_mean ? &gd_window_counts (graph, input->grid, window)[1] : gd_constant (graph, sums->grid, 1);
-  return gd_map (&(Map){ summing.wide ? kernels->mean_wide : kernels->mean, { sums, weights }, { summing.unit } });
+  sums = add_sums (
+      summing.slide, summing.constant, input, NULL, window, summing.wide);
+  weights = as_mean ? &gd_window_counts (graph, input->grid, window)[1]
+                    : gd_constant (graph, sums->grid, 1);
+  return gd_map (&(Map){ summing.wide ? kernels->mean_wide : kernels->mean,
+      { sums, weights }, { summing.unit } });
 }
 
 Rows *
 gd_sample_mean (Rows *samples, Window window)
 {
   const Kernels *kernels = gd_kernels (samples);
-  gboolean wide = gd_window_area (samples->grid, window) * samples->max > G_MAXINT32;
+  gboolean wide =
+      gd_window_area (samples->grid, window) * samples->max > G_MAXINT32;
 
-  return sum_to_floats (samples, window, (Summing){ wide ? kernels->slide_samples_wide : kernels->slide_samples, 0, 1, wide }, TRUE);
+  return sum_to_floats (samples, window,
+      (Summing){ wide ? kernels->slide_samples_wide : kernels->slide_samples, 0,
+          1, wide },
+      TRUE);
 }
 
 /* A power of two, so that whole numbers are summed exactly. */
@@ -352,25 +397,31 @@ static Summing
 float_summing (const Rows *floats, Window window, Precision precision)
 {
   /* Rounding by a bias gives 2^22 steps; a little is left for overshoot. */
-  double steps = 0.999 * MIN (G_MAXINT32 / gd_window_area (floats->grid, window), 1 << 22);
+  double steps =
+      0.999 * MIN (G_MAXINT32 / gd_window_area (floats->grid, window), 1 << 22);
   double unit = unit_for (precision.bound, steps);
 
   if (unit <= precision.resolution)
-    return (Summing){ gd_kernels (floats)->slide_floats, unit * ROUNDING_BIAS, unit, FALSE };
+    return (Summing){ gd_kernels (floats)->slide_floats, unit * ROUNDING_BIAS,
+      unit, FALSE };
   unit = unit_for (precision.bound, 0.999 * (1 << 30));
-  return (Summing){ gd_kernels (floats)->slide_floats_wide, 1 / unit, unit, TRUE };
+  return (
+      Summing){ gd_kernels (floats)->slide_floats_wide, 1 / unit, unit, TRUE };
 }
 
 Rows *
 gd_box_mean (Rows *floats, Window window, Precision precision)
 {
-  if (gd_window_area (floats->grid, window) == 1 && window.stride_x == 1 && window.stride_y == 1)
+  if (gd_window_area (floats->grid, window) == 1 && window.stride_x == 1 &&
+      window.stride_y == 1)
     return floats;
-  return sum_to_floats (floats, window, float_summing (floats, window, precision), TRUE);
+  return sum_to_floats (
+      floats, window, float_summing (floats, window, precision), TRUE);
 }
 
 Rows *
 gd_box_sum (Rows *floats, Window window, Precision precision)
 {
-  return sum_to_floats (floats, window, float_summing (floats, window, precision), FALSE);
+  return sum_to_floats (
+      floats, window, float_summing (floats, window, precision), FALSE);
 }

@@ -36,7 +36,8 @@ Rows *gd_moment_sums (Rows *samples, Window window);
 
 /* Two outputs: the mean slope and offset of lines as pack_line packs them, in
  * these units. Their sums must fit 31 bits, and the window has no stride. */
-Rows *gd_line_means (Rows *lines, Window window, double slope_unit, double offset_unit);
+Rows *gd_line_means (
+    Rows *lines, Window window, double slope_unit, double offset_unit);
 
 /* What is known of floats that are to be summed. */
 typedef struct {

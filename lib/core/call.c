@@ -6,25 +6,31 @@
 
 #include <string.h>
 
-#define REFUSE(error, code, ...) \
+#define REFUSE(error, code, ...)                                               \
   (g_set_error (error, GUIDED_ERROR, GUIDED_ERROR_##code, __VA_ARGS__), FALSE)
 
 gboolean
-gd_take_params (gpointer params, gconstpointer given, const Limit *limits, GError **error)
+gd_take_params (
+    gpointer params, gconstpointer given, const Limit *limits, GError **error)
 {
   gsize size = given ? *(const gsize *) given : 0;
 
   if (size < sizeof size)
-    return REFUSE (error, PARAMETER, "The parameters were not started from their _INIT macro");
+    return REFUSE (error, PARAMETER,
+        "The parameters were not started from their _INIT macro");
   if (size > *(gsize *) params)
-    return REFUSE (error, PARAMETER, "The parameters are for a later version of libguided");
+    return REFUSE (error, PARAMETER,
+        "The parameters are for a later version of libguided");
   memcpy (params, given, size);
 
   for (const Limit *limit = limits; limit->name; limit++) {
-    double value = limit->is_double ? G_STRUCT_MEMBER (double, params, limit->offset) : G_STRUCT_MEMBER (int, params, limit->offset);
+    double value = limit->is_double
+        ? G_STRUCT_MEMBER (double, params, limit->offset)
+        : G_STRUCT_MEMBER (int, params, limit->offset);
 
     if (!(value >= limit->min && value <= limit->max))
-      return REFUSE (error, PARAMETER, "%s is %g; it must be from %g to %g", limit->name, value, limit->min, limit->max);
+      return REFUSE (error, PARAMETER, "%s is %g; it must be from %g to %g",
+          limit->name, value, limit->min, limit->max);
   }
   return TRUE;
 }
@@ -38,18 +44,28 @@ check_image (const GuidedImage *image, const char *role, GError **error)
     return REFUSE (error, IMAGE, "The %s image is missing", role);
   if (!format)
     return REFUSE (error, IMAGE, "The %s image has an unknown format", role);
-  if (MIN (image->width, image->height) < 1 || MAX (image->width, image->height) > GUIDED_MAX_SIZE)
-    return REFUSE (error, IMAGE, "The %s image is %dx%d; each side must be from 1 to %d", role, image->width, image->height, GUIDED_MAX_SIZE);
-  if ((guint) image->matrix > GUIDED_MATRIX_FCC || (guint) image->range > GUIDED_RANGE_FULL)
-    return REFUSE (error, IMAGE, "The %s image has an unknown matrix or range", role);
+  if (MIN (image->width, image->height) < 1 ||
+      MAX (image->width, image->height) > GUIDED_MAX_SIZE)
+    return REFUSE (error, IMAGE,
+        "The %s image is %dx%d; each side must be from 1 to %d", role,
+        image->width, image->height, GUIDED_MAX_SIZE);
+  if ((guint) image->matrix > GUIDED_MATRIX_FCC ||
+      (guint) image->range > GUIDED_RANGE_FULL)
+    return REFUSE (
+        error, IMAGE, "The %s image has an unknown matrix or range", role);
 
   for (int plane = 0; plane < gd_format_n_planes (format); plane++) {
-    gssize needed = (gssize) gd_format_row_bytes (format, plane, image->width), stride = image->stride[plane];
+    gssize needed = (gssize) gd_format_row_bytes (format, plane, image->width),
+           stride = image->stride[plane];
 
     if (!image->data[plane])
-      return REFUSE (error, IMAGE, "Plane %d of the %s image has no data", plane, role);
+      return REFUSE (
+          error, IMAGE, "Plane %d of the %s image has no data", plane, role);
     if (stride < needed && stride > -needed)
-      return REFUSE (error, IMAGE, "Plane %d of the %s image has a stride of %" G_GSSIZE_FORMAT " bytes, but its rows take %" G_GSSIZE_FORMAT, plane, role, stride, needed);
+      return REFUSE (error, IMAGE,
+          "Plane %d of the %s image has a stride of %" G_GSSIZE_FORMAT
+          " bytes, but its rows take %" G_GSSIZE_FORMAT,
+          plane, role, stride, needed);
   }
   return TRUE;
 }
@@ -64,11 +80,13 @@ planes_overlap (const GuidedImage *const images[2], const int planes[2])
   for (int i = 0; i < 2; i++) {
     const Format *format = gd_format (images[i]->format);
     gssize stride = images[i]->stride[planes[i]];
-    guintptr below = gd_format_plane_rows (format, planes[i], images[i]->height) - 1;
+    guintptr below =
+        gd_format_plane_rows (format, planes[i], images[i]->height) - 1;
 
     bytes[i] = gd_format_row_bytes (format, planes[i], images[i]->width);
     pitch[i] = stride < 0 ? -(guintptr) stride : (guintptr) stride;
-    start[i] = (guintptr) images[i]->data[planes[i]] - (stride < 0 ? below * pitch[i] : 0);
+    start[i] = (guintptr) images[i]->data[planes[i]] -
+        (stride < 0 ? below * pitch[i] : 0);
     end[i] = start[i] + below * pitch[i] + bytes[i];
   }
   if (start[0] >= end[1] || start[1] >= end[0])
@@ -93,19 +111,28 @@ static gboolean
 check_call (const Call *call, GError **error)
 {
   const GuidedImage *input = call->input, *output = call->output;
-  const GuidedImage *other = call->kind == CALL_GUIDED ? call->guide : call->kind == CALL_ENLARGING ? output : input;
+  const GuidedImage *other = call->kind == CALL_GUIDED ? call->guide
+      : call->kind == CALL_ENLARGING                   ? output
+                                                       : input;
   int width, height;
 
-  if (!check_image (input, "input", error) || !check_image (output, "output", error) || !check_image (other, "guide", error))
+  if (!check_image (input, "input", error) ||
+      !check_image (output, "output", error) ||
+      !check_image (other, "guide", error))
     return FALSE;
 
   width = MAX (input->width, other->width);
   height = MAX (input->height, other->height);
-  if (output->format != input->format || output->width != width || output->height != height)
-    return REFUSE (error, IMAGE, "The output image is %dx%d %s; it must be %dx%d %s", output->width, output->height,
-        gd_format (output->format)->name, width, height, gd_format (input->format)->name);
-  if (images_overlap (input, output) || (call->kind == CALL_GUIDED && images_overlap (other, output)))
-    return REFUSE (error, IMAGE, "The output image overlaps an input; filters do not work in place");
+  if (output->format != input->format || output->width != width ||
+      output->height != height)
+    return REFUSE (error, IMAGE,
+        "The output image is %dx%d %s; it must be %dx%d %s", output->width,
+        output->height, gd_format (output->format)->name, width, height,
+        gd_format (input->format)->name);
+  if (images_overlap (input, output) ||
+      (call->kind == CALL_GUIDED && images_overlap (other, output)))
+    return REFUSE (error, IMAGE,
+        "The output image overlaps an input; filters do not work in place");
   return TRUE;
 }
 
@@ -117,18 +144,26 @@ rows_in_field (int rows, int field, int n_fields)
 
 /* A plane too short to have this field lends the other one to be read. */
 static Picture
-picture_of (const GuidedImage *image, const GuidedImage *output, int field, int n_fields)
+picture_of (const GuidedImage *image, const GuidedImage *output, int field,
+    int n_fields)
 {
   const Format *format = gd_format (image->format);
   int height = MAX (1, rows_in_field (image->height, field, n_fields));
-  Picture picture = { format, format->family, format->family == FAMILY_GREY ? 1 : 3, (1 << format->bits) - 1, image->matrix,
-    image->range == GUIDED_RANGE_DEFAULT ? format->family == FAMILY_YUV : image->range == GUIDED_RANGE_LIMITED,
-    { image->width, height, (double) output->width / image->width, (double) rows_in_field (output->height, field, n_fields) / height }, field };
+  Picture picture = { format, format->family,
+    format->family == FAMILY_GREY ? 1 : 3, (1 << format->bits) - 1,
+    image->matrix,
+    image->range == GUIDED_RANGE_DEFAULT ? format->family == FAMILY_YUV
+                                         : image->range == GUIDED_RANGE_LIMITED,
+    { image->width, height, (double) output->width / image->width,
+        (double) rows_in_field (output->height, field, n_fields) / height },
+    field };
 
   for (int plane = 0; plane < gd_format_n_planes (format); plane++) {
-    int rows = rows_in_field (gd_format_plane_rows (format, plane, image->height), field, n_fields);
+    int rows = rows_in_field (
+        gd_format_plane_rows (format, plane, image->height), field, n_fields);
 
-    picture.data[plane] = (guint8 *) image->data[plane] + (rows ? field * image->stride[plane] : 0);
+    picture.data[plane] = (guint8 *) image->data[plane] +
+        (rows ? field * image->stride[plane] : 0);
     picture.stride[plane] = rows > 1 ? n_fields * image->stride[plane] : 0;
     picture.rows[plane] = image == output ? rows : MAX (rows, 1);
   }
@@ -149,7 +184,8 @@ gd_call (GuidedContext *context, const Call *call, GError **error)
   n_fields = call->input->interlaced && call->output->height > 1 ? 2 : 1;
   gd_float_mode_enter (&float_mode);
   for (int field = 0; field < n_fields; field++) {
-    Job job = { context, call->params, picture_of (call->input, call->output, field, n_fields),
+    Job job = { context, call->params,
+      picture_of (call->input, call->output, field, n_fields),
       picture_of (call->output, call->output, field, n_fields) };
 
     job.output.matrix = job.input.matrix;
@@ -164,7 +200,9 @@ gd_call (GuidedContext *context, const Call *call, GError **error)
   gd_float_mode_leave (&float_mode);
 
   if (gd_failed (context))
-    return REFUSE (error, MEMORY, "Could not allocate %" G_GUINT64_FORMAT " bytes of working memory for a %dx%d frame",
+    return REFUSE (error, MEMORY,
+        "Could not allocate %" G_GUINT64_FORMAT
+        " bytes of working memory for a %dx%d frame",
         context->missing_bytes, call->output->width, call->output->height);
   return TRUE;
 }

@@ -23,12 +23,19 @@ typedef struct {
   double min, max;
 } Limit;
 
-#define INT_LIMIT(type, field, min, max) { #field, G_STRUCT_OFFSET (type, field), FALSE, min, max }
-#define DOUBLE_LIMIT(type, field, min, max) { #field, G_STRUCT_OFFSET (type, field), TRUE, min, max }
+#define INT_LIMIT(type, field, min, max)                                       \
+  {                                                                            \
+#field, G_STRUCT_OFFSET(type, field), FALSE, min, max                      \
+  }
+#define DOUBLE_LIMIT(type, field, min, max)                                    \
+  {                                                                            \
+#field, G_STRUCT_OFFSET(type, field), TRUE, min, max                       \
+  }
 
 /* Copies the caller's parameters over the defaults in `params` and checks them.
  * Both structs start with their size. `limits` ends with a nameless entry. */
-gboolean gd_take_params (gpointer params, gconstpointer given, const Limit *limits, GError **error);
+gboolean gd_take_params (
+    gpointer params, gconstpointer given, const Limit *limits, GError **error);
 
 typedef enum {
   CALL_SAME_SIZE, /* one input */

@@ -22,14 +22,17 @@ gd_levels (const Picture *picture, int channel)
   double unit = (picture->max + 1) / 256.0;
 
   if (picture->family == FAMILY_YUV && channel > 0)
-    return (Levels){ 128 * unit, picture->limited_range ? 224 * unit : picture->max };
-  return picture->limited_range ? (Levels){ 16 * unit, 219 * unit } : (Levels){ 0, picture->max };
+    return (Levels){ 128 * unit,
+      picture->limited_range ? 224 * unit : picture->max };
+  return picture->limited_range ? (Levels){ 16 * unit, 219 * unit }
+                                : (Levels){ 0, picture->max };
 }
 
 static const double *
 weights_of (const Picture *picture)
 {
-  return luma_weights[picture->family == FAMILY_YUV ? picture->matrix : GUIDED_MATRIX_BT601];
+  return luma_weights[picture->family == FAMILY_YUV ? picture->matrix
+                                                    : GUIDED_MATRIX_BT601];
 }
 
 Conversion
@@ -61,14 +64,17 @@ gd_to_rgb (const Picture *picture)
 {
   const double *w = weights_of (picture);
   double red = 2 * (1 - w[0]), blue = 2 * (1 - w[2]);
-  const double from_yuv[3][3] = { { 1, 0, red }, { 1, -blue * w[2] / w[1], -red * w[0] / w[1] }, { 1, blue, 0 } };
+  const double from_yuv[3][3] = { { 1, 0, red },
+    { 1, -blue * w[2] / w[1], -red * w[0] / w[1] }, { 1, blue, 0 } };
   Conversion conversion = { 0 };
 
   for (int j = 0; j < picture->n_channels; j++) {
     Levels levels = gd_levels (picture, j);
 
     for (int i = 0; i < 3; i++) {
-      conversion.matrix[i][j] = (picture->family == FAMILY_RGB ? i == j : from_yuv[i][j]) / levels.span;
+      conversion.matrix[i][j] =
+          (picture->family == FAMILY_RGB ? i == j : from_yuv[i][j]) /
+          levels.span;
       conversion.offset[i] -= conversion.matrix[i][j] * levels.zero;
     }
   }
@@ -80,7 +86,8 @@ gd_convert (const Conversion *conversion, int i, const double colour[3])
 {
   const double *k = conversion->matrix[i];
 
-  return k[0] * colour[0] + k[1] * colour[1] + k[2] * colour[2] + conversion->offset[i];
+  return k[0] * colour[0] + k[1] * colour[1] + k[2] * colour[2] +
+      conversion->offset[i];
 }
 
 static Conversion
@@ -101,7 +108,8 @@ conversion_between (const Picture *from, const Picture *to)
   /* Grey is luma, whichever weights made that. */
   if (from->family == FAMILY_YUV && to->family == FAMILY_GREY) {
     both.matrix[0][1] = both.matrix[0][2] = 0;
-    both.offset[0] = gd_levels (to, 0).zero - both.matrix[0][0] * gd_levels (from, 0).zero;
+    both.offset[0] =
+        gd_levels (to, 0).zero - both.matrix[0][0] * gd_levels (from, 0).zero;
   }
   return both;
 }
@@ -115,7 +123,8 @@ gd_fine_white (int max)
 static Rows *
 to_fine_samples (Rows *floats, int max)
 {
-  return gd_samples (floats, (double) gd_fine_white (max) / max, 0, gd_fine_white (max));
+  return gd_samples (
+      floats, (double) gd_fine_white (max) / max, 0, gd_fine_white (max));
 }
 
 Rows *
@@ -123,11 +132,13 @@ gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid)
 {
   if (gd_same_grid (gd_channel_grid (picture, channel), grid))
     return gd_read (graph, picture, channel);
-  return to_fine_samples (gd_resample (gd_read (graph, picture, channel), grid, 0), picture->max);
+  return to_fine_samples (
+      gd_resample (gd_read (graph, picture, channel), grid, 0), picture->max);
 }
 
 Rows *
-gd_read_converted (Graph *graph, const Picture *picture, const Conversion *conversion, int i, Grid grid)
+gd_read_converted (Graph *graph, const Picture *picture,
+    const Conversion *conversion, int i, Grid grid)
 {
   Rows *channels[3] = { NULL };
 
@@ -163,7 +174,8 @@ gd_luma_scale (const Picture *picture, const Rows *luma)
 {
   Levels levels = gd_levels (picture, 0);
 
-  return (LumaScale){ picture->max / levels.span / luma->max, -levels.zero / levels.span };
+  return (LumaScale){ picture->max / levels.span / luma->max,
+    -levels.zero / levels.span };
 }
 
 /* Y adds the same to R, G and B, so the lowest is found at chroma's size. */
@@ -178,19 +190,27 @@ gd_read_darkest (Graph *graph, const Picture *picture)
     channels[j] = gd_read (graph, picture, j);
   if (picture->family != FAMILY_YUV) {
     lowest = picture->n_channels == 3 ? gd_lowest (channels) : channels[0];
-    return picture->limited_range ? gd_samples (lowest, white * to_rgb.matrix[0][0], white * to_rgb.offset[0], white) : lowest;
+    return picture->limited_range
+        ? gd_samples (lowest, white * to_rgb.matrix[0][0],
+              white * to_rgb.offset[0], white)
+        : lowest;
   }
 
   for (int i = 0; i < 3; i++) {
-    Rows *colour = gd_mix3 (channels, (double[]){ 0, to_rgb.matrix[i][1], to_rgb.matrix[i][2] }, to_rgb.offset[i]);
+    Rows *colour = gd_mix3 (channels,
+        (double[]){ 0, to_rgb.matrix[i][1], to_rgb.matrix[i][2] },
+        to_rgb.offset[i]);
 
     lowest = lowest ? gd_minimum (lowest, colour) : colour;
   }
-  return gd_samples (gd_mix2 (channels[0], to_rgb.matrix[0][0], gd_enlarge (lowest, picture->grid), 1, 0), white, 0, white);
+  return gd_samples (gd_mix2 (channels[0], to_rgb.matrix[0][0],
+                         gd_enlarge (lowest, picture->grid), 1, 0),
+      white, 0, white);
 }
 
 Rows *
-gd_read_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid)
+gd_read_like (Graph *graph, const Picture *picture, const Picture *like,
+    int channel, Grid grid)
 {
   Conversion conversion = conversion_between (picture, like);
 
@@ -198,9 +218,13 @@ gd_read_like (Graph *graph, const Picture *picture, const Picture *like, int cha
 }
 
 Rows *
-gd_read_samples_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid)
+gd_read_samples_like (Graph *graph, const Picture *picture, const Picture *like,
+    int channel, Grid grid)
 {
-  if (picture->family == like->family && picture->limited_range == like->limited_range && weights_of (picture) == weights_of (like))
+  if (picture->family == like->family &&
+      picture->limited_range == like->limited_range &&
+      weights_of (picture) == weights_of (like))
     return gd_read_on (graph, picture, channel, grid);
-  return to_fine_samples (gd_read_like (graph, picture, like, channel, grid), like->max);
+  return to_fine_samples (
+      gd_read_like (graph, picture, like, channel, grid), like->max);
 }

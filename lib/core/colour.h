@@ -36,7 +36,8 @@ Rows *gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid);
 
 /* The same for luma: Y itself, or RGB under BT.601's weights, as samples whose
  * white is `rgb_white`. */
-Rows *gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white);
+Rows *gd_read_luma (
+    Graph *graph, const Picture *picture, Grid grid, int rgb_white);
 
 /* That luma's share of white is scale x level + offset. */
 typedef struct {
@@ -52,10 +53,13 @@ double gd_luma_of (const Picture *picture, const double rgb[3]);
 Rows *gd_read_darkest (Graph *graph, const Picture *picture);
 
 /* Floats on `grid`: channel i of a conversion of the picture. */
-Rows *gd_read_converted (Graph *graph, const Picture *picture, const Conversion *conversion, int i, Grid grid);
+Rows *gd_read_converted (Graph *graph, const Picture *picture,
+    const Conversion *conversion, int i, Grid grid);
 
 /* A channel as `like` would hold it, as floats in its levels on `grid`. */
-Rows *gd_read_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid);
+Rows *gd_read_like (Graph *graph, const Picture *picture, const Picture *like,
+    int channel, Grid grid);
 
 /* The same as samples, which may have more bits than `like`. */
-Rows *gd_read_samples_like (Graph *graph, const Picture *picture, const Picture *like, int channel, Grid grid);
+Rows *gd_read_samples_like (Graph *graph, const Picture *picture,
+    const Picture *like, int channel, Grid grid);

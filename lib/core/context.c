@@ -48,14 +48,19 @@ guided_context_free (GuidedContext *context)
 }
 
 gboolean
-guided_context_set_backend (GuidedContext *context, GuidedBackend backend, GError **error)
+guided_context_set_backend (
+    GuidedContext *context, GuidedBackend backend, GError **error)
 {
-  GuidedBackend chosen = backend == GUIDED_BACKEND_AUTO ? gd_best_backend () : backend;
+  GuidedBackend chosen =
+      backend == GUIDED_BACKEND_AUTO ? gd_best_backend () : backend;
   const Kernels *kernels = gd_kernels_for (chosen);
 
   if (!kernels) {
-    g_set_error (error, GUIDED_ERROR, GUIDED_ERROR_BACKEND, "This CPU cannot run the %s back end",
-        backend == GUIDED_BACKEND_AVX2 ? "avx2" : backend == GUIDED_BACKEND_AVX512 ? "avx512" : "requested");
+    g_set_error (error, GUIDED_ERROR, GUIDED_ERROR_BACKEND,
+        "This CPU cannot run the %s back end",
+        backend == GUIDED_BACKEND_AVX2         ? "avx2"
+            : backend == GUIDED_BACKEND_AVX512 ? "avx512"
+                                               : "requested");
     return FALSE;
   }
   context->backend = chosen;
@@ -99,7 +104,8 @@ gd_frame_memory (GuidedContext *context, guint64 size)
 
   if (gd_failed (context))
     return NULL;
-  if (index >= CONTEXT_MAX_BLOCKS || !gd_block_reserve (&context->blocks[index], size)) {
+  if (index >= CONTEXT_MAX_BLOCKS ||
+      !gd_block_reserve (&context->blocks[index], size)) {
     context->missing_bytes = size;
     return NULL;
   }

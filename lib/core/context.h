@@ -44,7 +44,8 @@ void gd_begin_frame (GuidedContext *context, int width, int height);
 /* Memory for the rest of this frame, or NULL after a failure. */
 void *gd_frame_memory (GuidedContext *context, guint64 size);
 
-void gd_run_pass (GuidedContext *context, int n_parts, BuildFunc build, gconstpointer data);
+void gd_run_pass (
+    GuidedContext *context, int n_parts, BuildFunc build, gconstpointer data);
 
 static inline gboolean
 gd_failed (const GuidedContext *context)

@@ -37,7 +37,8 @@ taps_of (const Stage *stage)
   const GaussianArgs *args = stage->spec.args;
   float *sum = stage->scratch, *weights = sum + 2 * padded_width (stage);
 
-  return (Taps){ sum, sum + padded_width (stage), weights, weights + args->radius + PAIRS_PER_CALL };
+  return (Taps){ sum, sum + padded_width (stage), weights,
+    weights + args->radius + PAIRS_PER_CALL };
 }
 
 static guint64
@@ -45,13 +46,16 @@ gaussian_scratch_size (const Stage *stage)
 {
   const GaussianArgs *args = stage->spec.args;
 
-  return 2 * (padded_width (stage) + args->radius + PAIRS_PER_CALL) * sizeof (float);
+  return 2 * (padded_width (stage) + args->radius + PAIRS_PER_CALL) *
+      sizeof (float);
 }
 
 static float
 normaliser (Taps taps, int radius, int position, int length)
 {
-  return 1 / (1 + taps.reached[MIN (radius, position)] + taps.reached[MIN (radius, length - 1 - position)]);
+  return 1 /
+      (1 + taps.reached[MIN (radius, position)] +
+          taps.reached[MIN (radius, length - 1 - position)]);
 }
 
 static void
@@ -82,7 +86,9 @@ tap_at (const Stage *stage, Taps taps, int y, int offset)
   offset = CLAMP (offset, -args->radius, args->radius);
   if (args->is_across)
     return (float *) gd_row (input, y) + offset;
-  return y + offset >= 0 && y + offset < input->grid.height ? gd_row (input, y + offset) : taps.edge;
+  return y + offset >= 0 && y + offset < input->grid.height
+      ? gd_row (input, y + offset)
+      : taps.edge;
 }
 
 static void
@@ -91,11 +97,13 @@ run_gaussian (Stage *stage, int y)
   const GaussianArgs *args = stage->spec.args;
   Taps taps = taps_of (stage);
   KernelCall add = { { taps.sum }, .n = stage->width };
-  KernelCall finish = { { gd_row (stage->out, y) }, { taps.sum, taps.edge }, .n = stage->width };
+  KernelCall finish = { { gd_row (stage->out, y) }, { taps.sum, taps.edge },
+    .n = stage->width };
 
   memset (taps.sum, 0, stage->width * sizeof (float));
   /* From the outside in, so that small terms are not lost in a large sum. */
-  for (int d = args->radius / PAIRS_PER_CALL * PAIRS_PER_CALL; d >= 0; d -= PAIRS_PER_CALL) {
+  for (int d = args->radius / PAIRS_PER_CALL * PAIRS_PER_CALL; d >= 0;
+       d -= PAIRS_PER_CALL) {
     for (gsize i = 0; i < PAIRS_PER_CALL; i++) {
       add.k[i] = taps.weights[d + i];
       add.in[2 * i] = tap_at (stage, taps, y, -d - (int) i);
@@ -115,19 +123,29 @@ run_gaussian (Stage *stage, int y)
 static Rows *
 gaussian_along (Rows *floats, double sigma, double extent, gboolean is_across)
 {
-  static const StageClass klass = { gaussian_scratch_size, start_gaussian, run_gaussian };
+  static const StageClass klass = { gaussian_scratch_size, start_gaussian,
+    run_gaussian };
   Grid grid = floats->grid;
-  GaussianArgs args = { (float) (sigma / (is_across ? grid.step_x : grid.step_y)), 0, is_across };
+  GaussianArgs args = {
+    (float) (sigma / (is_across ? grid.step_x : grid.step_y)), 0, is_across
+  };
 
-  args.radius = MIN ((int) lround (extent * args.sigma), (is_across ? grid.width : grid.height) - 1);
-  return gd_graph_add (floats->graph, &(StageSpec){ &klass, grid, gd_reach (grid, is_across ? args.radius : 0, is_across ? 0 : args.radius),
-      { is_across ? gd_pad_with (floats, args.radius, 0) : floats }, .n_out = 1, STAGE_ARGS (args) });
+  args.radius = MIN ((int) lround (extent * args.sigma),
+      (is_across ? grid.width : grid.height) - 1);
+  return gd_graph_add (floats->graph,
+      &(StageSpec){ &klass, grid,
+          gd_reach (
+              grid, is_across ? args.radius : 0, is_across ? 0 : args.radius),
+          { is_across ? gd_pad_with (floats, args.radius, 0) : floats },
+          .n_out = 1, STAGE_ARGS (args) });
 }
 
 Rows *
 gd_gaussian (Rows *rows, double sigma, double extent)
 {
-  return gaussian_along (gaussian_along (gd_floats (rows), sigma, extent, FALSE), sigma, extent, TRUE);
+  return gaussian_along (
+      gaussian_along (gd_floats (rows), sigma, extent, FALSE), sigma, extent,
+      TRUE);
 }
 
 static void
@@ -135,10 +153,13 @@ run_laplacian (Stage *stage, int y)
 {
   const Rows *input = stage->spec.in[0];
   const float *row = gd_row (input, y);
-  float *out = memset (gd_row (stage->out, y), 0, stage->width * sizeof (float));
+  float *out =
+      memset (gd_row (stage->out, y), 0, stage->width * sizeof (float));
 
   stage->kernels->add_taps (&(KernelCall){ { out },
-      { row - 1, row + 1, gd_nearest_row (input, y - 1), gd_nearest_row (input, y + 1), row, row }, { 1, 1, -2 }, .n = stage->width });
+      { row - 1, row + 1, gd_nearest_row (input, y - 1),
+          gd_nearest_row (input, y + 1), row, row },
+      { 1, 1, -2 }, .n = stage->width });
 }
 
 Rows *
@@ -146,5 +167,7 @@ gd_laplacian (Rows *rows)
 {
   static const StageClass klass = { .run = run_laplacian };
 
-  return gd_graph_add (rows->graph, &(StageSpec){ &klass, rows->grid, gd_reach (rows->grid, 1, 1), { gd_pad_repeating (gd_floats (rows), 1) }, .n_out = 1 });
+  return gd_graph_add (rows->graph,
+      &(StageSpec){ &klass, rows->grid, gd_reach (rows->grid, 1, 1),
+          { gd_pad_repeating (gd_floats (rows), 1) }, .n_out = 1 });
 }

@@ -6,8 +6,9 @@
 
 #include <string.h>
 
-#define FORMAT(id, family, bits, shift, step_x, step_y, ...) \
-  [GUIDED_FORMAT_##id] = { #id, FAMILY_##family, bits, shift, step_x, step_y, { __VA_ARGS__ } }
+#define FORMAT(id, family, bits, shift, step_x, step_y, ...)                   \
+  [GUIDED_FORMAT_##id] = { #id, FAMILY_##family, bits, shift, step_x, step_y,  \
+    { __VA_ARGS__ } }
 
 static const Format formats[] = {
   FORMAT (GRAY8, GREY, 8, 0, 1, 1, "0"),
@@ -47,7 +48,9 @@ static const Format formats[] = {
 const Format *
 gd_format (GuidedFormat format)
 {
-  return (guint) format < G_N_ELEMENTS (formats) && formats[format].name ? &formats[format] : NULL;
+  return (guint) format < G_N_ELEMENTS (formats) && formats[format].name
+      ? &formats[format]
+      : NULL;
 }
 
 GuidedFormat
@@ -84,13 +87,16 @@ gd_format_is_subsampled (const Format *format, int plane)
 gsize
 gd_format_row_bytes (const Format *format, int plane, int width)
 {
-  int step = gd_format_is_subsampled (format, plane) ? format->chroma_step_x : 1;
+  int step =
+      gd_format_is_subsampled (format, plane) ? format->chroma_step_x : 1;
 
-  return gd_divide_up (width, step) * strlen (format->planes[plane]) * gd_divide_up (format->bits, 8);
+  return gd_divide_up (width, step) * strlen (format->planes[plane]) *
+      gd_divide_up (format->bits, 8);
 }
 
 int
 gd_format_plane_rows (const Format *format, int plane, int height)
 {
-  return gd_divide_up (height, gd_format_is_subsampled (format, plane) ? format->chroma_step_y : 1);
+  return gd_divide_up (height,
+      gd_format_is_subsampled (format, plane) ? format->chroma_step_y : 1);
 }

@@ -19,8 +19,10 @@ static gboolean
 same_stage (const StageSpec *a, const StageSpec *b)
 {
   return a->klass == b->klass && a->in[0] == b->in[0] &&
-      memcmp (a->in, b->in, sizeof a->in) == 0 && gd_same_grid (a->grid, b->grid) &&
-      a->type == b->type && a->max == b->max && a->margin == b->margin && a->args_size == b->args_size &&
+      memcmp (a->in, b->in, sizeof a->in) == 0 &&
+      gd_same_grid (a->grid, b->grid) && a->type == b->type &&
+      a->max == b->max && a->margin == b->margin &&
+      a->args_size == b->args_size &&
       (a->args_size == 0 || memcmp (a->args, b->args, a->args_size) == 0);
 }
 
@@ -34,27 +36,38 @@ gd_graph_add (Graph *graph, const StageSpec *spec)
       return stage->out;
 
   /* Such a graph is never run, so building can carry on with any rows. */
-  if (graph->n_stages == GRAPH_MAX_STAGES || graph->n_rows + spec->n_out > GRAPH_MAX_ROWS || spec->args_size > STAGE_MAX_ARGS) {
+  if (graph->n_stages == GRAPH_MAX_STAGES ||
+      graph->n_rows + spec->n_out > GRAPH_MAX_ROWS ||
+      spec->args_size > STAGE_MAX_ARGS) {
     graph->overflowed = TRUE;
     return graph->rows;
   }
 
   graph->n_stages++;
-  *stage = (Stage){ .spec = *spec, .graph = graph, .kernels = graph->kernels, .out = graph->rows + graph->n_rows };
+  *stage = (Stage){ .spec = *spec,
+    .graph = graph,
+    .kernels = graph->kernels,
+    .out = graph->rows + graph->n_rows };
   graph->n_rows += spec->n_out;
   if (spec->args_size)
     stage->spec.args = memcpy (stage->args, spec->args, spec->args_size);
   while (stage->n_in < KERNEL_MAX_INPUTS && spec->in[stage->n_in])
     stage->n_in++;
   for (int i = 0; i < spec->n_out; i++)
-    stage->out[i] = (Rows){ .graph = graph, .stage = stage, .grid = spec->grid, .type = spec->type, .max = spec->max };
+    stage->out[i] = (Rows){ .graph = graph,
+      .stage = stage,
+      .grid = spec->grid,
+      .type = spec->type,
+      .max = spec->max };
   return stage->out;
 }
 
 Grid
 gd_coarser_grid (Grid grid, int factor_x, int factor_y)
 {
-  return (Grid){ gd_divide_up (grid.width, factor_x), gd_divide_up (grid.height, factor_y), grid.step_x * factor_x, grid.step_y * factor_y };
+  return (Grid){ gd_divide_up (grid.width, factor_x),
+    gd_divide_up (grid.height, factor_y), grid.step_x * factor_x,
+    grid.step_y * factor_y };
 }
 
 Reach
@@ -62,5 +75,6 @@ gd_reach (Grid grid, int radius_x, int radius_y)
 {
   int rows = (int) ceil (MIN (radius_y, grid.height) * grid.step_y);
 
-  return (Reach){ rows, rows, (int) ceil (MIN (radius_x, grid.width) * grid.step_x) };
+  return (Reach){ rows, rows,
+    (int) ceil (MIN (radius_x, grid.width) * grid.step_x) };
 }

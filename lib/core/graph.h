@@ -51,9 +51,9 @@ typedef struct {
   gsize pitch;
   int depth;
   guint64 inverse_depth; /* 2^32 / depth, rounded up */
-  int oldest;      /* the furthest back that any reader looks */
-  int last_reader; /* as an index into the graph's stages */
-  gboolean lasting; /* read at a later tick than it was written */
+  int oldest;            /* the furthest back that any reader looks */
+  int last_reader;       /* as an index into the graph's stages */
+  gboolean lasting;      /* read at a later tick than it was written */
 } Rows;
 
 typedef enum {
@@ -86,7 +86,7 @@ typedef struct {
   int n_out;
   RowType type;
   int max;
-  int margin; /* writable columns on either side of each output row */
+  int margin;         /* writable columns on either side of each output row */
   gconstpointer args; /* copied, and compared bytewise: zero any padding */
   gsize args_size;
 } StageSpec;
@@ -131,7 +131,8 @@ struct Graph {
   Rows rows[GRAPH_MAX_ROWS];
 };
 
-void gd_graph_begin (Graph *graph, const Kernels *kernels, int width, int height);
+void gd_graph_begin (
+    Graph *graph, const Kernels *kernels, int width, int height);
 
 /* Returns the stage's outputs, as an array. */
 Rows *gd_graph_add (Graph *graph, const StageSpec *spec);
@@ -139,7 +140,11 @@ Rows *gd_graph_add (Graph *graph, const StageSpec *spec);
 static inline gsize
 gd_type_size (RowType type)
 {
-  static const guint8 sizes[] = { [ROW_FLOATS] = 4, [ROW_SAMPLES] = 2, [ROW_INTS] = 4, [ROW_DOUBLES] = 8, [ROW_BYTES] = 1 };
+  static const guint8 sizes[] = { [ROW_FLOATS] = 4,
+    [ROW_SAMPLES] = 2,
+    [ROW_INTS] = 4,
+    [ROW_DOUBLES] = 8,
+    [ROW_BYTES] = 1 };
 
   return sizes[type];
 }
@@ -155,7 +160,8 @@ static inline void *
 gd_row (const Rows *rows, int y)
 {
   /* y modulo depth, without the cost of a division */
-  guint64 slot = (guint64) (guint32) (y * rows->inverse_depth) * rows->depth >> 32;
+  guint64 slot =
+      (guint64) (guint32) (y * rows->inverse_depth) * rows->depth >> 32;
 
   return rows->ring + slot * rows->pitch;
 }
@@ -166,13 +172,16 @@ gd_prefetch (Graph *graph, const guint8 *memory, gsize size)
   /* With a full queue, memory is the limit anyway. */
   if (graph->n_prefetches == GRAPH_MAX_PREFETCHES)
     graph->n_prefetches = 0;
-  graph->prefetches[graph->n_prefetches++] = (Prefetch){ memory, memory + size };
+  graph->prefetches[graph->n_prefetches++] =
+      (Prefetch){ memory, memory + size };
 }
 
 static inline Reach
 gd_input_reach (const Stage *stage, int input)
 {
-  return stage->spec.n_reaching && input >= stage->spec.n_reaching ? (Reach){ 0 } : stage->spec.reach;
+  return stage->spec.n_reaching && input >= stage->spec.n_reaching
+      ? (Reach){ 0 }
+      : stage->spec.reach;
 }
 
 /* Row y, with the top and bottom rows repeated outside the picture. */
@@ -185,7 +194,8 @@ gd_nearest_row (const Rows *rows, int y)
 static inline gboolean
 gd_same_grid (Grid a, Grid b)
 {
-  return a.width == b.width && a.height == b.height && a.step_x == b.step_x && a.step_y == b.step_y;
+  return a.width == b.width && a.height == b.height && a.step_x == b.step_x &&
+      a.step_y == b.step_y;
 }
 
 /* The grid whose samples each cover a block of those of `grid`. */

@@ -27,8 +27,10 @@ static void
 run_three (Stage *stage, int y)
 {
   const Kernels *kernels = stage->kernels;
-  const RowKernel across[] = { kernels->highest3, kernels->middle3, kernels->lowest3 };
-  KernelCall sort = { .n = stage->width + 2 }, choose = { { gd_row (stage->out, y) }, .n = stage->width };
+  const RowKernel across[] = { kernels->highest3, kernels->middle3,
+    kernels->lowest3 };
+  KernelCall sort = { .n = stage->width + 2 },
+             choose = { { gd_row (stage->out, y) }, .n = stage->width };
 
   for (int i = 0; i < 3; i++) {
     sort.in[i] = (guint16 *) gd_nearest_row (stage->spec.in[0], y - 1 + i) - 1;
@@ -36,9 +38,11 @@ run_three (Stage *stage, int y)
   }
   kernels->sort3 (&sort);
   for (int i = 0; i < 3; i++) {
-    guint16 *sorted = sort.out[i], *candidate = sorted + 3 * sorted_row_length (stage);
+    guint16 *sorted = sort.out[i],
+            *candidate = sorted + 3 * sorted_row_length (stage);
 
-    across[i](&(KernelCall){ { candidate }, { sorted, sorted + 1, sorted + 2 }, .n = stage->width });
+    across[i](&(KernelCall){
+        { candidate }, { sorted, sorted + 1, sorted + 2 }, .n = stage->width });
     choose.in[i] = candidate;
   }
   kernels->middle3 (&choose);
@@ -53,7 +57,8 @@ gather_rows (const Stage *stage, int y, const void **rows)
   int n_rows = 2 * window->radius_y + 1;
 
   for (int i = 0; i < n_rows; i++)
-    rows[i] = (guint8 *) gd_nearest_row (input, y - window->radius_y + i) - window->radius_x * gd_type_size (input->type);
+    rows[i] = (guint8 *) gd_nearest_row (input, y - window->radius_y + i) -
+        window->radius_x * gd_type_size (input->type);
   return n_rows;
 }
 
@@ -62,7 +67,10 @@ run_narrow (Stage *stage, int y)
 {
   int margin = stage->spec.margin;
 
-  stage->kernels->pack8[0](&(KernelCall){ { (guint8 *) gd_row (stage->out, y) - margin }, { (guint16 *) gd_row (stage->spec.in[0], y) - margin }, .n = stage->width + 2 * margin });
+  stage->kernels->pack8[0](
+      &(KernelCall){ { (guint8 *) gd_row (stage->out, y) - margin },
+          { (guint16 *) gd_row (stage->spec.in[0], y) - margin },
+          .n = stage->width + 2 * margin });
 }
 
 static void
@@ -72,7 +80,8 @@ run_selection (Stage *stage, int y)
   const void *rows[MAX_SELECTION_AREA];
   int n_rows = gather_rows (stage, y, rows);
 
-  stage->kernels->select_median (gd_row (stage->out, y), rows, n_rows, 2 * window->radius_x + 1, stage->spec.max, stage->width);
+  stage->kernels->select_median (gd_row (stage->out, y), rows, n_rows,
+      2 * window->radius_x + 1, stage->spec.max, stage->width);
 }
 
 /* Counts per value, and per group of 2^shift values to search by. */
@@ -90,7 +99,8 @@ histogram_size (const Stage *stage)
 }
 
 static inline void
-count_column (Histogram histogram, const void **rows, int n_rows, int x, int change)
+count_column (
+    Histogram histogram, const void **rows, int n_rows, int x, int change)
 {
   for (int i = 0; i < n_rows; i++) {
     guint16 value = ((const guint16 *) rows[i])[x];
@@ -119,7 +129,8 @@ run_histogram (Stage *stage, int y)
   const Window *window = stage->spec.args;
   const void *rows[2 * GUIDED_MAX_RADIUS + 1];
   int n_rows = gather_rows (stage, y, rows), span = 2 * window->radius_x;
-  Histogram histogram = { stage->scratch, (int *) stage->scratch + MAX_GROUPS, (int) (g_bit_storage (stage->spec.max) + 1) / 2 };
+  Histogram histogram = { stage->scratch, (int *) stage->scratch + MAX_GROUPS,
+    (int) (g_bit_storage (stage->spec.max) + 1) / 2 };
   guint16 *out = gd_row (stage->out, y);
 
   memset (stage->scratch, 0, histogram_size (stage));
@@ -135,16 +146,26 @@ run_histogram (Stage *stage, int y)
 Rows *
 gd_median (Rows *samples, Window window)
 {
-  static const StageClass three = { .scratch_size = three_scratch_size, .run = run_three };
+  static const StageClass three = { .scratch_size = three_scratch_size,
+    .run = run_three };
   static const StageClass narrow = { .run = run_narrow };
   static const StageClass selection = { .run = run_selection };
-  static const StageClass histogram = { .scratch_size = histogram_size, .run = run_histogram };
+  static const StageClass histogram = { .scratch_size = histogram_size,
+    .run = run_histogram };
   int area = (2 * window.radius_x + 1) * (2 * window.radius_y + 1);
-  const StageClass *klass = window.radius_x == 1 && window.radius_y == 1 ? &three : area <= MAX_SELECTION_AREA ? &selection : &histogram;
+  const StageClass *klass = window.radius_x == 1 && window.radius_y == 1
+      ? &three
+      : area <= MAX_SELECTION_AREA ? &selection
+                                   : &histogram;
   Rows *padded = gd_pad_repeating (samples, window.radius_x);
 
   if (klass == &selection && samples->max == G_MAXUINT8)
-    padded = gd_graph_add (samples->graph, &(StageSpec){ &narrow, samples->grid, .in = { padded }, .n_out = 1, .type = ROW_BYTES, .margin = window.radius_x });
-  return gd_graph_add (samples->graph, &(StageSpec){ klass, samples->grid, gd_reach (samples->grid, window.radius_x, window.radius_y),
-      { padded }, .n_out = 1, .type = ROW_SAMPLES, .max = samples->max, STAGE_ARGS (window) });
+    padded = gd_graph_add (samples->graph,
+        &(StageSpec){ &narrow, samples->grid, .in = { padded }, .n_out = 1,
+            .type = ROW_BYTES, .margin = window.radius_x });
+  return gd_graph_add (samples->graph,
+      &(StageSpec){ klass, samples->grid,
+          gd_reach (samples->grid, window.radius_x, window.radius_y),
+          { padded }, .n_out = 1, .type = ROW_SAMPLES, .max = samples->max,
+          STAGE_ARGS (window) });
 }

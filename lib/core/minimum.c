@@ -13,7 +13,8 @@ run_across (Stage *stage, int y)
   const guint16 *row = gd_row (stage->spec.in[0], y);
   int apart = *(const int *) stage->spec.args;
 
-  stage->kernels->lowest3 (&(KernelCall){ { gd_row (stage->out, y) }, { row - apart, row, row + apart }, .n = stage->width });
+  stage->kernels->lowest3 (&(KernelCall){ { gd_row (stage->out, y) },
+      { row - apart, row, row + apart }, .n = stage->width });
 }
 
 static void
@@ -23,19 +24,26 @@ run_down (Stage *stage, int y)
   int apart = *(const int *) stage->spec.args;
 
   stage->kernels->lowest3 (&(KernelCall){ { gd_row (stage->out, y) },
-      { gd_nearest_row (input, y - apart), gd_row (input, y), gd_nearest_row (input, y + apart) }, .n = stage->width });
+      { gd_nearest_row (input, y - apart), gd_row (input, y),
+          gd_nearest_row (input, y + apart) },
+      .n = stage->width });
 }
 
 static Rows *
 along_axis (Rows *samples, int radius, gboolean is_across)
 {
-  static const StageClass across = { .run = run_across }, down = { .run = run_down };
+  static const StageClass across = { .run = run_across },
+                          down = { .run = run_down };
 
   for (int covered = 0, apart; covered < radius; covered += apart) {
     apart = MIN (2 * covered + 1, radius - covered);
-    samples = gd_graph_add (samples->graph, &(StageSpec){ is_across ? &across : &down, samples->grid,
-        gd_reach (samples->grid, is_across ? apart : 0, is_across ? 0 : apart),
-        { is_across ? gd_pad_repeating (samples, apart) : samples }, .n_out = 1, .type = ROW_SAMPLES, .max = samples->max, STAGE_ARGS (apart) });
+    samples = gd_graph_add (samples->graph,
+        &(StageSpec){ is_across ? &across : &down, samples->grid,
+            gd_reach (
+                samples->grid, is_across ? apart : 0, is_across ? 0 : apart),
+            { is_across ? gd_pad_repeating (samples, apart) : samples },
+            .n_out = 1, .type = ROW_SAMPLES, .max = samples->max,
+            STAGE_ARGS (apart) });
   }
   return samples;
 }
@@ -43,5 +51,6 @@ along_axis (Rows *samples, int radius, gboolean is_across)
 Rows *
 gd_window_minimum (Rows *samples, Window window)
 {
-  return along_axis (along_axis (samples, window.radius_x, TRUE), window.radius_y, FALSE);
+  return along_axis (
+      along_axis (samples, window.radius_x, TRUE), window.radius_y, FALSE);
 }

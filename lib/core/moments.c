@@ -26,20 +26,24 @@ sums_of (Rows *samples, gboolean has_moments, Window window, gboolean wide)
 /* Narrow, the one output is the covariance; wide, the guide's mean precedes it.
  */
 static Rows *
-map_covariance (Rows *guide, Rows *other, gboolean other_is_guide, Window window, gboolean wide)
+map_covariance (Rows *guide, Rows *other, gboolean other_is_guide,
+    Window window, gboolean wide)
 {
   const Kernels *kernels = gd_kernels (guide);
   Rows *counts = gd_window_counts (guide->graph, guide->grid, window);
 
   return gd_map (&(Map){ wide ? kernels->covariance_wide : kernels->covariance,
-      { sums_of (guide, TRUE, window, wide), sums_of (other, other_is_guide, window, wide),
-        gd_window_sums (guide, other, window, wide), &counts[0], &counts[1] }, .n_out = wide ? 2 : 1 });
+      { sums_of (guide, TRUE, window, wide),
+          sums_of (other, other_is_guide, window, wide),
+          gd_window_sums (guide, other, window, wide), &counts[0], &counts[1] },
+      .n_out = wide ? 2 : 1 });
 }
 
 static Map
 map_of_sums (RowKernel kernel, Rows *samples, Window window)
 {
-  Rows *sums = gd_moment_sums (samples, window), *counts = gd_window_counts (samples->graph, samples->grid, window);
+  Rows *sums = gd_moment_sums (samples, window),
+       *counts = gd_window_counts (samples->graph, samples->grid, window);
 
   return (Map){ kernel, { &sums[0], &sums[1], &counts[0], &counts[1] } };
 }
@@ -69,7 +73,8 @@ gd_guide_covariance (Rows *a, Rows *b, Window window)
   if (a == b)
     return gd_moments (a, window).variance;
   /* In one order, so that both orders are the same stages. */
-  return &map_covariance (MIN (a, b), MAX (a, b), TRUE, window, wide)[wide ? 1 : 0];
+  return &map_covariance (
+      MIN (a, b), MAX (a, b), TRUE, window, wide)[wide ? 1 : 0];
 }
 
 CrossMoments
@@ -80,32 +85,41 @@ gd_cross_moments (Rows *guide, Rows *input, Window window)
   Rows *shares = &gd_window_counts (input->graph, input->grid, window)[1];
 
   return (CrossMoments){
-    gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean, { sums_of (input, FALSE, window, wide), shares }, { 1 } }),
-    &map_covariance (guide, input, FALSE, window, wide)[wide ? 1 : 0] };
+    gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
+        { sums_of (input, FALSE, window, wide), shares }, { 1 } }),
+    &map_covariance (guide, input, FALSE, window, wide)[wide ? 1 : 0]
+  };
 }
 
 /* An error in the variance moves the result by at most that error times
  * sqrt (area / epsilon) / 3, so a large epsilon needs no centring. */
 static gboolean
-can_fit_quickly (const Rows *samples, Window window, double epsilon, double tolerance)
+can_fit_quickly (
+    const Rows *samples, Window window, double epsilon, double tolerance)
 {
   double area = gd_window_area (samples->grid, window), white = samples->max;
 
-  return epsilon > 0 && area * white * white <= G_MAXINT32 && 0x1p-22 * sqrt (area / epsilon) / 3 <= tolerance / 2;
+  return epsilon > 0 && area * white * white <= G_MAXINT32 &&
+      0x1p-22 * sqrt (area / epsilon) / 3 <= tolerance / 2;
 }
 
 Rows *
-gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon, double tolerance, int steps)
+gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon,
+    double tolerance, int steps)
 {
   const Kernels *kernels = gd_kernels (samples);
   Map map;
 
   if (can_fit_quickly (samples, window, epsilon, tolerance)) {
     map = map_of_sums (kernels->fit_self_quickly, samples, window);
-    map = (Map){ map.kernel, { map.in[0], map.in[1], map.in[3] }, { [2] = epsilon * samples->max * samples->max } };
+    map = (Map){ map.kernel, { map.in[0], map.in[1], map.in[3] },
+      { [2] = epsilon * samples->max * samples->max } };
   } else if (needs_wide_sums (samples, samples, window)) {
     Moments moments = gd_moments (samples, window);
-    Rows *line = gd_map (&(Map){ kernels->fit_line, { moments.variance, moments.variance, penalty, moments.mean, moments.mean }, .n_out = 2 });
+    Rows *line = gd_map (&(Map){ kernels->fit_line,
+        { moments.variance, moments.variance, penalty, moments.mean,
+            moments.mean },
+        .n_out = 2 });
 
     map = (Map){ kernels->pack_line, { &line[0], &line[1] } };
   } else {

@@ -13,7 +13,8 @@ typedef struct {
 
 Moments gd_moments (Rows *samples, Window window);
 
-/* Of two pictures whose gd_moments() are taken as well; it shares their sums. */
+/* Of two pictures whose gd_moments() are taken as well; it shares their sums.
+ */
 Rows *gd_guide_covariance (Rows *a, Rows *b, Window window);
 
 typedef struct {
@@ -23,7 +24,9 @@ typedef struct {
 /* The same when only those of `guide` are. */
 CrossMoments gd_cross_moments (Rows *guide, Rows *input, Window window);
 
-/* The packed lines by which samples guide themselves. A slope of 1 and an offset
- * of white are both `steps` times white. `epsilon` is the penalty as a share of
- * white squared if that is even, else 0; `tolerance` is a share of white. */
-Rows *gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon, double tolerance, int steps);
+/* The packed lines by which samples guide themselves. A slope of 1 and an
+ * offset of white are both `steps` times white. `epsilon` is the penalty as a
+ * share of white squared if that is even, else 0; `tolerance` is a share of
+ * white. */
+Rows *gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon,
+    double tolerance, int steps);

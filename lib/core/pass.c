@@ -37,7 +37,9 @@ run_slice (int slice, gpointer data)
   gd_float_mode_enter (&float_mode);
   for (int part = 0; part < pass->n_parts && !missing; part++) {
     build_part (pass, graph, part);
-    missing = graph->overflowed ? sizeof *graph : gd_graph_run (graph, from, to, context->strips);
+    missing = graph->overflowed
+        ? sizeof *graph
+        : gd_graph_run (graph, from, to, context->strips);
   }
   gd_float_mode_leave (&float_mode);
   pass->missing_bytes[slice] = missing;
@@ -71,13 +73,17 @@ count_helpful_slices (const Pass *pass)
   by_work = cost.samples / context->min_slice_samples;
   /* A slice much thinner than its overlap mostly repeats its neighbours. */
   by_overlap = MAX (2, 4 * context->height / (cost.overlap + 4));
-  return (int) CLAMP (by_work, 1, (guint64) MIN (context->n_threads, by_overlap));
+  return (int) CLAMP (
+      by_work, 1, (guint64) MIN (context->n_threads, by_overlap));
 }
 
 void
-gd_run_pass (GuidedContext *context, int n_parts, BuildFunc build, gconstpointer data)
+gd_run_pass (
+    GuidedContext *context, int n_parts, BuildFunc build, gconstpointer data)
 {
-  Pass pass = { .context = context, .n_parts = n_parts, .build = build, .data = data };
+  Pass pass = {
+    .context = context, .n_parts = n_parts, .build = build, .data = data
+  };
 
   if (gd_failed (context) || !provide_graphs (context, 1))
     return;
@@ -86,5 +92,6 @@ gd_run_pass (GuidedContext *context, int n_parts, BuildFunc build, gconstpointer
     return;
   gd_pool_run (&context->pool, pass.n_slices, run_slice, &pass);
   for (int i = 0; i < pass.n_slices; i++)
-    context->missing_bytes = MAX (context->missing_bytes, pass.missing_bytes[i]);
+    context->missing_bytes =
+        MAX (context->missing_bytes, pass.missing_bytes[i]);
 }

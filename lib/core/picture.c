@@ -20,7 +20,8 @@ gd_channel_grid (const Picture *picture, int channel)
   const Format *format = picture->format;
 
   if (channel == 1 || channel == 2)
-    return gd_coarser_grid (picture->grid, format->chroma_step_x, format->chroma_step_y);
+    return gd_coarser_grid (
+        picture->grid, format->chroma_step_x, format->chroma_step_y);
   return picture->grid;
 }
 
@@ -56,7 +57,8 @@ plane_grid (const Picture *picture, int plane)
 {
   const Format *format = picture->format;
 
-  return gd_channel_grid (picture, !has_luma_pairs (format) && gd_format_is_subsampled (format, plane));
+  return gd_channel_grid (picture,
+      !has_luma_pairs (format) && gd_format_is_subsampled (format, plane));
 }
 
 /* What a stage needs to reach its plane's rows, worked out once per strip. */
@@ -84,12 +86,15 @@ start_access (Stage *stage)
   const Kernels *kernels = stage->kernels;
   int plane = (int) args->plane, slots = count_slots (format, plane);
   int pixel_bytes = slots * gd_divide_up (format->bits, 8);
-  const RowKernel *unpack = format->bits == 8 ? kernels->unpack8 : kernels->unpack16;
+  const RowKernel *unpack =
+      format->bits == 8 ? kernels->unpack8 : kernels->unpack16;
   const RowKernel *pack = format->bits == 8 ? kernels->pack8 : kernels->pack16;
 
-  *(Access *) stage->scratch = (Access){ (stage->n_in ? pack : unpack)[slots - 1],
-    picture->data[plane] + (gssize) stage->x0 * pixel_bytes, picture->stride[plane],
-    picture->rows[plane], format->shift, picture->max, pixel_bytes, has_luma_pairs (format) };
+  *(Access *) stage->scratch =
+      (Access){ (stage->n_in ? pack : unpack)[slots - 1],
+        picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
+        picture->stride[plane], picture->rows[plane], format->shift,
+        picture->max, pixel_bytes, has_luma_pairs (format) };
 }
 
 /* A frame is read in short bursts, between which the CPU's own prefetcher loses
@@ -98,15 +103,20 @@ static inline void
 prefetch_ahead (const Stage *stage, const Access *access, int y)
 {
   if (y + PREFETCH_ROWS < access->rows)
-    gd_prefetch (stage->graph, access->top + (y + PREFETCH_ROWS) * access->stride, (gsize) stage->width * access->pixel_bytes);
+    gd_prefetch (stage->graph,
+        access->top + (y + PREFETCH_ROWS) * access->stride,
+        (gsize) stage->width * access->pixel_bytes);
 }
 
 static void
 run_unpack (Stage *stage, int y)
 {
   const Access *access = stage->scratch;
-  KernelCall call = { .in = { access->top + MIN (y, access->rows - 1) * access->stride },
-    .max = access->max, .shift = access->shift, .n = stage->width + (access->pairs && stage->width % 2) };
+  KernelCall call = { .in = { access->top +
+                          MIN (y, access->rows - 1) * access->stride },
+    .max = access->max,
+    .shift = access->shift,
+    .n = stage->width + (access->pairs && stage->width % 2) };
 
   for (int i = 0; i < stage->spec.n_out; i++)
     call.out[i] = gd_row (&stage->out[i], y);
@@ -117,9 +127,11 @@ run_unpack (Stage *stage, int y)
 static void
 run_split_chroma (Stage *stage, int y)
 {
-  guint16 *first = gd_row (&stage->out[0], y), *second = gd_row (&stage->out[1], y);
+  guint16 *first = gd_row (&stage->out[0], y),
+          *second = gd_row (&stage->out[1], y);
 
-  stage->kernels->split_pairs (&(KernelCall){ { first, second }, { gd_row (stage->spec.in[0], y) }, .n = stage->width });
+  stage->kernels->split_pairs (&(KernelCall){ { first, second },
+      { gd_row (stage->spec.in[0], y) }, .n = stage->width });
 }
 
 Rows *
@@ -134,20 +146,26 @@ gd_read (Graph *graph, const Picture *picture, int channel)
 
   while (!gd_format_plane_has (format, (int) args.plane, channel))
     args.plane++;
-  slot = (int) (strchr (format->planes[args.plane], '0' + channel) - format->planes[args.plane]);
-  slots = gd_graph_add (graph, &(StageSpec){ &unpack, plane_grid (picture, (int) args.plane),
-      .n_out = count_slots (format, (int) args.plane), .type = ROW_SAMPLES, .max = picture->max, STAGE_ARGS (args) });
+  slot = (int) (strchr (format->planes[args.plane], '0' + channel) -
+      format->planes[args.plane]);
+  slots = gd_graph_add (graph,
+      &(StageSpec){ &unpack, plane_grid (picture, (int) args.plane),
+          .n_out = count_slots (format, (int) args.plane), .type = ROW_SAMPLES,
+          .max = picture->max, STAGE_ARGS (args) });
   if (!has_luma_pairs (format) || channel == 0)
     return &slots[slot];
-  return &gd_graph_add (graph, &(StageSpec){ &split_chroma, gd_channel_grid (picture, channel), .in = { &slots[slot % 2] },
-      .n_out = 2, .type = ROW_SAMPLES, .max = picture->max })[slot / 2];
+  return &gd_graph_add (graph,
+      &(StageSpec){ &split_chroma, gd_channel_grid (picture, channel),
+          .in = { &slots[slot % 2] }, .n_out = 2, .type = ROW_SAMPLES,
+          .max = picture->max })[slot / 2];
 }
 
 static void
 run_join_chroma (Stage *stage, int y)
 {
   stage->kernels->join_pairs (&(KernelCall){ { gd_row (stage->out, y) },
-      { gd_row (stage->spec.in[0], y), gd_row (stage->spec.in[1], y) }, .n = gd_divide_up (stage->width, 2) });
+      { gd_row (stage->spec.in[0], y), gd_row (stage->spec.in[1], y) },
+      .n = gd_divide_up (stage->width, 2) });
 }
 
 static void
@@ -159,7 +177,8 @@ run_pack (Stage *stage, int y)
 
   if (y >= access->rows)
     return;
-  row = access->top + y * access->stride + (gssize) stage->kept_from * access->pixel_bytes;
+  row = access->top + y * access->stride +
+      (gssize) stage->kept_from * access->pixel_bytes;
   call.out[0] = row;
   for (int i = 0; i < stage->n_in; i++)
     call.in[i] = (guint16 *) gd_row (stage->spec.in[i], y) + stage->kept_from;
@@ -187,13 +206,16 @@ make_channel (Graph *graph, const Writing *writing, char name)
   if (channel < writing->n_filtered)
     return writing->func (graph, channel, writing->data);
   input = gd_read (graph, writing->input, channel);
-  return gd_same_grid (input->grid, grid) ? input : gd_samples (gd_enlarge (input, grid), 1, 0, input->max);
+  return gd_same_grid (input->grid, grid)
+      ? input
+      : gd_samples (gd_enlarge (input, grid), 1, 0, input->max);
 }
 
 static void
 write_plane (Graph *graph, const Writing *writing, int plane)
 {
-  static const StageClass pack = { access_size, start_access, run_pack, STAGE_CONSUMES };
+  static const StageClass pack = { access_size, start_access, run_pack,
+    STAGE_CONSUMES };
   static const StageClass join_chroma = { .run = run_join_chroma };
   const Picture *output = writing->output;
   const char *names = output->format->planes[plane];
@@ -205,7 +227,9 @@ write_plane (Graph *graph, const Writing *writing, int plane)
     Rows *first = make_channel (graph, writing, names[chroma]);
     Rows *second = make_channel (graph, writing, names[chroma + 2]);
 
-    spec.in[chroma] = gd_graph_add (graph, &(StageSpec){ &join_chroma, spec.grid, .in = { first, second }, .n_out = 1, .type = ROW_SAMPLES });
+    spec.in[chroma] = gd_graph_add (graph,
+        &(StageSpec){ &join_chroma, spec.grid, .in = { first, second },
+            .n_out = 1, .type = ROW_SAMPLES });
     spec.in[1 - chroma] = make_channel (graph, writing, '0');
   } else {
     for (int slot = 0; names[slot]; slot++)
@@ -219,7 +243,8 @@ build_writing (Graph *graph, int part, gconstpointer data)
 {
   const Writing *writing = data;
 
-  for (int plane = 0; plane < gd_format_n_planes (writing->output->format); plane++)
+  for (int plane = 0; plane < gd_format_n_planes (writing->output->format);
+       plane++)
     if (writing->shares_work || plane == part)
       write_plane (graph, writing, plane);
 }
@@ -227,5 +252,7 @@ build_writing (Graph *graph, int part, gconstpointer data)
 void
 gd_write_picture (GuidedContext *context, const Writing *writing)
 {
-  gd_run_pass (context, writing->shares_work ? 1 : gd_format_n_planes (writing->output->format), build_writing, writing);
+  gd_run_pass (context,
+      writing->shares_work ? 1 : gd_format_n_planes (writing->output->format),
+      build_writing, writing);
 }

@@ -36,8 +36,8 @@ typedef Rows *(*ChannelFunc) (Graph *graph, int channel, gconstpointer data);
 
 typedef struct {
   const Picture *input, *output; /* of one format */
-  int n_filtered; /* later channels are taken from the input */
-  gboolean shares_work; /* so all planes should be made by one graph */
+  int n_filtered;                /* later channels are taken from the input */
+  gboolean shares_work;          /* so all planes should be made by one graph */
   ChannelFunc func;
   gconstpointer data;
 } Writing;

@@ -12,7 +12,8 @@ gd_plane_new (GuidedContext *context, Grid grid, int max)
   Plane plane = { grid, max ? ROW_SAMPLES : ROW_FLOATS, max };
 
   plane.pitch = gd_whole_lines (grid.width * gd_type_size (plane.type));
-  plane.data = gd_frame_memory (context, (guint64) plane.pitch * grid.height + WHOLE_VECTORS * sizeof (float));
+  plane.data = gd_frame_memory (context,
+      (guint64) plane.pitch * grid.height + WHOLE_VECTORS * sizeof (float));
   return plane;
 }
 
@@ -29,9 +30,12 @@ start_load (Stage *stage)
 Rows *
 gd_load (Graph *graph, const Plane *plane)
 {
-  static const StageClass klass = { .start = start_load, .kind = STAGE_BORROWS };
+  static const StageClass klass = { .start = start_load,
+    .kind = STAGE_BORROWS };
 
-  return gd_graph_add (graph, &(StageSpec){ &klass, plane->grid, .n_out = 1, .type = plane->type, .max = plane->max, STAGE_ARGS (*plane) });
+  return gd_graph_add (graph,
+      &(StageSpec){ &klass, plane->grid, .n_out = 1, .type = plane->type,
+          .max = plane->max, STAGE_ARGS (*plane) });
 }
 
 static void
@@ -40,8 +44,10 @@ run_store (Stage *stage, int y)
   const Plane *plane = stage->spec.args;
   gsize size = gd_type_size (plane->type);
 
-  memcpy ((guint8 *) gd_plane_row (plane, y) + (stage->x0 + stage->kept_from) * size,
-      (guint8 *) gd_row (stage->spec.in[0], y) + stage->kept_from * size, stage->kept_width * size);
+  memcpy ((guint8 *) gd_plane_row (plane, y) +
+          (stage->x0 + stage->kept_from) * size,
+      (guint8 *) gd_row (stage->spec.in[0], y) + stage->kept_from * size,
+      stage->kept_width * size);
 }
 
 void
@@ -50,13 +56,16 @@ gd_store (Rows *rows, const Plane *plane)
   static const StageClass klass = { .run = run_store, .kind = STAGE_CONSUMES };
 
   rows = plane->max ? gd_samples (rows, 1, 0, plane->max) : gd_floats (rows);
-  gd_graph_add (rows->graph, &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+  gd_graph_add (rows->graph,
+      &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
 }
 
 Tally
 gd_tally_new (GuidedContext *context, Grid grid, gboolean find_lowest)
 {
-  Tally tally = { grid, gd_frame_memory (context, grid.height * (sizeof (double) + sizeof (float))) };
+  Tally tally = { grid,
+    gd_frame_memory (
+        context, grid.height * (sizeof (double) + sizeof (float))) };
 
   if (tally.sums && find_lowest)
     tally.lowest = (float *) (tally.sums + grid.height);
@@ -70,7 +79,8 @@ run_tally (Stage *stage, int y)
   const float *row = (float *) gd_row (stage->spec.in[0], y) + stage->kept_from;
   gboolean is_first_strip = stage->x0 + stage->kept_from == 0;
 
-  tally->sums[y] = (is_first_strip ? 0 : tally->sums[y]) + stage->kernels->total (row, stage->kept_width);
+  tally->sums[y] = (is_first_strip ? 0 : tally->sums[y]) +
+      stage->kernels->total (row, stage->kept_width);
   if (tally->lowest && stage->kept_width > 0) {
     float lowest = stage->kernels->lowest (row, stage->kept_width);
 
@@ -83,7 +93,9 @@ gd_tally (Rows *rows, const Tally *tally)
 {
   static const StageClass klass = { .run = run_tally, .kind = STAGE_CONSUMES };
 
-  gd_graph_add (rows->graph, &(StageSpec){ &klass, tally->grid, .in = { gd_floats (rows) }, STAGE_ARGS (*tally) });
+  gd_graph_add (rows->graph,
+      &(StageSpec){ &klass, tally->grid, .in = { gd_floats (rows) },
+          STAGE_ARGS (*tally) });
 }
 
 double

@@ -17,8 +17,8 @@ source_position (int i, double ratio, int length)
   return MIN (position, length - 1);
 }
 
-/* Two outputs: for each column the input column to its left, and how far on from
- * that it lies. The arguments are the input's grid. */
+/* Two outputs: for each column the input column to its left, and how far on
+ * from that it lies. The arguments are the input's grid. */
 static void
 fill_positions (Stage *stage)
 {
@@ -49,25 +49,34 @@ static void
 run_widen (Stage *stage, int y)
 {
   int length = stage->spec.in[0]->stage->width;
-  float *row = memcpy (stage->scratch, gd_row (stage->spec.in[0], y), length * sizeof *row);
+  float *row = memcpy (
+      stage->scratch, gd_row (stage->spec.in[0], y), length * sizeof *row);
 
   row[length] = row[length - 1];
-  stage->kernels->enlarge (gd_row (stage->out, y), row, gd_row (stage->spec.in[1], 0), gd_row (stage->spec.in[2], 0), stage->width);
+  stage->kernels->enlarge (gd_row (stage->out, y), row,
+      gd_row (stage->spec.in[1], 0), gd_row (stage->spec.in[2], 0),
+      stage->width);
 }
 
 static Rows *
 widen (Rows *rows, Grid grid)
 {
-  static const StageClass positioning = { .start = fill_positions, .kind = STAGE_REPEATS };
-  static const StageClass widening = { .scratch_size = widen_scratch_size, .run = run_widen };
-  Grid from = rows->grid, wide = { grid.width, from.height, grid.step_x, from.step_y };
+  static const StageClass positioning = { .start = fill_positions,
+    .kind = STAGE_REPEATS };
+  static const StageClass widening = { .scratch_size = widen_scratch_size,
+    .run = run_widen };
+  Grid from = rows->grid,
+       wide = { grid.width, from.height, grid.step_x, from.step_y };
   Rows *positions;
 
   rows = gd_floats (rows);
   if (gd_same_grid (from, wide))
     return rows;
-  positions = gd_graph_add (rows->graph, &(StageSpec){ &positioning, wide, .n_out = 2, STAGE_ARGS (from) });
-  return gd_graph_add (rows->graph, &(StageSpec){ &widening, wide, { .aside = (int) ceil (from.step_x) }, { rows, &positions[0], &positions[1] }, .n_out = 1 });
+  positions = gd_graph_add (rows->graph,
+      &(StageSpec){ &positioning, wide, .n_out = 2, STAGE_ARGS (from) });
+  return gd_graph_add (rows->graph,
+      &(StageSpec){ &widening, wide, { .aside = (int) ceil (from.step_x) },
+          { rows, &positions[0], &positions[1] }, .n_out = 1 });
 }
 
 typedef struct {
@@ -81,7 +90,8 @@ run_between (Stage *stage, int y)
 {
   const BetweenArgs *args = stage->spec.args;
   Grid coarse = stage->spec.in[0]->grid;
-  double position = source_position (y, stage->spec.grid.step_y / coarse.step_y, coarse.height);
+  double position = source_position (
+      y, stage->spec.grid.step_y / coarse.step_y, coarse.height);
   int upper = (int) position, n = 0;
   KernelCall call;
 
@@ -104,8 +114,10 @@ gd_map_enlarging (const Map *map, int n_coarse, Grid grid)
   static const StageClass klass = { .run = run_between };
   double step = map->in[0]->grid.step_y;
   BetweenArgs args = { map->kernel, .n_coarse = n_coarse };
-  StageSpec spec = { &klass, grid, { (int) ceil (1.5 * step), (int) ceil (step) }, .n_reaching = n_coarse,
-    .n_out = 1, .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max, STAGE_ARGS (args) };
+  StageSpec spec = { &klass, grid,
+    { (int) ceil (1.5 * step), (int) ceil (step) }, .n_reaching = n_coarse,
+    .n_out = 1, .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,
+    STAGE_ARGS (args) };
 
   for (int i = 0; i < KERNEL_MAX_CONSTANTS; i++)
     args.k[i] = (float) map->k[i];
@@ -119,7 +131,8 @@ gd_enlarge (Rows *rows, Grid grid)
 {
   if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
     return widen (rows, grid);
-  return gd_map_enlarging (&(Map){ gd_kernels (rows)->mix_between, { rows } }, 1, grid);
+  return gd_map_enlarging (
+      &(Map){ gd_kernels (rows)->mix_between, { rows } }, 1, grid);
 }
 
 /* Blocks two wide and one or two high, as chroma's are. */
@@ -127,11 +140,14 @@ static void
 run_halve (Stage *stage, int y)
 {
   const Rows *input = stage->spec.in[0];
-  int height = (int) lround (stage->spec.grid.step_y / input->grid.step_y), pairs = input->stage->width / 2;
-  const float *upper = gd_row (input, y * height), *lower = gd_nearest_row (input, y * height + height - 1);
+  int height = (int) lround (stage->spec.grid.step_y / input->grid.step_y),
+      pairs = input->stage->width / 2;
+  const float *upper = gd_row (input, y * height),
+              *lower = gd_nearest_row (input, y * height + height - 1);
   float *out = gd_row (stage->out, y);
 
-  stage->kernels->halve (&(KernelCall){ { out }, { upper, lower }, .n = pairs });
+  stage->kernels->halve (
+      &(KernelCall){ { out }, { upper, lower }, .n = pairs });
   if (pairs < stage->width)
     out[pairs] = (upper[(gsize) 2 * pairs] + lower[(gsize) 2 * pairs]) / 2;
 }
@@ -142,8 +158,10 @@ average_blocks (Rows *rows, Window block, double bound)
   static const StageClass halve = { .run = run_halve };
 
   if (block.stride_x == 2 && block.stride_y <= 2)
-    return gd_graph_add (rows->graph, &(StageSpec){ &halve, gd_coarser_grid (rows->grid, 2, block.stride_y),
-        { .below = gd_reach (rows->grid, 0, block.stride_y - 1).below }, { gd_floats (rows) }, .n_out = 1 });
+    return gd_graph_add (rows->graph,
+        &(StageSpec){ &halve, gd_coarser_grid (rows->grid, 2, block.stride_y),
+            { .below = gd_reach (rows->grid, 0, block.stride_y - 1).below },
+            { gd_floats (rows) }, .n_out = 1 });
   if (rows->type == ROW_SAMPLES)
     return gd_sample_mean (rows, block);
   return gd_box_mean (rows, block, (Precision){ bound, bound / (1 << 16) });
@@ -158,13 +176,17 @@ block_size (double from_step, int from_length, double to_step, int to_length)
 
   if (to_step <= from_step)
     return 1;
-  return size * from_step == to_step && gd_divide_up (from_length, size) == to_length ? size : 0;
+  return size * from_step == to_step &&
+          gd_divide_up (from_length, size) == to_length
+      ? size
+      : 0;
 }
 
 static Window
 block_between (Grid from, Grid to)
 {
-  return (Window){ 0, 0, block_size (from.step_x, from.width, to.step_x, to.width),
+  return (Window){ 0, 0,
+    block_size (from.step_x, from.width, to.step_x, to.width),
     block_size (from.step_y, from.height, to.step_y, to.height) };
 }
 
@@ -176,7 +198,8 @@ gd_resample (Rows *rows, Grid grid, double bound)
   if (rows->type == ROW_SAMPLES)
     bound = rows->max;
   if (block.stride_x == 0 || block.stride_y == 0) {
-    rows = gd_enlarge (rows, (Grid){ rows->graph->width, rows->graph->height, 1, 1 });
+    rows = gd_enlarge (
+        rows, (Grid){ rows->graph->width, rows->graph->height, 1, 1 });
     block = block_between (rows->grid, grid);
   }
   if (block.stride_x > 1 || block.stride_y > 1)

@@ -16,8 +16,9 @@
 /* Absorbs the rounding of positions on grids whose step is not whole. */
 #define HAIR 1e-7
 
-#define EACH_LIVE_STAGE(stage, graph) \
-  for (Stage *stage = (graph)->stages; (stage) < (graph)->stages + (graph)->n_stages; (stage)++) \
+#define EACH_LIVE_STAGE(stage, graph)                                          \
+  for (Stage *stage = (graph)->stages;                                         \
+       (stage) < (graph)->stages + (graph)->n_stages; (stage)++)               \
     if ((stage)->live)
 
 static void
@@ -29,7 +30,8 @@ note_reader (Rows *rows, const Stage *reader, int index, Reach reach)
   writer->live = TRUE;
   writer->lead = MAX (writer->lead, reader->lead + reach.below);
   writer->halo = MAX (writer->halo, reader->halo + reach.aside);
-  rows->oldest = MIN (is_first ? G_MAXINT : rows->oldest, reader->lead - reach.above);
+  rows->oldest =
+      MIN (is_first ? G_MAXINT : rows->oldest, reader->lead - reach.above);
   rows->last_reader = MAX (rows->last_reader, index);
   rows->lasting |= reader->spec.grid.step_y != rows->grid.step_y;
 }
@@ -41,7 +43,10 @@ size_ring (Rows *rows)
   int span = rows->last_reader ? writer->lead - rows->oldest : 0;
   int depth = (int) ((span + 1 - HAIR) / rows->grid.step_y) + 1;
 
-  gd_set_depth (rows, writer->spec.klass->kind == STAGE_REPEATS ? 1 : MIN (depth, rows->grid.height));
+  gd_set_depth (rows,
+      writer->spec.klass->kind == STAGE_REPEATS
+          ? 1
+          : MIN (depth, rows->grid.height));
   rows->lasting |= span > 0 || writer->spec.klass->kind != STAGE_STREAMS;
 }
 
@@ -61,7 +66,8 @@ gd_graph_plan (Graph *graph)
     for (int i = 0; i < stage->n_in; i++)
       note_reader (stage->spec.in[i], stage, index, gd_input_reach (stage, i));
     if (stage->spec.klass->run)
-      cost.samples += (guint64) stage->spec.grid.width * stage->spec.grid.height;
+      cost.samples +=
+          (guint64) stage->spec.grid.width * stage->spec.grid.height;
     cost.overlap = MAX (cost.overlap, 2 * stage->lead);
   }
   return cost;
@@ -81,8 +87,12 @@ choose_rows (Graph *graph, int from, int to)
     Grid grid = stage->spec.grid;
     gboolean consumes = stage->spec.klass->kind == STAGE_CONSUMES;
 
-    stage->first = consumes ? sample_from (from, grid.step_y, grid.height) : grid.height;
-    stage->last = consumes ? sample_from (to == graph->height ? G_MAXINT : to, grid.step_y, grid.height) - 1 : -1;
+    stage->first =
+        consumes ? sample_from (from, grid.step_y, grid.height) : grid.height;
+    stage->last = consumes ? sample_from (to == graph->height ? G_MAXINT : to,
+                                 grid.step_y, grid.height) -
+            1
+                           : -1;
   }
 
   for (int index = graph->n_stages - 1; index >= 0; index--) {
@@ -93,8 +103,10 @@ choose_rows (Graph *graph, int from, int to)
     for (int i = 0; i < reader->n_in; i++) {
       Stage *writer = reader->spec.in[i]->stage;
       Grid grid = writer->spec.grid;
-      double top = reader->first * reader->spec.grid.step_y - gd_input_reach (reader, i).above;
-      double bottom = reader->last * reader->spec.grid.step_y + gd_input_reach (reader, i).below;
+      double top = reader->first * reader->spec.grid.step_y -
+          gd_input_reach (reader, i).above;
+      double bottom = reader->last * reader->spec.grid.step_y +
+          gd_input_reach (reader, i).below;
       int first = sample_from (top, grid.step_y, grid.height - 1);
       int last = (int) MIN (bottom / grid.step_y + HAIR, grid.height - 1);
 
@@ -130,16 +142,21 @@ choose_strips (Graph *graph, StripRule rule)
   }
 
   halo = gd_divide_up (halo, alignment) * alignment;
-  count = (int) (0.5 + graph->width / MAX ((double) rule.width * finest, (double) rule.halos * halo));
+  count = (int) (0.5 +
+      graph->width /
+          MAX ((double) rule.width * finest, (double) rule.halos * halo));
   if (count <= 1)
     return whole;
-  return (Strips){ gd_divide_up (graph->width, count * alignment) * alignment, halo };
+  return (Strips){ gd_divide_up (graph->width, count * alignment) * alignment,
+    halo };
 }
 
 static int
 column_at (const Graph *graph, Grid grid, int frame_x)
 {
-  return frame_x >= graph->width ? grid.width : sample_from (frame_x, grid.step_x, grid.width);
+  return frame_x >= graph->width
+      ? grid.width
+      : sample_from (frame_x, grid.step_x, grid.width);
 }
 
 static void
@@ -153,7 +170,8 @@ choose_columns (Graph *graph, int left, Strips strips)
     stage->x0 = column_at (graph, grid, left - strips.halo);
     stage->width = column_at (graph, grid, right + strips.halo) - stage->x0;
     stage->kept_from = column_at (graph, grid, left) - stage->x0;
-    stage->kept_width = column_at (graph, grid, right) - stage->x0 - stage->kept_from;
+    stage->kept_width =
+        column_at (graph, grid, right) - stage->x0 - stage->kept_from;
   }
 }
 
@@ -184,7 +202,10 @@ place_ring (Layout *layout, Rows *rows)
   gsize margin = gd_whole_lines (writer->spec.margin * size);
 
   /* An odd number of lines, so that rows do not compete for one cache set. */
-  rows->pitch = (gd_whole_lines (size * WHOLE_VECTORS * gd_divide_up (writer->width, WHOLE_VECTORS)) + 2 * margin) | CACHE_LINE;
+  rows->pitch = (gd_whole_lines (size * WHOLE_VECTORS *
+                     gd_divide_up (writer->width, WHOLE_VECTORS)) +
+                    2 * margin) |
+      CACHE_LINE;
 
   for (int i = layout->n_spent - 1; i >= 0 && !rows->lasting && !margin; i--) {
     if (layout->spent[i]->pitch == rows->pitch) {
@@ -193,7 +214,8 @@ place_ring (Layout *layout, Rows *rows)
       return;
     }
   }
-  rows->ring = take_memory (layout, (guint64) rows->pitch * rows->depth, margin);
+  rows->ring =
+      take_memory (layout, (guint64) rows->pitch * rows->depth, margin);
 }
 
 static void
@@ -201,7 +223,8 @@ release_inputs (Layout *layout, const Stage *stage, int index)
 {
   for (int i = 0; i < stage->n_in; i++) {
     Rows *rows = stage->spec.in[i];
-    gboolean release = rows->last_reader == index && !rows->lasting && !rows->stage->spec.margin;
+    gboolean release = rows->last_reader == index && !rows->lasting &&
+        !rows->stage->spec.margin;
 
     for (int earlier = 0; earlier < i; earlier++)
       release &= stage->spec.in[earlier] != rows;
@@ -233,7 +256,9 @@ static inline void
 move_to_row (Stage *stage, int y)
 {
   stage->next = y;
-  stage->due = y > stage->last ? G_MAXINT : (int) (y * stage->spec.grid.step_y + HAIR) - stage->lead;
+  stage->due = y > stage->last
+      ? G_MAXINT
+      : (int) (y * stage->spec.grid.step_y + HAIR) - stage->lead;
 }
 
 static inline void

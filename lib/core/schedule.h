@@ -20,5 +20,6 @@ typedef struct {
   int width, halos;
 } StripRule;
 
-/* Runs a planned graph for frame rows `from` up to `to`. Returns 0, or the bytes that could not be had. */
+/* Runs a planned graph for frame rows `from` up to `to`. Returns 0, or the
+ * bytes that could not be had. */
 guint64 gd_graph_run (Graph *graph, int from, int to, StripRule rule);

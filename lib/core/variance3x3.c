@@ -34,13 +34,15 @@ static void
 run (Stage *stage, int y)
 {
   const Rows *input = stage->spec.in[0];
-  guint32 *sums = (guint32 *) ((guint8 *) stage->scratch + row_bytes (stage)), *squares = sums + row_bytes (stage) / sizeof *sums;
+  guint32 *sums = (guint32 *) ((guint8 *) stage->scratch + row_bytes (stage)),
+          *squares = sums + row_bytes (stage) / sizeof *sums;
   gboolean has_upper = y > 0, has_lower = y + 1 < input->grid.height;
   int n_rows = 1 + has_upper + has_lower, last = stage->width - 1;
   /* The whole row, then each end again with the samples that it really has. */
   const struct {
     int x, n, n_columns;
-  } parts[] = { { 0, stage->width, 3 }, { 0, 1, MIN (2, stage->width) }, { last, 1, MIN (2, stage->width) } };
+  } parts[] = { { 0, stage->width, 3 }, { 0, 1, MIN (2, stage->width) },
+    { last, 1, MIN (2, stage->width) } };
   KernelCall call;
 
   memcpy (call.k, stage->spec.args, stage->spec.args_size);
@@ -72,9 +74,12 @@ gd_inverse_variance3x3 (double numerator, Rows *samples, double offset)
   Rows *variance;
 
   if (samples->max <= MAX_WHITE)
-    return gd_graph_add (samples->graph, &(StageSpec){ &klass, samples->grid, gd_reach (samples->grid, 1, 1), { samples }, .n_out = 1, STAGE_ARGS (args) });
+    return gd_graph_add (samples->graph,
+        &(StageSpec){ &klass, samples->grid, gd_reach (samples->grid, 1, 1),
+            { samples }, .n_out = 1, STAGE_ARGS (args) });
   variance = gd_moments (samples, (Window){ 1, 1, 1, 1 }).variance;
-  return numerator != 0 ? gd_reciprocal (numerator, variance, offset) : variance;
+  return numerator != 0 ? gd_reciprocal (numerator, variance, offset)
+                        : variance;
 }
 
 Rows *

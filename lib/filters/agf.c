@@ -44,9 +44,11 @@ static Rows *
 gaussian (Rows *input, double sigma, double extent)
 {
   Grid grid = input->grid;
-  Grid coarse = gd_coarser_grid (grid, MAX (1, (int) (sigma / grid.step_x / 4)), MAX (1, (int) (sigma / grid.step_y / 4)));
+  Grid coarse = gd_coarser_grid (grid, MAX (1, (int) (sigma / grid.step_x / 4)),
+      MAX (1, (int) (sigma / grid.step_y / 4)));
 
-  return gd_enlarge (gd_gaussian (gd_resample (input, coarse, 0), sigma, extent), grid);
+  return gd_enlarge (
+      gd_gaussian (gd_resample (input, coarse, 0), sigma, extent), grid);
 }
 
 static Window
@@ -61,8 +63,10 @@ joint (const AgfRun *run, const Channel *channel, Rows *input, Rows *guide)
   Regression regression = { 1, { guide }, guided_window (run, input->grid) };
 
   if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL)
-    return to_working (run, gd_bilateral (input, guide, &channel->bilateral), input->max);
-  gd_penalise_evenly (&regression, run->params->sigma_range * run->params->sigma_range);
+    return to_working (
+        run, gd_bilateral (input, guide, &channel->bilateral), input->max);
+  gd_penalise_evenly (
+      &regression, run->params->sigma_range * run->params->sigma_range);
   return gd_regress_to_samples (&regression, input, 0, run->white);
 }
 
@@ -71,11 +75,15 @@ static Rows *
 joint_unguided (const AgfRun *run, Rows *input)
 {
   Window window = guided_window (run, input->grid);
-  Precision precision = { input->max, gd_tolerance (run->white, 0) * input->max };
+  Precision precision = { input->max,
+    gd_tolerance (run->white, 0) * input->max };
 
   if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL)
-    return to_working (run, gaussian (input, run->params->sigma_spatial, 2.5), input->max);
-  return to_working (run, gd_box_mean (gd_sample_mean (input, window), window, precision), input->max);
+    return to_working (
+        run, gaussian (input, run->params->sigma_spatial, 2.5), input->max);
+  return to_working (run,
+      gd_box_mean (gd_sample_mean (input, window), window, precision),
+      input->max);
 }
 
 /* `estimate` is NULL in the first iteration. */
@@ -85,21 +93,26 @@ iterate (const AgfRun *run, const Channel *channel, Rows *input, Rows *estimate)
   GuidedScheme scheme = run->params->scheme;
 
   if (scheme == GUIDED_SCHEME_AGF || scheme == GUIDED_SCHEME_RGF)
-    estimate = estimate ? joint (run, channel, input, estimate) : joint_unguided (run, input);
+    estimate = estimate ? joint (run, channel, input, estimate)
+                        : joint_unguided (run, input);
   else if (!estimate)
-    estimate = to_working (run, gaussian (input, run->params->sigma_spatial, 3), input->max);
+    estimate = to_working (
+        run, gaussian (input, run->params->sigma_spatial, 3), input->max);
 
   if (scheme != GUIDED_SCHEME_RGF)
     estimate = joint (run, channel, estimate, input);
   if (scheme == GUIDED_SCHEME_AGF || scheme == GUIDED_SCHEME_SIRMED)
-    estimate = gd_median (estimate, gd_window (input->grid, run->params->median_radius, 1));
+    estimate = gd_median (
+        estimate, gd_window (input->grid, run->params->median_radius, 1));
   return estimate;
 }
 
 static Rows *
 last_estimate (Graph *graph, const AgfRun *run, const Channel *channel)
 {
-  return run->iteration ? gd_load (graph, &channel->estimates[(run->iteration - 1) % 2]) : NULL;
+  return run->iteration
+      ? gd_load (graph, &channel->estimates[(run->iteration - 1) % 2])
+      : NULL;
 }
 
 static void
@@ -110,7 +123,9 @@ survey_channel (Graph *graph, int index, gconstpointer data)
   Rows *input = gd_read (graph, &run->job->input, index);
 
   if (channel->small_input.data)
-    gd_store (to_working (run, gd_resample (input, channel->coarse, 0), input->max), &channel->small_input);
+    gd_store (
+        to_working (run, gd_resample (input, channel->coarse, 0), input->max),
+        &channel->small_input);
   if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL) {
     gd_tally (input, &channel->lowest);
     gd_tally (gd_affine (input, -1, 0), &channel->highest);
@@ -122,9 +137,12 @@ iterate_channel (Graph *graph, int index, gconstpointer data)
 {
   const AgfRun *run = data;
   const Channel *channel = &run->channels[index];
-  Rows *input = channel->small_input.data ? gd_load (graph, &channel->small_input) : gd_read (graph, &run->job->input, index);
+  Rows *input = channel->small_input.data
+      ? gd_load (graph, &channel->small_input)
+      : gd_read (graph, &run->job->input, index);
 
-  gd_store (iterate (run, channel, input, last_estimate (graph, run, channel)), &channel->estimates[run->iteration % 2]);
+  gd_store (iterate (run, channel, input, last_estimate (graph, run, channel)),
+      &channel->estimates[run->iteration % 2]);
 }
 
 static Rows *
@@ -132,13 +150,17 @@ finish_channel (Graph *graph, int index, gconstpointer data)
 {
   const AgfRun *run = data;
   const Channel *channel = &run->channels[index];
-  Rows *input = gd_read (graph, &run->job->input, index), *estimate = last_estimate (graph, run, channel);
+  Rows *input = gd_read (graph, &run->job->input, index),
+       *estimate = last_estimate (graph, run, channel);
   double detail = run->params->detail;
 
   if (estimate && channel->small_input.data)
     estimate = to_working (run, gd_enlarge (estimate, input->grid), run->white);
   estimate = iterate (run, channel, input, estimate);
-  return gd_samples (gd_mix3 ((Rows *[3]){ estimate, input }, (double[3]){ (1 - detail) * input->max / run->white, detail }, 0), 1, 0, input->max);
+  return gd_samples (
+      gd_mix3 ((Rows *[3]){ estimate, input },
+          (double[3]){ (1 - detail) * input->max / run->white, detail }, 0),
+      1, 0, input->max);
 }
 
 /* The early iterations of a large frame get about 640x360 samples. */
@@ -150,7 +172,9 @@ choose_subsample (const Job *job)
 
   if (params->subsample)
     return params->subsample;
-  return pixels <= 1280 * 720 ? 1 : (int) MIN (lround (sqrt (pixels / (640 * 360))), GUIDED_MAX_SUBSAMPLE);
+  return pixels <= 1280 * 720
+      ? 1
+      : (int) MIN (lround (sqrt (pixels / (640 * 360))), GUIDED_MAX_SUBSAMPLE);
 }
 
 static void
@@ -159,7 +183,8 @@ prepare_channel (AgfRun *run, int index)
   GuidedContext *context = run->job->context;
   Channel *channel = &run->channels[index];
   Grid grid = gd_channel_grid (&run->job->input, index);
-  int factor = choose_subsample (run->job), iterations = run->params->iterations;
+  int factor = choose_subsample (run->job),
+      iterations = run->params->iterations;
 
   channel->coarse = gd_coarser_grid (grid, factor, factor);
   if (factor > 1 && iterations > 1)
@@ -176,7 +201,8 @@ static void
 agf_job (const Job *job)
 {
   const GuidedAgfParams *params = job->params;
-  int n_channels = gd_channels_to_filter (&job->input, params->chroma), max = job->input.max;
+  int n_channels = gd_channels_to_filter (&job->input, params->chroma),
+      max = job->input.max;
   AgfRun run = { job, params, max * MAX (1, WORKING_LEVELS / (max + 1)) };
 
   for (int i = 0; i < n_channels; i++)
@@ -184,22 +210,28 @@ agf_job (const Job *job)
   gd_run_pass (job->context, n_channels, survey_channel, &run);
 
   /* Every estimate is an average of input samples, so it keeps their range. */
-  for (Channel *channel = run.channels; channel < run.channels + n_channels; channel++)
-    channel->bilateral = (Bilateral){ params->sigma_spatial, params->sigma_range,
-      gd_tally_lowest (&channel->lowest) / max, -gd_tally_lowest (&channel->highest) / max };
+  for (Channel *channel = run.channels; channel < run.channels + n_channels;
+       channel++)
+    channel->bilateral = (Bilateral){ params->sigma_spatial,
+      params->sigma_range, gd_tally_lowest (&channel->lowest) / max,
+      -gd_tally_lowest (&channel->highest) / max };
 
   for (; run.iteration < params->iterations - 1; run.iteration++)
     gd_run_pass (job->context, n_channels, iterate_channel, &run);
-  gd_write_picture (job->context, &(Writing){ &job->input, &job->output, n_channels, FALSE, finish_channel, &run });
+  gd_write_picture (job->context,
+      &(Writing){
+          &job->input, &job->output, n_channels, FALSE, finish_channel, &run });
 }
 
 gboolean
-guided_agf (GuidedContext *context, const GuidedAgfParams *params, const GuidedImage *input, const GuidedImage *output, GError **error)
+guided_agf (GuidedContext *context, const GuidedAgfParams *params,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
   static const Limit limits[] = {
     INT_LIMIT (GuidedAgfParams, scheme, 0, GUIDED_SCHEME_SIRMED),
     INT_LIMIT (GuidedAgfParams, filter, 0, GUIDED_AGF_FILTER_GUIDED),
-    DOUBLE_LIMIT (GuidedAgfParams, sigma_spatial, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA),
+    DOUBLE_LIMIT (
+        GuidedAgfParams, sigma_spatial, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA),
     DOUBLE_LIMIT (GuidedAgfParams, sigma_range, GUIDED_MIN_SIGMA_RANGE, 1),
     INT_LIMIT (GuidedAgfParams, iterations, 1, GUIDED_MAX_ITERATIONS),
     INT_LIMIT (GuidedAgfParams, median_radius, 1, GUIDED_MAX_RADIUS),
@@ -210,5 +242,6 @@ guided_agf (GuidedContext *context, const GuidedAgfParams *params, const GuidedI
   GuidedAgfParams taken = GUIDED_AGF_PARAMS_INIT;
 
   return gd_take_params (&taken, params, limits, error) &&
-      gd_call (context, &(Call){ CALL_SAME_SIZE, agf_job, &taken, input, output }, error);
+      gd_call (context,
+          &(Call){ CALL_SAME_SIZE, agf_job, &taken, input, output }, error);
 }

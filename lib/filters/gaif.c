@@ -21,9 +21,12 @@ static Rows *
 relative_deviation (Rows *input, Window window)
 {
   double white = input->max, flatness = FLATNESS * white;
-  Rows *deviation = gd_box_mean (gd_distance (input, gd_sample_mean (input, window)), window, (Precision){ white, flatness / 64 });
+  Rows *deviation =
+      gd_box_mean (gd_distance (input, gd_sample_mean (input, window)), window,
+          (Precision){ white, flatness / 64 });
   /* Scaled to at most 1. It may be as small as FLATNESS. */
-  Rows *inverse = gd_box_mean (gd_reciprocal (flatness, deviation, flatness), window, (Precision){ 1, FLATNESS / 64 });
+  Rows *inverse = gd_box_mean (gd_reciprocal (flatness, deviation, flatness),
+      window, (Precision){ 1, FLATNESS / 64 });
 
   return gd_multiply (gd_affine (deviation, 1 / flatness, 0), inverse);
 }
@@ -38,12 +41,15 @@ median_spread (Rows *input)
 
   /* Measured from the first median, which keeps the sums from cancelling. */
   for (int radius = 2; radius <= MEDIAN_STACK_SIZE; radius++) {
-    Rows *apart = gd_subtract (gd_median (input, gd_window (input->grid, radius, 1)), first);
+    Rows *apart = gd_subtract (
+        gd_median (input, gd_window (input->grid, radius, 1)), first);
 
     sum = gd_add (sum, apart);
     squares = gd_multiply_add (1, apart, apart, squares);
   }
-  return gd_affine (gd_square_root (gd_multiply_add (-1 / n, sum, sum, squares)), scale / sqrt (n - 1), 0);
+  return gd_affine (
+      gd_square_root (gd_multiply_add (-1 / n, sum, sum, squares)),
+      scale / sqrt (n - 1), 0);
 }
 
 /* scale x theta */
@@ -53,25 +59,37 @@ threshold (const Gaif *gaif, Rows *input, Window window, double scale)
   if (gaif->weighting == GUIDED_GAIF_WEIGHTING_NONE)
     return gd_constant (input->graph, input->grid, scale);
   return gd_reciprocal (scale * THETA_SCALE,
-      gaif->weighting == GUIDED_GAIF_WEIGHTING_DEVIATION ? relative_deviation (input, window) : median_spread (input), THETA_KNEE);
+      gaif->weighting == GUIDED_GAIF_WEIGHTING_DEVIATION
+          ? relative_deviation (input, window)
+          : median_spread (input),
+      THETA_KNEE);
 }
 
 /* `tolerance` is in levels. Each sum's resolution is the step at which an error
  * in alpha, times the detail that it scales, could come to that. */
 static Rows *
-patch_alpha (const Gaif *gaif, Rows *input, Rows *smooth, Window window, double tolerance)
+patch_alpha (const Gaif *gaif, Rows *input, Rows *smooth, Window window,
+    double tolerance)
 {
-  double white = input->max, area = gd_window_area (input->grid, window), epsilon = MAX (gaif->epsilon, LEAST_EPSILON);
+  double white = input->max, area = gd_window_area (input->grid, window),
+         epsilon = MAX (gaif->epsilon, LEAST_EPSILON);
   Rows *lost;
 
   if (gaif->norm == GUIDED_NORM_L1) {
-    lost = gd_box_sum (gd_distance (input, smooth), window, (Precision){ white, 2 * tolerance / area });
-    return gd_clamp (gd_divide (lost, threshold (gaif, input, window, 2 * epsilon * white)), 0, 1);
+    lost = gd_box_sum (gd_distance (input, smooth), window,
+        (Precision){ white, 2 * tolerance / area });
+    return gd_clamp (
+        gd_divide (lost, threshold (gaif, input, window, 2 * epsilon * white)),
+        0, 1);
   }
 
-  lost = gd_box_sum (gd_map (&(Map){ gd_kernels (input)->squared_error, { input, smooth } }), window,
-      (Precision){ white * white, MAX (6 * sqrt (epsilon) * white, 2 * tolerance) * tolerance / area });
-  return gd_proportion (lost, threshold (gaif, input, window, epsilon * white * white));
+  lost = gd_box_sum (
+      gd_map (&(Map){ gd_kernels (input)->squared_error, { input, smooth } }),
+      window,
+      (Precision){ white * white,
+          MAX (6 * sqrt (epsilon) * white, 2 * tolerance) * tolerance / area });
+  return gd_proportion (
+      lost, threshold (gaif, input, window, epsilon * white * white));
 }
 
 Rows *
@@ -79,9 +97,12 @@ gd_gaif (const Gaif *gaif, Rows *input, Rows *smooth, double detail, int max)
 {
   Window window = gd_window (input->grid, gaif->radius, 1);
   double tolerance = gd_tolerance (max, detail);
-  Rows *alpha = gd_box_mean (patch_alpha (gaif, input, smooth, window, tolerance * input->max), window, (Precision){ 1, tolerance });
+  Rows *alpha = gd_box_mean (
+      patch_alpha (gaif, input, smooth, window, tolerance * input->max), window,
+      (Precision){ 1, tolerance });
 
-  return gd_map (&(Map){ gd_kernels (input)->restore, { smooth, alpha, input }, { 1 - detail, detail, (double) max / input->max }, .max = max });
+  return gd_map (&(Map){ gd_kernels (input)->restore, { smooth, alpha, input },
+      { 1 - detail, detail, (double) max / input->max }, .max = max });
 }
 
 static Rows *
@@ -104,10 +125,12 @@ filter_channel (Graph *graph, int channel, gconstpointer data)
 {
   const Job *job = data;
   const GuidedGaifParams *params = job->params;
-  Gaif gaif = { params->radius, params->epsilon, params->norm, params->weighting };
+  Gaif gaif = { params->radius, params->epsilon, params->norm,
+    params->weighting };
   Rows *input = gd_read (graph, &job->input, channel);
 
-  return gd_gaif (&gaif, input, smooth_channel (params, input), params->detail, input->max);
+  return gd_gaif (
+      &gaif, input, smooth_channel (params, input), params->detail, input->max);
 }
 
 static void
@@ -115,17 +138,22 @@ gaif_job (const Job *job)
 {
   const GuidedGaifParams *params = job->params;
 
-  gd_write_picture (job->context, &(Writing){ &job->input, &job->output, gd_channels_to_filter (&job->input, params->chroma), FALSE, filter_channel, job });
+  gd_write_picture (job->context,
+      &(Writing){ &job->input, &job->output,
+          gd_channels_to_filter (&job->input, params->chroma), FALSE,
+          filter_channel, job });
 }
 
 gboolean
-guided_gaif (GuidedContext *context, const GuidedGaifParams *params, const GuidedImage *input, const GuidedImage *output, GError **error)
+guided_gaif (GuidedContext *context, const GuidedGaifParams *params,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
   static const Limit limits[] = {
     INT_LIMIT (GuidedGaifParams, radius, 1, GUIDED_MAX_RADIUS),
     DOUBLE_LIMIT (GuidedGaifParams, epsilon, 0, GUIDED_MAX_GAIF_EPSILON),
     INT_LIMIT (GuidedGaifParams, norm, 0, GUIDED_NORM_L1),
-    INT_LIMIT (GuidedGaifParams, weighting, 0, GUIDED_GAIF_WEIGHTING_MEDIAN_STACK),
+    INT_LIMIT (
+        GuidedGaifParams, weighting, 0, GUIDED_GAIF_WEIGHTING_MEDIAN_STACK),
     INT_LIMIT (GuidedGaifParams, smoother, 0, GUIDED_SMOOTHER_MEDIAN),
     INT_LIMIT (GuidedGaifParams, smoother_radius, 1, GUIDED_MAX_RADIUS),
     DOUBLE_LIMIT (GuidedGaifParams, sigma, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA),
@@ -135,5 +163,6 @@ guided_gaif (GuidedContext *context, const GuidedGaifParams *params, const Guide
   GuidedGaifParams taken = GUIDED_GAIF_PARAMS_INIT;
 
   return gd_take_params (&taken, params, limits, error) &&
-      gd_call (context, &(Call){ CALL_SAME_SIZE, gaif_job, &taken, input, output }, error);
+      gd_call (context,
+          &(Call){ CALL_SAME_SIZE, gaif_job, &taken, input, output }, error);
 }

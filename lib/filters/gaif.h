@@ -16,4 +16,5 @@ typedef struct {
 
 /* `smooth` is floats in the levels of the samples `input`. The result is
  * base + detail (input - base), as samples whose white is `max`. */
-Rows *gd_gaif (const Gaif *gaif, Rows *input, Rows *smooth, double detail, int max);
+Rows *gd_gaif (
+    const Gaif *gaif, Rows *input, Rows *smooth, double detail, int max);

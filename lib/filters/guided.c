@@ -15,9 +15,11 @@ typedef struct {
 static GuidedGuide
 effective_mode (const Guidance *guidance)
 {
-  gboolean takes_one_guide = guidance->penalty.kind == PENALTY_WGIF || guidance->penalty.kind == PENALTY_GDGIF;
+  gboolean takes_one_guide = guidance->penalty.kind == PENALTY_WGIF ||
+      guidance->penalty.kind == PENALTY_GDGIF;
 
-  if (guidance->guide->n_channels == 1 || (guidance->mode == GUIDED_GUIDE_COLOR && takes_one_guide))
+  if (guidance->guide->n_channels == 1 ||
+      (guidance->mode == GUIDED_GUIDE_COLOR && takes_one_guide))
     return GUIDED_GUIDE_LUMA;
   return guidance->mode;
 }
@@ -25,7 +27,9 @@ effective_mode (const Guidance *guidance)
 static int
 count_guides (const Guidance *guidance)
 {
-  return guidance->second_guide ? 2 : guidance->mode == GUIDED_GUIDE_COLOR ? 3 : 1;
+  return guidance->second_guide              ? 2
+      : guidance->mode == GUIDED_GUIDE_COLOR ? 3
+                                             : 1;
 }
 
 static Regression
@@ -33,15 +37,18 @@ read_guides (Graph *graph, const GuidedRun *run, int channel)
 {
   const Guidance *guidance = &run->guidance;
   Grid grid = gd_channel_grid (&run->job->output, channel);
-  Regression regression = { count_guides (guidance), .window = gd_window (grid, guidance->radius, guidance->subsample) };
+  Regression regression = { count_guides (guidance),
+    .window = gd_window (grid, guidance->radius, guidance->subsample) };
 
   for (int j = 0; j < regression.n_guides; j++) {
     if (guidance->mode == GUIDED_GUIDE_LUMA)
-      regression.guides[j] = gd_read_luma (graph, j ? guidance->second_guide : guidance->guide, grid, G_MAXUINT16);
+      regression.guides[j] = gd_read_luma (graph,
+          j ? guidance->second_guide : guidance->guide, grid, G_MAXUINT16);
     else if (guidance->mode == GUIDED_GUIDE_COLOR)
       regression.guides[j] = gd_read_on (graph, guidance->guide, j, grid);
     else
-      regression.guides[j] = gd_read_samples_like (graph, guidance->guide, &run->job->input, channel, grid);
+      regression.guides[j] = gd_read_samples_like (
+          graph, guidance->guide, &run->job->input, channel, grid);
   }
   return regression;
 }
@@ -64,10 +71,12 @@ filter_channel (Graph *graph, int channel, gconstpointer data)
   const GuidedRun *run = data;
   const Job *job = run->job;
   Regression regression = read_guides (graph, run, channel);
-  Rows *input = gd_read_on (graph, &job->input, channel, gd_channel_grid (&job->output, channel));
+  Rows *input = gd_read_on (
+      graph, &job->input, channel, gd_channel_grid (&job->output, channel));
 
   gd_penalty_apply (&run->penalties[run->penalty_of[channel]], &regression);
-  return gd_regress_to_samples (&regression, input, run->guidance.detail, job->output.max);
+  return gd_regress_to_samples (
+      &regression, input, run->guidance.detail, job->output.max);
 }
 
 static void
@@ -82,7 +91,9 @@ prepare_penalty (GuidedRun *run, int channel)
   run->penalty_of[channel] = owner;
   run->penalties[channel] = guidance->penalty;
   if (owner == channel)
-    gd_penalty_prepare (&run->penalties[channel], run->job->context, grid, gd_window (grid, guidance->radius, guidance->subsample), count_guides (guidance));
+    gd_penalty_prepare (&run->penalties[channel], run->job->context, grid,
+        gd_window (grid, guidance->radius, guidance->subsample),
+        count_guides (guidance));
 }
 
 void
@@ -100,7 +111,9 @@ gd_run_guided (const Job *job, const Guidance *guidance)
     gd_penalty_conclude (&run.penalties[channel]);
 
   shares_guides = run.guidance.mode != GUIDED_GUIDE_CHANNEL;
-  gd_write_picture (job->context, &(Writing){ &job->input, &job->output, guidance->n_channels, shares_guides, filter_channel, &run });
+  gd_write_picture (job->context,
+      &(Writing){ &job->input, &job->output, guidance->n_channels,
+          shares_guides, filter_channel, &run });
 }
 
 static void
@@ -113,13 +126,19 @@ filter_job (const Job *job)
   };
   const GuidedFilterParams *params = job->params;
 
-  gd_run_guided (job, &(Guidance){ .guide = &job->input, .mode = params->guide, .radius = params->radius, .subsample = params->subsample,
-      .penalty = { kinds[params->weighting], params->epsilon }, .detail = params->detail,
-      .n_channels = gd_channels_to_filter (&job->input, params->chroma) });
+  gd_run_guided (job,
+      &(Guidance){ .guide = &job->input,
+          .mode = params->guide,
+          .radius = params->radius,
+          .subsample = params->subsample,
+          .penalty = { kinds[params->weighting], params->epsilon },
+          .detail = params->detail,
+          .n_channels = gd_channels_to_filter (&job->input, params->chroma) });
 }
 
 gboolean
-guided_filter (GuidedContext *context, const GuidedFilterParams *params, const GuidedImage *input, const GuidedImage *output, GError **error)
+guided_filter (GuidedContext *context, const GuidedFilterParams *params,
+    const GuidedImage *input, const GuidedImage *output, GError **error)
 {
   static const Limit limits[] = {
     INT_LIMIT (GuidedFilterParams, radius, 1, GUIDED_MAX_RADIUS),
@@ -133,5 +152,6 @@ guided_filter (GuidedContext *context, const GuidedFilterParams *params, const G
   GuidedFilterParams taken = GUIDED_FILTER_PARAMS_INIT;
 
   return gd_take_params (&taken, params, limits, error) &&
-      gd_call (context, &(Call){ CALL_SAME_SIZE, filter_job, &taken, input, output }, error);
+      gd_call (context,
+          &(Call){ CALL_SAME_SIZE, filter_job, &taken, input, output }, error);
 }

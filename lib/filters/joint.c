@@ -12,12 +12,15 @@ restore_channel (Graph *graph, int channel, gconstpointer data)
 {
   const Job *job = data;
   const GuidedJointParams *params = job->params;
-  Gaif gaif = { params->radius, params->epsilon, params->norm, params->weighting };
+  Gaif gaif = { params->radius, params->epsilon, params->norm,
+    params->weighting };
   Grid grid = gd_channel_grid (&job->output, channel);
   Rows *input = gd_read_on (graph, &job->input, channel, grid);
   Rows *smooth = gd_read_like (graph, &job->guide, &job->input, channel, grid);
 
-  return gd_gaif (&gaif, input, gd_affine (smooth, (double) input->max / job->input.max, 0), params->detail, job->output.max);
+  return gd_gaif (&gaif, input,
+      gd_affine (smooth, (double) input->max / job->input.max, 0),
+      params->detail, job->output.max);
 }
 
 static void
@@ -33,14 +36,25 @@ joint_job (const Job *job)
   int n_channels = job->input.n_channels;
 
   if (params->method == GUIDED_JOINT_GAIF)
-    gd_write_picture (job->context, &(Writing){ &job->input, &job->output, n_channels, FALSE, restore_channel, job });
+    gd_write_picture (job->context,
+        &(Writing){ &job->input, &job->output, n_channels, FALSE,
+            restore_channel, job });
   else
-    gd_run_guided (job, &(Guidance){ .guide = &job->guide, .mode = params->guide, .radius = params->radius, .subsample = params->subsample,
-        .penalty = { kinds[params->method], params->epsilon, params->lambda1, params->lambda2 }, .detail = params->detail, .n_channels = n_channels });
+    gd_run_guided (job,
+        &(Guidance){ .guide = &job->guide,
+            .mode = params->guide,
+            .radius = params->radius,
+            .subsample = params->subsample,
+            .penalty = { kinds[params->method], params->epsilon,
+                params->lambda1, params->lambda2 },
+            .detail = params->detail,
+            .n_channels = n_channels });
 }
 
 gboolean
-guided_joint (GuidedContext *context, const GuidedJointParams *params, const GuidedImage *input, const GuidedImage *guide, const GuidedImage *output, GError **error)
+guided_joint (GuidedContext *context, const GuidedJointParams *params,
+    const GuidedImage *input, const GuidedImage *guide,
+    const GuidedImage *output, GError **error)
 {
   static const Limit limits[] = {
     INT_LIMIT (GuidedJointParams, method, 0, GUIDED_JOINT_GAIF),
@@ -51,18 +65,23 @@ guided_joint (GuidedContext *context, const GuidedJointParams *params, const Gui
     DOUBLE_LIMIT (GuidedJointParams, lambda1, 0, GUIDED_MAX_EPSILON),
     DOUBLE_LIMIT (GuidedJointParams, lambda2, 0, GUIDED_MAX_EPSILON),
     INT_LIMIT (GuidedJointParams, norm, 0, GUIDED_NORM_L1),
-    INT_LIMIT (GuidedJointParams, weighting, 0, GUIDED_GAIF_WEIGHTING_MEDIAN_STACK),
+    INT_LIMIT (
+        GuidedJointParams, weighting, 0, GUIDED_GAIF_WEIGHTING_MEDIAN_STACK),
     DOUBLE_LIMIT (GuidedJointParams, detail, 0, GUIDED_MAX_DETAIL),
     { NULL },
   };
   GuidedJointParams taken = GUIDED_JOINT_PARAMS_INIT;
 
   return gd_take_params (&taken, params, limits, error) &&
-      gd_call (context, &(Call){ CALL_GUIDED, joint_job, &taken, input, output, guide }, error);
+      gd_call (context,
+          &(Call){ CALL_GUIDED, joint_job, &taken, input, output, guide },
+          error);
 }
 
 gboolean
-guided_enlarge (GuidedContext *context, const GuidedImage *input, const GuidedImage *output, GError **error)
+guided_enlarge (GuidedContext *context, const GuidedImage *input,
+    const GuidedImage *output, GError **error)
 {
-  return gd_call (context, &(Call){ CALL_ENLARGING, gd_copy_job, NULL, input, output }, error);
+  return gd_call (context,
+      &(Call){ CALL_ENLARGING, gd_copy_job, NULL, input, output }, error);
 }

@@ -10,7 +10,10 @@
 #include <math.h>
 
 /* Which tally holds what, for WGIF and GDGIF. MGIF has one per guide. */
-enum { INVERSE_EDGINESS, EDGINESS };
+enum {
+  INVERSE_EDGINESS,
+  EDGINESS
+};
 
 /* MGIF's weights vanish where the whole frame is flat. */
 #define LEAST_MGIF_PENALTY 1e-9
@@ -33,12 +36,15 @@ chi (const Regression *regression)
 {
   Rows *guide = regression->guides[0];
 
-  return gd_square_root (gd_multiply (gd_variance3x3 (guide), gd_enlarge (gd_moments (guide, regression->window).variance, guide->grid)));
+  return gd_square_root (gd_multiply (gd_variance3x3 (guide),
+      gd_enlarge (
+          gd_moments (guide, regression->window).variance, guide->grid)));
 }
 
 /* numerator / (v + E), v being var_1 for WGIF and chi for GDGIF */
 static Rows *
-inverse_edginess (double numerator, const Penalty *penalty, const Regression *regression)
+inverse_edginess (
+    double numerator, const Penalty *penalty, const Regression *regression)
 {
   Rows *guide = regression->guides[0];
   double flatness = FLATNESS * white_squared (guide);
@@ -49,32 +55,38 @@ inverse_edginess (double numerator, const Penalty *penalty, const Regression *re
 }
 
 void
-gd_penalty_prepare (Penalty *penalty, GuidedContext *context, Grid grid, Window window, int n_guides)
+gd_penalty_prepare (Penalty *penalty, GuidedContext *context, Grid grid,
+    Window window, int n_guides)
 {
   if (penalty->kind == PENALTY_WGIF || penalty->kind == PENALTY_GDGIF)
     penalty->tallies[INVERSE_EDGINESS] = gd_tally_new (context, grid, FALSE);
   if (penalty->kind == PENALTY_GDGIF)
     penalty->tallies[EDGINESS] = gd_tally_new (context, grid, TRUE);
   for (int j = 0; penalty->kind == PENALTY_MGIF && j < n_guides; j++)
-    penalty->tallies[j] = gd_tally_new (context, gd_coarser_grid (grid, window.stride_x, window.stride_y), FALSE);
+    penalty->tallies[j] = gd_tally_new (context,
+        gd_coarser_grid (grid, window.stride_x, window.stride_y), FALSE);
 }
 
 void
 gd_penalty_survey (const Penalty *penalty, const Regression *regression)
 {
   if (penalty->kind == PENALTY_WGIF || penalty->kind == PENALTY_GDGIF)
-    gd_tally (inverse_edginess (1, penalty, regression), &penalty->tallies[INVERSE_EDGINESS]);
+    gd_tally (inverse_edginess (1, penalty, regression),
+        &penalty->tallies[INVERSE_EDGINESS]);
   if (penalty->kind == PENALTY_GDGIF)
     gd_tally (chi (regression), &penalty->tallies[EDGINESS]);
-  for (int j = 0; penalty->kind == PENALTY_MGIF && j < regression->n_guides; j++)
-    gd_tally (gd_moments (regression->guides[j], regression->window).variance, &penalty->tallies[j]);
+  for (int j = 0; penalty->kind == PENALTY_MGIF && j < regression->n_guides;
+       j++)
+    gd_tally (gd_moments (regression->guides[j], regression->window).variance,
+        &penalty->tallies[j]);
 }
 
 void
 gd_penalty_conclude (Penalty *penalty)
 {
   for (int i = 0; i < MAX_GUIDES; i++)
-    penalty->means[i] = penalty->tallies[i].sums ? gd_tally_mean (&penalty->tallies[i]) : 0;
+    penalty->means[i] =
+        penalty->tallies[i].sums ? gd_tally_mean (&penalty->tallies[i]) : 0;
   penalty->lowest = gd_tally_lowest (&penalty->tallies[EDGINESS]);
 }
 
@@ -85,26 +97,39 @@ static void
 pool_over_blocks (Regression *regression)
 {
   Rows *guide = regression->guides[0];
-  Rows *variance = gd_affine (gd_moments (guide, regression->window).variance, 1, LEAST_EPSILON * white_squared (guide));
-  Rows *pulls = gd_proportion (regression->penalties[0], gd_enlarge (variance, guide->grid));
-  Rows *pull = gd_clamp (gd_resample (pulls, variance->grid, 1), LEAST_PULL, 1 - LEAST_PULL);
+  Rows *variance = gd_affine (gd_moments (guide, regression->window).variance,
+      1, LEAST_EPSILON * white_squared (guide));
+  Rows *pulls = gd_proportion (
+      regression->penalties[0], gd_enlarge (variance, guide->grid));
+  Rows *pull = gd_clamp (
+      gd_resample (pulls, variance->grid, 1), LEAST_PULL, 1 - LEAST_PULL);
 
-  regression->penalties[0] = gd_divide (gd_multiply (variance, pull), gd_affine (pull, -1, 1));
+  regression->penalties[0] =
+      gd_divide (gd_multiply (variance, pull), gd_affine (pull, -1, 1));
   if (regression->priors[0])
-    regression->priors[0] = gd_clamp (gd_divide (gd_resample (gd_multiply (pulls, regression->priors[0]), variance->grid, 1), pull), 0, 1);
+    regression->priors[0] = gd_clamp (
+        gd_divide (gd_resample (gd_multiply (pulls, regression->priors[0]),
+                       variance->grid, 1),
+            pull),
+        0, 1);
 }
 
 /* epsilon / Gamma, and for GDGIF the prior gamma. */
 static void
 weigh_by_edges (const Penalty *penalty, Regression *regression)
 {
-  double white2 = white_squared (regression->guides[0]), epsilon = MAX (penalty->epsilon, LEAST_EPSILON) * white2;
+  double white2 = white_squared (regression->guides[0]),
+         epsilon = MAX (penalty->epsilon, LEAST_EPSILON) * white2;
 
-  regression->penalties[0] = inverse_edginess (epsilon / penalty->means[INVERSE_EDGINESS], penalty, regression);
+  regression->penalties[0] = inverse_edginess (
+      epsilon / penalty->means[INVERSE_EDGINESS], penalty, regression);
   if (penalty->kind == PENALTY_GDGIF) {
-    double mean = penalty->means[EDGINESS], steepness = 4 / MAX (mean - penalty->lowest, LEAST_SPREAD * mean + 1e-12 * white2);
+    double mean = penalty->means[EDGINESS],
+           steepness = 4 /
+        MAX (mean - penalty->lowest, LEAST_SPREAD * mean + 1e-12 * white2);
 
-    regression->priors[0] = gd_logistic (chi (regression), steepness, -steepness * mean);
+    regression->priors[0] =
+        gd_logistic (chi (regression), steepness, -steepness * mean);
   }
   if (regression->window.stride_x > 1 || regression->window.stride_y > 1)
     pool_over_blocks (regression);
@@ -118,19 +143,25 @@ weigh_by_channel (const Penalty *penalty, Regression *regression)
   double shares[MAX_GUIDES] = { 0 };
 
   for (int j = 0; j < n; j++) {
-    variances[j] = gd_moments (regression->guides[j], regression->window).variance;
+    variances[j] =
+        gd_moments (regression->guides[j], regression->window).variance;
     shares[j] = penalty->lambda2 / n / white_squared (regression->guides[j]);
   }
   shared = gd_mix3 (variances, shares, 0);
 
   for (int j = 0; j < n; j++) {
-    double white2 = white_squared (regression->guides[j]), mean = MAX (penalty->means[j], 1e-12 * white2);
-    Rows *numerator = gd_affine (shared, white2, penalty->lambda1 * penalty->means[j]);
-    Rows *weight = gd_multiply (numerator, gd_reciprocal (white2, variances[j], FLATNESS * white2));
+    double white2 = white_squared (regression->guides[j]),
+           mean = MAX (penalty->means[j], 1e-12 * white2);
+    Rows *numerator =
+        gd_affine (shared, white2, penalty->lambda1 * penalty->means[j]);
+    Rows *weight = gd_multiply (
+        numerator, gd_reciprocal (white2, variances[j], FLATNESS * white2));
 
-    regression->penalties[j] = gd_clamp (weight, LEAST_MGIF_PENALTY * white2, G_MAXFLOAT);
+    regression->penalties[j] =
+        gd_clamp (weight, LEAST_MGIF_PENALTY * white2, G_MAXFLOAT);
     /* tanh (x / 2) = 2 logistic (x) - 1 */
-    regression->priors[j] = gd_affine (gd_logistic (variances[j], 1 / mean, 0), 2, -1);
+    regression->priors[j] =
+        gd_affine (gd_logistic (variances[j], 1 / mean, 0), 2, -1);
   }
   regression->signed_priors = TRUE;
 }

@@ -29,7 +29,8 @@ typedef struct {
 } Penalty;
 
 /* `grid` and `window` are those of the regression to come. */
-void gd_penalty_prepare (Penalty *penalty, GuidedContext *context, Grid grid, Window window, int n_guides);
+void gd_penalty_prepare (Penalty *penalty, GuidedContext *context, Grid grid,
+    Window window, int n_guides);
 void gd_penalty_survey (const Penalty *penalty, const Regression *regression);
 void gd_penalty_conclude (Penalty *penalty);
 

@@ -22,7 +22,7 @@ typedef struct {
   Rows *penalties[MAX_GUIDES]; /* in the guide's levels squared */
   Rows *priors[MAX_GUIDES];    /* the slope that it pulls toward; NULL is 0 */
   gboolean signed_priors;      /* give each the sign of its covariance */
-  double epsilon;        /* if the penalties are even, else 0 */
+  double epsilon;              /* if the penalties are even, else 0 */
 } Regression;
 
 /* The plain guided filter's penalty, for the guides and window already set. */
@@ -35,13 +35,15 @@ typedef struct {
 } Model;
 
 /* `tolerance` is the error that rounding may add, as a share of white. */
-Model gd_fit_model (const Regression *regression, Rows *input, double tolerance);
+Model gd_fit_model (
+    const Regression *regression, Rows *input, double tolerance);
 
 /* The filtered input, as floats in its levels. */
 Rows *gd_regress (const Regression *regression, Rows *input, double tolerance);
 
 /* base + detail (input - base), as samples whose white is `max`. */
-Rows *gd_regress_to_samples (const Regression *regression, Rows *input, double detail, int max);
+Rows *gd_regress_to_samples (
+    const Regression *regression, Rows *input, double detail, int max);
 
 /* The tolerance for a result that will be rounded to 0..max, after `detail` has
  * amplified its errors. */

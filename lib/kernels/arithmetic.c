@@ -41,7 +41,8 @@ affine (const KernelCall *call)
 static void
 mix2 (const KernelCall *call)
 {
-  float *out = call->out[0], ka = call->k[0], kb = call->k[1], offset = call->k[2];
+  float *out = call->out[0], ka = call->k[0], kb = call->k[1],
+        offset = call->k[2];
   const float *a = call->in[0], *b = call->in[1];
 
   EACH_COLUMN (x, call->n)
@@ -68,7 +69,8 @@ mix_samples (const KernelCall *call)
   int max = call->max;
 
   EACH_COLUMN (x, call->n)
-    out[x] = round_sample (ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x], max);
+    out[x] = round_sample (
+        ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x], max);
 }
 
 static void
@@ -167,7 +169,8 @@ square_root (const KernelCall *call)
 static void
 step (const KernelCall *call)
 {
-  float *out = call->out[0], edge = call->k[0], above = call->k[1], below = call->k[2];
+  float *out = call->out[0], edge = call->k[0], above = call->k[1],
+        below = call->k[2];
   const float *a = call->in[0];
 
   EACH_COLUMN (x, call->n)
@@ -184,9 +187,11 @@ power_of_two (const KernelCall *call)
   EACH_COLUMN (x, call->n) {
     float biased = a[x] + ROUNDING_BIAS;
     float f = a[x] - (biased - ROUNDING_BIAS);
-    float series = 1 + f * (0.6931472f + f * (0.2402265f + f * (0.0555041f + f * 0.0096181f)));
+    float series = 1 +
+        f * (0.6931472f + f * (0.2402265f + f * (0.0555041f + f * 0.0096181f)));
 
-    out[x] = float_of (bits_of (series) + (gint32) ((guint32) bits_of (biased) << 23));
+    out[x] = float_of (
+        bits_of (series) + (gint32) ((guint32) bits_of (biased) << 23));
   }
 }
 
@@ -202,7 +207,8 @@ logarithm (const KernelCall *call)
     float m = float_of (bits_of (a[x]) - exponent * (1 << 23));
     float z = (m - 1) / (m + 1), zz = z * z;
 
-    out[x] = (float) exponent + z * (2.8853901f + zz * (0.9617967f + zz * 0.5770780f));
+    out[x] = (float) exponent +
+        z * (2.8853901f + zz * (0.9617967f + zz * 0.5770780f));
   }
 }
 

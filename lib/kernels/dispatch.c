@@ -15,7 +15,9 @@ is_available (GuidedBackend backend)
     case GUIDED_BACKEND_AVX2:
       return __builtin_cpu_supports ("avx2") && __builtin_cpu_supports ("fma");
     case GUIDED_BACKEND_AVX512:
-      return __builtin_cpu_supports ("avx512bw") && __builtin_cpu_supports ("avx512dq") && __builtin_cpu_supports ("avx512vl");
+      return __builtin_cpu_supports ("avx512bw") &&
+          __builtin_cpu_supports ("avx512dq") &&
+          __builtin_cpu_supports ("avx512vl");
 #endif
     default:
       return FALSE;

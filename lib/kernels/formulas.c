@@ -8,11 +8,13 @@ static void
 fit_line (const KernelCall *call)
 {
   float *slope = call->out[0], *offset = call->out[1];
-  const float *covariance = call->in[0], *variance = call->in[1], *penalty = call->in[2];
+  const float *covariance = call->in[0], *variance = call->in[1],
+              *penalty = call->in[2];
   const float *guide_mean = call->in[3], *input_mean = call->in[4];
 
   EACH_COLUMN (x, call->n) {
-    Line line = line_through (covariance[x], variance[x], penalty[x], guide_mean[x], input_mean[x]);
+    Line line = line_through (
+        covariance[x], variance[x], penalty[x], guide_mean[x], input_mean[x]);
 
     slope[x] = line.slope;
     offset[x] = line.offset;
@@ -27,7 +29,8 @@ pack_line (const KernelCall *call)
   float slope_scale = call->k[0], offset_scale = call->k[1];
 
   EACH_COLUMN (x, call->n)
-    out[x] = packed_line ((Line){ slope[x], offset[x] }, slope_scale, offset_scale);
+    out[x] =
+        packed_line ((Line){ slope[x], offset[x] }, slope_scale, offset_scale);
 }
 
 /* The slopes are I - e (C + e I)^-1, with the inverse by way of L D L'. */
@@ -43,9 +46,12 @@ fit_colours (const KernelCall *call)
   }
 
   EACH_COLUMN (x, call->n) {
-    float c10 = in[1][x], c20 = in[3][x], mean0 = in[6][x], mean1 = in[7][x], mean2 = in[8][x];
-    float inverse0 = 1 / (in[0][x] + e), l10 = c10 * inverse0, l20 = c20 * inverse0;
-    float inverse1 = 1 / (in[2][x] + e - l10 * c10), c21 = in[4][x] - l20 * c10, l21 = c21 * inverse1;
+    float c10 = in[1][x], c20 = in[3][x], mean0 = in[6][x], mean1 = in[7][x],
+          mean2 = in[8][x];
+    float inverse0 = 1 / (in[0][x] + e), l10 = c10 * inverse0,
+          l20 = c20 * inverse0;
+    float inverse1 = 1 / (in[2][x] + e - l10 * c10), c21 = in[4][x] - l20 * c10,
+          l21 = c21 * inverse1;
     float m22 = e / (in[5][x] + e - l20 * c20 - l21 * c21);
     float m21 = -l21 * m22, m11 = e * inverse1 - l21 * m21;
     float m20 = -l10 * m21 - l20 * m22, m10 = -l10 * m11 - l20 * m21;
@@ -72,7 +78,8 @@ typedef struct {
 static inline RowPair
 row_pair (const KernelCall *call, gsize index)
 {
-  return (RowPair){ call->in[2 * index], call->in[2 * index + 1], call->fraction };
+  return (
+      RowPair){ call->in[2 * index], call->in[2 * index + 1], call->fraction };
 }
 
 static inline float
@@ -109,11 +116,15 @@ interpolate (const KernelCall *call)
   /* The usual case, in half the instructions. */
   if (base_gain == 1 && input_gain == 0) {
     EACH_COLUMN (x, call->n)
-      out[x] = round_sample (along ((Line){ slope[x], offset[x] }, guide[x]), max);
+      out[x] =
+          round_sample (along ((Line){ slope[x], offset[x] }, guide[x]), max);
     return;
   }
   EACH_COLUMN (x, call->n)
-    out[x] = round_sample (base_gain * along ((Line){ slope[x], offset[x] }, guide[x]) + input_gain * (float) input[x], max);
+    out[x] = round_sample (
+        base_gain * along ((Line){ slope[x], offset[x] }, guide[x]) +
+            input_gain * (float) input[x],
+        max);
 }
 
 static void
@@ -127,11 +138,17 @@ interpolate_between (const KernelCall *call)
 
   if (base_gain == 1 && input_gain == 0) {
     EACH_COLUMN (x, call->n)
-      out[x] = round_sample (along ((Line){ between (slope, x), between (offset, x) }, guide[x]), max);
+      out[x] = round_sample (
+          along ((Line){ between (slope, x), between (offset, x) }, guide[x]),
+          max);
     return;
   }
   EACH_COLUMN (x, call->n)
-    out[x] = round_sample (base_gain * along ((Line){ between (slope, x), between (offset, x) }, guide[x]) + input_gain * (float) input[x], max);
+    out[x] = round_sample (base_gain *
+                along ((Line){ between (slope, x), between (offset, x) },
+                    guide[x]) +
+            input_gain * (float) input[x],
+        max);
 }
 
 static void
@@ -168,7 +185,8 @@ restore (const KernelCall *call)
   int max = call->max;
 
   EACH_COLUMN (x, call->n) {
-    float detail = (alpha_gain * alpha[x] + kept) * ((float) input[x] - smooth[x]);
+    float detail =
+        (alpha_gain * alpha[x] + kept) * ((float) input[x] - smooth[x]);
 
     out[x] = round_sample (scale * (smooth[x] + detail), max);
   }
@@ -178,14 +196,17 @@ static void
 haze_gain (const KernelCall *call)
 {
   float *out = call->out[0];
-  RowPair slope = row_pair (call, 0), offset = row_pair (call, 1), ceiling = row_pair (call, 2), shadow = row_pair (call, 3);
+  RowPair slope = row_pair (call, 0), offset = row_pair (call, 1),
+          ceiling = row_pair (call, 2), shadow = row_pair (call, 3);
   const guint16 *luma = call->in[8];
-  float scale = call->k[0], black = call->k[1], to_black = call->k[2], to_white = call->k[3];
+  float scale = call->k[0], black = call->k[1], to_black = call->k[2],
+        to_white = call->k[3];
 
   EACH_COLUMN (x, call->n) {
     float y = scale * (float) luma[x] + black;
     /* As integers, floats keep their order wherever the result is positive. */
-    gint32 haze = MIN (bits_of (between (slope, x) * y + between (offset, x)), bits_of (between (ceiling, x)));
+    gint32 haze = MIN (bits_of (between (slope, x) * y + between (offset, x)),
+        bits_of (between (ceiling, x)));
 
     haze = MIN (haze, bits_of (to_black * y + between (shadow, x)));
     haze = MIN (haze, bits_of (to_white - to_white * y));

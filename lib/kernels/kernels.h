@@ -15,7 +15,8 @@
 #define KERNEL_MAX_CONSTANTS 4
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
- * be read from the low bits. Scaled by a power of two it rounds to that step. */
+ * be read from the low bits. Scaled by a power of two it rounds to that step.
+ */
 #define ROUNDING_BIAS 12582912.0f
 #define ROUNDING_BIAS_BITS 0x4b400000
 
@@ -27,8 +28,8 @@ typedef struct {
   const void *in[KERNEL_MAX_INPUTS];
   float k[KERNEL_MAX_CONSTANTS];
   float fraction; /* of the way from an upper row to a lower one */
-  int max;   /* the highest sample value */
-  int shift; /* unused low bits of a stored sample */
+  int max;        /* the highest sample value */
+  int shift;      /* unused low bits of a stored sample */
   int n;
 } KernelCall;
 
@@ -49,7 +50,8 @@ typedef struct {
 typedef void (*AcrossKernel) (const AcrossCall *call);
 
 /* A bilateral grid row holds `depth` (sum, weight) pairs per cell, the last of
- * them an empty gap. Column x lies `fraction[x]` of the way from the cell at pair `cell[x]` to the next. */
+ * them an empty gap. Column x lies `fraction[x]` of the way from the cell at
+ * pair `cell[x]` to the next. */
 typedef struct {
   float *grid;
   const int *cell;
@@ -73,7 +75,7 @@ typedef struct {
   RowKernel to_samples;   /* k0 a + k1, rounded and held to 0..max */
   RowKernel affine;       /* k0 a + k1 */
   RowKernel mix2;         /* k0 a + k1 b + k2 */
-  RowKernel mix_between; /* a + fraction (b - a) */
+  RowKernel mix_between;  /* a + fraction (b - a) */
   RowKernel mix3;         /* k0 a + k1 b + k2 c + k3 */
   RowKernel mix_samples;  /* k0 a + k1 b + k2 c, of samples and to samples */
   RowKernel multiply;     /* a b */
@@ -102,31 +104,31 @@ typedef struct {
   /* Sums along a row of column sums */
   AcrossKernel sum_across;
   AcrossKernel sum_across_wide; /* doubles, exact up to 2^53 */
-  AcrossKernel mean_across; /* floats: narrow sum x weights x scale */
+  AcrossKernel mean_across;     /* floats: narrow sum x weights x scale */
 
   /* Statistics from window sums. `count` is integer and `share` 1 / count. */
   RowKernel counts; /* from integer columns per window, of `max` rows: both */
   RowKernel mean, mean_wide; /* (sum, share): k0 sum share */
-  RowKernel variance;   /* (sum g, sum gg, count, share): mean, variance */
-  RowKernel covariance; /* (sum g, sum p, sum gp, count, share) */
+  RowKernel variance;        /* (sum g, sum gg, count, share): mean, variance */
+  RowKernel covariance;      /* (sum g, sum p, sum gp, count, share) */
   RowKernel covariance_wide; /* the same inputs: mean of g, covariance */
 
   RowKernel sum_moments3; /* of three rows of samples: sum, sum of squares */
-  /* From three sums and three sums of squares, of `max` samples in all. If k0 is
-   * not 0, it gives k0 / (variance + k1). */
+  /* From three sums and three sums of squares, of `max` samples in all. If k0
+   * is not 0, it gives k0 / (variance + k1). */
   RowKernel variance3;
 
   /* The filters' inner formulas */
   /* (covariance, variance, penalty, guide mean, input mean): slope, offset */
   RowKernel fit_line;
-  /* (slope, offset): k0 slope in the low half of 32 bits and k1 offset in the high
-   * half, rounded. Each must fit its half. */
+  /* (slope, offset): k0 slope in the low half of 32 bits and k1 offset in the
+   * high half, rounded. Each must fit its half. */
   RowKernel pack_line;
   /* `variance`, `fit_line` and `pack_line` at once, for a guide that is the
    * input: (sum g, sum gg, count, share, penalty) */
   RowKernel fit_self;
-  /* The same from (sum g, sum gg, share) and the penalty k2, with sums that have
-   * not wrapped. The variance is off by up to 2^-22 of white squared. */
+  /* The same from (sum g, sum gg, share) and the penalty k2, with sums that
+   * have not wrapped. The variance is off by up to 2^-22 of white squared. */
   RowKernel fit_self_quickly;
   /* For three channels that guide themselves with the penalty k0, from their
    * covariances 00, 10, 11, 20, 21, 22 and their means: the slopes in that
@@ -142,9 +144,9 @@ typedef struct {
   /* Samples from (smooth, alpha, input samples):
    * k2 (smooth + (k0 alpha + k1) (input - smooth)) */
   RowKernel restore;
-  /* From an upper and a lower row each of slope, offset, ceiling and shadow, and
-   * luma samples, with y = k0 luma + k1: 1 / (1 - max (0, h)), where h is the
-   * lowest of slope y + offset, ceiling, k2 y + shadow and k3 (1 - y). The
+  /* From an upper and a lower row each of slope, offset, ceiling and shadow,
+   * and luma samples, with y = k0 luma + k1: 1 / (1 - max (0, h)), where h is
+   * the lowest of slope y + offset, ceiling, k2 y + shadow and k3 (1 - y). The
    * ceiling is from 0 to below 1. */
   RowKernel haze_gain;
   /* Samples from (samples, gain): (a - k0) b + k1 */
@@ -157,9 +159,10 @@ typedef struct {
   /* Order statistics of three rows of samples */
   RowKernel sort3; /* lowest, middle, highest */
   RowKernel lowest3, middle3, highest3;
-  /* The median of columns x to x + n_columns - 1 of an odd window of at most 255
-   * samples. The rows are bytes if `max` is 255, else samples. */
-  void (*select_median) (guint16 *out, const void *const *rows, int n_rows, int n_columns, int max, int n);
+  /* The median of columns x to x + n_columns - 1 of an odd window of at most
+   * 255 samples. The rows are bytes if `max` is 255, else samples. */
+  void (*select_median) (guint16 *out, const void *const *rows, int n_rows,
+      int n_columns, int max, int n);
 
   /* Loops that move data between columns */
   RowKernel halve; /* the mean of columns 2 x and 2 x + 1 of a and b */

@@ -15,7 +15,8 @@
 #define LANES 4
 #endif
 
-#define UNALIGNED_VECTOR __attribute__ ((vector_size (4 * LANES), aligned (4), may_alias))
+#define UNALIGNED_VECTOR                                                       \
+  __attribute__ ((vector_size (4 * LANES), aligned (4), may_alias))
 typedef guint32 UintLanes UNALIGNED_VECTOR;
 typedef gint32 IntLanes UNALIGNED_VECTOR;
 typedef gint64 LongLanes UNALIGNED_VECTOR;
@@ -26,25 +27,33 @@ typedef double DoubleLanes UNALIGNED_VECTOR;
  * LOOK_UP, where there is one, gives table[index] for each lane. */
 #if LANES == 16
 #include <immintrin.h>
-#define DELAY(now, past, count) \
-  ((__typeof__ (now)) _mm512_alignr_epi32 ((__m512i) (now), (__m512i) (past), 16 - (count)))
-#define LOOK_UP(table, index) \
-  ((FloatLanes) _mm512_permutexvar_ps ((__m512i) (index), _mm512_loadu_ps (table)))
+#define DELAY(now, past, count)                                                \
+  ((__typeof__ (now)) _mm512_alignr_epi32 (                                    \
+      (__m512i) (now), (__m512i) (past), 16 - (count)))
+#define LOOK_UP(table, index)                                                  \
+  ((FloatLanes) _mm512_permutexvar_ps (                                        \
+      (__m512i) (index), _mm512_loadu_ps (table)))
 #elif LANES == 8
 #include <immintrin.h>
-#define DELAY(now, past, count) \
-  ((__typeof__ (now)) _mm256_alignr_epi8 ((__m256i) (now), \
-      _mm256_permute2x128_si256 ((__m256i) (past), (__m256i) (now), 0x21), 16 - 4 * (count)))
-#define LOOK_UP(table, index) \
-  ((FloatLanes) _mm256_permutevar8x32_ps (_mm256_loadu_ps (table), (__m256i) (index)))
+#define DELAY(now, past, count)                                                \
+  ((__typeof__ (now)) _mm256_alignr_epi8 ((__m256i) (now),                     \
+      _mm256_permute2x128_si256 ((__m256i) (past), (__m256i) (now), 0x21),     \
+      16 - 4 * (count)))
+#define LOOK_UP(table, index)                                                  \
+  ((FloatLanes) _mm256_permutevar8x32_ps (                                     \
+      _mm256_loadu_ps (table), (__m256i) (index)))
 #elif defined(__SSE2__)
 #include <emmintrin.h>
-#define DELAY(now, past, count) \
-  ((__typeof__ (now)) ((count) == 2 ? HALFWAY (now, past) : _mm_shuffle_ps (HALFWAY (now, past), (__m128) (now), 0x99)))
-#define HALFWAY(now, past) _mm_shuffle_ps ((__m128) (past), (__m128) (now), 0x4e)
+#define DELAY(now, past, count)                                                \
+  ((__typeof__ (now)) ((count) == 2                                            \
+          ? HALFWAY (now, past)                                                \
+          : _mm_shuffle_ps (HALFWAY (now, past), (__m128) (now), 0x99)))
+#define HALFWAY(now, past)                                                     \
+  _mm_shuffle_ps ((__m128) (past), (__m128) (now), 0x4e)
 #else
-#define DELAY(now, past, count) \
-  ((__typeof__ (now)) __builtin_shufflevector ((UintLanes) (past), (UintLanes) (now), 4 - (count), 5 - (count), 6 - (count), 7 - (count)))
+#define DELAY(now, past, count)                                                \
+  ((__typeof__ (now)) __builtin_shufflevector ((UintLanes) (past),             \
+      (UintLanes) (now), 4 - (count), 5 - (count), 6 - (count), 7 - (count)))
 #endif
 
 /* For values below 2^51. Only some CPUs have an instruction for this. */
@@ -66,12 +75,14 @@ typedef struct {
   DoubleLanes total, past[3];
 } WideRunningSum;
 
-#define ADD_DELAYED(value, past, count) \
-  G_STMT_START { \
-    __typeof__ (value) delayed = DELAY (value, past, count); \
-    (past) = (value); \
-    (value) += delayed; \
-  } G_STMT_END
+#define ADD_DELAYED(value, past, count)                                        \
+  G_STMT_START                                                                 \
+  {                                                                            \
+    __typeof__ (value) delayed = DELAY (value, past, count);                   \
+    (past) = (value);                                                          \
+    (value) += delayed;                                                        \
+  }                                                                            \
+  G_STMT_END
 
 static inline UintLanes
 running_sum_feed (RunningSum *sum, UintLanes value)

@@ -71,38 +71,47 @@ highest3 (const KernelCall *call)
 /* Settles the median a bit at a time from the top: the bit is set if no more
  * than half of the window lies below the value that it would make. It works on
  * four vectors of columns, whose trials and counts stay in registers. */
-#define DEFINE_SELECTION(name, Type) \
-  static void name (guint16 *out, const void *const *rows, int n_rows, int n_columns, int max, int n) \
-  { \
-    typedef Type Lanes __attribute__ ((vector_size (4 * LANES), aligned (1), may_alias)); \
-    enum { VECTORS = 4, COLUMNS = VECTORS * sizeof (Lanes) / sizeof (Type) }; \
-    Type half = (Type) (n_rows * n_columns / 2); \
-\
-    for (int x = 0; x < n; x += COLUMNS) { \
-      Lanes median[VECTORS] = { 0 }; \
-\
-      for (Type bit = (Type) (1 << g_bit_nth_msf ((gulong) max, -1)); bit; bit >>= 1) { \
-        Lanes below[VECTORS] = { 0 }; \
-\
-        for (int dy = 0; dy < n_rows; dy++) \
-          for (int dx = 0; dx < n_columns; dx++) \
-            for (int v = 0; v < VECTORS; v++) \
-              below[v] -= (Lanes) (((const Lanes *) ((const Type *) rows[dy] + x + dx))[v] < (median[v] | bit)); \
-        for (int v = 0; v < VECTORS; v++) \
-          median[v] |= (Lanes) (below[v] <= half) & bit; \
-      } \
-      EACH_COLUMN (i, MIN (COLUMNS, n - x)) \
-        out[x + i] = ((const Type *) median)[i]; \
-    } \
+#define DEFINE_SELECTION(name, Type)                                           \
+  static void name (guint16 *out, const void *const *rows, int n_rows,         \
+      int n_columns, int max, int n)                                           \
+  {                                                                            \
+    typedef Type Lanes                                                         \
+        __attribute__ ((vector_size (4 * LANES), aligned (1), may_alias));     \
+    enum {                                                                     \
+      VECTORS = 4,                                                             \
+      COLUMNS = VECTORS * sizeof (Lanes) / sizeof (Type)                       \
+    };                                                                         \
+    Type half = (Type) (n_rows * n_columns / 2);                               \
+                                                                               \
+    for (int x = 0; x < n; x += COLUMNS) {                                     \
+      Lanes median[VECTORS] = { 0 };                                           \
+                                                                               \
+      for (Type bit = (Type) (1U << (31 - __builtin_clz (max))); bit;          \
+           bit >>= 1) {                                                        \
+        Lanes below[VECTORS] = { 0 };                                          \
+                                                                               \
+        for (int dy = 0; dy < n_rows; dy++)                                    \
+          for (int dx = 0; dx < n_columns; dx++)                               \
+            for (int v = 0; v < VECTORS; v++)                                  \
+              below[v] -= (Lanes) (((const Lanes *) ((const Type *) rows[dy] + \
+                                       x + dx))[v] < (median[v] | bit));       \
+        for (int v = 0; v < VECTORS; v++)                                      \
+          median[v] |= (Lanes) (below[v] <= half) & bit;                       \
+      }                                                                        \
+      EACH_COLUMN (i, MIN (COLUMNS, n - x))                                    \
+        out[x + i] = ((const Type *) median)[i];                               \
+    }                                                                          \
   }
 
 DEFINE_SELECTION (select_from_bytes, guint8)
 DEFINE_SELECTION (select_from_samples, guint16)
 
 static void
-select_median (guint16 *out, const void *const *rows, int n_rows, int n_columns, int max, int n)
+select_median (guint16 *out, const void *const *rows, int n_rows, int n_columns,
+    int max, int n)
 {
-  (max == G_MAXUINT8 ? select_from_bytes : select_from_samples) (out, rows, n_rows, n_columns, max, n);
+  (max == G_MAXUINT8 ? select_from_bytes : select_from_samples) (
+      out, rows, n_rows, n_columns, max, n);
 }
 
 static float

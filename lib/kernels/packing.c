@@ -19,7 +19,8 @@ unpack8 (const KernelCall *call, int slots)
   if (slots % 2 == 0) {
     EACH_COLUMN (x, call->n)
       for (int slot = 0; slot < slots; slot += 2) {
-        guint16 word = GUINT16_FROM_LE (((const Stored16 *) pixels)[x * (slots / 2) + slot / 2]);
+        guint16 word = GUINT16_FROM_LE (
+            ((const Stored16 *) pixels)[x * (slots / 2) + slot / 2]);
 
         rows[slot][x] = word & 0xff;
         rows[slot + 1][x] = word >> 8;
@@ -35,12 +36,14 @@ static inline void
 pack8 (const KernelCall *call, int slots)
 {
   guint8 *pixels = call->out[0];
-  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2], call->in[3] };
+  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2],
+    call->in[3] };
 
   if (slots % 2 == 0) {
     EACH_COLUMN (x, call->n)
       for (int slot = 0; slot < slots; slot += 2)
-        ((Stored16 *) pixels)[x * (slots / 2) + slot / 2] = GUINT16_TO_LE (rows[slot][x] | rows[slot + 1][x] << 8);
+        ((Stored16 *) pixels)[x * (slots / 2) + slot / 2] =
+            GUINT16_TO_LE (rows[slot][x] | rows[slot + 1][x] << 8);
     return;
   }
   EACH_COLUMN (x, call->n)
@@ -68,7 +71,8 @@ static inline void
 pack16 (const KernelCall *call, int slots)
 {
   Stored16 *pixels = call->out[0];
-  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2], call->in[3] };
+  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2],
+    call->in[3] };
   guint16 factor = (guint16) (1 << call->shift);
 
   EACH_COLUMN (x, call->n)
@@ -100,10 +104,10 @@ join_pairs (const KernelCall *call)
   }
 }
 
-#define WITH_SLOTS(loop, slots) \
-  static void loop##_x##slots (const KernelCall *call) \
-  { \
-    loop (call, slots); \
+#define WITH_SLOTS(loop, slots)                                                \
+  static void loop##_x##slots (const KernelCall *call)                         \
+  {                                                                            \
+    loop (call, slots);                                                        \
   }
 
 WITH_SLOTS (unpack8, 1)

@@ -32,7 +32,8 @@ pick (guint32 *out, const guint32 *in, int stride, int n)
 }
 
 static void
-enlarge (float *out, const float *in, const int *index, const float *fraction, int n)
+enlarge (
+    float *out, const float *in, const int *index, const float *fraction, int n)
 {
   int x = 0;
 
@@ -42,7 +43,8 @@ enlarge (float *out, const float *in, const int *index, const float *fraction, i
     FloatLanes left = LOOK_UP (in + index[x], lane);
     FloatLanes right = LOOK_UP (in + index[x] + 1, lane);
 
-    *(FloatLanes *) (out + x) = left + *(const FloatLanes *) (fraction + x) * (right - left);
+    *(FloatLanes *) (out + x) =
+        left + *(const FloatLanes *) (fraction + x) * (right - left);
   }
 #endif
   for (; x < n; x++)
@@ -51,11 +53,14 @@ enlarge (float *out, const float *in, const int *index, const float *fraction, i
 
 /* One and two (sum, weight) pairs of a bilateral grid. */
 typedef float Bin __attribute__ ((vector_size (8), aligned (4), may_alias));
-typedef float TwoBins __attribute__ ((vector_size (16), aligned (4), may_alias));
+typedef float TwoBins
+    __attribute__ ((vector_size (16), aligned (4), may_alias));
 
 /* The grid loops work out addresses for a batch of columns in vector code, and
  * visit the grid one column at a time. */
-enum { BATCH = 128 };
+enum {
+  BATCH = 128
+};
 
 /* Held to the grid, so that a wrong range cannot reach outside it. */
 static inline float
@@ -116,10 +121,12 @@ grid_slice (const GridCall *call, float *out)
     for (int x = 0; x < n; x++) {
       TwoBins near = *(const TwoBins *) (left + bin[x]);
 
-      *(TwoBins *) found[x] = near + across[x] * (*(const TwoBins *) (right + bin[x]) - near);
+      *(TwoBins *) found[x] =
+          near + across[x] * (*(const TwoBins *) (right + bin[x]) - near);
     }
     EACH_COLUMN (x, n)
-      out[start + x] = (found[x][0] + up[x] * (found[x][2] - found[x][0])) / (found[x][1] + up[x] * (found[x][3] - found[x][1]));
+      out[start + x] = (found[x][0] + up[x] * (found[x][2] - found[x][0])) /
+          (found[x][1] + up[x] * (found[x][3] - found[x][1]));
   }
 }
 

@@ -34,7 +34,8 @@ slide_moments (const KernelCall *call)
   const guint16 *enter = call->in[0], *leave = call->in[1];
 
   EACH_COLUMN (x, call->n) {
-    guint32 change = (guint32) enter[x] - leave[x], both = (guint32) enter[x] + leave[x];
+    guint32 change = (guint32) enter[x] - leave[x],
+            both = (guint32) enter[x] + leave[x];
 
     sum[x] += change;
     squares[x] += change * both;
@@ -63,7 +64,8 @@ slide_products (const KernelCall *call)
   const guint16 *p_enter = call->in[2], *p_leave = call->in[3];
 
   EACH_COLUMN (x, call->n)
-    sum[x] += (guint32) g_enter[x] * p_enter[x] - (guint32) g_leave[x] * p_leave[x];
+    sum[x] +=
+        (guint32) g_enter[x] * p_enter[x] - (guint32) g_leave[x] * p_leave[x];
 }
 
 static void
@@ -74,7 +76,8 @@ slide_products_wide (const KernelCall *call)
   const guint16 *p_enter = call->in[2], *p_leave = call->in[3];
 
   EACH_COLUMN (x, call->n)
-    sum[x] += (gint64) ((guint32) g_enter[x] * p_enter[x]) - (gint64) ((guint32) g_leave[x] * p_leave[x]);
+    sum[x] += (gint64) ((guint32) g_enter[x] * p_enter[x]) -
+        (gint64) ((guint32) g_leave[x] * p_leave[x]);
 }
 
 static void
@@ -85,7 +88,8 @@ slide_floats (const KernelCall *call)
   float bias = call->k[0];
 
   EACH_COLUMN (x, call->n)
-    sum[x] += (guint32) bits_of (enter[x] + bias) - (guint32) bits_of (leave[x] + bias);
+    sum[x] += (guint32) bits_of (enter[x] + bias) -
+        (guint32) bits_of (leave[x] + bias);
 }
 
 static void
@@ -121,7 +125,9 @@ across_begin (const AcrossCall *call)
 static inline UintLanes
 across_lanes (Across *across, int x)
 {
-  return running_sum_feed (&across->running, *(const UintLanes *) (across->enter + x) - *(const UintLanes *) (across->leave + x));
+  return running_sum_feed (&across->running,
+      *(const UintLanes *) (across->enter + x) -
+          *(const UintLanes *) (across->leave + x));
 }
 
 static void
@@ -151,7 +157,10 @@ mean_across (const AcrossCall *call)
 
 #pragma GCC unroll 2
   for (; x < vectors_end; x += LANES)
-    *(FloatLanes *) (means + x) = __builtin_convertvector((IntLanes) across_lanes (&across, x), FloatLanes) * scale;
+    *(FloatLanes *) (means + x) =
+        __builtin_convertvector(
+            (IntLanes) across_lanes (&across, x), FloatLanes) *
+        scale;
   for (sum = across.running.total[LANES - 1]; x < n; x++) {
     sum += across.enter[x] - across.leave[x];
     means[x] = (float) (gint32) sum * scale * weights[x];
@@ -179,7 +188,8 @@ sum_across_wide (const AcrossCall *call)
 
   for (; x + LANES / 2 <= n; x += LANES / 2)
     *(DoubleLanes *) (sums + x) = wide_running_sum_feed (&running,
-        to_doubles (*(const LongLanes *) (enter + x) - *(const LongLanes *) (leave + x)));
+        to_doubles (*(const LongLanes *) (enter + x) -
+            *(const LongLanes *) (leave + x)));
   sum = (gint64) running.total[LANES / 2 - 1];
 
   for (; x < n; x++) {
@@ -243,7 +253,9 @@ centre_sum (guint32 sum, guint32 count, float share)
 static inline float
 centred_covariance (guint32 centred_sum, Centred g, Centred p, float share)
 {
-  return ((float) (gint32) centred_sum - (float) (gint32) g.rest * (float) (gint32) p.rest * share) * share;
+  return ((float) (gint32) centred_sum -
+             (float) (gint32) g.rest * (float) (gint32) p.rest * share) *
+      share;
 }
 
 static inline float
@@ -251,14 +263,16 @@ variance_of (guint32 sum, guint32 sum_of_squares, guint32 count, float share)
 {
   Centred g = centre_sum (sum, count, share);
 
-  return centred_covariance (sum_of_squares - g.centre * (sum + g.rest), g, g, share);
+  return centred_covariance (
+      sum_of_squares - g.centre * (sum + g.rest), g, g, share);
 }
 
 static void
 variance (const KernelCall *call)
 {
   float *mean_g = call->out[0], *out = call->out[1];
-  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1], *count = call->in[2];
+  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
+                *count = call->in[2];
   const float *share = call->in[3];
 
   EACH_COLUMN (x, call->n) {
@@ -274,14 +288,17 @@ fit_self (const KernelCall *call)
 {
   guint32 *out = call->out[0];
   float slope_scale = call->k[0], offset_scale = call->k[1];
-  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1], *count = call->in[2];
+  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
+                *count = call->in[2];
   const float *share = call->in[3], *penalty = call->in[4];
 
   EACH_COLUMN (x, call->n) {
     float mean_g = (float) (gint32) sum_g[x] * share[x];
     float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
 
-    out[x] = packed_line (line_through (variance_g, variance_g, penalty[x], mean_g, mean_g), slope_scale, offset_scale);
+    out[x] = packed_line (
+        line_through (variance_g, variance_g, penalty[x], mean_g, mean_g),
+        slope_scale, offset_scale);
   }
 }
 
@@ -289,7 +306,8 @@ static void
 fit_self_quickly (const KernelCall *call)
 {
   guint32 *out = call->out[0];
-  float slope_scale = call->k[0], offset_scale = call->k[1], penalty = call->k[2];
+  float slope_scale = call->k[0], offset_scale = call->k[1],
+        penalty = call->k[2];
   const gint32 *sum_g = call->in[0], *sum_gg = call->in[1];
   const float *share = call->in[2];
 
@@ -297,7 +315,9 @@ fit_self_quickly (const KernelCall *call)
     float mean_g = (float) sum_g[x] * share[x];
     float variance_g = fabsf ((float) sum_gg[x] * share[x] - mean_g * mean_g);
 
-    out[x] = packed_line (line_through (variance_g, variance_g, penalty, mean_g, mean_g), slope_scale, offset_scale);
+    out[x] = packed_line (
+        line_through (variance_g, variance_g, penalty, mean_g, mean_g),
+        slope_scale, offset_scale);
   }
 }
 
@@ -328,7 +348,8 @@ variance3 (const KernelCall *call)
   /* The compiler makes a loop for each case. */
   EACH_COLUMN (x, call->n) {
     guint32 sum = a[x] + b[x] + c[x];
-    float spread = (float) (gint32) (count * (aa[x] + bb[x] + cc[x]) - sum * sum) * scale;
+    float spread =
+        (float) (gint32) (count * (aa[x] + bb[x] + cc[x]) - sum * sum) * scale;
 
     out[x] = numerator != 0 ? numerator / (spread + offset) : spread;
   }
@@ -343,9 +364,11 @@ covariance (const KernelCall *call)
   const float *share = call->in[4];
 
   EACH_COLUMN (x, call->n) {
-    Centred g = centre_sum (sum_g[x], count[x], share[x]), p = centre_sum (sum_p[x], count[x], share[x]);
+    Centred g = centre_sum (sum_g[x], count[x], share[x]),
+            p = centre_sum (sum_p[x], count[x], share[x]);
 
-    out[x] = centred_covariance (sum_gp[x] - g.centre * sum_p[x] - p.centre * g.rest, g, p, share[x]);
+    out[x] = centred_covariance (
+        sum_gp[x] - g.centre * sum_p[x] - p.centre * g.rest, g, p, share[x]);
   }
 }
 
@@ -353,7 +376,8 @@ static void
 covariance_wide (const KernelCall *call)
 {
   float *mean_g = call->out[0], *out = call->out[1];
-  const double *sum_g = call->in[0], *sum_p = call->in[1], *sum_gp = call->in[2];
+  const double *sum_g = call->in[0], *sum_p = call->in[1],
+               *sum_gp = call->in[2];
   const gint32 *count = call->in[3];
   const float *share = call->in[4];
 
@@ -367,7 +391,9 @@ covariance_wide (const KernelCall *call)
 }
 
 /* Partial results per lane let reductions vectorise in a fixed order. */
-enum { PARTIALS = 32 };
+enum {
+  PARTIALS = 32
+};
 
 static double
 total (const float *in, int n)

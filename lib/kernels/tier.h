@@ -29,7 +29,7 @@ void gd_fill_avx512 (Kernels *table);
 #else
 #define INDEPENDENT _Pragma ("GCC ivdep")
 #endif
-#define EACH_COLUMN(x, count) \
+#define EACH_COLUMN(x, count)                                                  \
   INDEPENDENT for (int x = 0, x##_end = (count); (x) < x##_end; (x)++)
 
 typedef union {
@@ -53,7 +53,8 @@ float_of (gint32 bits)
 static inline guint16
 round_sample (float value, int max)
 {
-  gint32 bits = bits_of (value + ROUNDING_BIAS), highest = ROUNDING_BIAS_BITS + max;
+  gint32 bits = bits_of (value + ROUNDING_BIAS),
+         highest = ROUNDING_BIAS_BITS + max;
 
   bits = MAX (bits, ROUNDING_BIAS_BITS);
   bits = MIN (bits, highest);
@@ -66,7 +67,8 @@ typedef struct {
 
 /* The guided filter's fit in one window. */
 static inline Line
-line_through (float covariance, float variance, float penalty, float guide_mean, float input_mean)
+line_through (float covariance, float variance, float penalty, float guide_mean,
+    float input_mean)
 {
   float slope = covariance / (variance + penalty);
 
@@ -76,5 +78,7 @@ line_through (float covariance, float variance, float penalty, float guide_mean,
 static inline guint32
 packed_line (Line line, float slope_scale, float offset_scale)
 {
-  return ((guint32) bits_of (line.slope * slope_scale + ROUNDING_BIAS) & 0xffff) | (guint32) bits_of (line.offset * offset_scale + ROUNDING_BIAS) << 16;
+  return ((guint32) bits_of (line.slope * slope_scale + ROUNDING_BIAS) &
+             0xffff) |
+      (guint32) bits_of (line.offset * offset_scale + ROUNDING_BIAS) << 16;
 }

@@ -6,7 +6,8 @@
 #include <gst/gst.h>
 #include <stdio.h>
 
-static const char *const names[] = { "guidedfilter", "wgif", "gaif", "agf", "dehaze", "guidedjoint", "guidedfusion" };
+static const char *const names[] = { "guidedfilter", "wgif", "gaif", "agf",
+  "dehaze", "guidedjoint", "guidedfusion" };
 
 static char *
 default_of (GParamSpec *spec)
@@ -14,8 +15,12 @@ default_of (GParamSpec *spec)
   const GValue *value = g_param_spec_get_default_value (spec);
 
   if (G_VALUE_HOLDS_ENUM (value))
-    return g_strdup (g_enum_get_value (G_PARAM_SPEC_ENUM (spec)->enum_class, g_value_get_enum (value))->value_nick);
-  return G_VALUE_HOLDS_DOUBLE (value) ? g_strdup_printf ("%g", g_value_get_double (value)) : gst_value_serialize (value);
+    return g_strdup (g_enum_get_value (
+        G_PARAM_SPEC_ENUM (spec)->enum_class, g_value_get_enum (value))
+                         ->value_nick);
+  return G_VALUE_HOLDS_DOUBLE (value)
+      ? g_strdup_printf ("%g", g_value_get_double (value))
+      : gst_value_serialize (value);
 }
 
 static char *
@@ -24,23 +29,30 @@ values_of (GParamSpec *spec, gboolean as_promise)
   GString *text = g_string_new (NULL);
 
   if (G_IS_PARAM_SPEC_INT (spec))
-    g_string_printf (text, "%d to %d", G_PARAM_SPEC_INT (spec)->minimum, G_PARAM_SPEC_INT (spec)->maximum);
+    g_string_printf (text, "%d to %d", G_PARAM_SPEC_INT (spec)->minimum,
+        G_PARAM_SPEC_INT (spec)->maximum);
   else if (G_IS_PARAM_SPEC_UINT (spec))
     g_string_printf (text, "0 to %u", G_PARAM_SPEC_UINT (spec)->maximum);
   else if (G_IS_PARAM_SPEC_UINT64 (spec))
-    g_string_printf (text, "0 to %" G_GUINT64_FORMAT, G_PARAM_SPEC_UINT64 (spec)->maximum);
+    g_string_printf (
+        text, "0 to %" G_GUINT64_FORMAT, G_PARAM_SPEC_UINT64 (spec)->maximum);
   else if (G_IS_PARAM_SPEC_DOUBLE (spec))
-    g_string_printf (text, "%g to %g", G_PARAM_SPEC_DOUBLE (spec)->minimum, G_PARAM_SPEC_DOUBLE (spec)->maximum);
+    g_string_printf (text, "%g to %g", G_PARAM_SPEC_DOUBLE (spec)->minimum,
+        G_PARAM_SPEC_DOUBLE (spec)->maximum);
   else if (G_IS_PARAM_SPEC_BOOLEAN (spec))
     g_string_assign (text, "true, false");
 
-  for (guint i = 0; G_IS_PARAM_SPEC_ENUM (spec) && i < G_PARAM_SPEC_ENUM (spec)->enum_class->n_values; i++) {
+  for (guint i = 0; G_IS_PARAM_SPEC_ENUM (spec) &&
+       i < G_PARAM_SPEC_ENUM (spec)->enum_class->n_values;
+       i++) {
     const GEnumValue *value = &G_PARAM_SPEC_ENUM (spec)->enum_class->values[i];
 
     if (as_promise)
-      g_string_append_printf (text, "%s%s=%d", i ? " " : "", value->value_nick, value->value);
+      g_string_append_printf (
+          text, "%s%s=%d", i ? " " : "", value->value_nick, value->value);
     else
-      g_string_append_printf (text, "%s`%s`: %s", i ? "<br>" : "", value->value_nick, value->value_name);
+      g_string_append_printf (text, "%s`%s`: %s", i ? "<br>" : "",
+          value->value_nick, value->value_name);
   }
   return g_string_free (text, FALSE);
 }
@@ -48,20 +60,25 @@ values_of (GParamSpec *spec, gboolean as_promise)
 static void
 print_properties (GstElement *element, const char *name, gboolean as_promise)
 {
-  g_autofree GParamSpec **specs = g_object_class_list_properties (G_OBJECT_GET_CLASS (element), NULL);
+  g_autofree GParamSpec **specs =
+      g_object_class_list_properties (G_OBJECT_GET_CLASS (element), NULL);
 
   for (GParamSpec **spec = specs; *spec; spec++) {
     g_autofree char *fallback = NULL;
     g_autofree char *values = NULL;
 
-    if ((*spec)->owner_type == GST_TYPE_OBJECT || g_str_equal (g_type_name ((*spec)->owner_type), "GstBaseTransform"))
+    if ((*spec)->owner_type == GST_TYPE_OBJECT ||
+        g_str_equal (g_type_name ((*spec)->owner_type), "GstBaseTransform"))
       continue;
     fallback = default_of (*spec);
     values = values_of (*spec, as_promise);
     if (as_promise)
-      printf ("%s %s %s %s (%s)\n", name, (*spec)->name, g_type_name (G_TYPE_FUNDAMENTAL ((*spec)->value_type)), fallback, values);
+      printf ("%s %s %s %s (%s)\n", name, (*spec)->name,
+          g_type_name (G_TYPE_FUNDAMENTAL ((*spec)->value_type)), fallback,
+          values);
     else
-      printf ("| `%s` | %s | %s | %s |\n", (*spec)->name, fallback, values, g_param_spec_get_blurb (*spec));
+      printf ("| `%s` | %s | %s | %s |\n", (*spec)->name, fallback, values,
+          g_param_spec_get_blurb (*spec));
   }
 }
 
@@ -69,14 +86,16 @@ print_properties (GstElement *element, const char *name, gboolean as_promise)
 static void
 print_presets (GstElement *element, const char *name, gboolean as_promise)
 {
-  g_autofree char *path = g_strdup_printf ("%s/%s.prs", PRESET_DIR, G_OBJECT_TYPE_NAME (element));
+  g_autofree char *path =
+      g_strdup_printf ("%s/%s.prs", PRESET_DIR, G_OBJECT_TYPE_NAME (element));
   g_autoptr (GKeyFile) file = g_key_file_new ();
   g_auto (GStrv) groups = NULL;
 
   g_assert_true (g_key_file_load_from_file (file, path, G_KEY_FILE_NONE, NULL));
   groups = g_key_file_get_groups (file, NULL);
   for (char **group = groups + 1; *group; group++) {
-    g_autofree char *comment = g_key_file_get_value (file, *group, "_meta/comment", NULL);
+    g_autofree char *comment =
+        g_key_file_get_value (file, *group, "_meta/comment", NULL);
 
     if (as_promise)
       printf ("%s preset %s\n", name, *group);
@@ -98,7 +117,8 @@ print_promises (GstElement *element, const char *name)
 static void
 print_section (GstElement *element, const char *name)
 {
-  printf ("\n## %s\n\n%s. Pads:", name, gst_element_get_metadata (element, GST_ELEMENT_METADATA_DESCRIPTION));
+  printf ("\n## %s\n\n%s. Pads:", name,
+      gst_element_get_metadata (element, GST_ELEMENT_METADATA_DESCRIPTION));
   for (GList *pad = element->pads; pad; pad = pad->next)
     printf (" `%s`%s", GST_PAD_NAME (pad->data), pad->next ? "," : ".\n");
   printf ("\n| Property | Default | Values | Meaning |\n|---|---|---|---|\n");
@@ -110,12 +130,17 @@ print_section (GstElement *element, const char *name)
 static void
 print_heading (GstElement *element)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_pad_template_caps (element->srcpads->data);
-  const GValue *formats = gst_structure_get_value (gst_caps_get_structure (caps, 0), "format");
+  g_autoptr (GstCaps) caps =
+      gst_pad_get_pad_template_caps (element->srcpads->data);
+  const GValue *formats =
+      gst_structure_get_value (gst_caps_get_structure (caps, 0), "format");
 
-  printf ("# Element reference\n\nGenerated from the plugin by `build/tests/api/describe`. [In a pipeline](pipelines.md) says how all\nthe elements treat caps, buffers and presets.\n\nFormats:");
+  printf ("# Element reference\n\nGenerated from the plugin by "
+          "`build/tests/api/describe`. [In a pipeline](pipelines.md) says how "
+          "all\nthe elements treat caps, buffers and presets.\n\nFormats:");
   for (guint i = 0; i < gst_value_list_get_size (formats); i++)
-    printf ("%s %s", i ? "," : "", g_value_get_string (gst_value_list_get_value (formats, i)));
+    printf ("%s %s", i ? "," : "",
+        g_value_get_string (gst_value_list_get_value (formats, i)));
   printf (".\n");
 }
 

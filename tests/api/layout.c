@@ -6,7 +6,8 @@
 #include <guided/guided.h>
 
 #if GLIB_SIZEOF_VOID_P == 8
-#define PINNED(type, last_field, offset) G_STATIC_ASSERT (G_STRUCT_OFFSET (type, last_field) == (offset))
+#define PINNED(type, last_field, offset)                                       \
+  G_STATIC_ASSERT (G_STRUCT_OFFSET (type, last_field) == (offset))
 
 G_STATIC_ASSERT (sizeof (GuidedImage) == 128);
 PINNED (GuidedImage, interlaced, 88);
@@ -20,4 +21,5 @@ PINNED (GuidedHazeReport, scene_cut, 32);
 #endif
 
 G_STATIC_ASSERT (GUIDED_FORMAT_NV12 == 8 && GUIDED_FORMAT_RGBA64_LE == 32);
-G_STATIC_ASSERT (GUIDED_MATRIX_FCC == 4 && GUIDED_RANGE_FULL == 2 && GUIDED_ERROR_MEMORY == 3);
+G_STATIC_ASSERT (GUIDED_MATRIX_FCC == 4 && GUIDED_RANGE_FULL == 2 &&
+    GUIDED_ERROR_MEMORY == 3);

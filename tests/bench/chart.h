@@ -10,4 +10,5 @@ typedef struct {
 } Bar;
 
 /* Writes a bar chart of speed-ups as SVG. */
-gboolean chart_write (const char *path, const char *title, const Bar *bars, int n_bars, GError **error);
+gboolean chart_write (const char *path, const char *title, const Bar *bars,
+    int n_bars, GError **error);

@@ -15,16 +15,22 @@
 static Frame *
 hazy_frame (GuidedFormat format, int width, int height, guint32 seed)
 {
-  Town town = scene_town (MIN (width, TILE_WIDTH), MIN (height, TILE_HEIGHT), 1, 0);
-  g_autoptr (Frame) tile = frame_from_rgb (format, scene_colours_with_noise (scene_haze (town, 1, (double[]){ 0.8, 0.82, 0.85 }), 0.012, seed));
+  Town town =
+      scene_town (MIN (width, TILE_WIDTH), MIN (height, TILE_HEIGHT), 1, 0);
+  g_autoptr (Frame) tile = frame_from_rgb (format,
+      scene_colours_with_noise (
+          scene_haze (town, 1, (double[]){ 0.8, 0.82, 0.85 }), 0.012, seed));
   Frame *frame = frame_new (format, width, height, NULL);
 
   for (int plane = 0; plane < 4 && frame->memory[plane]; plane++) {
-    gsize stride = frame->image.stride[plane], tile_stride = tile->image.stride[plane];
+    gsize stride = frame->image.stride[plane],
+          tile_stride = tile->image.stride[plane];
 
     for (gsize y = 0; y < frame->size[plane] / stride; y++)
       for (gsize x = 0; x < stride; x += tile_stride)
-        memcpy (frame->memory[plane] + y * stride + x, tile->memory[plane] + y * tile_stride % tile->size[plane], MIN (tile_stride, stride - x));
+        memcpy (frame->memory[plane] + y * stride + x,
+            tile->memory[plane] + y * tile_stride % tile->size[plane],
+            MIN (tile_stride, stride - x));
   }
   sheets_free ();
   return frame;
@@ -35,10 +41,14 @@ frames_for (const Workload *workload)
 {
   double shrink = MAX (workload->shrink, 1);
   int width = workload->width, height = workload->height;
-  Frames frames = { hazy_frame (workload->format, (int) (width / shrink), (int) (height / shrink), 1), NULL, frame_new (workload->format, width, height, NULL) };
+  Frames frames = { hazy_frame (workload->format, (int) (width / shrink),
+                        (int) (height / shrink), 1),
+    NULL, frame_new (workload->format, width, height, NULL) };
 
   if (recipe_has_guide (&workload->recipe))
-    frames.guide = hazy_frame (workload->guide_format ? workload->guide_format : workload->format, width, height, 2);
+    frames.guide = hazy_frame (
+        workload->guide_format ? workload->guide_format : workload->format,
+        width, height, 2);
   return frames;
 }
 
@@ -62,12 +72,15 @@ working_megabytes (const GuidedContext *context)
   return (double) bytes / 1e6;
 }
 
-/* The best run: on a shared machine, anything slower is someone else's doing. */
+/* The best run: on a shared machine, anything slower is someone else's doing.
+ */
 Measurement
-measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend, int n_threads, double seconds)
+measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend,
+    int n_threads, double seconds)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();
-  gint64 end = g_get_monotonic_time () + (gint64) (seconds * 1e6), best = G_MAXINT64;
+  gint64 end = g_get_monotonic_time () + (gint64) (seconds * 1e6),
+         best = G_MAXINT64;
   GError *error = NULL;
 
   if (!guided_context_set_backend (context, backend, NULL))
@@ -77,7 +90,9 @@ measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend, int 
   for (int run = 0; run < LEAST_RUNS || g_get_monotonic_time () < end; run++) {
     gint64 start = g_get_monotonic_time (), taken;
 
-    recipe_try (recipe, context, &frames->input->image, frames->guide ? &frames->guide->image : NULL, &frames->output->image, &error);
+    recipe_try (recipe, context, &frames->input->image,
+        frames->guide ? &frames->guide->image : NULL, &frames->output->image,
+        &error);
     taken = g_get_monotonic_time () - start;
     best = MIN (best, taken);
     g_assert_no_error (error);
@@ -95,7 +110,8 @@ copy_milliseconds (const Frames *frames)
     gint64 start = g_get_monotonic_time (), taken;
 
     for (int plane = 0; plane < 4 && copy->memory[plane]; plane++)
-      memcpy (copy->memory[plane], frames->output->memory[plane], copy->size[plane]);
+      memcpy (copy->memory[plane], frames->output->memory[plane],
+          copy->size[plane]);
     taken = g_get_monotonic_time () - start;
     best = MIN (best, taken);
   }

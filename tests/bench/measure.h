@@ -8,8 +8,8 @@ typedef struct {
   Recipe recipe;
   GuidedFormat format;
   int width, height;
-  /* For two inputs: the guide's format if it differs, and how many times smaller
-   * than the guide the input is. */
+  /* For two inputs: the guide's format if it differs, and how many times
+   * smaller than the guide the input is. */
   GuidedFormat guide_format;
   double shrink;
 } Workload;
@@ -27,6 +27,7 @@ typedef struct {
   double megabytes;    /* of working memory, on all threads */
 } Measurement;
 
-Measurement measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend, int n_threads, double seconds);
+Measurement measure (const Recipe *recipe, const Frames *frames,
+    GuidedBackend backend, int n_threads, double seconds);
 
 double copy_milliseconds (const Frames *frames);

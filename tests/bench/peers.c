@@ -14,12 +14,16 @@ opencv_milliseconds (guint8 *pixels, int width, int height, int channels)
 static double
 time_ffmpeg (int width, int height, const char *filter)
 {
-  g_autofree char *command = g_strdup_printf ("ffmpeg -nostdin -v quiet -filter_threads 1 -f lavfi -i testsrc2=size=%dx%d "
-      "-vf format=gray,%s -frames:v 1 -f null -", width, height, filter);
+  g_autofree char *command =
+      g_strdup_printf ("ffmpeg -nostdin -v quiet -filter_threads 1 -f lavfi -i "
+                       "testsrc2=size=%dx%d "
+                       "-vf format=gray,%s -frames:v 1 -f null -",
+          width, height, filter);
   gint64 start = g_get_monotonic_time ();
   int status;
 
-  if (!g_spawn_command_line_sync (command, NULL, NULL, &status, NULL) || status != 0)
+  if (!g_spawn_command_line_sync (command, NULL, NULL, &status, NULL) ||
+      status != 0)
     return 0;
   return (double) (g_get_monotonic_time () - start) / 1000;
 }

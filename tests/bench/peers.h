@@ -10,7 +10,8 @@
 G_BEGIN_DECLS
 
 /* `channels` is 1, or 3 for a colour guide. */
-double opencv_milliseconds (guint8 *pixels, int width, int height, int channels);
+double opencv_milliseconds (
+    guint8 *pixels, int width, int height, int channels);
 
 double ffmpeg_milliseconds (int width, int height);
 

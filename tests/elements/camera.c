@@ -7,8 +7,10 @@
 #include <gst/rtsp-server/rtsp-server.h>
 
 /* Colour bars under a grey veil. */
-#define FOGGY_SOURCE \
-  "videotestsrc is-live=true pattern=smpte75 horizontal-speed=1 ! video/x-raw,format=I420,width=320,height=240,framerate=25/1 ! videobalance contrast=0.4 brightness=0.4 saturation=0.4"
+#define FOGGY_SOURCE                                                           \
+  "videotestsrc is-live=true pattern=smpte75 horizontal-speed=1 ! "            \
+  "video/x-raw,format=I420,width=320,height=240,framerate=25/1 ! "             \
+  "videobalance contrast=0.4 brightness=0.4 saturation=0.4"
 
 #define FRAMES 15
 
@@ -17,7 +19,9 @@ assert_haze_is_found (Record *record)
 {
   gst_element_set_state (record->pipeline, GST_STATE_PLAYING);
   for (int frame = 0; frame <= FRAMES; frame++) {
-    g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (record->pipeline), 60 * GST_SECOND, GST_MESSAGE_ELEMENT | GST_MESSAGE_ERROR);
+    g_autoptr (GstMessage) message =
+        gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (record->pipeline),
+            60 * GST_SECOND, GST_MESSAGE_ELEMENT | GST_MESSAGE_ERROR);
     double level;
 
     g_assert_nonnull (message);
@@ -26,7 +30,8 @@ assert_haze_is_found (Record *record)
       frame--;
       continue;
     }
-    g_assert_true (gst_structure_get_double (gst_message_get_structure (message), "haze-level", &level));
+    g_assert_true (gst_structure_get_double (
+        gst_message_get_structure (message), "haze-level", &level));
     g_assert_cmpfloat (level, >, 0.2);
   }
   g_assert_cmpuint (record_count (record), >=, FRAMES);
@@ -45,7 +50,9 @@ latency_of (Record *record)
 
 TEST (a_live_source_gets_no_more_latency)
 {
-  g_autoptr (Record) record = record_parse (FOGGY_SOURCE " ! dehaze post-messages=true ! fakesink name=out sync=true processing-deadline=0");
+  g_autoptr (Record) record =
+      record_parse (FOGGY_SOURCE " ! dehaze post-messages=true ! fakesink "
+                                 "name=out sync=true processing-deadline=0");
 
   assert_haze_is_found (record);
   g_assert_cmpuint (latency_of (record), ==, FRAME_TIME);
@@ -67,14 +74,16 @@ close_client (GstRTSPServer *server, GstRTSPClient *client, gpointer data)
 TEST (an_rtsp_camera)
 {
   g_autoptr (GstRTSPServer) server = gst_rtsp_server_new ();
-  g_autoptr (GstRTSPMountPoints) mounts = gst_rtsp_server_get_mount_points (server);
+  g_autoptr (GstRTSPMountPoints) mounts =
+      gst_rtsp_server_get_mount_points (server);
   g_autoptr (GMainLoop) loop = g_main_loop_new (NULL, FALSE);
   GstRTSPMediaFactory *factory = gst_rtsp_media_factory_new ();
   Record *record;
   GThread *thread;
   guint source;
 
-  gst_rtsp_media_factory_set_launch (factory, "( " FOGGY_SOURCE " ! jpegenc ! rtpjpegpay name=pay0 )");
+  gst_rtsp_media_factory_set_launch (
+      factory, "( " FOGGY_SOURCE " ! jpegenc ! rtpjpegpay name=pay0 )");
   gst_rtsp_media_factory_set_protocols (factory, GST_RTSP_LOWER_TRANS_TCP);
   gst_rtsp_mount_points_add_factory (mounts, "/camera", factory);
   g_object_set (server, "address", "127.0.0.1", "service", "0", NULL);
@@ -82,7 +91,10 @@ TEST (an_rtsp_camera)
   g_assert_cmpuint (source, >, 0);
   thread = g_thread_new ("server", serve, loop);
 
-  record = record_parse ("rtspsrc location=rtsp://127.0.0.1:%d/camera protocols=tcp latency=100 ! decodebin ! dehaze post-messages=true ! fakesink name=out", gst_rtsp_server_get_bound_port (server));
+  record = record_parse (
+      "rtspsrc location=rtsp://127.0.0.1:%d/camera protocols=tcp latency=100 ! "
+      "decodebin ! dehaze post-messages=true ! fakesink name=out",
+      gst_rtsp_server_get_bound_port (server));
   assert_haze_is_found (record);
   record_free (record);
 

@@ -13,14 +13,17 @@
 static const char *
 knob_of (const Element *element)
 {
-  return element->kind == KIND_DEHAZE ? "strength" : element->kind == KIND_FUSION ? "base-weight-epsilon" : "detail";
+  return element->kind == KIND_DEHAZE ? "strength"
+      : element->kind == KIND_FUSION  ? "base-weight-epsilon"
+                                      : "detail";
 }
 
 /* With another picture as the guide, which fusion needs to show any change. */
 static guint
 next_checksum (Rig *rig)
 {
-  GstBuffer *buffers[] = { buffer_for (&rig->info, 1), rig->guide ? buffer_for (&rig->info, 2) : NULL };
+  GstBuffer *buffers[] = { buffer_for (&rig->info, 1),
+    rig->guide ? buffer_for (&rig->info, 2) : NULL };
   g_autoptr (GstBuffer) output = NULL;
 
   for (int i = rig->guide != NULL; i >= 0; i--) {
@@ -46,17 +49,23 @@ TEST (a_controller_drives_each_frame)
 {
   EACH_ELEMENT (element) {
     g_autoptr (Rig) rig = rig_new (element->name);
-    g_autoptr (GstControlSource) source = gst_interpolation_control_source_new ();
+    g_autoptr (GstControlSource) source =
+        gst_interpolation_control_source_new ();
 
     g_object_set (source, "mode", GST_INTERPOLATION_MODE_LINEAR, NULL);
-    gst_timed_value_control_source_set (GST_TIMED_VALUE_CONTROL_SOURCE (source), 0, 0);
-    gst_timed_value_control_source_set (GST_TIMED_VALUE_CONTROL_SOURCE (source), 4 * FRAME_TIME, 2);
-    gst_object_add_control_binding (GST_OBJECT (rig->element), gst_direct_control_binding_new_absolute (GST_OBJECT (rig->element), knob_of (element), source));
+    gst_timed_value_control_source_set (
+        GST_TIMED_VALUE_CONTROL_SOURCE (source), 0, 0);
+    gst_timed_value_control_source_set (
+        GST_TIMED_VALUE_CONTROL_SOURCE (source), 4 * FRAME_TIME, 2);
+    gst_object_add_control_binding (GST_OBJECT (rig->element),
+        gst_direct_control_binding_new_absolute (
+            GST_OBJECT (rig->element), knob_of (element), source));
     rig_set_info (rig, INFO);
 
     g_assert_cmpuint (checksum_at (element, 0), !=, checksum_at (element, 0.5));
     for (int frame = 0; frame <= 4; frame++)
-      g_assert_cmpuint (next_checksum (rig), ==, checksum_at (element, 0.5 * frame));
+      g_assert_cmpuint (
+          next_checksum (rig), ==, checksum_at (element, 0.5 * frame));
   }
 }
 
@@ -72,7 +81,8 @@ meddle (gpointer data)
   Meddler *meddler = data;
 
   for (guint i = 0; !g_atomic_int_get (&meddler->stop); i++) {
-    g_object_set (meddler->element, meddler->knob, (double) (i % 3), "n-threads", i % 4, NULL);
+    g_object_set (meddler->element, meddler->knob, (double) (i % 3),
+        "n-threads", i % 4, NULL);
     g_usleep (30);
   }
   return NULL;
@@ -82,7 +92,8 @@ TEST (changes_from_another_thread_take_effect_whole)
 {
   EACH_ELEMENT (element) {
     g_autoptr (Rig) rig = rig_new (element->name);
-    guint allowed[] = { checksum_at (element, 0), checksum_at (element, 1), checksum_at (element, 2) };
+    guint allowed[] = { checksum_at (element, 0), checksum_at (element, 1),
+      checksum_at (element, 2) };
     Meddler meddler = { rig->element, knob_of (element) };
     GThread *thread;
 
@@ -92,7 +103,8 @@ TEST (changes_from_another_thread_take_effect_whole)
     ROUNDS (100) {
       guint checksum = next_checksum (rig);
 
-      g_assert_true (checksum == allowed[0] || checksum == allowed[1] || checksum == allowed[2]);
+      g_assert_true (checksum == allowed[0] || checksum == allowed[1] ||
+          checksum == allowed[2]);
     }
     g_atomic_int_set (&meddler.stop, TRUE);
     g_thread_join (thread);
@@ -113,7 +125,8 @@ assert_preset_applied (GstElement *element, GKeyFile *file, const char *name)
     if (g_str_has_prefix (*key, "_meta"))
       continue;
     g_object_get_property (G_OBJECT (element), *key, &actual);
-    g_assert_true (gst_value_deserialize (g_value_init (&wanted, G_VALUE_TYPE (&actual)), text));
+    g_assert_true (gst_value_deserialize (
+        g_value_init (&wanted, G_VALUE_TYPE (&actual)), text));
     g_assert_cmpint (gst_value_compare (&wanted, &actual), ==, GST_VALUE_EQUAL);
   }
 }
@@ -122,12 +135,15 @@ TEST (every_preset_loads_and_runs)
 {
   EACH_ELEMENT (element) {
     g_autoptr (Rig) rig = rig_new (element->name);
-    g_auto (GStrv) names = gst_preset_get_preset_names (GST_PRESET (rig->element));
-    g_autofree char *path = g_strdup_printf ("%s/%s.prs", PRESET_DIR, G_OBJECT_TYPE_NAME (rig->element));
+    g_auto (GStrv) names =
+        gst_preset_get_preset_names (GST_PRESET (rig->element));
+    g_autofree char *path = g_strdup_printf (
+        "%s/%s.prs", PRESET_DIR, G_OBJECT_TYPE_NAME (rig->element));
     g_autoptr (GKeyFile) file = g_key_file_new ();
     guint last = 0;
 
-    g_assert_true (g_key_file_load_from_file (file, path, G_KEY_FILE_NONE, NULL));
+    g_assert_true (
+        g_key_file_load_from_file (file, path, G_KEY_FILE_NONE, NULL));
     g_assert_cmpuint (g_strv_length (names), >=, 3);
     rig_set_info (rig, INFO);
     for (char **name = names; *name; name++) {
@@ -146,7 +162,8 @@ TEST (every_preset_loads_and_runs)
 TEST (a_back_end_runs_or_is_a_clear_error)
 {
   EACH_ELEMENT (element) {
-    for (GuidedBackend backend = GUIDED_BACKEND_ORC; backend <= GUIDED_BACKEND_C; backend++) {
+    for (GuidedBackend backend = GUIDED_BACKEND_ORC;
+         backend <= GUIDED_BACKEND_C; backend++) {
       g_autoptr (Rig) rig = rig_new (element->name);
 
       rig_set_info (rig, INFO);
@@ -155,7 +172,8 @@ TEST (a_back_end_runs_or_is_a_clear_error)
         gst_buffer_unref (rig_filter (rig, buffer_for (&rig->info, 1)));
       } else {
         rig_push (rig, buffer_for (&rig->info, 1));
-        assert_message (rig->bus, GST_MESSAGE_ERROR, "This CPU cannot run the avx");
+        assert_message (
+            rig->bus, GST_MESSAGE_ERROR, "This CPU cannot run the avx");
       }
     }
   }
@@ -170,7 +188,8 @@ TEST (late_frames_are_dropped)
 
     rig_set_info (rig, INFO);
     gst_buffer_unref (rig_filter (rig, buffer_for (&rig->info, 1)));
-    gst_harness_push_upstream_event (rig->harness, gst_event_new_qos (GST_QOS_TYPE_UNDERFLOW, 2, 5 * FRAME_TIME / 2, 0));
+    gst_harness_push_upstream_event (rig->harness,
+        gst_event_new_qos (GST_QOS_TYPE_UNDERFLOW, 2, 5 * FRAME_TIME / 2, 0));
     for (int frame = 1; frame < 10; frame++)
       rig_push (rig, buffer_for (&rig->info, 1));
     output = gst_harness_pull (rig->harness);
@@ -198,10 +217,15 @@ assert_report (Rig *rig, GstBuffer *buffer, gboolean is_hazy, gboolean is_cut)
   gboolean cut;
 
   g_assert_true (gst_message_has_name (message, "dehaze"));
-  g_assert_true (gst_structure_get (gst_message_get_structure (message), "timestamp", G_TYPE_UINT64, &timestamp, "running-time", G_TYPE_UINT64, &running_time,
-      "stream-time", G_TYPE_UINT64, &stream_time, "duration", G_TYPE_UINT64, &duration, "airlight", G_TYPE_UINT, &airlight,
-      "haze-level", G_TYPE_DOUBLE, &level, "scene-cut", G_TYPE_BOOLEAN, &cut, NULL));
-  g_assert_true (timestamp == (rig->n_pushed - 1) * FRAME_TIME && running_time == timestamp && stream_time == timestamp && duration == FRAME_TIME);
+  g_assert_true (gst_structure_get (gst_message_get_structure (message),
+      "timestamp", G_TYPE_UINT64, &timestamp, "running-time", G_TYPE_UINT64,
+      &running_time, "stream-time", G_TYPE_UINT64, &stream_time, "duration",
+      G_TYPE_UINT64, &duration, "airlight", G_TYPE_UINT, &airlight,
+      "haze-level", G_TYPE_DOUBLE, &level, "scene-cut", G_TYPE_BOOLEAN, &cut,
+      NULL));
+  g_assert_true (timestamp == (rig->n_pushed - 1) * FRAME_TIME &&
+      running_time == timestamp && stream_time == timestamp &&
+      duration == FRAME_TIME);
   g_assert_cmpint (cut, ==, is_cut);
   g_assert_cmpint (level > 0.2, ==, is_hazy);
   g_assert_cmpuint (airlight >> 24, ==, 0xff);

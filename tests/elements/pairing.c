@@ -6,17 +6,19 @@
 
 #include <string.h>
 
-/* With this, a flat guide comes out as it is, which shows which one was used. */
+/* With this, a flat guide comes out as it is, which shows which one was used.
+ */
 #define REVEALING "guidedjoint method=gaif radius=1 epsilon=1000"
 #define MAIN_LEVEL 100
 #define UNFILTERED MAIN_LEVEL
 
 #define SMALL video_info (GST_VIDEO_FORMAT_GRAY8, 8, 6)
-#define MS(time) ((GstClockTime) (time) * GST_MSECOND)
+#define MS(time) ((GstClockTime) (time) *GST_MSECOND)
 #define NONE GST_CLOCK_TIME_NONE
 
 static GstFlowReturn
-push_level (GstHarness *harness, int level, GstClockTime timestamp, GstClockTime duration)
+push_level (GstHarness *harness, int level, GstClockTime timestamp,
+    GstClockTime duration)
 {
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (harness->srcpad);
   GstVideoInfo info;
@@ -32,7 +34,8 @@ push_level (GstHarness *harness, int level, GstClockTime timestamp, GstClockTime
 static void
 push_main (Rig *rig, GstClockTime timestamp)
 {
-  g_assert_cmpint (push_level (rig->harness, MAIN_LEVEL, timestamp, NONE), ==, GST_FLOW_OK);
+  g_assert_cmpint (
+      push_level (rig->harness, MAIN_LEVEL, timestamp, NONE), ==, GST_FLOW_OK);
 }
 
 static void
@@ -156,7 +159,8 @@ TEST (the_end_of_the_main_input_ends_the_guide)
   push_level (rig->guide, 110, 0, MS (40));
   pair (rig, 0, 110);
   gst_harness_push_event (rig->harness, gst_event_new_eos ());
-  g_assert_cmpint (push_level (rig->guide, 120, MS (40), MS (40)), ==, GST_FLOW_EOS);
+  g_assert_cmpint (
+      push_level (rig->guide, 120, MS (40), MS (40)), ==, GST_FLOW_EOS);
 }
 
 TEST (a_flush_frees_a_frame_that_waits)
@@ -194,7 +198,8 @@ TEST (a_live_guide_that_stalls_does_not_stall_the_output)
 }
 
 static void
-assert_output_size (Rig *rig, GstClockTime timestamp, int level, GstVideoFormat format, int width, int height)
+assert_output_size (Rig *rig, GstClockTime timestamp, int level,
+    GstVideoFormat format, int width, int height)
 {
   g_autoptr (GstCaps) caps = NULL;
   GstVideoInfo info;
@@ -202,7 +207,8 @@ assert_output_size (Rig *rig, GstClockTime timestamp, int level, GstVideoFormat 
   pair (rig, timestamp, level);
   caps = gst_pad_get_current_caps (rig->harness->sinkpad);
   g_assert_true (gst_video_info_from_caps (&info, caps));
-  g_assert_true (GST_VIDEO_INFO_FORMAT (&info) == format && info.width == width && info.height == height);
+  g_assert_true (GST_VIDEO_INFO_FORMAT (&info) == format &&
+      info.width == width && info.height == height);
 }
 
 static void
@@ -236,28 +242,38 @@ TEST (regions_of_interest_grow_with_the_picture)
   push_level (rig->guide, 110, NONE, NONE);
   gst_buffer_add_video_region_of_interest_meta (input, "face", 1, 2, 3, 4);
   output = gst_harness_push_and_pull (rig->harness, input);
-  g_assert_cmpuint (gst_buffer_get_video_region_of_interest_meta (output)->w, ==, 12);
+  g_assert_cmpuint (
+      gst_buffer_get_video_region_of_interest_meta (output)->w, ==, 12);
 }
 
 #define VIDEO "video/x-raw,format=GRAY8,width=32,height=24,framerate=25/1"
-#define EACH_PAIR(name) \
-  for (const char *const *name = (const char *const[]){ "guidedjoint", "guidedfusion", NULL }; *(name); (name)++)
+#define MAIN "videotestsrc num-buffers=30 ! " VIDEO
+#define EACH_PAIR(name)                                                        \
+  for (const char *const *name =                                               \
+           (const char *const[]){ "guidedjoint", "guidedfusion", NULL };       \
+       *(name); (name)++)
 
 TEST (no_main_frame_is_dropped_or_retimed)
 {
   static const char *const layouts[] = {
-    "videotestsrc num-buffers=30 ! " VIDEO " ! f.sink videotestsrc ! video/x-raw,format=RGB,width=64,height=48,framerate=60/1 ! f.guide",
-    "videotestsrc num-buffers=30 ! " VIDEO " ! f.sink videotestsrc num-buffers=2 ! video/x-raw,width=16,height=12,framerate=7/1 ! f.guide",
-    "videotestsrc num-buffers=30 ! " VIDEO " ! f.sink videotestsrc num-buffers=1 ! video/x-raw,framerate=0/1 ! pngenc ! decodebin ! f.guide",
-    "videotestsrc num-buffers=30 ! " VIDEO " ! tee name=t ! f.sink t. ! f.guide",
-    "videotestsrc num-buffers=30 ! " VIDEO " ! tee name=t ! f.guide t. ! f.sink",
-    "videotestsrc num-buffers=30 ! " VIDEO " ! tee name=t ! queue ! f.sink t. ! queue ! videorate ! video/x-raw,framerate=5/1 ! f.guide",
-    "videotestsrc num-buffers=30 ! " VIDEO " ! f.sink appsrc is-live=true format=time caps=" VIDEO " ! f.guide",
+    MAIN " ! f.sink videotestsrc ! "
+         "video/x-raw,format=RGB,width=64,height=48,framerate=60/1 ! f.guide",
+    MAIN " ! f.sink videotestsrc num-buffers=2 ! "
+         "video/x-raw,width=16,height=12,framerate=7/1 ! f.guide",
+    MAIN
+    " ! f.sink videotestsrc num-buffers=1 ! video/x-raw,framerate=0/1 ! pngenc "
+    "! decodebin ! f.guide",
+    MAIN " ! tee name=t ! f.sink t. ! f.guide",
+    MAIN " ! tee name=t ! f.guide t. ! f.sink",
+    MAIN " ! tee name=t ! queue ! f.sink t. ! queue ! videorate ! "
+         "video/x-raw,framerate=5/1 ! f.guide",
+    MAIN " ! f.sink appsrc is-live=true format=time caps=" VIDEO " ! f.guide",
   };
 
   EACH_PAIR (name) {
     for (guint k = 0; k < G_N_ELEMENTS (layouts); k++) {
-      g_autoptr (Record) record = record_parse ("%s %s name=f ! fakesink name=out", layouts[k], *name);
+      g_autoptr (Record) record =
+          record_parse ("%s %s name=f ! fakesink name=out", layouts[k], *name);
 
       pipeline_run_to_end (record->pipeline);
       record_assert_frames (record, 0, 30);
@@ -268,8 +284,11 @@ TEST (no_main_frame_is_dropped_or_retimed)
 TEST (two_live_sources)
 {
   EACH_PAIR (name) {
-    g_autoptr (Record) record = record_parse ("videotestsrc is-live=true num-buffers=12 ! " VIDEO " ! f.sink "
-        "videotestsrc is-live=true ! " VIDEO " ! valve drop=true ! f.guide %s name=f ! fakesink name=out sync=true", *name);
+    g_autoptr (Record) record = record_parse (
+        "videotestsrc is-live=true num-buffers=12 ! " VIDEO " ! f.sink "
+        "videotestsrc is-live=true ! " VIDEO
+        " ! valve drop=true ! f.guide %s name=f ! fakesink name=out sync=true",
+        *name);
 
     pipeline_run_to_end (record->pipeline);
     g_assert_cmpuint (record_count (record), ==, 12);
@@ -278,10 +297,14 @@ TEST (two_live_sources)
 
 TEST (seeks_keep_the_streams_together)
 {
-  static const char *const guides[] = { "videotestsrc pattern=ball", "videotestsrc num-buffers=1 pattern=circular" };
+  static const char *const guides[] = { "videotestsrc pattern=ball",
+    "videotestsrc num-buffers=1 pattern=circular" };
 
   for (guint k = 0; k < G_N_ELEMENTS (guides); k++) {
-    g_autoptr (Record) record = record_parse ("videotestsrc pattern=smpte75 ! " VIDEO " ! f.sink %s ! " VIDEO " ! f.guide guidedfusion name=f ! fakesink name=out", guides[k]);
+    g_autoptr (Record) record = record_parse (
+        "videotestsrc pattern=smpte75 ! " VIDEO " ! f.sink %s ! " VIDEO
+        " ! f.guide guidedfusion name=f ! fakesink name=out",
+        guides[k]);
     guint checksums[SEEK_END_FRAME];
 
     ROUNDS (20) {
@@ -293,7 +316,8 @@ TEST (seeks_keep_the_streams_together)
       for (guint frame = first; frame < SEEK_END_FRAME; frame++) {
         if (round_index == 0)
           checksums[frame] = record_at (record, frame).checksum;
-        g_assert_cmpuint (record_at (record, frame - first).checksum, ==, checksums[frame]);
+        g_assert_cmpuint (
+            record_at (record, frame - first).checksum, ==, checksums[frame]);
       }
     }
   }
@@ -301,23 +325,32 @@ TEST (seeks_keep_the_streams_together)
 
 TEST (an_unlinked_guide_is_an_error)
 {
-  static const char *const sources[] = { "", "is-live=true", "is-live=true num-buffers=2" };
+  static const char *const sources[] = { "", "is-live=true",
+    "is-live=true num-buffers=2" };
   Record *records[G_N_ELEMENTS (sources)];
 
   for (guint k = 0; k < G_N_ELEMENTS (sources); k++) {
-    records[k] = record_parse ("videotestsrc %s ! " VIDEO " ! f.sink guidedjoint name=f ! fakesink name=out", sources[k]);
+    records[k] =
+        record_parse ("videotestsrc %s ! " VIDEO
+                      " ! f.sink guidedjoint name=f ! fakesink name=out",
+            sources[k]);
     gst_element_set_state (records[k]->pipeline, GST_STATE_PLAYING);
   }
   for (guint k = 0; k < G_N_ELEMENTS (sources); k++) {
-    assert_message (GST_ELEMENT_BUS (records[k]->pipeline), GST_MESSAGE_ERROR, "guide pad is not linked");
+    assert_message (GST_ELEMENT_BUS (records[k]->pipeline), GST_MESSAGE_ERROR,
+        "guide pad is not linked");
     record_free (records[k]);
   }
 }
 
 TEST (a_size_that_downstream_refuses_is_an_error)
 {
-  g_autoptr (Record) record = record_parse ("videotestsrc ! " VIDEO " ! f.sink videotestsrc ! " VIDEO " ! f.guide guidedjoint name=f ! video/x-raw,width=64 ! fakesink name=out");
+  g_autoptr (Record) record =
+      record_parse ("videotestsrc ! " VIDEO " ! f.sink videotestsrc ! " VIDEO
+                    " ! f.guide guidedjoint name=f ! video/x-raw,width=64 ! "
+                    "fakesink name=out");
 
   gst_element_set_state (record->pipeline, GST_STATE_PLAYING);
-  assert_message (GST_ELEMENT_BUS (record->pipeline), GST_MESSAGE_ERROR, "Downstream does not take 32x24");
+  assert_message (GST_ELEMENT_BUS (record->pipeline), GST_MESSAGE_ERROR,
+      "Downstream does not take 32x24");
 }

@@ -19,11 +19,13 @@ static GstPadProbeReturn
 note (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Record *record = data;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&record->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker =
+      g_mutex_locker_new (&record->lock);
 
   if (info->type & GST_PAD_PROBE_TYPE_BUFFER) {
     GstBuffer *buffer = info->data;
-    Arrival arrival = { GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer), buffer_checksum (buffer), 0, gst_buffer_get_size (buffer) };
+    Arrival arrival = { GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer),
+      buffer_checksum (buffer), 0, gst_buffer_get_size (buffer) };
     guint8 first;
 
     gst_buffer_extract (buffer, 0, &first, 1);
@@ -43,7 +45,9 @@ record_new (GstElement *pipeline)
 
   record->pipeline = pipeline;
   record->arrivals = g_array_new (FALSE, FALSE, sizeof (Arrival));
-  gst_pad_add_probe (sink->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_FLUSH, note, record, NULL);
+  gst_pad_add_probe (sink->sinkpads->data,
+      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_FLUSH, note, record,
+      NULL);
   return record;
 }
 
@@ -70,7 +74,8 @@ record_free (Record *record)
 guint
 record_count (Record *record)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&record->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker =
+      g_mutex_locker_new (&record->lock);
 
   return record->arrivals->len;
 }
@@ -78,7 +83,8 @@ record_count (Record *record)
 Arrival
 record_at (Record *record, guint index)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&record->lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker =
+      g_mutex_locker_new (&record->lock);
 
   g_assert_cmpuint (index, <, record->arrivals->len);
   return g_array_index (record->arrivals, Arrival, index);
@@ -89,7 +95,8 @@ record_assert_frames (Record *record, guint first, guint count)
 {
   g_assert_cmpuint (record_count (record), ==, count);
   for (guint i = 0; i < count; i++) {
-    g_assert_cmpuint (record_at (record, i).timestamp, ==, (first + i) * FRAME_TIME);
+    g_assert_cmpuint (
+        record_at (record, i).timestamp, ==, (first + i) * FRAME_TIME);
     g_assert_cmpuint (record_at (record, i).duration, ==, FRAME_TIME);
   }
 }
@@ -98,13 +105,17 @@ static void
 preroll (GstElement *pipeline)
 {
   gst_element_set_state (pipeline, GST_STATE_PAUSED);
-  g_assert_cmpint (gst_element_get_state (pipeline, NULL, NULL, 60 * GST_SECOND), ==, GST_STATE_CHANGE_SUCCESS);
+  g_assert_cmpint (
+      gst_element_get_state (pipeline, NULL, NULL, 60 * GST_SECOND), ==,
+      GST_STATE_CHANGE_SUCCESS);
 }
 
 void
 record_seek (Record *record, guint frame)
 {
   preroll (record->pipeline);
-  g_assert_true (gst_element_seek (record->pipeline, 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, (gint64) (frame * FRAME_TIME), GST_SEEK_TYPE_SET, SEEK_END_FRAME * FRAME_TIME));
+  g_assert_true (gst_element_seek (record->pipeline, 1, GST_FORMAT_TIME,
+      GST_SEEK_FLAG_FLUSH, GST_SEEK_TYPE_SET, (gint64) (frame * FRAME_TIME),
+      GST_SEEK_TYPE_SET, SEEK_END_FRAME * FRAME_TIME));
   preroll (record->pipeline);
 }

@@ -7,8 +7,10 @@
 
 #define PATIENCE (120 * GST_SECOND)
 
-const Element elements[N_ELEMENTS] = { { "guidedfilter", KIND_FILTER }, { "wgif", KIND_FILTER }, { "gaif", KIND_GAIF }, { "agf", KIND_AGF },
-  { "dehaze", KIND_DEHAZE }, { "guidedjoint", KIND_JOINT }, { "guidedfusion", KIND_FUSION } };
+const Element elements[N_ELEMENTS] = { { "guidedfilter", KIND_FILTER },
+  { "wgif", KIND_FILTER }, { "gaif", KIND_GAIF }, { "agf", KIND_AGF },
+  { "dehaze", KIND_DEHAZE }, { "guidedjoint", KIND_JOINT },
+  { "guidedfusion", KIND_FUSION } };
 
 Recipe
 element_recipe (const Element *element)
@@ -121,11 +123,14 @@ rig_flush (GstHarness *harness)
 void
 assert_message (GstBus *bus, GstMessageType type, const char *cause)
 {
-  g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (bus, PATIENCE, type);
+  g_autoptr (GstMessage) message =
+      gst_bus_timed_pop_filtered (bus, PATIENCE, type);
   g_autoptr (GError) error = NULL;
 
   g_assert_nonnull (message);
-  (type == GST_MESSAGE_ERROR ? gst_message_parse_error : gst_message_parse_warning) (message, &error, NULL);
+  (type == GST_MESSAGE_ERROR
+          ? gst_message_parse_error
+          : gst_message_parse_warning) (message, &error, NULL);
   if (!strstr (error->message, cause))
     g_error ("\"%s\" does not mention \"%s\"", error->message, cause);
 }
@@ -133,11 +138,18 @@ assert_message (GstBus *bus, GstMessageType type, const char *cause)
 static Frame *
 empty_frame (const GstVideoInfo *info)
 {
-  Frame *frame = frame_new (guided_format_from_name (GST_VIDEO_INFO_NAME (info)), info->width, info->height, NULL);
+  Frame *frame =
+      frame_new (guided_format_from_name (GST_VIDEO_INFO_NAME (info)),
+          info->width, info->height, NULL);
 
-  frame->image.matrix = info->colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709 ? GUIDED_MATRIX_BT709 : GUIDED_MATRIX_BT601;
-  frame->image.range = info->colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255 ? GUIDED_RANGE_FULL : GUIDED_RANGE_LIMITED;
-  frame->image.interlaced = info->interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
+  frame->image.matrix = info->colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709
+      ? GUIDED_MATRIX_BT709
+      : GUIDED_MATRIX_BT601;
+  frame->image.range = info->colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255
+      ? GUIDED_RANGE_FULL
+      : GUIDED_RANGE_LIMITED;
+  frame->image.interlaced =
+      info->interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
   /* GStreamer has no component for padding. */
   frame->has_extra = GST_VIDEO_INFO_HAS_ALPHA (info) != 0;
   return frame;
@@ -149,8 +161,13 @@ sample_at (GstVideoFrame *video, int channel, int x, int y)
   /* GStreamer 1.22.0 puts P010's V one byte after U, not two. */
   int offset = GST_VIDEO_FRAME_COMP_POFFSET (video, channel);
 
-  offset = GST_VIDEO_FRAME_COMP_DEPTH (video, channel) > 8 ? GST_ROUND_UP_2 (offset) : offset;
-  return (guint8 *) GST_VIDEO_FRAME_PLANE_DATA (video, GST_VIDEO_FRAME_COMP_PLANE (video, channel)) + offset + (gssize) y * GST_VIDEO_FRAME_COMP_STRIDE (video, channel) + (gssize) x * GST_VIDEO_FRAME_COMP_PSTRIDE (video, channel);
+  offset = GST_VIDEO_FRAME_COMP_DEPTH (video, channel) > 8
+      ? GST_ROUND_UP_2 (offset)
+      : offset;
+  return (guint8 *) GST_VIDEO_FRAME_PLANE_DATA (
+             video, GST_VIDEO_FRAME_COMP_PLANE (video, channel)) +
+      offset + (gssize) y * GST_VIDEO_FRAME_COMP_STRIDE (video, channel) +
+      (gssize) x * GST_VIDEO_FRAME_COMP_PSTRIDE (video, channel);
 }
 
 void
@@ -159,13 +176,16 @@ buffer_fill (GstBuffer *buffer, const GstVideoInfo *info, const Frame *frame)
   GstVideoFrame video;
 
   g_assert_true (gst_video_frame_map (&video, info, buffer, GST_MAP_WRITE));
-  for (int channel = 0; channel < (int) GST_VIDEO_INFO_N_COMPONENTS (info); channel++) {
+  for (int channel = 0; channel < (int) GST_VIDEO_INFO_N_COMPONENTS (info);
+       channel++) {
     Sheet sheet = frame_get (frame, channel);
 
     EACH_PIXEL (sheet, x, y) {
-      guint16 stored = GUINT16_TO_LE (lround (AT (sheet, x, y) * frame->max) << info->finfo->shift[channel]);
+      guint16 stored = GUINT16_TO_LE (lround (AT (sheet, x, y) * frame->max)
+          << info->finfo->shift[channel]);
 
-      memcpy (sample_at (&video, channel, x, y), &stored, frame->max > 255 ? 2 : 1);
+      memcpy (
+          sample_at (&video, channel, x, y), &stored, frame->max > 255 ? 2 : 1);
     }
   }
   gst_video_frame_unmap (&video);
@@ -188,13 +208,18 @@ frame_from_buffer (const GstVideoInfo *info, GstBuffer *buffer)
   GstVideoFrame video;
 
   g_assert_true (gst_video_frame_map (&video, info, buffer, GST_MAP_READ));
-  for (int channel = 0; channel < (int) GST_VIDEO_INFO_N_COMPONENTS (info); channel++) {
+  for (int channel = 0; channel < (int) GST_VIDEO_INFO_N_COMPONENTS (info);
+       channel++) {
     Sheet sheet = frame_get (frame, channel);
 
     EACH_PIXEL (sheet, x, y) {
       const guint8 *sample = sample_at (&video, channel, x, y);
 
-      AT (sheet, x, y) = (double) ((frame->max > 255 ? GST_READ_UINT16_LE (sample) : *sample) >> info->finfo->shift[channel]) / frame->max;
+      AT (sheet, x, y) =
+          (double) ((frame->max > 255 ? GST_READ_UINT16_LE (sample)
+                                      : *sample) >>
+              info->finfo->shift[channel]) /
+          frame->max;
     }
     frame_set (frame, channel, sheet);
   }
@@ -206,7 +231,10 @@ Frame *
 frame_for (const GstVideoInfo *info, guint32 seed)
 {
   Frame *frame = empty_frame (info);
-  Colours hazy = scene_colours_with_noise (scene_haze (scene_town (info->width, info->height, seed, 0), 1, (double[]){ 0.85, 0.8, 0.7 }), 0.02, seed);
+  Colours hazy = scene_colours_with_noise (
+      scene_haze (scene_town (info->width, info->height, seed, 0), 1,
+          (double[]){ 0.85, 0.8, 0.7 }),
+      0.02, seed);
 
   frame_set_rgb (frame, hazy);
   if (frame->has_extra)
@@ -227,13 +255,15 @@ flat_buffer (const GstVideoInfo *info, double level)
 {
   g_autoptr (Frame) frame = empty_frame (info);
 
-  for (int channel = 0; channel < frame->n_channels + frame->has_extra; channel++)
+  for (int channel = 0; channel < frame->n_channels + frame->has_extra;
+       channel++)
     frame_set (frame, channel, scene_flat (info->width, info->height, level));
   return buffer_from_frame (info, frame);
 }
 
 void
-assert_filtered (GstBuffer *output, const GstVideoInfo *info, Recipe recipe, const Frame *input)
+assert_filtered (GstBuffer *output, const GstVideoInfo *info, Recipe recipe,
+    const Frame *input)
 {
   g_autoptr (Frame) expected = recipe_run (&recipe, NULL, input, input);
   g_autoptr (Frame) got = frame_from_buffer (info, output);
@@ -245,9 +275,11 @@ assert_filtered (GstBuffer *output, const GstVideoInfo *info, Recipe recipe, con
 GstElement *
 pipeline_around (const char *source, const Element *element, const char *sink)
 {
-  g_autofree char *description = element->kind >= KIND_JOINT ?
-      g_strdup_printf ("%s ! tee name=t ! queue ! f.sink t. ! queue ! f.guide %s name=f ! %s", source, element->name, sink) :
-      g_strdup_printf ("%s ! %s name=f ! %s", source, element->name, sink);
+  g_autofree char *description = element->kind >= KIND_JOINT
+      ? g_strdup_printf ("%s ! tee name=t ! queue ! f.sink t. ! queue ! "
+                         "f.guide %s name=f ! %s",
+            source, element->name, sink)
+      : g_strdup_printf ("%s ! %s name=f ! %s", source, element->name, sink);
 
   return pipeline_parse (description);
 }
@@ -259,7 +291,8 @@ pipeline_run_to_end (GstElement *pipeline)
   GError *error = NULL;
 
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  message = gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline), PATIENCE, GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+  message = gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline), PATIENCE,
+      GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
   g_assert_nonnull (message);
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
     gst_message_parse_error (message, &error, NULL);
@@ -269,6 +302,7 @@ pipeline_run_to_end (GstElement *pipeline)
 void
 pipeline_free (GstElement *pipeline)
 {
-  g_assert_cmpint (gst_element_set_state (pipeline, GST_STATE_NULL), ==, GST_STATE_CHANGE_SUCCESS);
+  g_assert_cmpint (gst_element_set_state (pipeline, GST_STATE_NULL), ==,
+      GST_STATE_CHANGE_SUCCESS);
   gst_object_unref (pipeline);
 }

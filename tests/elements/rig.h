@@ -22,8 +22,9 @@ typedef struct {
 #define N_ELEMENTS 7
 extern const Element elements[N_ELEMENTS];
 
-#define EACH_ELEMENT(e) \
-  for (const Element *e = elements; (e) < elements + N_ELEMENTS; (e)++, sheets_free ())
+#define EACH_ELEMENT(e)                                                        \
+  for (const Element *e = elements; (e) < elements + N_ELEMENTS;               \
+       (e)++, sheets_free ())
 
 Recipe element_recipe (const Element *element);
 
@@ -59,7 +60,8 @@ void assert_message (GstBus *bus, GstMessageType type, const char *cause);
 
 /* These go through GStreamer's own description of each format. */
 GstBuffer *buffer_from_frame (const GstVideoInfo *info, const Frame *frame);
-void buffer_fill (GstBuffer *buffer, const GstVideoInfo *info, const Frame *frame);
+void buffer_fill (
+    GstBuffer *buffer, const GstVideoInfo *info, const Frame *frame);
 Frame *frame_from_buffer (const GstVideoInfo *info, GstBuffer *buffer);
 
 /* A hazy town with noise, or a flat frame of one level. */
@@ -68,11 +70,13 @@ GstBuffer *buffer_for (const GstVideoInfo *info, guint32 seed);
 GstBuffer *flat_buffer (const GstVideoInfo *info, double level);
 
 /* Asserts that `output` is what the library makes of `input`, and unrefs it. */
-void assert_filtered (GstBuffer *output, const GstVideoInfo *info, Recipe recipe, const Frame *input);
+void assert_filtered (GstBuffer *output, const GstVideoInfo *info,
+    Recipe recipe, const Frame *input);
 
 GstElement *pipeline_parse (const char *description);
 
 /* A pipeline around an element called `f`, whose guide is its own input. */
-GstElement *pipeline_around (const char *source, const Element *element, const char *sink);
+GstElement *pipeline_around (
+    const char *source, const Element *element, const char *sink);
 void pipeline_run_to_end (GstElement *pipeline);
 void pipeline_free (GstElement *pipeline);

@@ -12,11 +12,18 @@ bilateral (Rows *a, Rows *b, gconstpointer settings)
 static void
 check (GRand *rand, double sigma_spatial, double decibels)
 {
-  Sheet in = sheet_quantise (scene_with_noise (scene_patches (ANY (30, 130), ANY (30, 60), rand), 0.02, 1), 4080);
-  Sheet guide = sheet_quantise (ANY (0, 1) ? in : ref_mean (in, SQUARE (1)), 4080);
+  Sheet in = sheet_quantise (
+      scene_with_noise (
+          scene_patches (ANY (30, 130), ANY (30, 60), rand), 0.02, 1),
+      4080);
+  Sheet guide =
+      sheet_quantise (ANY (0, 1) ? in : ref_mean (in, SQUARE (1)), 4080);
   Bilateral settings = { sigma_spatial, PICK (0.02, 0.05, 0.1), 0, 1 };
 
-  g_assert_cmpfloat (sheet_psnr (run_operation (rand, bilateral, &settings, in, guide, 4080), ref_bilateral (in, guide, sigma_spatial, settings.sigma_range)), >, decibels);
+  g_assert_cmpfloat (
+      sheet_psnr (run_operation (rand, bilateral, &settings, in, guide, 4080),
+          ref_bilateral (in, guide, sigma_spatial, settings.sigma_range)),
+      >, decibels);
 }
 
 TEST (narrow_windows_match_the_direct_sum)
@@ -33,9 +40,12 @@ TEST (the_grid_stays_near_the_direct_sum)
 
 TEST (the_grid_does_not_move_with_the_range)
 {
-  Sheet patches = scene_patches (90, 60, rand), in = sheet_quantise (EACH (patches, 0.33 + 0.3 * patches.v[i]), 255);
-  Sheet wide = run_operation (rand, bilateral, &(Bilateral){ 4, 0.047, 0, 1 }, in, in, 255);
-  Sheet tight = run_operation (rand, bilateral, &(Bilateral){ 4, 0.047, sheet_min (in), sheet_max (in) }, in, in, 255);
+  Sheet patches = scene_patches (90, 60, rand),
+        in = sheet_quantise (EACH (patches, 0.33 + 0.3 * patches.v[i]), 255);
+  Sheet wide = run_operation (
+      rand, bilateral, &(Bilateral){ 4, 0.047, 0, 1 }, in, in, 255);
+  Sheet tight = run_operation (rand, bilateral,
+      &(Bilateral){ 4, 0.047, sheet_min (in), sheet_max (in) }, in, in, 255);
 
   g_assert_cmpfloat (sheet_max_error (wide, tight), <, 1e-5);
 }

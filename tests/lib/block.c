@@ -17,13 +17,17 @@ build (Graph *graph, int part, gconstpointer data)
 {
   const Trial *trial = data;
 
-  gd_store (trial->operation (gd_load (graph, &trial->in[0]), gd_load (graph, &trial->in[1]), trial->data), &trial->out);
+  gd_store (trial->operation (gd_load (graph, &trial->in[0]),
+                gd_load (graph, &trial->in[1]), trial->data),
+      &trial->out);
 }
 
 Sheet
-run_operation (GRand *rand, Operation operation, gconstpointer data, Sheet a, Sheet b, int max)
+run_operation (GRand *rand, Operation operation, gconstpointer data, Sheet a,
+    Sheet b, int max)
 {
-  g_autoptr (GuidedContext) context = context_splitting (backend_random (rand), ANY (1, 3));
+  g_autoptr (GuidedContext) context =
+      context_splitting (backend_random (rand), ANY (1, 3));
   Grid grid = { a.width, a.height, 1, 1 };
   Sheet result = sheet_new (a.width, a.height);
   Trial trial = { operation, data };
@@ -32,14 +36,16 @@ run_operation (GRand *rand, Operation operation, gconstpointer data, Sheet a, Sh
   for (int k = 0; k < 2; k++) {
     trial.in[k] = gd_plane_new (context, grid, max);
     EACH_PIXEL (a, x, y)
-      ((guint16 *) gd_plane_row (&trial.in[k], y))[x] = (guint16) lround (AT (k ? b : a, x, y) * max);
+      ((guint16 *) gd_plane_row (&trial.in[k], y))[x] =
+          (guint16) lround (AT (k ? b : a, x, y) * max);
   }
   trial.out = gd_plane_new (context, grid, 0);
   gd_run_pass (context, 1, build, &trial);
   g_assert_false (gd_failed (context));
 
   EACH_PIXEL (result, x, y)
-    AT (result, x, y) = ((const float *) gd_plane_row (&trial.out, y))[x] / (double) max;
+    AT (result, x, y) =
+        ((const float *) gd_plane_row (&trial.out, y))[x] / (double) max;
   return result;
 }
 

@@ -22,13 +22,16 @@ int any_radius (GRand *rand);
 /* A radius as it is scaled for a channel. */
 Radii channel_radii (const Frame *frame, int channel, int radius);
 
-/* A channel on the grid of another, with the two more bits that resampling has. */
+/* A channel on the grid of another, with the two more bits that resampling has.
+ */
 Sheet channel_like (const Frame *frame, int channel, int like);
 Sheet luma_like (const Frame *frame, int like);
 
 /* Runs on a random back end, split into slices and strips. */
-Frame *run_anyhow (GRand *rand, const Recipe *recipe, const Frame *input, const Frame *guide);
+Frame *run_anyhow (
+    GRand *rand, const Recipe *recipe, const Frame *input, const Frame *guide);
 
 /* One level, or 16 at 16 bits. */
 void assert_within_a_level (const Frame *output, int channel, Sheet expected);
-void assert_psnr (const Frame *output, int channel, Sheet expected, double decibels);
+void assert_psnr (
+    const Frame *output, int channel, Sheet expected, double decibels);

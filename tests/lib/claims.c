@@ -11,7 +11,8 @@
 static Sheet
 filtered (Recipe recipe, Sheet in)
 {
-  g_autoptr (Frame) input = frame_new (GUIDED_FORMAT_GRAY16_LE, in.width, in.height, NULL);
+  g_autoptr (Frame) input =
+      frame_new (GUIDED_FORMAT_GRAY16_LE, in.width, in.height, NULL);
   g_autoptr (Frame) output = NULL;
 
   frame_set (input, 0, in);
@@ -25,7 +26,8 @@ square (void)
 {
   Sheet sheet = scene_flat (SIDE, SIDE, 0.3);
 
-  scene_paint ((Colours){ { sheet, sheet, sheet } }, 0.25, 0.25, 0.75, 0.75, 0.7);
+  scene_paint (
+      (Colours){ { sheet, sheet, sheet } }, 0.25, 0.25, 0.75, 0.75, 0.7);
   return sheet;
 }
 
@@ -33,7 +35,9 @@ square (void)
 static double
 error_at_edge (Sheet result, int reach)
 {
-  return sheet_mean_error (sheet_crop (result, SIDE / 4 - reach, SIDE / 2 - 10, 2 * reach, 20), sheet_crop (square (), SIDE / 4 - reach, SIDE / 2 - 10, 2 * reach, 20));
+  return sheet_mean_error (
+      sheet_crop (result, SIDE / 4 - reach, SIDE / 2 - 10, 2 * reach, 20),
+      sheet_crop (square (), SIDE / 4 - reach, SIDE / 2 - 10, 2 * reach, 20));
 }
 
 static void
@@ -47,7 +51,12 @@ TEST (wgif_leaves_less_halo_than_the_guided_filter)
 {
   Sheet noisy = scene_with_noise (square (), 0.01, 1);
 
-  claim_less ("halo", error_at_edge (filtered (RECIPE (FILTER, it.filter.weighting = GUIDED_WEIGHTING_VARIANCE), noisy), 8),
+  claim_less ("halo",
+      error_at_edge (
+          filtered (
+              RECIPE (FILTER, it.filter.weighting = GUIDED_WEIGHTING_VARIANCE),
+              noisy),
+          8),
       error_at_edge (filtered (RECIPE (FILTER), noisy), 8));
 }
 
@@ -55,8 +64,14 @@ TEST (gaif_keeps_edges_better_than_its_smoother)
 {
   Sheet noisy = scene_with_noise (square (), 0.01, 1);
 
-  claim_less ("edge error, box", error_at_edge (filtered (RECIPE (GAIF), noisy), 5), error_at_edge (ref_mean (noisy, SQUARE (5)), 5));
-  claim_less ("edge error, Gaussian", error_at_edge (filtered (RECIPE (GAIF, it.gaif.smoother = GUIDED_SMOOTHER_GAUSSIAN), noisy), 5),
+  claim_less ("edge error, box",
+      error_at_edge (filtered (RECIPE (GAIF), noisy), 5),
+      error_at_edge (ref_mean (noisy, SQUARE (5)), 5));
+  claim_less ("edge error, Gaussian",
+      error_at_edge (
+          filtered (RECIPE (GAIF, it.gaif.smoother = GUIDED_SMOOTHER_GAUSSIAN),
+              noisy),
+          5),
       error_at_edge (ref_gaussian (noisy, 2, 2, SQUARE (6)), 5));
 }
 
@@ -69,8 +84,10 @@ sobel (Sheet in)
     double across = 0, down = 0;
 
     for (int d = -1; d <= 1; d++) {
-      across += (2 - ABS (d)) * (sheet_near (in, x + 1, y + d) - sheet_near (in, x - 1, y + d));
-      down += (2 - ABS (d)) * (sheet_near (in, x + d, y + 1) - sheet_near (in, x + d, y - 1));
+      across += (2 - ABS (d)) *
+          (sheet_near (in, x + 1, y + d) - sheet_near (in, x - 1, y + d));
+      down += (2 - ABS (d)) *
+          (sheet_near (in, x + d, y + 1) - sheet_near (in, x + d, y - 1));
     }
     AT (out, x, y) = hypot (across, down);
   }
@@ -100,40 +117,52 @@ edge_detection_error (Sheet in)
 TEST (gaif_improves_edge_detection_in_noise)
 {
   Sheet noisy = scene_with_noise (square (), 0.12, 1);
-  double error = edge_detection_error (filtered (RECIPE (GAIF, it.gaif.smoother_radius = 4, it.gaif.epsilon = 2), noisy));
+  double error = edge_detection_error (filtered (
+      RECIPE (GAIF, it.gaif.smoother_radius = 4, it.gaif.epsilon = 2), noisy));
 
-  claim_less ("missed and false edges, against no filter", error, edge_detection_error (noisy));
-  claim_less ("missed and false edges, against its smoother", error, edge_detection_error (ref_mean (noisy, SQUARE (4))));
+  claim_less ("missed and false edges, against no filter", error,
+      edge_detection_error (noisy));
+  claim_less ("missed and false edges, against its smoother", error,
+      edge_detection_error (ref_mean (noisy, SQUARE (4))));
 }
 
 static Sheet
 by_scheme (GuidedScheme scheme, Sheet in)
 {
-  return filtered (RECIPE (AGF, it.agf.scheme = scheme, it.agf.sigma_range = 0.1), in);
+  return filtered (
+      RECIPE (AGF, it.agf.scheme = scheme, it.agf.sigma_range = 0.1), in);
 }
 
 static double
 error_at_corner (Sheet result)
 {
-  return sheet_mean_error (sheet_crop (result, SIDE / 4 - 6, SIDE / 4 - 6, 12, 12), sheet_crop (square (), SIDE / 4 - 6, SIDE / 4 - 6, 12, 12));
+  return sheet_mean_error (
+      sheet_crop (result, SIDE / 4 - 6, SIDE / 4 - 6, 12, 12),
+      sheet_crop (square (), SIDE / 4 - 6, SIDE / 4 - 6, 12, 12));
 }
 
 TEST (agf_keeps_corners_better_than_rgf)
 {
   Sheet noisy = scene_with_noise (square (), 0.01, 1);
 
-  claim_less ("corner error", error_at_corner (by_scheme (GUIDED_SCHEME_AGF, noisy)), error_at_corner (by_scheme (GUIDED_SCHEME_RGF, noisy)));
+  claim_less ("corner error",
+      error_at_corner (by_scheme (GUIDED_SCHEME_AGF, noisy)),
+      error_at_corner (by_scheme (GUIDED_SCHEME_RGF, noisy)));
 }
 
 static double
 contrast_lost (Sheet result)
 {
-  return 0.4 - (sheet_mean (sheet_crop (result, SIDE / 4, SIDE / 2 - 10, 8, 20)) - sheet_mean (sheet_crop (result, SIDE / 4 - 8, SIDE / 2 - 10, 8, 20)));
+  return 0.4 -
+      (sheet_mean (sheet_crop (result, SIDE / 4, SIDE / 2 - 10, 8, 20)) -
+          sheet_mean (sheet_crop (result, SIDE / 4 - 8, SIDE / 2 - 10, 8, 20)));
 }
 
 TEST (agf_keeps_contrast_better_than_sir)
 {
   Sheet noisy = scene_with_noise (square (), 0.01, 1);
 
-  claim_less ("contrast lost", contrast_lost (by_scheme (GUIDED_SCHEME_AGF, noisy)), contrast_lost (by_scheme (GUIDED_SCHEME_SIR, noisy)));
+  claim_less ("contrast lost",
+      contrast_lost (by_scheme (GUIDED_SCHEME_AGF, noisy)),
+      contrast_lost (by_scheme (GUIDED_SCHEME_SIR, noisy)));
 }

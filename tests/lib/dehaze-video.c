@@ -19,22 +19,29 @@ copy_of (Colours picture)
 static double
 brightness_on_right (Colours picture)
 {
-  return 255 * sheet_mean (sheet_crop (picture.c[1], WIDTH * 2 / 3, 0, WIDTH / 3, HEIGHT));
+  return 255 *
+      sheet_mean (
+          sheet_crop (picture.c[1], WIDTH * 2 / 3, 0, WIDTH / 3, HEIGHT));
 }
 
 TEST (a_lamp_or_white_vehicle_does_not_pump_the_picture)
 {
-  static const double objects[][5] = { { 0.1, 0.2, 0.16, 0.3, 1 }, { 0.05, 0.65, 0.3, 0.88, 0.95 } };
+  static const double objects[][5] = { { 0.1, 0.2, 0.16, 0.3, 1 },
+    { 0.05, 0.65, 0.3, 0.88, 0.95 } };
   Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1);
 
   for (guint k = 0; k < G_N_ELEMENTS (objects); k++) {
     g_autoptr (GuidedContext) context = guided_context_new ();
-    double before = brightness_on_right (dehaze_at (context, DEHAZE (), hazy, 0)), shift = 0;
+    double before =
+               brightness_on_right (dehaze_at (context, DEHAZE (), hazy, 0)),
+           shift = 0;
     Colours entered = copy_of (hazy);
 
-    scene_paint (entered, objects[k][0], objects[k][1], objects[k][2], objects[k][3], objects[k][4]);
+    scene_paint (entered, objects[k][0], objects[k][1], objects[k][2],
+        objects[k][3], objects[k][4]);
     for (int frame = 1; frame <= 20; frame++) {
-      double now = brightness_on_right (dehaze_at (context, DEHAZE (), entered, frame * SECOND / 4));
+      double now = brightness_on_right (
+          dehaze_at (context, DEHAZE (), entered, frame * SECOND / 4));
 
       g_assert_false (guided_dehaze_report (context)->scene_cut);
       shift = MAX (shift, fabs (now - before));
@@ -46,7 +53,10 @@ TEST (a_lamp_or_white_vehicle_does_not_pump_the_picture)
 
 TEST (a_cut_settles_at_once)
 {
-  Colours shots[] = { hazy_town (WIDTH, HEIGHT, 1, 1.5), scene_town (WIDTH, HEIGHT, 2, 0).clear, scene_haze (scene_town (WIDTH, HEIGHT, 3, 0), 1, (double[]){ 0.7, 0.62, 0.5 }),
+  Colours shots[] = { hazy_town (WIDTH, HEIGHT, 1, 1.5),
+    scene_town (WIDTH, HEIGHT, 2, 0).clear,
+    scene_haze (
+        scene_town (WIDTH, HEIGHT, 3, 0), 1, (double[]){ 0.7, 0.62, 0.5 }),
     hazy_town (WIDTH, HEIGHT, 3, 1) };
 
   for (GuidedDehazeMethod method = 0; method <= GUIDED_DEHAZE_VEIL; method++) {
@@ -54,10 +64,13 @@ TEST (a_cut_settles_at_once)
     const GuidedDehazeParams *params = DEHAZE (it.dehaze.method = method);
 
     for (guint frame = 0; frame < 2 * G_N_ELEMENTS (shots); frame++) {
-      Colours result = dehaze_at (context, params, shots[frame / 2], frame * FRAME);
+      Colours result =
+          dehaze_at (context, params, shots[frame / 2], frame * FRAME);
 
-      g_assert_cmpint (guided_dehaze_report (context)->scene_cut, ==, frame > 0 && frame % 2 == 0);
-      g_assert_cmpfloat (colours_psnr (result, dehaze_with (params, shots[frame / 2])), >, 99);
+      g_assert_cmpint (guided_dehaze_report (context)->scene_cut, ==,
+          frame > 0 && frame % 2 == 0);
+      g_assert_cmpfloat (
+          colours_psnr (result, dehaze_with (params, shots[frame / 2])), >, 99);
     }
   }
 }
@@ -68,8 +81,13 @@ TEST (a_pan_is_steady_and_no_cut)
   double last = 0;
 
   for (int frame = 0; frame < 20; frame++, sheets_free ()) {
-    Colours hazy = scene_colours_with_noise (scene_haze (scene_town (WIDTH, HEIGHT, 1, 0.005 * frame), 1, grey_airlight), 0.01, frame);
-    double added = 255 * (sheet_mean (dehaze_at (context, DEHAZE (), hazy, frame * FRAME).c[1]) - sheet_mean (hazy.c[1]));
+    Colours hazy = scene_colours_with_noise (
+        scene_haze (
+            scene_town (WIDTH, HEIGHT, 1, 0.005 * frame), 1, grey_airlight),
+        0.01, frame);
+    double added = 255 *
+        (sheet_mean (dehaze_at (context, DEHAZE (), hazy, frame * FRAME).c[1]) -
+            sheet_mean (hazy.c[1]));
 
     g_assert_false (guided_dehaze_report (context)->scene_cut);
     if (frame > 0)
@@ -81,7 +99,8 @@ TEST (a_pan_is_steady_and_no_cut)
 TEST (a_moving_object_leaves_no_trail)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();
-  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1), expected = dehaze_at (context, DEHAZE (), hazy, 0), after;
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1),
+          expected = dehaze_at (context, DEHAZE (), hazy, 0), after;
 
   for (int frame = 1; frame <= 10; frame++) {
     Colours passing = copy_of (hazy);
@@ -96,7 +115,8 @@ TEST (a_moving_object_leaves_no_trail)
 
 /* The share of a small step in the airlight that is followed after a second. */
 static double
-step_followed (const GuidedDehazeParams *params, int frame_rate, gboolean timed, gboolean reset)
+step_followed (const GuidedDehazeParams *params, int frame_rate, gboolean timed,
+    gboolean reset)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();
   const double *green = &guided_dehaze_report (context)->airlight[1];
@@ -104,12 +124,14 @@ step_followed (const GuidedDehazeParams *params, int frame_rate, gboolean timed,
   Colours brighter = scene_haze (town, 1, (double[]){ 0.83, 0.83, 0.85 });
   double before, reached;
 
-  dehaze_at (context, params, scene_haze (town, 1, grey_airlight), timed ? SECOND : GUIDED_TIME_NONE);
+  dehaze_at (context, params, scene_haze (town, 1, grey_airlight),
+      timed ? SECOND : GUIDED_TIME_NONE);
   before = *green;
   if (reset)
     guided_context_reset (context);
   for (int frame = 1; frame <= frame_rate; frame++)
-    dehaze_at (context, params, brighter, timed ? SECOND + frame * SECOND / frame_rate : GUIDED_TIME_NONE);
+    dehaze_at (context, params, brighter,
+        timed ? SECOND + frame * SECOND / frame_rate : GUIDED_TIME_NONE);
   reached = *green;
   guided_context_reset (context);
   dehaze_at (context, params, brighter, 0);
@@ -118,18 +140,28 @@ step_followed (const GuidedDehazeParams *params, int frame_rate, gboolean timed,
 
 TEST (smoothing_goes_by_timestamps)
 {
-  g_assert_cmpfloat_with_epsilon (step_followed (DEHAZE (), 5, TRUE, FALSE), 1 - exp (-1), 1e-3);
-  g_assert_cmpfloat_with_epsilon (step_followed (DEHAZE (), 60, TRUE, FALSE), 1 - exp (-1), 1e-3);
-  g_assert_cmpfloat_with_epsilon (step_followed (DEHAZE (), 30, FALSE, FALSE), 1 - exp (-1), 1e-3);
-  g_assert_cmpfloat_with_epsilon (step_followed (DEHAZE (it.dehaze.smoothing_time = 4), 10, TRUE, FALSE), 1 - exp (-0.25), 1e-3);
-  g_assert_cmpfloat_with_epsilon (step_followed (DEHAZE (it.dehaze.smoothing_time = 0), 1, TRUE, FALSE), 1, 1e-9);
-  g_assert_cmpfloat_with_epsilon (step_followed (DEHAZE (), 1, TRUE, TRUE), 1, 1e-9);
+  g_assert_cmpfloat_with_epsilon (
+      step_followed (DEHAZE (), 5, TRUE, FALSE), 1 - exp (-1), 1e-3);
+  g_assert_cmpfloat_with_epsilon (
+      step_followed (DEHAZE (), 60, TRUE, FALSE), 1 - exp (-1), 1e-3);
+  g_assert_cmpfloat_with_epsilon (
+      step_followed (DEHAZE (), 30, FALSE, FALSE), 1 - exp (-1), 1e-3);
+  g_assert_cmpfloat_with_epsilon (
+      step_followed (DEHAZE (it.dehaze.smoothing_time = 4), 10, TRUE, FALSE),
+      1 - exp (-0.25), 1e-3);
+  g_assert_cmpfloat_with_epsilon (
+      step_followed (DEHAZE (it.dehaze.smoothing_time = 0), 1, TRUE, FALSE), 1,
+      1e-9);
+  g_assert_cmpfloat_with_epsilon (
+      step_followed (DEHAZE (), 1, TRUE, TRUE), 1, 1e-9);
 }
 
 TEST (both_fields_get_the_same_treatment)
 {
-  g_autoptr (Frame) input = frame_from_rgb (GUIDED_FORMAT_NV12, hazy_town (WIDTH, 272, 1, 1));
-  g_autoptr (Frame) progressive = recipe_run ((Recipe[]){ RECIPE (DEHAZE) }, NULL, input, NULL);
+  g_autoptr (Frame) input =
+      frame_from_rgb (GUIDED_FORMAT_NV12, hazy_town (WIDTH, 272, 1, 1));
+  g_autoptr (Frame) progressive =
+      recipe_run ((Recipe[]){ RECIPE (DEHAZE) }, NULL, input, NULL);
   g_autoptr (Frame) interlaced = NULL;
   Sheet luma;
 
@@ -138,5 +170,7 @@ TEST (both_fields_get_the_same_treatment)
   luma = frame_get (interlaced, 0);
   /* Windows are twice as tall in a field, so the two are not the same. */
   assert_psnr (progressive, 0, luma, 28);
-  g_assert_cmpfloat_with_epsilon (sheet_mean (EACH (luma, i / WIDTH % 2 ? luma.v[i] : -luma.v[i])), 0, 0.5 / 255);
+  g_assert_cmpfloat_with_epsilon (
+      sheet_mean (EACH (luma, i / WIDTH % 2 ? luma.v[i] : -luma.v[i])), 0,
+      0.5 / 255);
 }

@@ -16,16 +16,25 @@ assert_near (const char *what, Colours a, Colours b, double decibels)
 }
 
 static void
-check_exact (GRand *rand, Recipe recipe, Colours (*reference) (Colours, gboolean), gboolean option, double decibels)
+check_exact (GRand *rand, Recipe recipe,
+    Colours (*reference) (Colours, gboolean), gboolean option, double decibels)
 {
-  GuidedFormat format = (GuidedFormat) PICK (GUIDED_FORMAT_RGB, GUIDED_FORMAT_ABGR, GUIDED_FORMAT_GBR_10LE, GUIDED_FORMAT_RGBA64_LE, GUIDED_FORMAT_GRAY8);
-  g_autoptr (Frame) input = frame_new (format, ANY (40, 150), ANY (40, 110), rand);
+  GuidedFormat format =
+      (GuidedFormat) PICK (GUIDED_FORMAT_RGB, GUIDED_FORMAT_ABGR,
+          GUIDED_FORMAT_GBR_10LE, GUIDED_FORMAT_RGBA64_LE, GUIDED_FORMAT_GRAY8);
+  g_autoptr (Frame) input =
+      frame_new (format, ANY (40, 150), ANY (40, 110), rand);
   g_autoptr (Frame) output = NULL;
 
-  frame_set_rgb (input, scene_colours_with_noise (hazy_town (input->image.width, input->image.height, ANY (1, 99), PICK (0.5, 1, 2)), 0.01, 1));
+  frame_set_rgb (input,
+      scene_colours_with_noise (
+          hazy_town (input->image.width, input->image.height, ANY (1, 99),
+              PICK (0.5, 1, 2)),
+          0.01, 1));
   recipe.dehaze.subsample = 1;
   output = run_anyhow (rand, &recipe, input, NULL);
-  assert_near ("against the reference", frame_get_rgb (output), reference (frame_get_rgb (input), option), decibels);
+  assert_near ("against the reference", frame_get_rgb (output),
+      reference (frame_get_rgb (input), option), decibels);
 }
 
 TEST (dark_channel_is_exact_without_subsampling)
@@ -33,16 +42,24 @@ TEST (dark_channel_is_exact_without_subsampling)
   ROUNDS (20) {
     GuidedRefine refine = ANY (0, 1);
 
-    check_exact (rand, RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_DARK_CHANNEL, it.dehaze.refine = refine), ref_dark_channel, refine == GUIDED_REFINE_WGIF, 48);
+    check_exact (rand,
+        RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_DARK_CHANNEL,
+            it.dehaze.refine = refine),
+        ref_dark_channel, refine == GUIDED_REFINE_WGIF, 48);
   }
 }
 
 TEST (veil_is_exact_without_subsampling)
 {
   ROUNDS (6) {
-    check_exact (rand, RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL, it.dehaze.tone_map = FALSE), ref_veil, FALSE, 55);
-    /* The curve is R^0.15 or so here, which magnifies any rounding near black. */
-    check_exact (rand, RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL), ref_veil, TRUE, 40);
+    check_exact (rand,
+        RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL,
+            it.dehaze.tone_map = FALSE),
+        ref_veil, FALSE, 55);
+    /* The curve is R^0.15 or so here, which magnifies any rounding near black.
+     */
+    check_exact (rand, RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL),
+        ref_veil, TRUE, 40);
   }
 }
 
@@ -50,8 +67,16 @@ TEST (subsampled_methods_stay_near_the_exact_ones)
 {
   Colours hazy = hazy_town (1280, 720, 1, 1);
 
-  for (GuidedDehazeMethod method = GUIDED_DEHAZE_DARK_CHANNEL; method <= GUIDED_DEHAZE_VEIL; method++)
-    assert_near ("subsampled", dehaze_with (DEHAZE (it.dehaze.method = method, it.dehaze.tone_map = FALSE), hazy), dehaze_with (DEHAZE (it.dehaze.method = method, it.dehaze.tone_map = FALSE, it.dehaze.subsample = 1), hazy), 28);
+  for (GuidedDehazeMethod method = GUIDED_DEHAZE_DARK_CHANNEL;
+       method <= GUIDED_DEHAZE_VEIL; method++)
+    assert_near ("subsampled",
+        dehaze_with (
+            DEHAZE (it.dehaze.method = method, it.dehaze.tone_map = FALSE),
+            hazy),
+        dehaze_with (DEHAZE (it.dehaze.method = method,
+                         it.dehaze.tone_map = FALSE, it.dehaze.subsample = 1),
+            hazy),
+        28);
 }
 
 static Colours
@@ -59,7 +84,8 @@ ground_of (Colours picture)
 {
   int width = picture.c[0].width, height = picture.c[0].height;
 
-  return colours_crop (picture, 0, height * 2 / 5, width, height - height * 2 / 5);
+  return colours_crop (
+      picture, 0, height * 2 / 5, width, height - height * 2 / 5);
 }
 
 TEST (haze_of_known_depth_is_removed)
@@ -68,18 +94,25 @@ TEST (haze_of_known_depth_is_removed)
     Town town = scene_town (WIDTH, HEIGHT, round_index, 0);
     Colours hazy = scene_haze (town, 0.6 + 0.3 * round_index, grey_airlight);
 
-    assert_near ("recovered", ground_of (dehazed (hazy)), ground_of (town.clear), colours_psnr (ground_of (hazy), ground_of (town.clear)) + 3);
-    assert_near ("at a strength of 1.5", ground_of (dehaze_with (DEHAZE (it.dehaze.strength = 1.5), hazy)), ground_of (town.clear), colours_psnr (ground_of (hazy), ground_of (town.clear)) + 6);
+    assert_near ("recovered", ground_of (dehazed (hazy)),
+        ground_of (town.clear),
+        colours_psnr (ground_of (hazy), ground_of (town.clear)) + 3);
+    assert_near ("at a strength of 1.5",
+        ground_of (dehaze_with (DEHAZE (it.dehaze.strength = 1.5), hazy)),
+        ground_of (town.clear),
+        colours_psnr (ground_of (hazy), ground_of (town.clear)) + 6);
   }
 }
 
 TEST (haze_behind_a_dark_foreground_is_removed)
 {
   Town town = scene_town (WIDTH, HEIGHT, 1, 0);
-  Colours hazy = scene_haze (town, 1.2, grey_airlight), truth = colours_crop (town.clear, 0, 110, WIDTH, 50);
+  Colours hazy = scene_haze (town, 1.2, grey_airlight),
+          truth = colours_crop (town.clear, 0, 110, WIDTH, 50);
 
   scene_paint (hazy, 0, 0.75, 1, 1, 0.04);
-  assert_near ("recovered", colours_crop (dehazed (hazy), 0, 110, WIDTH, 50), truth, colours_psnr (colours_crop (hazy, 0, 110, WIDTH, 50), truth) + 4);
+  assert_near ("recovered", colours_crop (dehazed (hazy), 0, 110, WIDTH, 50),
+      truth, colours_psnr (colours_crop (hazy, 0, 110, WIDTH, 50), truth) + 4);
 }
 
 static Colours
@@ -90,7 +123,8 @@ grey_picture (Sheet sheet)
 
 TEST (frames_without_haze_are_left_alone)
 {
-  Colours clear = scene_town (WIDTH, HEIGHT, 1, 0).clear, night = hazy_town (WIDTH, HEIGHT, 1, 1);
+  Colours clear = scene_town (WIDTH, HEIGHT, 1, 0).clear,
+          night = hazy_town (WIDTH, HEIGHT, 1, 1);
 
   for (int c = 0; c < 3; c++)
     night.c[c] = EACH (night.c[c], 0.15 * night.c[c].v[i]);
@@ -98,10 +132,13 @@ TEST (frames_without_haze_are_left_alone)
   night = scene_colours_with_noise (night, 0.01, 1);
 
   assert_near ("clear", dehazed (clear), clear, 45);
-  assert_near ("clear, in grey", dehazed (grey_picture (colours_luma (clear))), grey_picture (colours_luma (clear)), 45);
+  assert_near ("clear, in grey", dehazed (grey_picture (colours_luma (clear))),
+      grey_picture (colours_luma (clear)), 45);
   assert_near ("night", dehazed (night), night, 50);
   for (int k = 0; k <= 4; k++) {
-    Colours flat = grey_picture (sheet_quantise (scene_flat (WIDTH, HEIGHT, k / 4.0), 255)), noisy = scene_colours_with_noise (flat, 0.01, 1);
+    Colours flat = grey_picture (
+                sheet_quantise (scene_flat (WIDTH, HEIGHT, k / 4.0), 255)),
+            noisy = scene_colours_with_noise (flat, 0.01, 1);
 
     assert_near ("flat", dehazed (flat), flat, 99);
     if (k % 4)
@@ -115,7 +152,8 @@ TEST (sky_noise_at_most_doubles)
 
   for (guint k = 0; k < 3 * G_N_ELEMENTS (heights); k++) {
     int height = heights[k / 3], width = height * 16 / 9;
-    Colours hazy = hazy_town (width, height, 1, 0.7 * (k % 3 + 1)), noisy[2], results[2];
+    Colours hazy = hazy_town (width, height, 1, 0.7 * (k % 3 + 1)), noisy[2],
+            results[2];
     double noise[2];
 
     for (int take = 0; take < 2; take++) {
@@ -125,7 +163,9 @@ TEST (sky_noise_at_most_doubles)
     for (int after = 0; after < 2; after++) {
       const Colours *pair = after ? results : noisy;
 
-      noise[after] = sheet_deviation (sheet_crop (EACH (hazy.c[0], pair[0].c[1].v[i] - pair[1].c[1].v[i]), 0, 0, width, height * 3 / 10));
+      noise[after] = sheet_deviation (
+          sheet_crop (EACH (hazy.c[0], pair[0].c[1].v[i] - pair[1].c[1].v[i]),
+              0, 0, width, height * 3 / 10));
     }
     g_test_message ("noise grows %.2f times", noise[1] / noise[0]);
     g_assert_cmpfloat (noise[1] / noise[0], <=, 2);
@@ -149,7 +189,8 @@ static Colours
 framed (Colours picture, int left, int top)
 {
   for (int c = 0; c < 3; c++) {
-    Sheet in = picture.c[c], out = sheet_new (in.width + 2 * left, in.height + 2 * top);
+    Sheet in = picture.c[c],
+          out = sheet_new (in.width + 2 * left, in.height + 2 * top);
 
     EACH_PIXEL (in, x, y)
       AT (out, x + left, y + top) = AT (in, x, y);
@@ -166,7 +207,8 @@ TEST (bars_do_not_change_the_result)
     int left = k & 1 ? 61 : 0, top = k & 2 ? 46 : 0;
     Colours result = dehazed (framed (hazy, left, top));
 
-    assert_near ("between the bars", colours_crop (result, left, top, WIDTH, HEIGHT), expected, 36);
+    assert_near ("between the bars",
+        colours_crop (result, left, top, WIDTH, HEIGHT), expected, 36);
     g_assert_cmpfloat (AT (result.c[0], 0, 0), ==, 0);
   }
 }
@@ -187,8 +229,10 @@ TEST (a_timestamp_does_not_change_the_result)
       scene_paint (stamped, left, 0.56, left + 0.003, 0.6, 1);
     }
     result = dehazed (stamped);
-    assert_near ("below the stamp", colours_crop (result, 0, 335, 400, 100), colours_crop (expected, 0, 335, 400, 100), 34);
-    assert_near ("elsewhere", colours_crop (result, 480, 0, 480, 540), colours_crop (expected, 480, 0, 480, 540), 45);
+    assert_near ("below the stamp", colours_crop (result, 0, 335, 400, 100),
+        colours_crop (expected, 0, 335, 400, 100), 34);
+    assert_near ("elsewhere", colours_crop (result, 480, 0, 480, 540),
+        colours_crop (expected, 480, 0, 480, 540), 45);
   }
 }
 
@@ -204,23 +248,34 @@ TEST (small_and_4k_pictures_agree)
 {
   Colours large = hazy_town (3840, 2160, 1, 1);
 
-  assert_near ("432 against 2160 rows", dehazed (shrunk (large, 5)), shrunk (dehazed (large), 5), 36);
+  assert_near ("432 against 2160 rows", dehazed (shrunk (large, 5)),
+      shrunk (dehazed (large), 5), 36);
 }
 
 TEST (formats_agree)
 {
   static const GuidedImage kinds[] = {
-    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT601, .range = GUIDED_RANGE_LIMITED },
-    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT709, .range = GUIDED_RANGE_LIMITED },
-    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT601, .range = GUIDED_RANGE_FULL },
-    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT709, .range = GUIDED_RANGE_FULL },
-    { GUIDED_FORMAT_YUY2 }, { GUIDED_FORMAT_P010_10LE }, { GUIDED_FORMAT_Y444_16LE }, { GUIDED_FORMAT_xBGR, .range = GUIDED_RANGE_LIMITED },
+    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT601,
+        .range = GUIDED_RANGE_LIMITED },
+    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT709,
+        .range = GUIDED_RANGE_LIMITED },
+    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT601,
+        .range = GUIDED_RANGE_FULL },
+    { GUIDED_FORMAT_NV12, .matrix = GUIDED_MATRIX_BT709,
+        .range = GUIDED_RANGE_FULL },
+    { GUIDED_FORMAT_YUY2 },
+    { GUIDED_FORMAT_P010_10LE },
+    { GUIDED_FORMAT_Y444_16LE },
+    { GUIDED_FORMAT_xBGR, .range = GUIDED_RANGE_LIMITED },
   };
-  Colours hazy = shrunk (scene_haze (scene_town (2 * WIDTH, 2 * HEIGHT, 1, 0), 0.8, (double[]){ 0.85, 0.8, 0.7 }), 2);
+  Colours hazy = shrunk (scene_haze (scene_town (2 * WIDTH, 2 * HEIGHT, 1, 0),
+                             0.8, (double[]){ 0.85, 0.8, 0.7 }),
+      2);
 
   for (guint k = 0; k < 3 * G_N_ELEMENTS (kinds); k++) {
     Recipe recipe = RECIPE (DEHAZE, it.dehaze.method = k % 3);
-    g_autoptr (Frame) input = frame_new (kinds[k / 3].format, WIDTH, HEIGHT, rand);
+    g_autoptr (Frame) input =
+        frame_new (kinds[k / 3].format, WIDTH, HEIGHT, rand);
     g_autoptr (Frame) output = NULL;
     g_autoptr (Frame) expected = NULL;
 
@@ -230,8 +285,10 @@ TEST (formats_agree)
     output = run_anyhow (rand, &recipe, input, NULL);
     /* Through the format, so that its chroma loses as much. */
     expected = frame_new_like (input, NULL);
-    frame_set_rgb (expected, dehaze_with (&recipe.dehaze, frame_get_rgb (input)));
-    assert_near ("against RGB", frame_get_rgb (output), frame_get_rgb (expected), 38);
+    frame_set_rgb (
+        expected, dehaze_with (&recipe.dehaze, frame_get_rgb (input)));
+    assert_near (
+        "against RGB", frame_get_rgb (output), frame_get_rgb (expected), 38);
   }
 }
 
@@ -242,10 +299,20 @@ TEST (strength_scales_the_haze_removed)
   for (GuidedDehazeMethod method = 0; method <= GUIDED_DEHAZE_VEIL; method++) {
     double last = INFINITY;
 
-    assert_near ("strength 0", dehaze_with (DEHAZE (it.dehaze.method = method, it.dehaze.strength = 0), hazy), hazy, 58);
-    assert_near ("strength 0.01", dehaze_with (DEHAZE (it.dehaze.method = method, it.dehaze.strength = 0.01), hazy), hazy, 44);
+    assert_near ("strength 0",
+        dehaze_with (
+            DEHAZE (it.dehaze.method = method, it.dehaze.strength = 0), hazy),
+        hazy, 58);
+    assert_near ("strength 0.01",
+        dehaze_with (
+            DEHAZE (it.dehaze.method = method, it.dehaze.strength = 0.01),
+            hazy),
+        hazy, 44);
     for (int step = 1; step <= 3; step++) {
-      Colours result = dehaze_with (DEHAZE (it.dehaze.method = method, it.dehaze.strength = 0.5 * step, it.dehaze.tone_map = FALSE), hazy);
+      Colours result = dehaze_with (
+          DEHAZE (it.dehaze.method = method, it.dehaze.strength = 0.5 * step,
+              it.dehaze.tone_map = FALSE),
+          hazy);
 
       g_assert_cmpfloat (colours_psnr (result, hazy), <, last);
       last = colours_psnr (result, hazy);
@@ -258,21 +325,28 @@ TEST (views_show_what_was_done)
   Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1);
 
   for (GuidedDehazeMethod method = 0; method <= GUIDED_DEHAZE_VEIL; method++) {
-    GuidedDehazeParams params = *DEHAZE (it.dehaze.method = method, it.dehaze.airlight = 0xffccccd1, it.dehaze.tone_map = FALSE, it.dehaze.min_transmission = 0.6);
+    GuidedDehazeParams params =
+        *DEHAZE (it.dehaze.method = method, it.dehaze.airlight = 0xffccccd1,
+            it.dehaze.tone_map = FALSE, it.dehaze.min_transmission = 0.6);
     Colours result = dehaze_with (&params, hazy), split, explained;
     Sheet t;
 
     params.view = GUIDED_VIEW_SPLIT;
     split = dehaze_with (&params, hazy);
-    assert_near ("left", colours_crop (split, 0, 0, WIDTH / 2, HEIGHT), colours_crop (hazy, 0, 0, WIDTH / 2, HEIGHT), 58);
-    assert_near ("right", colours_crop (split, WIDTH / 2, 0, WIDTH / 2, HEIGHT), colours_crop (result, WIDTH / 2, 0, WIDTH / 2, HEIGHT), 99);
+    assert_near ("left", colours_crop (split, 0, 0, WIDTH / 2, HEIGHT),
+        colours_crop (hazy, 0, 0, WIDTH / 2, HEIGHT), 58);
+    assert_near ("right", colours_crop (split, WIDTH / 2, 0, WIDTH / 2, HEIGHT),
+        colours_crop (result, WIDTH / 2, 0, WIDTH / 2, HEIGHT), 99);
 
     params.view = GUIDED_VIEW_TRANSMISSION;
     t = dehaze_with (&params, hazy).c[1];
     g_assert_cmpfloat_with_epsilon (sheet_min (t), 0.6, 0.5 / 255);
     for (int c = 0; c < 3; c++)
-      explained.c[c] = EACH (t, fmax ((hazy.c[c].v[i] - grey_airlight[c]) / t.v[i] + grey_airlight[c], 0));
-    assert_near ("the result, from the transmission and the given airlight", explained, result, 48);
+      explained.c[c] = EACH (t,
+          fmax ((hazy.c[c].v[i] - grey_airlight[c]) / t.v[i] + grey_airlight[c],
+              0));
+    assert_near ("the result, from the transmission and the given airlight",
+        explained, result, 48);
   }
 }
 
@@ -294,7 +368,8 @@ TEST (the_report_follows_the_scene)
     g_assert_cmpfloat (report->haze_level, >, last);
     last = report->haze_level;
     for (int c = 0; c < 3; c++)
-      g_assert_cmpfloat_with_epsilon (report->airlight[c], grey_airlight[c], 0.03);
+      g_assert_cmpfloat_with_epsilon (
+          report->airlight[c], grey_airlight[c], 0.03);
   }
   g_assert_cmpfloat (last, <, 1);
 }

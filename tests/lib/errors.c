@@ -9,7 +9,8 @@
 #include <string.h>
 
 static void
-assert_refused (Recipe recipe, const GuidedImage *input, const GuidedImage *output, GuidedError code, const char *cause)
+assert_refused (Recipe recipe, const GuidedImage *input,
+    const GuidedImage *output, GuidedError code, const char *cause)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();
   g_autoptr (GError) error = NULL;
@@ -42,14 +43,15 @@ TEST (parameters_out_of_range)
   };
 
   for (guint i = 0; i < G_N_ELEMENTS (cases); i++)
-    assert_refused (cases[i].recipe, &in->image, &out->image, GUIDED_ERROR_PARAMETER, cases[i].cause);
+    assert_refused (cases[i].recipe, &in->image, &out->image,
+        GUIDED_ERROR_PARAMETER, cases[i].cause);
 }
 
-#define CHANGED(image, ...) \
-  ((GuidedImage[]){ ({ \
-    GuidedImage it = image; \
-    __VA_ARGS__; \
-    it; \
+#define CHANGED(image, ...)                                                    \
+  ((GuidedImage[]){ ({                                                         \
+    GuidedImage it = image;                                                    \
+    __VA_ARGS__;                                                               \
+    it;                                                                        \
   }) })
 
 TEST (malformed_images)
@@ -75,7 +77,8 @@ TEST (malformed_images)
 
   for (Kind kind = 0; kind < N_KINDS; kind++)
     for (guint i = 0; i < G_N_ELEMENTS (cases); i++)
-      assert_refused (recipe_new (kind), cases[i].input, &out->image, GUIDED_ERROR_IMAGE, cases[i].cause);
+      assert_refused (recipe_new (kind), cases[i].input, &out->image,
+          GUIDED_ERROR_IMAGE, cases[i].cause);
 }
 
 TEST (regions_side_by_side_do_not_overlap)
@@ -83,13 +86,19 @@ TEST (regions_side_by_side_do_not_overlap)
   g_autoptr (Frame) both = any_frame_of (rand, GUIDED_FORMAT_GRAY8, 40, 20);
   g_autoptr (GuidedContext) context = guided_context_new ();
   GuidedImage left = both->image, right;
-  Sheet expected = ref_guided (sheet_crop (frame_get (both, 0), 0, 0, 20, 20), ONE_GUIDE (sheet_crop (frame_get (both, 0), 0, 0, 20, 20)), SQUARE (8), 0.01);
+  Sheet expected = ref_guided (sheet_crop (frame_get (both, 0), 0, 0, 20, 20),
+      ONE_GUIDE (sheet_crop (frame_get (both, 0), 0, 0, 20, 20)), SQUARE (8),
+      0.01);
 
   left.width = 20;
   right = left;
   right.data[0] = (guint8 *) left.data[0] + 20;
-  g_assert_true (guided_filter (context, &(GuidedFilterParams) GUIDED_FILTER_PARAMS_INIT, &left, &right, NULL));
-  g_assert_cmpfloat (sheet_max_error (sheet_crop (frame_get (both, 0), 20, 0, 20, 20), expected), <, 1.0 / 255);
+  g_assert_true (guided_filter (context,
+      &(GuidedFilterParams) GUIDED_FILTER_PARAMS_INIT, &left, &right, NULL));
+  g_assert_cmpfloat (
+      sheet_max_error (
+          sheet_crop (frame_get (both, 0), 20, 0, 20, 20), expected),
+      <, 1.0 / 255);
 }
 
 TEST (a_missing_back_end)
@@ -97,7 +106,8 @@ TEST (a_missing_back_end)
   g_autoptr (GuidedContext) context = guided_context_new ();
   GuidedBackend before = guided_context_get_backend (context);
 
-  for (GuidedBackend backend = GUIDED_BACKEND_ORC; backend <= GUIDED_BACKEND_C + 1; backend++) {
+  for (GuidedBackend backend = GUIDED_BACKEND_ORC;
+       backend <= GUIDED_BACKEND_C + 1; backend++) {
     g_autoptr (GError) error = NULL;
 
     if (gd_kernels_for (backend))
@@ -112,9 +122,12 @@ TEST (a_missing_back_end)
 TEST (a_shorter_struct_gets_the_defaults_for_later_fields)
 {
   g_autoptr (Frame) input = any_frame_of (rand, GUIDED_FORMAT_RGB, 30, 20);
-  Recipe old = RECIPE (FILTER, it.filter.radius = 3, it.filter.size = G_STRUCT_OFFSET (GuidedFilterParams, guide), it.filter.guide = 77, it.filter.detail = -1);
+  Recipe old = RECIPE (FILTER, it.filter.radius = 3,
+      it.filter.size = G_STRUCT_OFFSET (GuidedFilterParams, guide),
+      it.filter.guide = 77, it.filter.detail = -1);
   g_autoptr (Frame) output = recipe_run (&old, NULL, input, NULL);
-  g_autoptr (Frame) expected = recipe_run ((Recipe[]){ RECIPE (FILTER, it.filter.radius = 3) }, NULL, input, NULL);
+  g_autoptr (Frame) expected = recipe_run (
+      (Recipe[]){ RECIPE (FILTER, it.filter.radius = 3) }, NULL, input, NULL);
 
   g_assert_true (frame_equal (output, expected));
 }
@@ -122,10 +135,13 @@ TEST (a_shorter_struct_gets_the_defaults_for_later_fields)
 TEST (the_longest_sides_work)
 {
   for (int k = 0; k < 2 * N_KINDS; k++) {
-    int width = k % 2 ? GUIDED_MAX_SIZE : 3, height = k % 2 ? 3 : GUIDED_MAX_SIZE;
+    int width = k % 2 ? GUIDED_MAX_SIZE : 3,
+        height = k % 2 ? 3 : GUIDED_MAX_SIZE;
     Sheet grey = scene_flat (width, height, 0.4);
-    g_autoptr (Frame) input = frame_from_rgb (GUIDED_FORMAT_NV12, (Colours){ { grey, grey, grey } });
-    g_autoptr (Frame) output = recipe_run ((Recipe[]){ recipe_new (k / 2) }, NULL, input, input);
+    g_autoptr (Frame) input =
+        frame_from_rgb (GUIDED_FORMAT_NV12, (Colours){ { grey, grey, grey } });
+    g_autoptr (Frame) output =
+        recipe_run ((Recipe[]){ recipe_new (k / 2) }, NULL, input, input);
 
     g_assert_true (frame_equal (output, input));
   }

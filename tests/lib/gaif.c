@@ -13,8 +13,11 @@ smoothed (const Frame *input, int channel, const GuidedGaifParams *params)
 
   frame_steps (input, channel, &step.x, &step.y);
   if (params->smoother == GUIDED_SMOOTHER_GAUSSIAN)
-    return ref_gaussian (in, sigma / step.x, sigma / step.y, (Radii){ (int) lround (3 * sigma / step.x), (int) lround (3 * sigma / step.y) });
-  return params->smoother == GUIDED_SMOOTHER_MEDIAN ? ref_median (in, r) : ref_mean (in, r);
+    return ref_gaussian (in, sigma / step.x, sigma / step.y,
+        (Radii){ (int) lround (3 * sigma / step.x),
+            (int) lround (3 * sigma / step.y) });
+  return params->smoother == GUIDED_SMOOTHER_MEDIAN ? ref_median (in, r)
+                                                    : ref_mean (in, r);
 }
 
 static void
@@ -25,9 +28,12 @@ check_any (GRand *rand, GuidedSmoother smoother, GuidedGaifWeighting weighting)
   Recipe recipe = recipe_new (KIND_GAIF);
   GuidedGaifParams *params = &recipe.gaif;
 
-  *params = (GuidedGaifParams){ sizeof *params, any_radius (rand), PICK (0, 1e-5, 0.04, 0.04, 1, 1000), ANY (0, 1), weighting, smoother,
-    smoother == GUIDED_SMOOTHER_MEDIAN ? ANY (1, 9) : any_radius (rand), PICK (0.1, 0.8, 2, 7, 40), TRUE, PICK (0, 0, 3) };
-  g_test_message ("radius %d epsilon %g norm %d detail %g", params->radius, params->epsilon, params->norm, params->detail);
+  *params = (GuidedGaifParams){ sizeof *params, any_radius (rand),
+    PICK (0, 1e-5, 0.04, 0.04, 1, 1000), ANY (0, 1), weighting, smoother,
+    smoother == GUIDED_SMOOTHER_MEDIAN ? ANY (1, 9) : any_radius (rand),
+    PICK (0.1, 0.8, 2, 7, 40), TRUE, PICK (0, 0, 3) };
+  g_test_message ("radius %d epsilon %g norm %d detail %g", params->radius,
+      params->epsilon, params->norm, params->detail);
   output = run_anyhow (rand, &recipe, input, NULL);
 
   for (int channel = 0; channel < input->n_channels; channel++) {
@@ -35,7 +41,9 @@ check_any (GRand *rand, GuidedSmoother smoother, GuidedGaifWeighting weighting)
     Radii step;
 
     frame_steps (input, channel, &step.x, &step.y);
-    base = ref_gaif (in, smoothed (input, channel, params), channel_radii (input, channel, params->radius), params->epsilon, params->norm, weighting, step);
+    base = ref_gaif (in, smoothed (input, channel, params),
+        channel_radii (input, channel, params->radius), params->epsilon,
+        params->norm, weighting, step);
     expected = EACH (in, base.v[i] + params->detail * (in.v[i] - base.v[i]));
     if (weighting == GUIDED_GAIF_WEIGHTING_NONE)
       assert_within_a_level (output, channel, expected);

@@ -17,8 +17,12 @@ TEST (matches_the_direct_sum)
     int max;
     Sheet in = any_samples (rand, 150, &max);
     double sigma = PICK (GUIDED_MIN_SIGMA, 0.4, 1, 2.3, 7, GUIDED_MAX_SIGMA);
-    Sheet expected = ref_gaussian (in, sigma, sigma, SQUARE ((int) lround (3 * sigma)));
+    Sheet expected =
+        ref_gaussian (in, sigma, sigma, SQUARE ((int) lround (3 * sigma)));
 
-    g_assert_cmpfloat (sheet_max_error (run_operation (rand, gaussian, &sigma, in, in, max), expected), <, 2e-6);
+    g_assert_cmpfloat (
+        sheet_max_error (
+            run_operation (rand, gaussian, &sigma, in, in, max), expected),
+        <, 2e-6);
   }
 }

@@ -15,7 +15,8 @@ extern const double grey_airlight[3];
 Colours hazy_town (int width, int height, guint32 seed, double density);
 
 /* The next frame of the context's stream. */
-Colours dehaze_at (GuidedContext *context, const GuidedDehazeParams *params, Colours hazy, guint64 time);
+Colours dehaze_at (GuidedContext *context, const GuidedDehazeParams *params,
+    Colours hazy, guint64 time);
 
 /* As a still picture in RGB. */
 Colours dehaze_with (const GuidedDehazeParams *params, Colours hazy);

@@ -29,45 +29,99 @@ typedef struct {
   int max;
 } Spec;
 
-#define KERNEL(field, ...) { #field, G_STRUCT_OFFSET (Kernels, field), __VA_ARGS__ }
-#define USUAL { 0.7f, -1.3f, 2.1f, 0.4f }
+#define KERNEL(field, ...)                                                     \
+  {                                                                            \
+#field, G_STRUCT_OFFSET(Kernels, field), __VA_ARGS__                       \
+  }
+#define USUAL                                                                  \
+  {                                                                            \
+    0.7f, -1.3f, 2.1f, 0.4f                                                    \
+  }
 
 static const Spec specs[] = {
-  KERNEL (unpack8[0], "S", "b"), KERNEL (unpack8[1], "SS", "2b"), KERNEL (unpack8[2], "SSS", "3b"), KERNEL (unpack8[3], "SSSS", "4b"),
-  KERNEL (pack8[0], "b", "s"), KERNEL (pack8[1], "2b", "ss"), KERNEL (pack8[2], "3b", "sss"), KERNEL (pack8[3], "4b", "ssss"),
-  KERNEL (unpack16[0], "S", "2b", .max = 1023), KERNEL (unpack16[1], "SS", "4b", .max = 1023), KERNEL (unpack16[3], "SSSS", "8b", .max = 1023),
-  KERNEL (pack16[0], "2b", "s"), KERNEL (pack16[1], "4b", "ss"), KERNEL (pack16[3], "8b", "ssss"),
-  KERNEL (split_pairs, "SS", "2S"), KERNEL (join_pairs, "2S", "SS"),
-  KERNEL (to_float, "f", "S", USUAL), KERNEL (to_samples, "s", "f", { 9, 100 }, 255), KERNEL (to_samples, "s", "f", { 1e9f }, 65535),
-  KERNEL (affine, "f", "f", USUAL), KERNEL (mix2, "f", "ff", USUAL), KERNEL (mix3, "f", "fff", USUAL), KERNEL (mix_between, "f", "ff"),
+  KERNEL (unpack8[0], "S", "b"),
+  KERNEL (unpack8[1], "SS", "2b"),
+  KERNEL (unpack8[2], "SSS", "3b"),
+  KERNEL (unpack8[3], "SSSS", "4b"),
+  KERNEL (pack8[0], "b", "s"),
+  KERNEL (pack8[1], "2b", "ss"),
+  KERNEL (pack8[2], "3b", "sss"),
+  KERNEL (pack8[3], "4b", "ssss"),
+  KERNEL (unpack16[0], "S", "2b", .max = 1023),
+  KERNEL (unpack16[1], "SS", "4b", .max = 1023),
+  KERNEL (unpack16[3], "SSSS", "8b", .max = 1023),
+  KERNEL (pack16[0], "2b", "s"),
+  KERNEL (pack16[1], "4b", "ss"),
+  KERNEL (pack16[3], "8b", "ssss"),
+  KERNEL (split_pairs, "SS", "2S"),
+  KERNEL (join_pairs, "2S", "SS"),
+  KERNEL (to_float, "f", "S", USUAL),
+  KERNEL (to_samples, "s", "f", { 9, 100 }, 255),
+  KERNEL (to_samples, "s", "f", { 1e9f }, 65535),
+  KERNEL (affine, "f", "f", USUAL),
+  KERNEL (mix2, "f", "ff", USUAL),
+  KERNEL (mix3, "f", "fff", USUAL),
+  KERNEL (mix_between, "f", "ff"),
   KERNEL (mix_samples, "s", "SSS", { 0.3f, 0.6f, 0.1f }, 65535),
-  KERNEL (multiply, "f", "ff"), KERNEL (multiply_add, "f", "fff", USUAL), KERNEL (divide, "f", "fp"), KERNEL (reciprocal, "f", "p", { 3, 1 }),
-  KERNEL (minimum, "f", "ff"), KERNEL (maximum, "f", "ff"), KERNEL (clamp, "f", "f", { -3, 5 }), KERNEL (distance, "f", "ff"),
-  KERNEL (square_root, "f", "p"), KERNEL (square_root, "f", "0"), KERNEL (step, "f", "f", USUAL), KERNEL (exp2, "f", "f"), KERNEL (log2, "f", "p"),
+  KERNEL (multiply, "f", "ff"),
+  KERNEL (multiply_add, "f", "fff", USUAL),
+  KERNEL (divide, "f", "fp"),
+  KERNEL (reciprocal, "f", "p", { 3, 1 }),
+  KERNEL (minimum, "f", "ff"),
+  KERNEL (maximum, "f", "ff"),
+  KERNEL (clamp, "f", "f", { -3, 5 }),
+  KERNEL (distance, "f", "ff"),
+  KERNEL (square_root, "f", "p"),
+  KERNEL (square_root, "f", "0"),
+  KERNEL (step, "f", "f", USUAL),
+  KERNEL (exp2, "f", "f"),
+  KERNEL (log2, "f", "p"),
   KERNEL (add_taps, "f", "ffffff", USUAL),
-  KERNEL (slide_samples, "i", "SS"), KERNEL (slide_samples_wide, "l", "SS"), KERNEL (slide_moments, "ii", "SS"), KERNEL (slide_lines, "ii", "ii"),
-  KERNEL (slide_products, "i", "SSSS"), KERNEL (slide_products_wide, "l", "SSSS"),
-  KERNEL (slide_floats, "i", "ff", { ROUNDING_BIAS / 1024 }), KERNEL (slide_floats_wide, "l", "ff", { 1 << 20 }),
-  KERNEL (counts, "if", "n", .max = 17), KERNEL (mean, "f", "gh", USUAL), KERNEL (mean_wide, "f", "dh", USUAL),
-  KERNEL (variance, "ff", "gGnh"), KERNEL (covariance, "f", "ggGnh"), KERNEL (covariance_wide, "ff", "ddDnh"),
-  KERNEL (sum_moments3, "ii", "SSS"), KERNEL (variance3, "f", "sssnnn", .max = 9), KERNEL (variance3, "f", "000nnn", { 2, 1 }, 9),
-  KERNEL (fit_line, "ff", "fppff"), KERNEL (pack_line, "P", "uu", { 65000, 256 }),
-  KERNEL (fit_self, "P", "gGnhp", { 6000, 25 }), KERNEL (fit_self_quickly, "P", "gGh", { 6000, 25, 650 }),
+  KERNEL (slide_samples, "i", "SS"),
+  KERNEL (slide_samples_wide, "l", "SS"),
+  KERNEL (slide_moments, "ii", "SS"),
+  KERNEL (slide_lines, "ii", "ii"),
+  KERNEL (slide_products, "i", "SSSS"),
+  KERNEL (slide_products_wide, "l", "SSSS"),
+  KERNEL (slide_floats, "i", "ff", { ROUNDING_BIAS / 1024 }),
+  KERNEL (slide_floats_wide, "l", "ff", { 1 << 20 }),
+  KERNEL (counts, "if", "n", .max = 17),
+  KERNEL (mean, "f", "gh", USUAL),
+  KERNEL (mean_wide, "f", "dh", USUAL),
+  KERNEL (variance, "ff", "gGnh"),
+  KERNEL (covariance, "f", "ggGnh"),
+  KERNEL (covariance_wide, "ff", "ddDnh"),
+  KERNEL (sum_moments3, "ii", "SSS"),
+  KERNEL (variance3, "f", "sssnnn", .max = 9),
+  KERNEL (variance3, "f", "000nnn", { 2, 1 }, 9),
+  KERNEL (fit_line, "ff", "fppff"),
+  KERNEL (pack_line, "P", "uu", { 65000, 256 }),
+  KERNEL (fit_self, "P", "gGnhp", { 6000, 25 }),
+  KERNEL (fit_self_quickly, "P", "gGh", { 6000, 25, 650 }),
   KERNEL (fit_colours, "fffffffff", "pcpccpppp", { 3 }),
-  KERNEL (interpolate, "s", "ufss", { 1, 0 }, 255), KERNEL (interpolate, "s", "ufss", { -2, 3 }, 255),
-  KERNEL (interpolate_between, "s", "uuffss", { 1, 0 }, 255), KERNEL (interpolate_between, "s", "uuffss", { -2, 3 }, 255),
-  KERNEL (squared_error, "f", "sf"), KERNEL (proportion, "f", "pp"), KERNEL (restore, "s", "pus", { -2, 3, 4 }, 1023),
-  KERNEL (haze_gain, "f", "ccuuuuccs", { 1 / 219.0f, -0.07f, 1.2f, 4 }), KERNEL (amplify, "s", "sp", { 200, 190 }, 255),
+  KERNEL (interpolate, "s", "ufss", { 1, 0 }, 255),
+  KERNEL (interpolate, "s", "ufss", { -2, 3 }, 255),
+  KERNEL (interpolate_between, "s", "uuffss", { 1, 0 }, 255),
+  KERNEL (interpolate_between, "s", "uuffss", { -2, 3 }, 255),
+  KERNEL (squared_error, "f", "sf"),
+  KERNEL (proportion, "f", "pp"),
+  KERNEL (restore, "s", "pus", { -2, 3, 4 }, 1023),
+  KERNEL (haze_gain, "f", "ccuuuuccs", { 1 / 219.0f, -0.07f, 1.2f, 4 }),
+  KERNEL (amplify, "s", "sp", { 200, 190 }, 255),
   KERNEL (add_bilateral_taps, "ff", "fffff", { 0.9f, 0.004f }),
-  KERNEL (sort3, "SSS", "SSS"), KERNEL (lowest3, "S", "SSS"), KERNEL (middle3, "S", "SSS"), KERNEL (highest3, "S", "SSS"),
+  KERNEL (sort3, "SSS", "SSS"),
+  KERNEL (lowest3, "S", "SSS"),
+  KERNEL (middle3, "S", "SSS"),
+  KERNEL (highest3, "S", "SSS"),
   KERNEL (halve, "f", "2f2f"),
 };
 
 typedef struct {
-  char kind;
-  int count;
+  _Alignas(64) guint8 bytes[ROW_BYTES];
   gsize size, offset;
-  _Alignas (64) guint8 bytes[ROW_BYTES];
+  int count;
+  char kind;
+
 } Row;
 
 static void *
@@ -82,14 +136,18 @@ static void
 fill_value (GRand *rand, char kind, void *value, int x)
 {
   /* Sums of different rows describe the same windows. */
-  int mean = 20 + x * 37 % 200, sum = COUNT * mean + x * 11 % COUNT, squares = sum * (gint64) sum / COUNT + 1 + COUNT * (x * 53 % 400);
+  int mean = 20 + x * 37 % 200, sum = COUNT * mean + x * 11 % COUNT,
+      squares = (int) ((gint64) sum * sum / COUNT) + 1 + COUNT * (x * 53 % 400);
   const char *floats = "fpuch0", *integers = "gGn", *doubles = "dD";
 
   if (strchr (floats, kind))
-    *(float *) value = (float) (double[]){ g_rand_double_range (rand, -20, 20), g_rand_double_range (rand, 0.5, 50), g_rand_double_range (rand, 0, 0.9),
-      g_rand_double_range (rand, -0.2, 0.2), 1.0 / COUNT, 0 }[strchr (floats, kind) - floats];
+    *(float *) value = (float) (double[]){ g_rand_double_range (rand, -20, 20),
+      g_rand_double_range (rand, 0.5, 50), g_rand_double_range (rand, 0, 0.9),
+      g_rand_double_range (rand, -0.2, 0.2), 1.0 / COUNT,
+      0 }[strchr (floats, kind) - floats];
   else if (strchr (integers, kind))
-    *(gint32 *) value = (int[]){ sum, squares, COUNT }[strchr (integers, kind) - integers];
+    *(gint32 *) value =
+        (int[]){ sum, squares, COUNT }[strchr (integers, kind) - integers];
   else if (strchr (doubles, kind))
     *(double *) value = kind == 'd' ? sum : squares;
   else if (kind == 's')
@@ -109,9 +167,13 @@ make_rows (GRand *rand, const char *description, int n, Row *rows)
 
     row->count = n * (*c > '0' && *c <= '9' ? *c++ - '0' : 1);
     row->kind = *c;
-    row->size = *c == 'b' ? 1 : strchr ("sS", *c) ? 2 : strchr ("ldD", *c) ? 8 : 4;
+    row->size = *c == 'b'    ? 1
+        : strchr ("sS", *c)  ? 2
+        : strchr ("ldD", *c) ? 8
+                             : 4;
     /* Pairs are aligned as pairs; only bytes may lie anywhere. */
-    row->offset = GUARD + ANY (0, 7) * (*c == 'b' ? 1 : row->size * (row->count / n));
+    row->offset =
+        GUARD + ANY (0, 7) * (*c == 'b' ? 1 : row->size * (row->count / n));
     for (gsize i = 0; i < ROW_BYTES; i += 4)
       *(guint32 *) (row->bytes + i) = g_rand_int (rand);
     for (int x = 0; x < row->count; x++)
@@ -135,13 +197,18 @@ compare_rows (const char *name, Row *got, Row *expected)
   int halves = got->kind == 'P' ? 2 : 1;
 
   g_assert_cmpmem (got->bytes, got->offset, expected->bytes, got->offset);
-  g_assert_cmpmem (got->bytes + end, ROW_BYTES - end, expected->bytes + end, ROW_BYTES - end);
+  g_assert_cmpmem (got->bytes + end, ROW_BYTES - end, expected->bytes + end,
+      ROW_BYTES - end);
   for (int x = 0; x < got->count * halves; x++) {
     if (got->kind == 'f')
-      assert_close (name, ((float *) row_data (got))[x], ((float *) row_data (expected))[x]);
+      assert_close (name, ((float *) row_data (got))[x],
+          ((float *) row_data (expected))[x]);
     else if (got->kind == 's' || got->kind == 'P')
-      g_assert_cmpint (ABS (((guint16 *) row_data (got))[x] - ((guint16 *) row_data (expected))[x]), <=, 1);
-    else if (memcmp (got->bytes + got->offset + x * got->size, expected->bytes + got->offset + x * got->size, got->size) != 0)
+      g_assert_cmpint (ABS (((guint16 *) row_data (got))[x] -
+                           ((guint16 *) row_data (expected))[x]),
+          <=, 1);
+    else if (memcmp (got->bytes + got->offset + x * got->size,
+                 expected->bytes + got->offset + x * got->size, got->size) != 0)
       g_error ("%s differs in column %d of %d", name, x, got->count);
   }
 }
@@ -149,10 +216,15 @@ compare_rows (const char *name, Row *got, Row *expected)
 static void
 check_row_kernel (GRand *rand, const Spec *spec, const Kernels *table)
 {
-  static Row in[KERNEL_MAX_INPUTS], before[KERNEL_MAX_OUTPUTS], out[2][KERNEL_MAX_OUTPUTS];
+  static Row in[KERNEL_MAX_INPUTS], before[KERNEL_MAX_OUTPUTS],
+      out[2][KERNEL_MAX_OUTPUTS];
   const Kernels *tables[] = { table, gd_kernels_for (GUIDED_BACKEND_C) };
-  KernelCall call = { .fraction = 0.3f, .max = spec->max, .shift = ANY (0, 1) * 6, .n = ANY (0, 1) ? ANY (1, 40) : ANY (1, MAX_WIDTH) };
-  int n_in = make_rows (rand, spec->in, call.n, in), n_out = make_rows (rand, spec->out, call.n, before);
+  KernelCall call = { .fraction = 0.3f,
+    .max = spec->max,
+    .shift = ANY (0, 1) * 6,
+    .n = ANY (0, 1) ? ANY (1, 40) : ANY (1, MAX_WIDTH) };
+  int n_in = make_rows (rand, spec->in, call.n, in),
+      n_out = make_rows (rand, spec->out, call.n, before);
 
   memcpy (call.k, spec->k, sizeof call.k);
   for (int i = 0; i < n_in; i++)
@@ -168,7 +240,8 @@ check_row_kernel (GRand *rand, const Spec *spec, const Kernels *table)
   for (int i = 0; i < n_out; i++) {
     compare_rows (spec->name, &out[0][i], &out[1][i]);
     /* C must leave the guards alone too. */
-    memcpy (row_data (&before[i]), row_data (&out[1][i]), before[i].count * before[i].size);
+    memcpy (row_data (&before[i]), row_data (&out[1][i]),
+        before[i].count * before[i].size);
     g_assert_cmpmem (before[i].bytes, ROW_BYTES, out[1][i].bytes, ROW_BYTES);
   }
 }
@@ -176,12 +249,15 @@ check_row_kernel (GRand *rand, const Spec *spec, const Kernels *table)
 static void
 check_across (GRand *rand, const Kernels *table)
 {
-  enum { MARGIN = 70 };
+  enum {
+    MARGIN = 70
+  };
   gint32 narrow[MAX_WIDTH + 2 * MARGIN] = { 0 }, sums[MAX_WIDTH + 1];
   gint64 wide[MAX_WIDTH + 2 * MARGIN] = { 0 };
   float weights[MAX_WIDTH], means[MAX_WIDTH + 1];
   double wide_sums[MAX_WIDTH + 1];
-  int n = ANY (1, MAX_WIDTH), before = ANY (0, MARGIN - 1), after = ANY (0, MARGIN - 1);
+  int n = ANY (1, MAX_WIDTH), before = ANY (0, MARGIN - 1),
+      after = ANY (0, MARGIN - 1);
 
   for (int x = 0; x < n; x++) {
     narrow[MARGIN + x] = ANY (-9999999, 9999999);
@@ -191,8 +267,10 @@ check_across (GRand *rand, const Kernels *table)
   sums[n] = 7;
   wide_sums[n] = means[n] = 7;
   table->sum_across (&(AcrossCall){ sums, narrow + MARGIN, before, after, n });
-  table->mean_across (&(AcrossCall){ means, narrow + MARGIN, before, after, n, weights, 0.25f });
-  table->sum_across_wide (&(AcrossCall){ wide_sums, wide + MARGIN, before, after, n });
+  table->mean_across (&(AcrossCall){
+      means, narrow + MARGIN, before, after, n, weights, 0.25f });
+  table->sum_across_wide (
+      &(AcrossCall){ wide_sums, wide + MARGIN, before, after, n });
 
   for (int x = 0; x < n; x++) {
     gint64 sum = 0;
@@ -231,7 +309,8 @@ check_gathers (GRand *rand, const Kernels *table)
 
   for (int x = 0; x < n; x++) {
     g_assert_cmpuint (picked[x], ==, numbers[(gsize) x * stride]);
-    assert_close ("enlarge", out[x], (1.0 - fraction[x]) * in[index[x]] + fraction[x] * in[index[x] + 1]);
+    assert_close ("enlarge", out[x],
+        (1.0 - fraction[x]) * in[index[x]] + fraction[x] * in[index[x] + 1]);
   }
   g_assert_true (picked[n] == 7 && out[n] == 7);
   g_assert_cmpfloat (table->total (in, n), ==, total);
@@ -241,12 +320,16 @@ check_gathers (GRand *rand, const Kernels *table)
 static void
 check_median_and_grid (GRand *rand, const Kernels *table)
 {
-  enum { DEPTH = 7, CELLS = MAX_WIDTH / 4 + 2 };
+  enum {
+    DEPTH = 7,
+    CELLS = MAX_WIDTH / 4 + 2
+  };
   static Row rows[3];
   const Kernels *tables[] = { table, gd_kernels_for (GUIDED_BACKEND_C) };
   int n = ANY (1, MAX_WIDTH), max = ANY (0, 1) ? 255 : 65535, cell[MAX_WIDTH];
   guint16 medians[2][MAX_WIDTH + 1] = { 0 };
-  float grids[2][2 * DEPTH * CELLS], sliced[2][MAX_WIDTH + 1] = { 0 }, fraction[MAX_WIDTH];
+  float grids[2][2 * DEPTH * CELLS], sliced[2][MAX_WIDTH + 1] = { 0 },
+                                                           fraction[MAX_WIDTH];
 
   make_rows (rand, "SSS", n, rows);
   for (int x = 0; x < n; x++) {
@@ -254,15 +337,20 @@ check_median_and_grid (GRand *rand, const Kernels *table)
     fraction[x] = (float) (x % 4) / 4;
   }
   for (int t = 0; t < 2; t++) {
-    GridCall call = { grids[t], cell, fraction, row_data (&rows[0]), DEPTH, 0, 5 / 65535.0f, n };
+    GridCall call = { grids[t], cell, fraction, row_data (&rows[0]), DEPTH, 0,
+      5 / 65535.0f, n };
 
     for (int i = 0; i < 2 * DEPTH * CELLS; i++)
       grids[t][i] = 1;
     tables[t]->grid_splat (&call, row_data (&rows[1]));
     tables[t]->grid_slice (&call, sliced[t]);
-    tables[t]->select_median (medians[t], (const void *[]){ row_data (&rows[0]), row_data (&rows[1]), row_data (&rows[2]) }, 3, 5, max, n);
+    tables[t]->select_median (medians[t],
+        (const void *[]){
+            row_data (&rows[0]), row_data (&rows[1]), row_data (&rows[2]) },
+        3, 5, max, n);
   }
-  g_assert_cmpmem (medians[0], sizeof medians[0], medians[1], sizeof medians[1]);
+  g_assert_cmpmem (
+      medians[0], sizeof medians[0], medians[1], sizeof medians[1]);
   for (int x = 0; x < n; x++)
     assert_close ("grid_slice", sliced[0][x] / 256, sliced[1][x] / 256);
   g_assert_true (medians[0][n] == 0 && sliced[0][n] == 0);
@@ -312,10 +400,15 @@ TEST (avx512)
 /* A new kernel fails here until it has a row above. */
 TEST (every_kernel_is_listed)
 {
-  enum { WITH_OWN_SIGNATURE = 10, WITHOUT_ENTRY = 2 };
+  enum {
+    WITH_OWN_SIGNATURE = 10,
+    WITHOUT_ENTRY = 2
+  };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);
 
   for (guint i = 0; i < G_N_ELEMENTS (specs); i++)
     g_hash_table_add (listed, (gpointer) specs[i].name);
-  g_assert_cmpuint (g_hash_table_size (listed) + WITH_OWN_SIGNATURE + WITHOUT_ENTRY, ==, sizeof (Kernels) / sizeof (RowKernel));
+  g_assert_cmpuint (
+      g_hash_table_size (listed) + WITH_OWN_SIGNATURE + WITHOUT_ENTRY, ==,
+      sizeof (Kernels) / sizeof (RowKernel));
 }

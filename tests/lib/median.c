@@ -7,7 +7,8 @@
 static Rows *
 median (Rows *a, Rows *b, gconstpointer r)
 {
-  return gd_median (a, (Window){ ((const Radii *) r)->x, ((const Radii *) r)->y, 1, 1 });
+  return gd_median (
+      a, (Window){ ((const Radii *) r)->x, ((const Radii *) r)->y, 1, 1 });
 }
 
 static void
@@ -16,7 +17,10 @@ check_median (GRand *rand, Radii r, int largest)
   int max;
   Sheet in = any_samples (rand, largest, &max);
 
-  g_assert_cmpfloat (sheet_max_error (run_operation (rand, median, &r, in, in, max), ref_median (in, r)), <, 1e-9);
+  g_assert_cmpfloat (
+      sheet_max_error (
+          run_operation (rand, median, &r, in, in, max), ref_median (in, r)),
+      <, 1e-9);
 }
 
 TEST (three_by_three)
@@ -28,7 +32,8 @@ TEST (three_by_three)
 TEST (by_selection)
 {
   ROUNDS (40)
-    check_median (rand, (Radii){ ANY (1, 7), ANY (2, 7) }, ANY (0, 9) ? 50 : 300);
+    check_median (
+        rand, (Radii){ ANY (1, 7), ANY (2, 7) }, ANY (0, 9) ? 50 : 300);
 }
 
 TEST (by_histogram)
@@ -41,7 +46,8 @@ TEST (by_histogram)
 static Rows *
 minimum (Rows *a, Rows *b, gconstpointer r)
 {
-  return gd_window_minimum (a, (Window){ ((const Radii *) r)->x, ((const Radii *) r)->y, 1, 1 });
+  return gd_window_minimum (
+      a, (Window){ ((const Radii *) r)->x, ((const Radii *) r)->y, 1, 1 });
 }
 
 TEST (window_minimum)
@@ -51,6 +57,9 @@ TEST (window_minimum)
     Sheet in = any_samples (rand, 90, &max);
     Radii r = { any_radius (rand), any_radius (rand) };
 
-    g_assert_cmpfloat (sheet_max_error (run_operation (rand, minimum, &r, in, in, max), ref_minimum (in, r)), <, 1e-9);
+    g_assert_cmpfloat (
+        sheet_max_error (run_operation (rand, minimum, &r, in, in, max),
+            ref_minimum (in, r)),
+        <, 1e-9);
   }
 }

@@ -13,7 +13,8 @@
 static int n_compiled;
 
 static void
-watch_log (int level, const char *file, const char *function, int line, const char *format, va_list args)
+watch_log (int level, const char *file, const char *function, int line,
+    const char *format, va_list args)
 {
   g_autofree char *text = g_strdup_vprintf (format, args);
 
@@ -32,6 +33,7 @@ TEST (every_program_compiles_for_this_cpu)
   orc_debug_set_print_function (watch_log);
   orc_debug_set_level (ORC_DEBUG_INFO);
   g_assert_nonnull (gd_kernels_for (GUIDED_BACKEND_ORC));
-  g_test_message ("%d programs for %s", n_compiled, orc_target_get_name (orc_target_get_default ()));
+  g_test_message ("%d programs for %s", n_compiled,
+      orc_target_get_name (orc_target_get_default ()));
   g_assert_cmpint (n_compiled, >, 50);
 }

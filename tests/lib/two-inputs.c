@@ -3,7 +3,8 @@
 #include "cases.h"
 
 static Sheet
-expected_joint (Sheet p, Guides guides, Radii r, const GuidedJointParams *params)
+expected_joint (
+    Sheet p, Guides guides, Radii r, const GuidedJointParams *params)
 {
   switch (params->method) {
     case GUIDED_JOINT_WGIF:
@@ -13,7 +14,8 @@ expected_joint (Sheet p, Guides guides, Radii r, const GuidedJointParams *params
     case GUIDED_JOINT_MGIF:
       return ref_mgif (p, guides, r, params->lambda1, params->lambda2);
     case GUIDED_JOINT_GAIF:
-      return ref_gaif (p, guides.g[0], r, params->epsilon, params->norm, params->weighting, SQUARE (1));
+      return ref_gaif (p, guides.g[0], r, params->epsilon, params->norm,
+          params->weighting, SQUARE (1));
     default:
       return ref_guided (p, guides, r, params->epsilon);
   }
@@ -23,16 +25,22 @@ static Guides
 guides_of (const Frame *guide, gboolean in_colour)
 {
   if (in_colour && guide->n_channels == 3)
-    return (Guides){ 3, { channel_like (guide, 0, 0), channel_like (guide, 1, 0), channel_like (guide, 2, 0) } };
+    return (Guides){ 3,
+      { channel_like (guide, 0, 0), channel_like (guide, 1, 0),
+          channel_like (guide, 2, 0) } };
   return ONE_GUIDE (luma_like (guide, 0));
 }
 
-#define ANY_GREY ((GuidedFormat) PICK (GUIDED_FORMAT_GRAY8, GUIDED_FORMAT_GRAY16_LE))
+#define ANY_GREY                                                               \
+  ((GuidedFormat) PICK (GUIDED_FORMAT_GRAY8, GUIDED_FORMAT_GRAY16_LE))
 /* Those that need no resampling, whose rounding a small epsilon magnifies. */
-#define ANY_FULL_SIZE ((GuidedFormat) PICK (GUIDED_FORMAT_GRAY8, GUIDED_FORMAT_GRAY16_LE, GUIDED_FORMAT_RGB, GUIDED_FORMAT_Y444_10LE, GUIDED_FORMAT_RGBA64_LE))
+#define ANY_FULL_SIZE                                                          \
+  ((GuidedFormat) PICK (GUIDED_FORMAT_GRAY8, GUIDED_FORMAT_GRAY16_LE,          \
+      GUIDED_FORMAT_RGB, GUIDED_FORMAT_Y444_10LE, GUIDED_FORMAT_RGBA64_LE))
 
 static void
-check_joint (GRand *rand, Recipe recipe, GuidedFormat guide_format, double decibels)
+check_joint (
+    GRand *rand, Recipe recipe, GuidedFormat guide_format, double decibels)
 {
   int width, height;
   g_autoptr (Frame) input = NULL;
@@ -48,7 +56,11 @@ check_joint (GRand *rand, Recipe recipe, GuidedFormat guide_format, double decib
   g_test_message ("radius %d epsilon %g", params->radius, params->epsilon);
   output = run_anyhow (rand, &recipe, input, guide);
 
-  expected = expected_joint (frame_get (input, 0), guides_of (guide, params->method == GUIDED_JOINT_GUIDED || params->method == GUIDED_JOINT_MGIF), SQUARE (params->radius), params);
+  expected = expected_joint (frame_get (input, 0),
+      guides_of (guide,
+          params->method == GUIDED_JOINT_GUIDED ||
+              params->method == GUIDED_JOINT_MGIF),
+      SQUARE (params->radius), params);
   if (decibels > 0)
     assert_psnr (output, 0, expected, decibels);
   else
@@ -58,7 +70,9 @@ check_joint (GRand *rand, Recipe recipe, GuidedFormat guide_format, double decib
 TEST (joint_guided)
 {
   ROUNDS (150)
-    check_joint (rand, RECIPE (JOINT, it.joint.epsilon = PICK (1e-6, 1e-4, 0.01)), ANY_FULL_SIZE, 0);
+    check_joint (rand,
+        RECIPE (JOINT, it.joint.epsilon = PICK (1e-6, 1e-4, 0.01)),
+        ANY_FULL_SIZE, 0);
   ROUNDS (40)
     check_joint (rand, RECIPE (JOINT), ANY (1, LAST_FORMAT), 55);
 }
@@ -66,19 +80,29 @@ TEST (joint_guided)
 TEST (joint_weighted)
 {
   ROUNDS (100)
-    check_joint (rand, RECIPE (JOINT, it.joint.method = ANY (GUIDED_JOINT_WGIF, GUIDED_JOINT_GDGIF)), ANY (1, LAST_FORMAT), 48);
+    check_joint (rand,
+        RECIPE (JOINT,
+            it.joint.method = ANY (GUIDED_JOINT_WGIF, GUIDED_JOINT_GDGIF)),
+        ANY (1, LAST_FORMAT), 48);
 }
 
 TEST (joint_mgif)
 {
   ROUNDS (80)
-    check_joint (rand, RECIPE (JOINT, it.joint.method = GUIDED_JOINT_MGIF, it.joint.lambda1 = PICK (0.01, 0.04), it.joint.lambda2 = PICK (0.04, 1)), ANY_FULL_SIZE, 48);
+    check_joint (rand,
+        RECIPE (JOINT, it.joint.method = GUIDED_JOINT_MGIF,
+            it.joint.lambda1 = PICK (0.01, 0.04),
+            it.joint.lambda2 = PICK (0.04, 1)),
+        ANY_FULL_SIZE, 48);
 }
 
 TEST (joint_gaif)
 {
   ROUNDS (80)
-    check_joint (rand, RECIPE (JOINT, it.joint.method = GUIDED_JOINT_GAIF, it.joint.norm = ANY (0, 1), it.joint.epsilon = PICK (0.04, 20)), ANY_GREY, 0);
+    check_joint (rand,
+        RECIPE (JOINT, it.joint.method = GUIDED_JOINT_GAIF,
+            it.joint.norm = ANY (0, 1), it.joint.epsilon = PICK (0.04, 20)),
+        ANY_GREY, 0);
 }
 
 TEST (a_picture_guiding_itself_is_the_plain_filter)
@@ -87,8 +111,14 @@ TEST (a_picture_guiding_itself_is_the_plain_filter)
     g_autoptr (Frame) input = any_frame (rand, 70);
     GuidedGuide mode = ANY (0, 2);
     double detail = PICK (0, 2);
-    g_autoptr (Frame) plain = recipe_run ((Recipe[]){ RECIPE (FILTER, it.filter.guide = mode, it.filter.detail = detail) }, NULL, input, NULL);
-    g_autoptr (Frame) joint = run_anyhow (rand, (Recipe[]){ RECIPE (JOINT, it.joint.guide = mode, it.joint.detail = detail) }, input, input);
+    g_autoptr (Frame) plain =
+        recipe_run ((Recipe[]){ RECIPE (FILTER, it.filter.guide = mode,
+                        it.filter.detail = detail) },
+            NULL, input, NULL);
+    g_autoptr (Frame) joint = run_anyhow (rand,
+        (Recipe[]){
+            RECIPE (JOINT, it.joint.guide = mode, it.joint.detail = detail) },
+        input, input);
 
     for (int channel = 0; channel < input->n_channels; channel++)
       assert_within_a_level (joint, channel, frame_get (plain, channel));
@@ -113,16 +143,21 @@ TEST (the_smaller_picture_is_enlarged)
     output = run_anyhow (rand, (Recipe[]){ RECIPE (JOINT) }, input, guide);
 
     for (int k = 0; k < 2; k++)
-      enlarged[k] = ref_enlarge (frame_get (k ? guide : input, 0), width, height, (double) width / sizes[k][0], (double) height / sizes[k][1]);
-    assert_psnr (output, 0, ref_guided (enlarged[0], ONE_GUIDE (enlarged[1]), SQUARE (8), 0.01), 50);
+      enlarged[k] = ref_enlarge (frame_get (k ? guide : input, 0), width,
+          height, (double) width / sizes[k][0], (double) height / sizes[k][1]);
+    assert_psnr (output, 0,
+        ref_guided (enlarged[0], ONE_GUIDE (enlarged[1]), SQUARE (8), 0.01),
+        50);
   }
 }
 
 /* The guide is a blurred copy, so it must be read as the same colours. */
 TEST (the_guide_may_be_in_another_colour_space)
 {
-  static const GuidedFormat formats[] = { GUIDED_FORMAT_RGB, GUIDED_FORMAT_Y444, GUIDED_FORMAT_Y444_16LE, GUIDED_FORMAT_GBR_10LE };
-  Recipe recipe = RECIPE (JOINT, it.joint.method = GUIDED_JOINT_GAIF, it.joint.epsilon = 1000);
+  static const GuidedFormat formats[] = { GUIDED_FORMAT_RGB, GUIDED_FORMAT_Y444,
+    GUIDED_FORMAT_Y444_16LE, GUIDED_FORMAT_GBR_10LE };
+  Recipe recipe = RECIPE (
+      JOINT, it.joint.method = GUIDED_JOINT_GAIF, it.joint.epsilon = 1000);
   Colours sharp = scene_town (96, 64, 1, 0).clear, blurred;
 
   for (int c = 0; c < 3; c++)
@@ -143,7 +178,8 @@ TEST (the_guide_may_be_in_another_colour_space)
 static void
 check_fusion (GRand *rand, GuidedFusionMethod method)
 {
-  GuidedFormat format = (GuidedFormat) PICK (GUIDED_FORMAT_GRAY8, GUIDED_FORMAT_GRAY16_LE, GUIDED_FORMAT_BGRx, GUIDED_FORMAT_GBR_10LE);
+  GuidedFormat format = (GuidedFormat) PICK (GUIDED_FORMAT_GRAY8,
+      GUIDED_FORMAT_GRAY16_LE, GUIDED_FORMAT_BGRx, GUIDED_FORMAT_GBR_10LE);
   int width = ANY (1, 90), height = ANY (1, 90);
   g_autoptr (Frame) first = any_frame_of (rand, format, width, height);
   g_autoptr (Frame) second = any_frame_of (rand, format, width, height);
@@ -152,20 +188,26 @@ check_fusion (GRand *rand, GuidedFusionMethod method)
   const GuidedFusionParams *params = &recipe.fusion;
 
   /* Noise settles ties in saliency, which rounding would otherwise decide. */
-  frame_set_rgb (first, scene_colours_with_noise (frame_get_rgb (first), 0.02, 1));
+  frame_set_rgb (
+      first, scene_colours_with_noise (frame_get_rgb (first), 0.02, 1));
   if (ANY (0, 1))
-    recipe.fusion = (GuidedFusionParams){ sizeof *params, method, 6, 3, 2.0, 20, 0.1, 4, 1e-4, 5, 0.1, 0.02, 9, 3, 5.0, 2, 0.5, 0.05 };
+    recipe.fusion = (GuidedFusionParams){ sizeof *params, method, 6, 3, 2.0, 20,
+      0.1, 4, 1e-4, 5, 0.1, 0.02, 9, 3, 5.0, 2, 0.5, 0.05 };
   output = run_anyhow (rand, &recipe, first, second);
 
   for (int channel = 0; channel < first->n_channels; channel++) {
-    Sheet a = frame_get (first, channel), b = frame_get (second, channel), luma_a = luma_like (first, 0), luma_b = luma_like (second, 0);
+    Sheet a = frame_get (first, channel), b = frame_get (second, channel),
+          luma_a = luma_like (first, 0), luma_b = luma_like (second, 0);
 
     if (method == GUIDED_FUSION_GFF)
       assert_psnr (output, channel, ref_gff (a, b, luma_a, luma_b, params), 48);
     else if (method == GUIDED_FUSION_FLASH)
       assert_psnr (output, channel, ref_flash (a, b, params), 48);
     else
-      assert_psnr (output, channel, ref_mgif (a, (Guides){ 2, { luma_a, luma_b } }, SQUARE (params->radius), params->lambda1, params->lambda2), 48);
+      assert_psnr (output, channel,
+          ref_mgif (a, (Guides){ 2, { luma_a, luma_b } },
+              SQUARE (params->radius), params->lambda1, params->lambda2),
+          48);
   }
 }
 
@@ -193,23 +235,29 @@ blurred_on_one_side (Colours sharp, gboolean on_left)
   for (int c = 0; c < 3; c++) {
     Sheet in = sharp.c[c], blurred = ref_gaussian (in, 3, 3, SQUARE (9));
 
-    sharp.c[c] = EACH (in, (i % in.width < in.width / 2) == on_left ? blurred.v[i] : in.v[i]);
+    sharp.c[c] = EACH (
+        in, (i % in.width < in.width / 2) == on_left ? blurred.v[i] : in.v[i]);
   }
   return sharp;
 }
 
 TEST (two_focus_distances_fuse_to_a_sharp_picture)
 {
-  static const GuidedFormat formats[] = { GUIDED_FORMAT_RGB, GUIDED_FORMAT_I420, GUIDED_FORMAT_GRAY8 };
+  static const GuidedFormat formats[] = { GUIDED_FORMAT_RGB, GUIDED_FORMAT_I420,
+    GUIDED_FORMAT_GRAY8 };
   Colours scene = scene_town (320, 240, 3, 0).clear;
 
   for (guint k = 0; k < G_N_ELEMENTS (formats); k++) {
     g_autoptr (Frame) sharp = frame_from_rgb (formats[k], scene);
-    g_autoptr (Frame) near = frame_from_rgb (formats[k], blurred_on_one_side (scene, TRUE));
-    g_autoptr (Frame) far = frame_from_rgb (formats[k], blurred_on_one_side (scene, FALSE));
-    g_autoptr (Frame) fused = recipe_run ((Recipe[]){ RECIPE (FUSION) }, NULL, near, far);
+    g_autoptr (Frame) near =
+        frame_from_rgb (formats[k], blurred_on_one_side (scene, TRUE));
+    g_autoptr (Frame) far =
+        frame_from_rgb (formats[k], blurred_on_one_side (scene, FALSE));
+    g_autoptr (Frame) fused =
+        recipe_run ((Recipe[]){ RECIPE (FUSION) }, NULL, near, far);
     Colours truth = frame_get_rgb (sharp);
-    double best = MAX (colours_psnr (frame_get_rgb (near), truth), colours_psnr (frame_get_rgb (far), truth));
+    double best = MAX (colours_psnr (frame_get_rgb (near), truth),
+        colours_psnr (frame_get_rgb (far), truth));
     double result = colours_psnr (frame_get_rgb (fused), truth);
 
     g_test_message ("fused %.1f dB, better input %.1f dB", result, best);
@@ -225,9 +273,12 @@ TEST (flash_fusion_agrees_between_yuv_and_rgb)
     ambient.c[c] = EACH (flash.c[c], 0.05 + flash.c[c].v[i] * (0.6 - 0.1 * c));
   for (int k = 0; k < 2; k++) {
     GuidedFormat format = k ? GUIDED_FORMAT_Y444 : GUIDED_FORMAT_RGB;
-    g_autoptr (Frame) first = frame_from_rgb (format, scene_colours_with_noise (ambient, 0.03, 1));
+    g_autoptr (Frame) first =
+        frame_from_rgb (format, scene_colours_with_noise (ambient, 0.03, 1));
     g_autoptr (Frame) second = frame_from_rgb (format, flash);
-    g_autoptr (Frame) fused = recipe_run ((Recipe[]){ RECIPE (FUSION, it.fusion.method = GUIDED_FUSION_FLASH) }, NULL, first, second);
+    g_autoptr (Frame) fused = recipe_run (
+        (Recipe[]){ RECIPE (FUSION, it.fusion.method = GUIDED_FUSION_FLASH) },
+        NULL, first, second);
 
     results[k] = frame_get_rgb (fused);
   }
@@ -237,16 +288,22 @@ TEST (flash_fusion_agrees_between_yuv_and_rgb)
 TEST (a_grey_view_leaves_the_colours)
 {
   Colours visible = scene_town (160, 120, 3, 0).clear;
-  g_autoptr (Frame) infrared = frame_from_rgb (GUIDED_FORMAT_GRAY8, scene_town (160, 120, 4, 0).clear);
+  g_autoptr (Frame) infrared =
+      frame_from_rgb (GUIDED_FORMAT_GRAY8, scene_town (160, 120, 4, 0).clear);
   g_autoptr (Frame) yuv = frame_from_rgb (GUIDED_FORMAT_I420, visible);
   g_autoptr (Frame) rgb = frame_from_rgb (GUIDED_FORMAT_RGB, visible);
-  g_autoptr (Frame) fused_yuv = recipe_run ((Recipe[]){ RECIPE (FUSION) }, NULL, yuv, infrared);
-  g_autoptr (Frame) fused_rgb = recipe_run ((Recipe[]){ RECIPE (FUSION) }, NULL, rgb, infrared);
+  g_autoptr (Frame) fused_yuv =
+      recipe_run ((Recipe[]){ RECIPE (FUSION) }, NULL, yuv, infrared);
+  g_autoptr (Frame) fused_rgb =
+      recipe_run ((Recipe[]){ RECIPE (FUSION) }, NULL, rgb, infrared);
 
-  g_assert_cmpfloat (sheet_psnr (frame_get (fused_yuv, 0), frame_get (yuv, 0)), <, 25);
+  g_assert_cmpfloat (
+      sheet_psnr (frame_get (fused_yuv, 0), frame_get (yuv, 0)), <, 25);
   assert_psnr (fused_yuv, 1, frame_get (yuv, 1), 99);
   assert_psnr (fused_yuv, 2, frame_get (yuv, 2), 99);
-  g_assert_cmpfloat (colours_psnr (frame_get_rgb (fused_yuv), frame_get_rgb (fused_rgb)), >, 30);
+  g_assert_cmpfloat (
+      colours_psnr (frame_get_rgb (fused_yuv), frame_get_rgb (fused_rgb)), >,
+      30);
 }
 
 /* A disc whose outline the small, noisy map has lost. */
@@ -258,10 +315,16 @@ TEST (upsampling_finds_the_guides_edges)
   g_autoptr (Frame) output = NULL;
 
   EACH_PIXEL (truth, x, y)
-    AT (truth, x, y) = (x - 120) * (x - 120) + (y - 90) * (y - 90) < 3600 ? 0.8 : 0.2;
+    AT (truth, x, y) =
+        (x - 120) * (x - 120) + (y - 90) * (y - 90) < 3600 ? 0.8 : 0.2;
   small = scene_with_noise (ref_block_means (truth, 8, 8), 0.03, 1);
   frame_set (input, 0, small);
-  frame_set_rgb (guide, scene_colours_with_noise ((Colours){ { truth, scene_flat (256, 192, 0.5), EACH (truth, 1 - truth.v[i]) } }, 0.01, 1));
-  output = run_anyhow (rand, (Recipe[]){ RECIPE (JOINT, it.joint.epsilon = 1e-4) }, input, guide);
-  g_assert_cmpfloat (sheet_mean_error (frame_get (output, 0), truth), <, 0.7 * sheet_mean_error (ref_enlarge (small, 256, 192, 8, 8), truth));
+  frame_set_rgb (guide,
+      scene_colours_with_noise ((Colours){ { truth, scene_flat (256, 192, 0.5),
+                                    EACH (truth, 1 - truth.v[i]) } },
+          0.01, 1));
+  output = run_anyhow (rand,
+      (Recipe[]){ RECIPE (JOINT, it.joint.epsilon = 1e-4) }, input, guide);
+  g_assert_cmpfloat (sheet_mean_error (frame_get (output, 0), truth), <,
+      0.7 * sheet_mean_error (ref_enlarge (small, 256, 192, 8, 8), truth));
 }

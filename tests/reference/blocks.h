@@ -21,8 +21,10 @@ Sheet ref_variance (Sheet in, Radii r);
 Sheet ref_minimum (Sheet in, Radii r);
 Sheet ref_median (Sheet in, Radii r);
 Sheet ref_gaussian (Sheet in, double sigma_x, double sigma_y, Radii r);
-Sheet ref_bilateral (Sheet in, Sheet guide, double sigma_spatial, double sigma_range);
+Sheet ref_bilateral (
+    Sheet in, Sheet guide, double sigma_spatial, double sigma_range);
 
 /* Bilinear, each input sample spanning scale_x by scale_y output samples. */
-Sheet ref_enlarge (Sheet in, int width, int height, double scale_x, double scale_y);
+Sheet ref_enlarge (
+    Sheet in, int width, int height, double scale_x, double scale_y);
 Sheet ref_block_means (Sheet in, int block_x, int block_y);

@@ -18,14 +18,17 @@ typedef struct {
 Sheet ref_guided (Sheet p, Guides guides, Radii r, double epsilon);
 Sheet ref_wgif (Sheet p, Sheet guide, Radii r, double epsilon);
 Sheet ref_gdgif (Sheet p, Sheet guide, Radii r, double epsilon);
-Sheet ref_mgif (Sheet p, Guides guides, Radii r, double lambda1, double lambda2);
+Sheet ref_mgif (
+    Sheet p, Guides guides, Radii r, double lambda1, double lambda2);
 
 /* `step` is how many pixels a sample spans, which scales the median stack. */
-Sheet ref_gaif (Sheet in, Sheet smooth, Radii r, double epsilon, GuidedNorm norm, GuidedGaifWeighting weighting, Radii step);
+Sheet ref_gaif (Sheet in, Sheet smooth, Radii r, double epsilon,
+    GuidedNorm norm, GuidedGaifWeighting weighting, Radii step);
 Sheet ref_agf (Sheet in, const GuidedAgfParams *params);
 
 /* One channel of the fusion of two views with these lumas. */
-Sheet ref_gff (Sheet first, Sheet second, Sheet first_luma, Sheet second_luma, const GuidedFusionParams *params);
+Sheet ref_gff (Sheet first, Sheet second, Sheet first_luma, Sheet second_luma,
+    const GuidedFusionParams *params);
 Sheet ref_flash (Sheet ambient, Sheet flash, const GuidedFusionParams *params);
 
 Colours ref_dark_channel (Colours hazy, gboolean weighted);

@@ -28,7 +28,7 @@ test_element_reference_is_current() {
 test_library_needs_no_gstreamer() {
   readelf -d "$build/lib/libguided-1.0.so" >needs
   grep -q liborc needs
-  fails_with '' grep libgst needs
+  [[ $(<needs) != *libgst* ]]
 }
 
 test_headers_compile_as_cxx_and_c99() {

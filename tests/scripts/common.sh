@@ -26,7 +26,7 @@ run_cases() {
     status=$?
     set -e
     if ((status)); then
-      tail -n 40 "$scratch/log" | sed 's/^/# /'
+      tail -n 40 "$scratch/log" >&2
       printf 'not '
     fi
     echo "ok $((++number)) ${name#test_}"

@@ -40,7 +40,7 @@ test_linked_statically_as_a_subproject() {
   meson setup build embedder -Ddefault_library=static --force-fallback-for=gst-guided
   meson compile -C build
   readelf -d build/static-plugin >needs
-  fails_with '' grep guided needs
+  [[ $(<needs) != *guided* ]]
   build/static-plugin
   build/denoise
 }

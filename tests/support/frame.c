@@ -15,15 +15,20 @@ frame_new (GuidedFormat id, int width, int height, GRand *rand)
   const Format *format = gd_format (id);
   Frame *frame = g_new0 (Frame, 1);
 
-  *frame = (Frame){ { id, width, height }, (1 << format->bits) - 1, format->family == FAMILY_GREY ? 1 : 3, format->family == FAMILY_YUV };
+  *frame = (Frame){ { id, width, height }, (1 << format->bits) - 1,
+    format->family == FAMILY_GREY ? 1 : 3, format->family == FAMILY_YUV };
   for (int plane = 0; plane < gd_format_n_planes (format); plane++) {
-    gssize bytes = (gssize) gd_format_row_bytes (format, plane, width), rows = gd_format_plane_rows (format, plane, height);
-    gssize stride = bytes + (rand ? g_rand_int_range (rand, 0, 40) : 0), offset = rand ? g_rand_int_range (rand, 0, 9) : 0;
+    gssize bytes = (gssize) gd_format_row_bytes (format, plane, width),
+           rows = gd_format_plane_rows (format, plane, height);
+    gssize stride = bytes + (rand ? g_rand_int_range (rand, 0, 40) : 0),
+           offset = rand ? g_rand_int_range (rand, 0, 9) : 0;
     gboolean upside_down = rand && g_rand_int_range (rand, 0, 5) == 0;
 
     frame->size[plane] = offset + (rows - 1) * stride + bytes;
-    frame->memory[plane] = memset (g_malloc (frame->size[plane]), PATTERN, frame->size[plane]);
-    frame->image.data[plane] = frame->memory[plane] + offset + (upside_down ? (rows - 1) * stride : 0);
+    frame->memory[plane] =
+        memset (g_malloc (frame->size[plane]), PATTERN, frame->size[plane]);
+    frame->image.data[plane] =
+        frame->memory[plane] + offset + (upside_down ? (rows - 1) * stride : 0);
     frame->image.stride[plane] = upside_down ? -stride : stride;
     frame->has_extra |= gd_format_plane_has (format, plane, EXTRA_CHANNEL);
   }
@@ -33,7 +38,8 @@ frame_new (GuidedFormat id, int width, int height, GRand *rand)
 Frame *
 frame_new_like (const Frame *frame, GRand *rand)
 {
-  Frame *like = frame_new (frame->image.format, frame->image.width, frame->image.height, rand);
+  Frame *like = frame_new (
+      frame->image.format, frame->image.width, frame->image.height, rand);
 
   like->image.matrix = frame->image.matrix;
   like->image.range = frame->image.range;
@@ -77,9 +83,11 @@ place_of (const Frame *frame, int channel)
   slots = format->planes[plane];
   slot = strchr (slots, '0' + channel);
   frame_steps (frame, channel, &step_x, &step_y);
-  return (Place){ (guint8 *) frame->image.data[plane] + (slot - slots) * bytes, frame->image.stride[plane],
+  return (Place){ (guint8 *) frame->image.data[plane] + (slot - slots) * bytes,
+    frame->image.stride[plane],
     (gssize) (strchr (slot + 1, *slot) ? 2 : strlen (slots)) * bytes,
-    (frame->image.width + step_x - 1) / step_x, (frame->image.height + step_y - 1) / step_y, bytes, format->shift };
+    (frame->image.width + step_x - 1) / step_x,
+    (frame->image.height + step_y - 1) / step_y, bytes, format->shift };
 }
 
 Sheet
@@ -91,7 +99,10 @@ frame_get (const Frame *frame, int channel)
   EACH_PIXEL (sheet, x, y) {
     const guint8 *sample = place.first + y * place.stride + x * place.apart;
 
-    AT (sheet, x, y) = (double) ((place.bytes == 2 ? sample[0] | sample[1] << 8 : sample[0]) >> place.shift) / frame->max;
+    AT (sheet, x, y) =
+        (double) ((place.bytes == 2 ? sample[0] | sample[1] << 8 : sample[0]) >>
+            place.shift) /
+        frame->max;
   }
   return sheet;
 }
@@ -103,7 +114,8 @@ frame_set (Frame *frame, int channel, Sheet sheet)
 
   EACH_PIXEL (place, x, y) {
     guint8 *sample = place.first + y * place.stride + x * place.apart;
-    long level = lround (CLAMP (AT (sheet, x, y), 0, 1) * frame->max) << place.shift;
+    long level = lround (CLAMP (AT (sheet, x, y), 0, 1) * frame->max)
+        << place.shift;
 
     sample[0] = (guint8) level;
     if (place.bytes == 2)
@@ -112,7 +124,7 @@ frame_set (Frame *frame, int channel, Sheet sheet)
 }
 
 typedef struct {
-  double red, green, blue;     /* shares of luma */
+  double red, green, blue;                  /* shares of luma */
   double black, span, neutral, chroma_span; /* shares of the highest level */
 } Coding;
 
@@ -120,11 +132,14 @@ static Coding
 coding_of (const Frame *frame)
 {
   gboolean hd = frame->is_yuv && frame->image.matrix == GUIDED_MATRIX_BT709;
-  gboolean limited = frame->image.range == GUIDED_RANGE_DEFAULT ? frame->is_yuv : frame->image.range == GUIDED_RANGE_LIMITED;
+  gboolean limited = frame->image.range == GUIDED_RANGE_DEFAULT
+      ? frame->is_yuv
+      : frame->image.range == GUIDED_RANGE_LIMITED;
   double unit = (frame->max + 1) / 256.0 / frame->max;
 
-  return (Coding){ hd ? 0.2126 : 0.299, hd ? 0.7152 : 0.587, hd ? 0.0722 : 0.114,
-    limited ? 16 * unit : 0, limited ? 219 * unit : 1, 128 * unit, limited ? 224 * unit : 1 };
+  return (Coding){ hd ? 0.2126 : 0.299, hd ? 0.7152 : 0.587,
+    hd ? 0.0722 : 0.114, limited ? 16 * unit : 0, limited ? 219 * unit : 1,
+    128 * unit, limited ? 224 * unit : 1 };
 }
 
 static void
@@ -137,7 +152,9 @@ set_chroma (Frame *frame, int channel, Sheet full)
   frame_steps (frame, channel, &step_x, &step_y);
   EACH_PIXEL (small, x, y)
     for (int i = 0; i < step_x * step_y; i++)
-      AT (small, x, y) += sheet_near (full, x * step_x + i % step_x, y * step_y + i / step_x) / (step_x * step_y);
+      AT (small, x, y) +=
+          sheet_near (full, x * step_x + i % step_x, y * step_y + i / step_x) /
+          (step_x * step_y);
   frame_set (frame, channel, small);
 }
 
@@ -146,17 +163,25 @@ frame_set_rgb (Frame *frame, Colours rgb)
 {
   Coding k = coding_of (frame);
   const Sheet *c = rgb.c;
-  Sheet luma = EACH (c[0], k.red * c[0].v[i] + k.green * c[1].v[i] + k.blue * c[2].v[i]);
+  Sheet luma =
+      EACH (c[0], k.red * c[0].v[i] + k.green * c[1].v[i] + k.blue * c[2].v[i]);
 
   if (frame->n_channels == 3 && !frame->is_yuv) {
     for (int channel = 0; channel < 3; channel++)
-      frame_set (frame, channel, EACH (luma, k.black + k.span * c[channel].v[i]));
+      frame_set (
+          frame, channel, EACH (luma, k.black + k.span * c[channel].v[i]));
     return;
   }
   frame_set (frame, 0, EACH (luma, k.black + k.span * luma.v[i]));
   if (frame->is_yuv) {
-    set_chroma (frame, 1, EACH (luma, k.neutral + k.chroma_span * (c[2].v[i] - luma.v[i]) / (2 - 2 * k.blue)));
-    set_chroma (frame, 2, EACH (luma, k.neutral + k.chroma_span * (c[0].v[i] - luma.v[i]) / (2 - 2 * k.red)));
+    set_chroma (frame, 1,
+        EACH (luma,
+            k.neutral +
+                k.chroma_span * (c[2].v[i] - luma.v[i]) / (2 - 2 * k.blue)));
+    set_chroma (frame, 2,
+        EACH (luma,
+            k.neutral +
+                k.chroma_span * (c[0].v[i] - luma.v[i]) / (2 - 2 * k.red)));
   }
 }
 
@@ -180,8 +205,10 @@ frame_get_rgb (const Frame *frame)
   v = frame_get (frame, 2);
   frame_steps (frame, 1, &step_x, &step_y);
   EACH_PIXEL (rgb.c[0], x, y) {
-    double blue = (AT (u, x / step_x, y / step_y) - k.neutral) / k.chroma_span * (2 - 2 * k.blue);
-    double red = (AT (v, x / step_x, y / step_y) - k.neutral) / k.chroma_span * (2 - 2 * k.red);
+    double blue = (AT (u, x / step_x, y / step_y) - k.neutral) / k.chroma_span *
+        (2 - 2 * k.blue);
+    double red = (AT (v, x / step_x, y / step_y) - k.neutral) / k.chroma_span *
+        (2 - 2 * k.red);
     double added[] = { red, -(k.red * red + k.blue * blue) / k.green, blue };
 
     for (int c = 0; c < 3; c++)
@@ -214,8 +241,10 @@ frame_assert_padding_intact (const Frame *frame)
   const Format *format = gd_format (frame->image.format);
 
   for (int plane = 0; plane < gd_format_n_planes (format); plane++) {
-    gsize bytes = gd_format_row_bytes (format, plane, frame->image.width), pitch = ABS (frame->image.stride[plane]);
-    gsize offset = (frame->size[plane] - bytes) - (gd_format_plane_rows (format, plane, frame->image.height) - 1) * pitch;
+    gsize bytes = gd_format_row_bytes (format, plane, frame->image.width),
+          pitch = ABS (frame->image.stride[plane]);
+    gsize offset = (frame->size[plane] - bytes) -
+        (gd_format_plane_rows (format, plane, frame->image.height) - 1) * pitch;
 
     for (gsize i = 0; i < frame->size[plane]; i++)
       if (i < offset || (i - offset) % pitch >= bytes)

@@ -12,7 +12,7 @@
 
 typedef struct {
   GuidedImage image;
-  int max, n_channels; /* without alpha */
+  int max, n_channels;        /* without alpha */
   gboolean is_yuv, has_extra; /* alpha or padding, as channel 3 */
   guint8 *memory[4];
   gsize size[4];
@@ -20,7 +20,7 @@ typedef struct {
 
 /* With `rand`, planes get odd offsets, padding and perhaps negative strides.
  * All bytes start as a pattern. Each plane is an allocation of its own. */
-Frame *frame_new (GuidedFormat format, int width, int height, GRand *rand);
+Frame *frame_new (GuidedFormat id, int width, int height, GRand *rand);
 Frame *frame_new_like (const Frame *frame, GRand *rand);
 void frame_free (Frame *frame);
 
@@ -29,7 +29,8 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Frame, frame_free)
 /* How many pixels one sample of a channel spans. */
 void frame_steps (const Frame *frame, int channel, int *step_x, int *step_y);
 
-/* A channel at its own size, from 0 to 1. `set` takes the top left of a sheet. */
+/* A channel at its own size, from 0 to 1. `set` takes the top left of a sheet.
+ */
 Sheet frame_get (const Frame *frame, int channel);
 void frame_set (Frame *frame, int channel, Sheet sheet);
 

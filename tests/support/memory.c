@@ -11,7 +11,8 @@ static int n_allocations;
 #if defined(__GLIBC__) && !defined(SANITIZED)
 #define CAN_WATCH TRUE
 
-/* NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name) */
+/* NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
+ */
 void *__libc_malloc (size_t size);
 void *__libc_calloc (size_t count, size_t size);
 void *__libc_realloc (void *memory, size_t size);
@@ -36,7 +37,8 @@ realloc (void *memory, size_t size)
   g_atomic_int_inc (&n_allocations);
   return __libc_realloc (memory, size);
 }
-/* NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name) */
+/* NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
+ */
 
 gsize
 memory_in_use (void)
@@ -78,6 +80,8 @@ memory_cap (gsize headroom)
 
   g_assert_true (g_file_get_contents ("/proc/self/statm", &pages, NULL, NULL));
   g_assert_cmpint (getrlimit (RLIMIT_AS, &limit), ==, 0);
-  limit.rlim_cur = headroom ? g_ascii_strtoull (pages, NULL, 10) * sysconf (_SC_PAGESIZE) + headroom : limit.rlim_max;
+  limit.rlim_cur = headroom
+      ? g_ascii_strtoull (pages, NULL, 10) * sysconf (_SC_PAGESIZE) + headroom
+      : limit.rlim_max;
   g_assert_cmpint (setrlimit (RLIMIT_AS, &limit), ==, 0);
 }

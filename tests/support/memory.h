@@ -6,8 +6,8 @@
 
 #include <glib.h>
 
-/* Sanitizers and emulators replace the allocator or the address space. Skips the
- * test and returns TRUE under those. */
+/* Sanitizers and emulators replace the allocator or the address space. Skips
+ * the test and returns TRUE under those. */
 gboolean memory_tests_skipped (void);
 
 /* Calls of malloc() and its kin so far, by any thread or library. */

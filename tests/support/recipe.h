@@ -30,11 +30,11 @@ typedef struct {
 Recipe recipe_new (Kind kind);
 
 /* A recipe of this kind, after statements that change `it`. */
-#define RECIPE(kind, ...) \
-  ({ \
-    Recipe it = recipe_new (KIND_##kind); \
-    __VA_ARGS__; \
-    it; \
+#define RECIPE(kind, ...)                                                      \
+  ({                                                                           \
+    Recipe it = recipe_new (KIND_##kind);                                      \
+    __VA_ARGS__;                                                               \
+    it;                                                                        \
   })
 
 /* Any valid parameters, with radii and sigmas up to `largest`. */
@@ -46,11 +46,14 @@ recipe_has_guide (const Recipe *recipe)
   return recipe->kind == KIND_JOINT || recipe->kind == KIND_FUSION;
 }
 
-gboolean recipe_try (const Recipe *recipe, GuidedContext *context, const GuidedImage *input, const GuidedImage *guide, const GuidedImage *output, GError **error);
+gboolean recipe_try (const Recipe *recipe, GuidedContext *context,
+    const GuidedImage *input, const GuidedImage *guide,
+    const GuidedImage *output, GError **error);
 
 /* Returns a new frame, and fails the test on an error. With no context it uses
  * a fresh one. */
-Frame *recipe_run (const Recipe *recipe, GuidedContext *context, const Frame *input, const Frame *guide);
+Frame *recipe_run (const Recipe *recipe, GuidedContext *context,
+    const Frame *input, const Frame *guide);
 
 /* A context that uses several threads and strips even on a small frame. */
 GuidedContext *context_splitting (GuidedBackend backend, int n_threads);

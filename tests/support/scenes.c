@@ -10,15 +10,20 @@ scene_patches (int width, int height, GRand *rand)
   Sheet sheet = sheet_new (width, height);
 
   for (int patch = 0; patch < 12; patch++) {
-    int left = patch ? g_rand_int_range (rand, 0, width) : 0, top = patch ? g_rand_int_range (rand, 0, height) : 0;
-    int right = patch ? left + g_rand_int_range (rand, 1, width / 2 + 2) : width;
-    int bottom = patch ? top + g_rand_int_range (rand, 1, height / 2 + 2) : height;
-    double level = g_rand_double_range (rand, -0.1, 1.1), slope = patch % 3 ? 0 : g_rand_double_range (rand, -0.3, 0.3);
+    int left = patch ? g_rand_int_range (rand, 0, width) : 0,
+        top = patch ? g_rand_int_range (rand, 0, height) : 0;
+    int right =
+        patch ? left + g_rand_int_range (rand, 1, width / 2 + 2) : width;
+    int bottom =
+        patch ? top + g_rand_int_range (rand, 1, height / 2 + 2) : height;
+    double level = g_rand_double_range (rand, -0.1, 1.1),
+           slope = patch % 3 ? 0 : g_rand_double_range (rand, -0.3, 0.3);
     double noise = patch % 2 ? 0 : pow (g_rand_double (rand), 2) * 0.2;
 
     for (int y = top; y < MIN (bottom, height); y++)
       for (int x = left; x < MIN (right, width); x++) {
-        double value = level + slope * (x - left) / width + noise * g_rand_double_range (rand, -1, 1);
+        double value = level + slope * (x - left) / width +
+            noise * g_rand_double_range (rand, -1, 1);
 
         AT (sheet, x, y) = CLAMP (value, 0, 1);
       }
@@ -39,8 +44,14 @@ scene_with_noise (Sheet sheet, double deviation, guint32 seed)
 {
   g_autoptr (GRand) rand = g_rand_new_with_seed (seed);
 
-  /* Three uniform numbers add up to nearly a Gaussian with a deviation of 0.5. */
-  return EACH (sheet, sheet.v[i] + 2 * deviation * ((g_rand_int (rand) / 0x1p32 + g_rand_int (rand) / 0x1p32 + g_rand_int (rand) / 0x1p32) - 1.5));
+  /* Three uniform numbers add up to nearly a Gaussian with a deviation of 0.5.
+   */
+  return EACH (sheet,
+      sheet.v[i] +
+          2 * deviation *
+              ((g_rand_int (rand) / 0x1p32 + g_rand_int (rand) / 0x1p32 +
+                   g_rand_int (rand) / 0x1p32) -
+                  1.5));
 }
 
 Colours
@@ -55,7 +66,8 @@ scene_colours_with_noise (Colours colours, double deviation, guint32 seed)
 static double
 chance (guint32 seed, int a, int b)
 {
-  guint32 hash = seed * 0x9e3779b1U ^ (guint32) a * 0x85ebca6bU ^ (guint32) b * 0xc2b2ae35U;
+  guint32 hash = seed * 0x9e3779b1U ^ (guint32) a * 0x85ebca6bU ^
+      (guint32) b * 0xc2b2ae35U;
 
   hash = (hash ^ hash >> 15) * 0x2c1b3c6dU;
   hash = (hash ^ hash >> 12) * 0x297a2d39U;
@@ -69,17 +81,23 @@ static double
 town_at (double u, double v, guint32 seed, double rgb[3])
 {
   for (int street = 0; street < N_STREETS; street++) {
-    double frontage = 0.14 - 0.018 * street, along = u / frontage + 100.37 * (street + 1);
+    double frontage = 0.14 - 0.018 * street,
+           along = u / frontage + 100.37 * (street + 1);
     int house = (int) along;
     double roof = 0.86 - 0.115 * street - 0.06 * chance (seed, street, house);
     double across = (along - house) * 4, down = (v - roof) / frontage * 2.5;
-    gboolean window = across - floor (across) > 0.5 && down - floor (down) > 0.5;
-    double shade = window ? 0.1 * chance (seed, (int) across + 7 * house, (int) down) : 0.85 + 0.15 * sin (40 * along);
+    gboolean window =
+        across - floor (across) > 0.5 && down - floor (down) > 0.5;
+    double shade = window
+        ? 0.1 * chance (seed, (int) across + 7 * house, (int) down)
+        : 0.85 + 0.15 * sin (40 * along);
 
     if (v < roof)
       continue;
     for (int c = 0; c < 3; c++)
-      rgb[c] = shade * (0.25 + 0.35 * chance (seed + 9, street, house) + 0.25 * chance (seed + c + 1, street, house));
+      rgb[c] = shade *
+          (0.25 + 0.35 * chance (seed + 9, street, house) +
+              0.25 * chance (seed + c + 1, street, house));
     return 0.3 + 0.7 * street / (N_STREETS - 1);
   }
   rgb[0] = 0.55 + 0.4 * v;
@@ -91,12 +109,15 @@ town_at (double u, double v, guint32 seed, double rgb[3])
 Town
 scene_town (int width, int height, guint32 seed, double pan)
 {
-  Town town = { { { sheet_new (width, height), sheet_new (width, height), sheet_new (width, height) } }, sheet_new (width, height) };
+  Town town = { { { sheet_new (width, height), sheet_new (width, height),
+                    sheet_new (width, height) } },
+    sheet_new (width, height) };
 
   EACH_PIXEL (town.depth, x, y) {
     double rgb[3];
 
-    AT (town.depth, x, y) = town_at ((x + 0.5) / width + pan, (y + 0.5) / height, seed, rgb);
+    AT (town.depth, x, y) =
+        town_at ((x + 0.5) / width + pan, (y + 0.5) / height, seed, rgb);
     for (int c = 0; c < 3; c++)
       AT (town.clear.c[c], x, y) = rgb[c];
   }
@@ -110,19 +131,22 @@ scene_haze (Town town, double density, const double airlight[3])
   Colours hazy;
 
   for (int c = 0; c < 3; c++)
-    hazy.c[c] = EACH (t, town.clear.c[c].v[i] * t.v[i] + airlight[c] * (1 - t.v[i]));
+    hazy.c[c] =
+        EACH (t, town.clear.c[c].v[i] * t.v[i] + airlight[c] * (1 - t.v[i]));
   return hazy;
 }
 
 void
-scene_paint (Colours colours, double left, double top, double right, double bottom, double grey)
+scene_paint (Colours colours, double left, double top, double right,
+    double bottom, double grey)
 {
   Sheet size = colours.c[0];
 
   EACH_PIXEL (size, x, y) {
     double u = (x + 0.5) / size.width, v = (y + 0.5) / size.height;
 
-    for (int c = 0; c < 3 && u >= left && u < right && v >= top && v < bottom; c++)
+    for (int c = 0; c < 3 && u >= left && u < right && v >= top && v < bottom;
+         c++)
       AT (colours.c[c], x, y) = grey;
   }
 }

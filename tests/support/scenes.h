@@ -11,7 +11,8 @@ Sheet scene_patches (int width, int height, GRand *rand);
 
 Sheet scene_flat (int width, int height, double value);
 Sheet scene_with_noise (Sheet sheet, double deviation, guint32 seed);
-Colours scene_colours_with_noise (Colours colours, double deviation, guint32 seed);
+Colours scene_colours_with_noise (
+    Colours colours, double deviation, guint32 seed);
 
 /* Rows of buildings that recede to a sky over the top third. The picture is the
  * same at any size; `seed` picks the town, and `pan` shifts it by widths. */
@@ -26,4 +27,5 @@ Town scene_town (int width, int height, guint32 seed, double pan);
 Colours scene_haze (Town town, double density, const double airlight[3]);
 
 /* Fills a rectangle given in shares of the width and height. */
-void scene_paint (Colours colours, double left, double top, double right, double bottom, double grey);
+void scene_paint (Colours colours, double left, double top, double right,
+    double bottom, double grey);

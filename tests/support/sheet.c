@@ -9,7 +9,7 @@ static GSList *allocations;
 Sheet
 sheet_new (int width, int height)
 {
-  Sheet sheet = { width, height, g_new0 (double, (gsize) width * height) };
+  Sheet sheet = { width, height, g_new0 (double, (gsize) width *height) };
 
   allocations = g_slist_prepend (allocations, sheet.v);
   return sheet;
@@ -41,7 +41,8 @@ sheet_quantise (Sheet sheet, int max)
 double
 sheet_near (Sheet sheet, int x, int y)
 {
-  return AT (sheet, CLAMP (x, 0, sheet.width - 1), CLAMP (y, 0, sheet.height - 1));
+  return AT (
+      sheet, CLAMP (x, 0, sheet.width - 1), CLAMP (y, 0, sheet.height - 1));
 }
 
 double

@@ -15,17 +15,17 @@ typedef struct {
 #define AT(sheet, x, y) ((sheet).v[(gsize) (y) * (sheet).width + (x)])
 #define SIZE(sheet) ((sheet).width * (sheet).height)
 
-#define EACH_PIXEL(sheet, x, y) \
-  for (int y = 0; (y) < (sheet).height; (y)++) \
+#define EACH_PIXEL(sheet, x, y)                                                \
+  for (int y = 0; (y) < (sheet).height; (y)++)                                 \
     for (int x = 0; (x) < (sheet).width; (x)++)
 
 /* A new sheet the size of `like`, holding `formula` at each index i. */
-#define EACH(like, formula) \
-  ({ \
-    Sheet each = sheet_new ((like).width, (like).height); \
-    for (int i = 0; i < SIZE (each); i++) \
-      each.v[i] = (formula); \
-    each; \
+#define EACH(like, formula)                                                    \
+  ({                                                                           \
+    Sheet each = sheet_new ((like).width, (like).height);                      \
+    for (int i = 0; i < SIZE (each); i++)                                      \
+      each.v[i] = (formula);                                                   \
+    each;                                                                      \
   })
 
 typedef struct {
@@ -52,5 +52,6 @@ double sheet_mean_error (Sheet a, Sheet b);
 double sheet_psnr (Sheet a, Sheet b);
 double colours_psnr (Colours a, Colours b);
 
-Colours colours_crop (Colours colours, int left, int top, int width, int height);
+Colours colours_crop (
+    Colours colours, int left, int top, int width, int height);
 Sheet colours_luma (Colours colours);

@@ -30,14 +30,16 @@ number_from_environment (const char *name, guint fallback)
 int
 test_rounds (int usual)
 {
-  return MAX (1, usual * (int) number_from_environment ("TEST_EFFORT", 100) / 100);
+  return MAX (
+      1, usual * (int) number_from_environment ("TEST_EFFORT", 100) / 100);
 }
 
 static void
 run_test (gconstpointer data)
 {
   const Test *test = data;
-  g_autoptr (GRand) rand = g_rand_new_with_seed (g_str_hash (test->name) + number_from_environment ("TEST_SEED", 0));
+  g_autoptr (GRand) rand = g_rand_new_with_seed (
+      g_str_hash (test->name) + number_from_environment ("TEST_SEED", 0));
 
   test->func (rand);
   sheets_free ();

@@ -64,7 +64,8 @@ find_band (const Plane *dark, const AirlightRule *rule, guint64 *counts)
 }
 
 static void
-average_band (const Plane *dark, const Plane rgb[3], const AirlightRule *rule, Band band, double colour[3])
+average_band (const Plane *dark, const Plane rgb[3], const AirlightRule *rule,
+    Band band, double colour[3])
 {
   guint64 sums[3] = { 0 }, total = 0;
 
@@ -93,20 +94,25 @@ choose_airlight (Dehazing *dehazing, const double estimate[3])
   guint32 given = dehazing->params->airlight;
 
   for (int i = 0; i < 3; i++)
-    dehazing->airlight[i] = MAX (given ? (given >> (16 - 8 * i) & 0xff) / 255.0 : estimate[i], LEAST_AIRLIGHT);
+    dehazing->airlight[i] =
+        MAX (given ? (given >> (16 - 8 * i) & 0xff) / 255.0 : estimate[i],
+            LEAST_AIRLIGHT);
 }
 
 void
-gd_find_airlight (Dehazing *dehazing, const Plane *dark, const Plane rgb[3], const AirlightRule *rule)
+gd_find_airlight (Dehazing *dehazing, const Plane *dark, const Plane rgb[3],
+    const AirlightRule *rule)
 {
-  guint64 *counts = gd_frame_memory (dehazing->job->context, (dark->max + 1) * sizeof *counts);
+  guint64 *counts = gd_frame_memory (
+      dehazing->job->context, (dark->max + 1) * sizeof *counts);
   double colour[3] = { 1, 1, 1 }, grey;
 
   if (counts)
     average_band (dark, rgb, rule, find_band (dark, rule, counts), colour);
   grey = (colour[0] + colour[1] + colour[2]) / 3;
   for (int i = 0; i < 3; i++)
-    colour[i] = gd_smooth_over_time (dehazing, ESTIMATE_AIRLIGHT + i, colour[i] + rule->toward_grey * (grey - colour[i]));
+    colour[i] = gd_smooth_over_time (dehazing, ESTIMATE_AIRLIGHT + i,
+        colour[i] + rule->toward_grey * (grey - colour[i]));
   choose_airlight (dehazing, colour);
 }
 

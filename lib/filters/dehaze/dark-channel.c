@@ -42,17 +42,22 @@ survey (Graph *graph, int part, gconstpointer data)
 {
   const DarkChannel *self = data;
   const Picture *input = &self->dehazing->job->input;
-  Rows *dark = gd_window_minimum (gd_read_darkest (graph, input), gd_window (input->grid, SETTING (self->dehazing, patch_radius, PATCH_RADIUS), 1));
+  Rows *dark = gd_window_minimum (gd_read_darkest (graph, input),
+      gd_window (input->grid,
+          SETTING (self->dehazing, patch_radius, PATCH_RADIUS), 1));
   Rows *cells = gd_resample (dark, self->dark.grid, 0);
 
   gd_thumbnail_survey (self->dehazing, input, full_luma (graph, input));
-  gd_store (gd_samples (cells, (double) self->dark.max / dark->max, 0, self->dark.max), &self->dark);
+  gd_store (gd_samples (
+                cells, (double) self->dark.max / dark->max, 0, self->dark.max),
+      &self->dark);
 }
 
 static Regression
 guides (Graph *graph, const Dehazing *dehazing)
 {
-  return gd_refinement_guides (graph, &dehazing->thumbnail.luma, SETTING (dehazing, radius, RADIUS));
+  return gd_refinement_guides (
+      graph, &dehazing->thumbnail.luma, SETTING (dehazing, radius, RADIUS));
 }
 
 static void
@@ -83,28 +88,36 @@ gain (Graph *graph, gconstpointer data)
   Regression regression = guides (graph, dehazing);
   Rows *luma = full_luma (graph, input), *slope, *offset;
   LumaScale to_white = gd_luma_scale (input, luma);
-  double haze = dehazing->params->strength * haze_per_level (self), white = dehazing->thumbnail.luma.max;
+  double haze = dehazing->params->strength * haze_per_level (self),
+         white = dehazing->thumbnail.luma.max;
   Model model;
 
   gd_penalty_apply (&self->penalty, &regression);
   model = gd_fit_model (&regression, gd_load (graph, &self->dark), TOLERANCE);
   slope = gd_affine (model.slopes[0], -haze * white * to_white.scale, 0);
-  offset = gd_mix2 (model.slopes[0], -haze * white * to_white.offset, model.offset, -haze, 1);
+  offset = gd_mix2 (
+      model.slopes[0], -haze * white * to_white.offset, model.offset, -haze, 1);
 
-  return gd_reciprocal (1, gd_clamp (gd_multiply_add (1, gd_enlarge (slope, input->grid), luma, gd_enlarge (offset, input->grid)),
-      gd_min_transmission (dehazing, MIN_TRANSMISSION), 1), 0);
+  return gd_reciprocal (1,
+      gd_clamp (gd_multiply_add (1, gd_enlarge (slope, input->grid), luma,
+                    gd_enlarge (offset, input->grid)),
+          gd_min_transmission (dehazing, MIN_TRANSMISSION), 1),
+      0);
 }
 
 double
 gd_dehaze_dark_channel (Dehazing *dehazing)
 {
-  static const AirlightRule brightest = { .from = 0.999, .to = 1, .blown_discount = 1, .stride = 1 };
+  static const AirlightRule brightest = {
+    .from = 0.999, .to = 1, .blown_discount = 1, .stride = 1
+  };
   GuidedContext *context = dehazing->job->context;
   const Thumbnail *thumbnail = &dehazing->thumbnail;
   DarkChannel self = { dehazing };
 
   gd_thumbnail_prepare (dehazing, THUMBNAIL_SIZE, LARGEST_CELL, G_MAXUINT16);
-  self.dark = gd_plane_new (context, thumbnail->grid, gd_fine_white (dehazing->job->input.max));
+  self.dark = gd_plane_new (
+      context, thumbnail->grid, gd_fine_white (dehazing->job->input.max));
   self.mean_dark = gd_tally_new (context, thumbnail->grid, FALSE);
   self.penalty = gd_refinement (dehazing, &thumbnail->luma, EPSILON);
 
@@ -114,5 +127,6 @@ gd_dehaze_dark_channel (Dehazing *dehazing)
   gd_history_compare (dehazing);
   gd_find_airlight (dehazing, &self.dark, thumbnail->rgb, &brightest);
   gd_recover (dehazing, &(Recovery){ .gain = gain, .data = &self });
-  return gd_smooth_over_time (dehazing, ESTIMATE_LEVEL, gd_tally_mean (&self.mean_dark) * haze_per_level (&self));
+  return gd_smooth_over_time (dehazing, ESTIMATE_LEVEL,
+      gd_tally_mean (&self.mean_dark) * haze_per_level (&self));
 }

@@ -33,7 +33,9 @@ dehaze_job (const Job *job)
 }
 
 gboolean
-guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params, const GuidedImage *input, const GuidedImage *output, guint64 time, GError **error)
+guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params,
+    const GuidedImage *input, const GuidedImage *output, guint64 time,
+    GError **error)
 {
   static const Limit limits[] = {
     INT_LIMIT (GuidedDehazeParams, method, 0, GUIDED_DEHAZE_VEIL),
@@ -45,13 +47,16 @@ guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params, const G
     INT_LIMIT (GuidedDehazeParams, subsample, 0, GUIDED_MAX_SUBSAMPLE),
     INT_LIMIT (GuidedDehazeParams, refine, 0, GUIDED_REFINE_GUIDED),
     INT_LIMIT (GuidedDehazeParams, view, 0, GUIDED_VIEW_TRANSMISSION),
-    DOUBLE_LIMIT (GuidedDehazeParams, smoothing_time, 0, GUIDED_MAX_SMOOTHING_TIME),
+    DOUBLE_LIMIT (
+        GuidedDehazeParams, smoothing_time, 0, GUIDED_MAX_SMOOTHING_TIME),
     { NULL },
   };
   Request request = { GUIDED_DEHAZE_PARAMS_INIT, time };
 
   return gd_take_params (&request.params, params, limits, error) &&
-      gd_call (context, &(Call){ CALL_SAME_SIZE, dehaze_job, &request, input, output }, error);
+      gd_call (context,
+          &(Call){ CALL_SAME_SIZE, dehaze_job, &request, input, output },
+          error);
 }
 
 const GuidedHazeReport *

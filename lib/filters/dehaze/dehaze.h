@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What the dehazing methods share. All follow one model of haze: the camera sees
- * scene x t + airlight x (1 - t), where t is the transmission. A method finds t
- * and the airlight on a thumbnail, and full-size pixels are then touched once.
+/* What the dehazing methods share. All follow one model of haze: the camera
+ * sees scene x t + airlight x (1 - t), where t is the transmission. A method
+ * finds t and the airlight on a thumbnail, and full-size pixels are then
+ * touched once.
  */
 
 #pragma once
@@ -27,7 +28,7 @@ typedef struct {
 } Dehazing;
 
 /* A parameter, or the method's own choice if it is 0. */
-#define SETTING(dehazing, name, choice) \
+#define SETTING(dehazing, name, choice)                                        \
   ((dehazing)->params->name > 0 ? (dehazing)->params->name : (choice))
 
 /* Each runs its passes, sets the airlight, and returns the haze level. */

@@ -47,20 +47,24 @@ gd_history_begin (Dehazing *dehazing, guint64 time)
     return;
   }
 
-  context->has_history &= history->method == params->method && history->width == input->grid.width;
+  context->has_history &=
+      history->method == params->method && history->width == input->grid.width;
   if (!context->has_history)
     *history = (History){ params->method, input->grid.width, time };
   if (time != GUIDED_TIME_NONE && time > history->time)
     seconds = (double) (time - history->time) / 1e9;
   history->time = time;
-  history->uptake = params->smoothing_time > 0 ? 1 - exp (-seconds / params->smoothing_time) : 1;
+  history->uptake = params->smoothing_time > 0
+      ? 1 - exp (-seconds / params->smoothing_time)
+      : 1;
 }
 
 static float
 tile_mean (const Plane *plane, int tile)
 {
   const int across = TILES * SAMPLES_PER_SIDE;
-  int left = tile % TILES * SAMPLES_PER_SIDE, top = tile / TILES * SAMPLES_PER_SIDE, sum = 0;
+  int left = tile % TILES * SAMPLES_PER_SIDE,
+      top = tile / TILES * SAMPLES_PER_SIDE, sum = 0;
 
   for (int y = top; y < top + SAMPLES_PER_SIDE; y++) {
     const guint16 *row = gd_plane_row (plane, y * plane->grid.height / across);
@@ -68,7 +72,8 @@ tile_mean (const Plane *plane, int tile)
     for (int x = left; x < left + SAMPLES_PER_SIDE; x++)
       sum += row[x * plane->grid.width / across];
   }
-  return (float) sum / (float) (SAMPLES_PER_SIDE * SAMPLES_PER_SIDE * plane->max);
+  return (float) sum /
+      (float) (SAMPLES_PER_SIDE * SAMPLES_PER_SIDE * plane->max);
 }
 
 void
@@ -96,7 +101,8 @@ gd_history_compare (Dehazing *dehazing)
   }
 
   context->haze_report.scene_cut = context->has_history &&
-      (n_changed > CUT_SHARE_OF_TILES * TILES * TILES || total_change > CUT_MEAN_CHANGE * TILES * TILES);
+      (n_changed > CUT_SHARE_OF_TILES * TILES * TILES ||
+          total_change > CUT_MEAN_CHANGE * TILES * TILES);
   if (context->haze_report.scene_cut)
     history->uptake = 1;
   context->has_history = TRUE;
@@ -108,8 +114,11 @@ gd_smooth_over_time (Dehazing *dehazing, Estimate estimate, double value)
   History *history = dehazing->history;
   double *smoothed = &history->estimates[estimate];
 
-  *smoothed = history->known[estimate] ? (1 - history->uptake) * *smoothed + history->uptake * value : value;
-  /* Without this, rounding would keep a steady value from ever being reached. */
+  *smoothed = history->known[estimate]
+      ? (1 - history->uptake) * *smoothed + history->uptake * value
+      : value;
+  /* Without this, rounding would keep a steady value from ever being reached.
+   */
   if (fabs (*smoothed - value) < 1e-9)
     *smoothed = value;
   history->known[estimate] = TRUE;

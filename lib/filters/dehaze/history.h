@@ -23,4 +23,5 @@ void gd_history_begin (Dehazing *dehazing, guint64 time);
  */
 void gd_history_compare (Dehazing *dehazing);
 
-double gd_smooth_over_time (Dehazing *dehazing, Estimate estimate, double value);
+double gd_smooth_over_time (
+    Dehazing *dehazing, Estimate estimate, double value);

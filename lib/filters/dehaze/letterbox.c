@@ -12,10 +12,12 @@
 static gboolean
 is_bar (const Plane *luma, int index, gboolean is_row)
 {
-  int length = is_row ? luma->grid.width : luma->grid.height, black = (int) (BAR_BRIGHTNESS * luma->max), n_black = 0;
+  int length = is_row ? luma->grid.width : luma->grid.height,
+      black = (int) (BAR_BRIGHTNESS * luma->max), n_black = 0;
 
   for (int i = 0; i < length; i++)
-    n_black += ((const guint16 *) gd_plane_row (luma, is_row ? index : i))[is_row ? i : index] <= black;
+    n_black += ((const guint16 *) gd_plane_row (
+                   luma, is_row ? index : i))[is_row ? i : index] <= black;
   return n_black >= BAR_SHARE * length;
 }
 
@@ -26,7 +28,8 @@ bar_thickness (const Plane *luma, gboolean in_rows)
 {
   int length = in_rows ? luma->grid.height : luma->grid.width, thickness = 0;
 
-  while (thickness < length * 2 / 5 && is_bar (luma, thickness, in_rows) && is_bar (luma, length - 1 - thickness, in_rows))
+  while (thickness < length * 2 / 5 && is_bar (luma, thickness, in_rows) &&
+      is_bar (luma, length - 1 - thickness, in_rows))
     thickness++;
   return thickness ? MIN (thickness + 2, (length - 1) / 2) : 0;
 }
@@ -51,14 +54,16 @@ gd_crop (const Plane *plane, Region region)
 
   view.grid.width = region.width;
   view.grid.height = region.height;
-  view.data = (guint8 *) gd_plane_row (plane, region.y) + region.x * gd_type_size (plane->type);
+  view.data = (guint8 *) gd_plane_row (plane, region.y) +
+      region.x * gd_type_size (plane->type);
   return view;
 }
 
 void
 gd_extend (const Plane *floats, Region region)
 {
-  int right = region.x + region.width - 1, bottom = region.y + region.height - 1;
+  int right = region.x + region.width - 1,
+      bottom = region.y + region.height - 1;
 
   for (int y = region.y; y <= bottom; y++) {
     float *row = gd_plane_row (floats, y);
@@ -70,5 +75,6 @@ gd_extend (const Plane *floats, Region region)
   }
   for (int y = 0; y < floats->grid.height; y++)
     if (y < region.y || y > bottom)
-      memcpy (gd_plane_row (floats, y), gd_plane_row (floats, CLAMP (y, region.y, bottom)), floats->pitch);
+      memcpy (gd_plane_row (floats, y),
+          gd_plane_row (floats, CLAMP (y, region.y, bottom)), floats->pitch);
 }

@@ -15,7 +15,8 @@ typedef struct {
 double
 gd_min_transmission (const Dehazing *dehazing, double own_choice)
 {
-  return MAX (SETTING (dehazing, min_transmission, own_choice), LEAST_TRANSMISSION);
+  return MAX (
+      SETTING (dehazing, min_transmission, own_choice), LEAST_TRANSMISSION);
 }
 
 Rows *
@@ -23,17 +24,21 @@ gd_without_haze (const Dehazing *dehazing, Rows *hazy, int i, Rows *gain)
 {
   double airlight = dehazing->airlight[i];
 
-  return gd_affine (gd_multiply (gd_affine (hazy, 1, -airlight), gain), 1, airlight);
+  return gd_affine (
+      gd_multiply (gd_affine (hazy, 1, -airlight), gain), 1, airlight);
 }
 
 /* The model is linear, so it holds for Y, U and V as it does for R, G and B. */
 static Rows *
-recover_directly (const Dehazing *dehazing, Rows *input, int channel, Rows *gain)
+recover_directly (
+    const Dehazing *dehazing, Rows *input, int channel, Rows *gain)
 {
   Conversion from_rgb = gd_from_rgb (&dehazing->job->input);
   double airlight = gd_convert (&from_rgb, channel, dehazing->airlight);
 
-  return gd_map (&(Map){ gd_kernels (input)->amplify, { input, gd_resample (gain, input->grid, 1 / LEAST_TRANSMISSION) }, { airlight, airlight }, .max = input->max });
+  return gd_map (&(Map){ gd_kernels (input)->amplify,
+      { input, gd_resample (gain, input->grid, 1 / LEAST_TRANSMISSION) },
+      { airlight, airlight }, .max = input->max });
 }
 
 static Rows *
@@ -44,7 +49,9 @@ from_rgb (const Picture *picture, Rows *rgb[3], int channel)
 
   for (int i = 0; i < 3; i++)
     on_grid[i] = gd_resample (rgb[i], gd_channel_grid (picture, channel), 1);
-  return gd_samples (gd_mix3 (on_grid, conversion.matrix[channel], conversion.offset[channel]), 1, 0, picture->max);
+  return gd_samples (
+      gd_mix3 (on_grid, conversion.matrix[channel], conversion.offset[channel]),
+      1, 0, picture->max);
 }
 
 static Rows *
@@ -55,9 +62,12 @@ recover_with_tone (const Recovering *recovering, int channel, Rows *gain)
   Rows *rgb[3];
 
   for (int i = 0; i < 3; i++) {
-    Rows *hazy = gd_read_converted (gain->graph, input, &to_rgb, i, input->grid);
+    Rows *hazy =
+        gd_read_converted (gain->graph, input, &to_rgb, i, input->grid);
 
-    rgb[i] = recovering->recovery->tone (gd_without_haze (recovering->dehazing, hazy, i, gain), recovering->recovery->data);
+    rgb[i] = recovering->recovery->tone (
+        gd_without_haze (recovering->dehazing, hazy, i, gain),
+        recovering->recovery->data);
   }
   return from_rgb (input, rgb, channel);
 }
@@ -74,13 +84,18 @@ recover_channel (Graph *graph, int channel, gconstpointer data)
   if (dehazing->params->view == GUIDED_VIEW_TRANSMISSION) {
     Rows *transmission = gd_reciprocal (1, gain, 0);
 
-    return from_rgb (picture, (Rows *[]){ transmission, transmission, transmission }, channel);
+    return from_rgb (picture,
+        (Rows *[]){ transmission, transmission, transmission }, channel);
   }
   if (dehazing->params->strength == 0)
     return input;
 
-  result = recovering->recovery->tone ? recover_with_tone (recovering, channel, gain) : recover_directly (dehazing, input, channel, gain);
-  return dehazing->params->view == GUIDED_VIEW_SPLIT ? gd_splice (input, result, picture->grid.width / 2) : result;
+  result = recovering->recovery->tone
+      ? recover_with_tone (recovering, channel, gain)
+      : recover_directly (dehazing, input, channel, gain);
+  return dehazing->params->view == GUIDED_VIEW_SPLIT
+      ? gd_splice (input, result, picture->grid.width / 2)
+      : result;
 }
 
 void
@@ -88,5 +103,7 @@ gd_recover (const Dehazing *dehazing, const Recovery *recovery)
 {
   const Job *job = dehazing->job;
 
-  gd_write_picture (job->context, &(Writing){ &job->input, &job->output, job->input.n_channels, TRUE, recover_channel, &(Recovering){ dehazing, recovery } });
+  gd_write_picture (job->context,
+      &(Writing){ &job->input, &job->output, job->input.n_channels, TRUE,
+          recover_channel, &(Recovering){ dehazing, recovery } });
 }

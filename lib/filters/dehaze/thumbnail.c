@@ -9,7 +9,8 @@
 #include <math.h>
 
 void
-gd_thumbnail_prepare (Dehazing *dehazing, int long_side, int largest_cell, int white)
+gd_thumbnail_prepare (
+    Dehazing *dehazing, int long_side, int largest_cell, int white)
 {
   Thumbnail *thumbnail = &dehazing->thumbnail;
   GuidedContext *context = dehazing->job->context;
@@ -34,21 +35,31 @@ gd_thumbnail_survey (const Dehazing *dehazing, const Picture *input, Rows *luma)
   int white = thumbnail->luma.max;
 
   for (int i = 0; i < 3; i++)
-    gd_store (gd_samples (gd_read_converted (luma->graph, input, &to_rgb, i, thumbnail->grid), white, 0, white), &thumbnail->rgb[i]);
-  gd_store (gd_samples (gd_resample (luma, thumbnail->grid, 0), white * to_white.scale, white * to_white.offset, white), &thumbnail->luma);
+    gd_store (gd_samples (gd_read_converted (
+                              luma->graph, input, &to_rgb, i, thumbnail->grid),
+                  white, 0, white),
+        &thumbnail->rgb[i]);
+  gd_store (gd_samples (gd_resample (luma, thumbnail->grid, 0),
+                white * to_white.scale, white * to_white.offset, white),
+      &thumbnail->luma);
 }
 
 Penalty
 gd_refinement (const Dehazing *dehazing, const Plane *guide, double own_epsilon)
 {
-  Penalty penalty = { dehazing->params->refine == GUIDED_REFINE_WGIF ? PENALTY_WGIF : PENALTY_EVEN, SETTING (dehazing, epsilon, own_epsilon) };
+  Penalty penalty = { dehazing->params->refine == GUIDED_REFINE_WGIF
+        ? PENALTY_WGIF
+        : PENALTY_EVEN,
+    SETTING (dehazing, epsilon, own_epsilon) };
 
-  gd_penalty_prepare (&penalty, dehazing->job->context, guide->grid, (Window){ 1, 1, 1, 1 }, 1);
+  gd_penalty_prepare (
+      &penalty, dehazing->job->context, guide->grid, (Window){ 1, 1, 1, 1 }, 1);
   return penalty;
 }
 
 Regression
 gd_refinement_guides (Graph *graph, const Plane *guide, int radius)
 {
-  return (Regression){ 1, { gd_load (graph, guide) }, gd_window (guide->grid, radius, 1) };
+  return (Regression){ 1, { gd_load (graph, guide) },
+    gd_window (guide->grid, radius, 1) };
 }

@@ -55,7 +55,10 @@ survey (Graph *graph, int part, gconstpointer data)
   Rows *darkest = gd_read_darkest (graph, input);
 
   gd_thumbnail_survey (self->dehazing, input, gd_read (graph, input, 0));
-  gd_store (gd_samples (gd_resample (darkest, self->whiteness.grid, 0), (double) self->whiteness.max / darkest->max, 0, self->whiteness.max), &self->whiteness);
+  gd_store (
+      gd_samples (gd_resample (darkest, self->whiteness.grid, 0),
+          (double) self->whiteness.max / darkest->max, 0, self->whiteness.max),
+      &self->whiteness);
 }
 
 /* Samples, from 0 to white. */
@@ -65,39 +68,59 @@ estimate_veil (Graph *graph, const Veil *self)
   const Dehazing *dehazing = self->dehazing;
   Rows *whiteness = gd_load (graph, &self->whiteness), *median, *spread, *veil;
   Grid grid = whiteness->grid, full = dehazing->job->input.grid;
-  Window window = gd_window (grid, SETTING (dehazing, patch_radius, MEDIAN_RADIUS), 1);
-  Gaif gaif = { SETTING (dehazing, radius, GAIF_RADIUS), SETTING (dehazing, epsilon, GAIF_EPSILON) };
+  Window window =
+      gd_window (grid, SETTING (dehazing, patch_radius, MEDIAN_RADIUS), 1);
+  Gaif gaif = { SETTING (dehazing, radius, GAIF_RADIUS),
+    SETTING (dehazing, epsilon, GAIF_EPSILON) };
 
   median = gd_median (whiteness, window);
-  spread = gd_median (gd_samples (gd_distance (whiteness, median), 1, 0, whiteness->max), window);
+  spread = gd_median (
+      gd_samples (gd_distance (whiteness, median), 1, 0, whiteness->max),
+      window);
   veil = gd_samples (gd_minimum (whiteness, gd_subtract (median, spread)),
-      VEIL_REMOVED * G_MAXUINT16 / whiteness->max / gd_weakest_airlight (dehazing), 0, G_MAXUINT16);
+      VEIL_REMOVED * G_MAXUINT16 / whiteness->max /
+          gd_weakest_airlight (dehazing),
+      0, G_MAXUINT16);
 
   /* GAIF's epsilon is per patch, and a thumbnail's patch has fewer samples. */
-  gaif.epsilon *= gd_window_area (grid, gd_window (grid, gaif.radius, 1)) / gd_window_area (full, gd_window (full, gaif.radius, 1));
-  return gd_gaif (&gaif, veil, gd_sample_mean (veil, gd_window (grid, SMOOTHER_RADIUS, 1)), 0, G_MAXUINT16);
+  gaif.epsilon *= gd_window_area (grid, gd_window (grid, gaif.radius, 1)) /
+      gd_window_area (full, gd_window (full, gaif.radius, 1));
+  return gd_gaif (&gaif, veil,
+      gd_sample_mean (veil, gd_window (grid, SMOOTHER_RADIUS, 1)), 0,
+      G_MAXUINT16);
 }
 
 static Rows *
 gain_on (Graph *graph, const Veil *self, const Picture *picture)
 {
   const Dehazing *dehazing = self->dehazing;
-  Rows *veil = gd_enlarge (gd_load (graph, &self->veil), picture->grid), *transmission;
+  Rows *veil = gd_enlarge (gd_load (graph, &self->veil), picture->grid),
+       *transmission;
 
   /* Detail finer than the thumbnail can be darker than the veil over it. */
   if (!gd_same_grid (self->veil.grid, picture->grid)) {
     Rows *darkest = gd_read_darkest (graph, picture);
 
-    veil = gd_minimum (veil, gd_affine (darkest, VEIL_REMOVED * G_MAXUINT16 / darkest->max / gd_weakest_airlight (dehazing), 0));
+    veil = gd_minimum (veil,
+        gd_affine (darkest,
+            VEIL_REMOVED * G_MAXUINT16 / darkest->max /
+                gd_weakest_airlight (dehazing),
+            0));
   }
   transmission = gd_affine (veil, -dehazing->params->strength / G_MAXUINT16, 1);
-  return gd_reciprocal (1, gd_clamp (transmission, gd_min_transmission (dehazing, MIN_TRANSMISSION), 1), 0);
+  return gd_reciprocal (1,
+      gd_clamp (
+          transmission, gd_min_transmission (dehazing, MIN_TRANSMISSION), 1),
+      0);
 }
 
 static void
 tally_logs (Rows *rgb[3], const LogTallies *tallies)
 {
-  Rows *logs = gd_affine (gd_log2 (gd_mix3 (rgb, (double[]){ 1.0 / 3, 1.0 / 3, 1.0 / 3 }, HALF_LEVEL)), G_LN2, 0);
+  Rows *logs = gd_affine (
+      gd_log2 (
+          gd_mix3 (rgb, (double[]){ 1.0 / 3, 1.0 / 3, 1.0 / 3 }, HALF_LEVEL)),
+      G_LN2, 0);
 
   gd_tally (logs, &tallies->logs);
   gd_tally (gd_multiply (logs, logs), &tallies->squares);
@@ -121,12 +144,19 @@ survey_tones (Graph *graph, int part, gconstpointer data)
   Rows *hazy[3], *restored[3];
 
   for (int i = 0; i < 3; i++) {
-    hazy[i] = gd_clamp (gd_read_converted (graph, &self->sampled, &to_rgb, i, self->sampled.grid), 0, 1);
-    restored[i] = gd_clamp (gd_without_haze (self->dehazing, hazy[i], i, gain_on (graph, self, &self->sampled)), 0, 1);
+    hazy[i] = gd_clamp (gd_read_converted (graph, &self->sampled, &to_rgb, i,
+                            self->sampled.grid),
+        0, 1);
+    restored[i] = gd_clamp (gd_without_haze (self->dehazing, hazy[i], i,
+                                gain_on (graph, self, &self->sampled)),
+        0, 1);
   }
   tally_logs (hazy, &self->hazy);
   tally_logs (restored, &self->restored);
-  gd_tally (gd_affine (gd_maximum (gd_maximum (restored[0], restored[1]), restored[2]), -1, 0), &self->brightest);
+  gd_tally (gd_affine (
+                gd_maximum (gd_maximum (restored[0], restored[1]), restored[2]),
+                -1, 0),
+      &self->brightest);
 }
 
 typedef struct {
@@ -139,9 +169,11 @@ bottom_third (const LogTallies *tallies)
 {
   int first_row = 2 * tallies->logs.grid.height / 3;
   double mean = gd_tally_mean_from (&tallies->logs, first_row);
-  double variance = gd_tally_mean_from (&tallies->squares, first_row) - mean * mean;
+  double variance =
+      gd_tally_mean_from (&tallies->squares, first_row) - mean * mean;
 
-  return (LogStatistics){ mean, sqrt (MAX (variance, LEAST_DEVIATION * LEAST_DEVIATION)) };
+  return (LogStatistics){ mean,
+    sqrt (MAX (variance, LEAST_DEVIATION * LEAST_DEVIATION)) };
 }
 
 /* Below a strength of 1 the curve fades toward changing nothing. */
@@ -149,8 +181,10 @@ static void
 choose_tone_curve (Veil *self)
 {
   Dehazing *dehazing = self->dehazing;
-  LogStatistics hazy = bottom_third (&self->hazy), restored = bottom_third (&self->restored);
-  double share = MIN (dehazing->params->strength, 1), gamma = CONTRAST_BOOST * hazy.deviation / restored.deviation;
+  LogStatistics hazy = bottom_third (&self->hazy),
+                restored = bottom_third (&self->restored);
+  double share = MIN (dehazing->params->strength, 1),
+         gamma = CONTRAST_BOOST * hazy.deviation / restored.deviation;
   double log_gain, peak;
 
   gamma = 1 + share * (CLAMP (gamma, LEAST_GAMMA, GREATEST_GAMMA) - 1);
@@ -160,7 +194,8 @@ choose_tone_curve (Veil *self)
 
   self->gamma = gd_smooth_over_time (dehazing, ESTIMATE_GAMMA, gamma);
   self->log_gain = gd_smooth_over_time (dehazing, ESTIMATE_LOG_GAIN, log_gain);
-  self->peak = gd_smooth_over_time (dehazing, ESTIMATE_PEAK, 1 + share * (peak - 1));
+  self->peak =
+      gd_smooth_over_time (dehazing, ESTIMATE_PEAK, 1 + share * (peak - 1));
 }
 
 /* U / (1 + (1 - 1 / peak) U) with U = R^gamma x gain, by way of 1 / U. */
@@ -168,9 +203,11 @@ static Rows *
 tone (Rows *restored, gconstpointer data)
 {
   const Veil *self = data;
-  Rows *inverse = gd_exp (gd_log2 (gd_clamp (restored, 1e-12, 1)), -self->gamma * G_LN2, -self->log_gain);
+  Rows *inverse = gd_exp (gd_log2 (gd_clamp (restored, 1e-12, 1)),
+      -self->gamma * G_LN2, -self->log_gain);
 
-  return gd_reciprocal (1, gd_clamp (inverse, 1 / self->peak, G_MAXFLOAT), 1 - 1 / self->peak);
+  return gd_reciprocal (
+      1, gd_clamp (inverse, 1 / self->peak, G_MAXFLOAT), 1 - 1 / self->peak);
 }
 
 static Rows *
@@ -186,13 +223,16 @@ gd_dehaze_veil (Dehazing *dehazing)
 {
   GuidedContext *context = dehazing->job->context;
   Veil self = { dehazing };
-  Tally *tallies[] = { &self.hazy.logs, &self.hazy.squares, &self.restored.logs, &self.restored.squares };
+  Tally *tallies[] = { &self.hazy.logs, &self.hazy.squares, &self.restored.logs,
+    &self.restored.squares };
   gboolean tone_map = dehazing->params->tone_map;
   Grid grid;
 
-  gd_thumbnail_prepare (dehazing, THUMBNAIL_SIZE, GUIDED_MAX_SUBSAMPLE, G_MAXUINT16);
+  gd_thumbnail_prepare (
+      dehazing, THUMBNAIL_SIZE, GUIDED_MAX_SUBSAMPLE, G_MAXUINT16);
   grid = dehazing->thumbnail.grid;
-  self.whiteness = gd_plane_new (context, grid, gd_fine_white (dehazing->job->input.max));
+  self.whiteness =
+      gd_plane_new (context, grid, gd_fine_white (dehazing->job->input.max));
   self.veil = gd_plane_new (context, grid, G_MAXUINT16);
   self.mean_veil = gd_tally_new (context, grid, FALSE);
 
@@ -213,5 +253,6 @@ gd_dehaze_veil (Dehazing *dehazing)
     choose_tone_curve (&self);
   }
   gd_recover (dehazing, &(Recovery){ gain, tone_map ? tone : NULL, &self });
-  return gd_smooth_over_time (dehazing, ESTIMATE_LEVEL, gd_tally_mean (&self.mean_veil) / G_MAXUINT16);
+  return gd_smooth_over_time (
+      dehazing, ESTIMATE_LEVEL, gd_tally_mean (&self.mean_veil) / G_MAXUINT16);
 }

@@ -42,14 +42,17 @@ GUIDED_API GuidedContext *guided_context_new (void);
 
 GUIDED_API void guided_context_free (GuidedContext *context);
 
-GUIDED_API gboolean guided_context_set_backend (GuidedContext *context, GuidedBackend backend, GError **error);
+GUIDED_API gboolean guided_context_set_backend (
+    GuidedContext *context, GuidedBackend backend, GError **error);
 
 /* The back end in use, which is never GUIDED_BACKEND_AUTO. */
-GUIDED_API GuidedBackend guided_context_get_backend (const GuidedContext *context);
+GUIDED_API GuidedBackend guided_context_get_backend (
+    const GuidedContext *context);
 
 /* The most threads to use, the caller's included, up to GUIDED_MAX_THREADS.
  * 0, the default, allows one per core. Results do not depend on it. */
-GUIDED_API void guided_context_set_threads (GuidedContext *context, guint n_threads);
+GUIDED_API void guided_context_set_threads (
+    GuidedContext *context, guint n_threads);
 
 /* Forgets earlier frames, as after a seek. */
 GUIDED_API void guided_context_reset (GuidedContext *context);

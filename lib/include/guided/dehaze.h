@@ -37,9 +37,9 @@ typedef struct {
   double strength; /* scales the haze removed; 0 changes nothing */
 
   /* For each of these five, 0 is the method's own choice. */
-  int patch_radius; /* of the window in which haze is measured */
-  int radius;       /* of the filter that fits the haze to the edges */
-  double epsilon;   /* of that filter */
+  int patch_radius;        /* of the window in which haze is measured */
+  int radius;              /* of the filter that fits the haze to the edges */
+  double epsilon;          /* of that filter */
   double min_transmission; /* contrast grows by at most 1 / this; up to 1 */
   int subsample;           /* estimate on a grid this much coarser */
 
@@ -50,8 +50,11 @@ typedef struct {
   double smoothing_time; /* seconds; 0 takes every frame alone */
 } GuidedDehazeParams;
 
-#define GUIDED_DEHAZE_PARAMS_INIT \
-  { sizeof (GuidedDehazeParams), GUIDED_DEHAZE_ADAPTIVE, 1.0, 0, 0, 0.0, 0.0, 0, GUIDED_REFINE_WGIF, 0, TRUE, GUIDED_VIEW_RESULT, 1.0 }
+#define GUIDED_DEHAZE_PARAMS_INIT                                              \
+  {                                                                            \
+    sizeof (GuidedDehazeParams), GUIDED_DEHAZE_ADAPTIVE, 1.0, 0, 0, 0.0, 0.0,  \
+        0, GUIDED_REFINE_WGIF, 0, TRUE, GUIDED_VIEW_RESULT, 1.0                \
+  }
 
 /* What was found in a frame. The library owns it, and may add fields. */
 typedef struct {
@@ -62,9 +65,12 @@ typedef struct {
 
 /* `time` is the frame's timestamp in nanoseconds. Estimates are smoothed over
  * the frames that `context` has seen since guided_context_reset(). */
-GUIDED_API gboolean guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params, const GuidedImage *input, const GuidedImage *output, guint64 time, GError **error);
+GUIDED_API gboolean guided_dehaze (GuidedContext *context,
+    const GuidedDehazeParams *params, const GuidedImage *input,
+    const GuidedImage *output, guint64 time, GError **error);
 
 /* Describes the last frame dehazed. Valid until `context` is next used. */
-GUIDED_API const GuidedHazeReport *guided_dehaze_report (const GuidedContext *context);
+GUIDED_API const GuidedHazeReport *guided_dehaze_report (
+    const GuidedContext *context);
 
 G_END_DECLS

@@ -43,14 +43,19 @@ typedef struct {
   GuidedGuide guide;
   GuidedWeighting weighting; /* with one, COLOR is taken as LUMA */
   gboolean chroma;           /* FALSE leaves U and V untouched */
-  double detail; /* output = base + detail (input - base) */
+  double detail;             /* output = base + detail (input - base) */
 } GuidedFilterParams;
 
-#define GUIDED_FILTER_PARAMS_INIT \
-  { sizeof (GuidedFilterParams), 8, 1, 0.01, GUIDED_GUIDE_CHANNEL, GUIDED_WEIGHTING_NONE, TRUE, 0.0 }
+#define GUIDED_FILTER_PARAMS_INIT                                              \
+  {                                                                            \
+    sizeof (GuidedFilterParams), 8, 1, 0.01, GUIDED_GUIDE_CHANNEL,             \
+        GUIDED_WEIGHTING_NONE, TRUE, 0.0                                       \
+  }
 
 /* The guided filter, plain or weighted. */
-GUIDED_API gboolean guided_filter (GuidedContext *context, const GuidedFilterParams *params, const GuidedImage *input, const GuidedImage *output, GError **error);
+GUIDED_API gboolean guided_filter (GuidedContext *context,
+    const GuidedFilterParams *params, const GuidedImage *input,
+    const GuidedImage *output, GError **error);
 
 typedef enum {
   GUIDED_NORM_L2,
@@ -82,11 +87,16 @@ typedef struct {
   double detail;
 } GuidedGaifParams;
 
-#define GUIDED_GAIF_PARAMS_INIT \
-  { sizeof (GuidedGaifParams), 2, 0.04, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, GUIDED_SMOOTHER_BOX, 5, 2.0, TRUE, 0.0 }
+#define GUIDED_GAIF_PARAMS_INIT                                                \
+  {                                                                            \
+    sizeof (GuidedGaifParams), 2, 0.04, GUIDED_NORM_L2,                        \
+        GUIDED_GAIF_WEIGHTING_NONE, GUIDED_SMOOTHER_BOX, 5, 2.0, TRUE, 0.0     \
+  }
 
 /* The guided adaptive interpolation filter: a smoother, with edges put back. */
-GUIDED_API gboolean guided_gaif (GuidedContext *context, const GuidedGaifParams *params, const GuidedImage *input, const GuidedImage *output, GError **error);
+GUIDED_API gboolean guided_gaif (GuidedContext *context,
+    const GuidedGaifParams *params, const GuidedImage *input,
+    const GuidedImage *output, GError **error);
 
 typedef enum {
   GUIDED_SCHEME_AGF,    /* alternating guided filter */
@@ -113,10 +123,15 @@ typedef struct {
   double detail;
 } GuidedAgfParams;
 
-#define GUIDED_AGF_PARAMS_INIT \
-  { sizeof (GuidedAgfParams), GUIDED_SCHEME_AGF, GUIDED_AGF_FILTER_BILATERAL, 5.0, 0.05, 5, 1, 0, TRUE, 0.0 }
+#define GUIDED_AGF_PARAMS_INIT                                                 \
+  {                                                                            \
+    sizeof (GuidedAgfParams), GUIDED_SCHEME_AGF, GUIDED_AGF_FILTER_BILATERAL,  \
+        5.0, 0.05, 5, 1, 0, TRUE, 0.0                                          \
+  }
 
 /* Iterated joint filtering, which removes texture by size, not by contrast. */
-GUIDED_API gboolean guided_agf (GuidedContext *context, const GuidedAgfParams *params, const GuidedImage *input, const GuidedImage *output, GError **error);
+GUIDED_API gboolean guided_agf (GuidedContext *context,
+    const GuidedAgfParams *params, const GuidedImage *input,
+    const GuidedImage *output, GError **error);
 
 G_END_DECLS

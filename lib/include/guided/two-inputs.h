@@ -22,20 +22,25 @@ typedef struct {
   GuidedJointMethod method;
   GuidedGuide guide;
   int radius;
-  int subsample;  /* not for GAIF */
-  double epsilon; /* not for MGIF; up to GUIDED_MAX_GAIF_EPSILON */
-  double lambda1; /* MGIF's weight of the frame's mean variance */
-  double lambda2; /* and of the local variance over all channels */
+  int subsample;   /* not for GAIF */
+  double epsilon;  /* not for MGIF; up to GUIDED_MAX_GAIF_EPSILON */
+  double lambda1;  /* MGIF's weight of the frame's mean variance */
+  double lambda2;  /* and of the local variance over all channels */
   GuidedNorm norm; /* for GAIF */
   GuidedGaifWeighting weighting; /* for GAIF */
   double detail;
 } GuidedJointParams;
 
-#define GUIDED_JOINT_PARAMS_INIT \
-  { sizeof (GuidedJointParams), GUIDED_JOINT_GUIDED, GUIDED_GUIDE_COLOR, 8, 1, 0.01, 0.04, 0.04, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, 0.0 }
+#define GUIDED_JOINT_PARAMS_INIT                                               \
+  {                                                                            \
+    sizeof (GuidedJointParams), GUIDED_JOINT_GUIDED, GUIDED_GUIDE_COLOR, 8, 1, \
+        0.01, 0.04, 0.04, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, 0.0      \
+  }
 
 /* Filters `input` so that it follows the structure of `guide`. */
-GUIDED_API gboolean guided_joint (GuidedContext *context, const GuidedJointParams *params, const GuidedImage *input, const GuidedImage *guide, const GuidedImage *output, GError **error);
+GUIDED_API gboolean guided_joint (GuidedContext *context,
+    const GuidedJointParams *params, const GuidedImage *input,
+    const GuidedImage *guide, const GuidedImage *output, GError **error);
 
 typedef enum {
   GUIDED_FUSION_GFF,   /* multi-focus, and visible with infrared */
@@ -71,14 +76,20 @@ typedef struct {
 
 #define GUIDED_MIN_FLASH_OFFSET 0.0001
 
-#define GUIDED_FUSION_PARAMS_INIT \
-  { sizeof (GuidedFusionParams), GUIDED_FUSION_GFF, 15, 5, 5.0, 45, 0.3, 7, 1e-6, 8, 0.04, 0.04, 25, 2, 20.0, 1, 1.0, 0.02 }
+#define GUIDED_FUSION_PARAMS_INIT                                              \
+  {                                                                            \
+    sizeof (GuidedFusionParams), GUIDED_FUSION_GFF, 15, 5, 5.0, 45, 0.3, 7,    \
+        1e-6, 8, 0.04, 0.04, 25, 2, 20.0, 1, 1.0, 0.02                         \
+  }
 
 /* Merges two aligned views of one scene. */
-GUIDED_API gboolean guided_fusion (GuidedContext *context, const GuidedFusionParams *params, const GuidedImage *input, const GuidedImage *other, const GuidedImage *output, GError **error);
+GUIDED_API gboolean guided_fusion (GuidedContext *context,
+    const GuidedFusionParams *params, const GuidedImage *input,
+    const GuidedImage *other, const GuidedImage *output, GError **error);
 
 /* Interpolates `input` up to the size of `output`, as the two filters do. For
  * keeping a stream's size while its second picture is missing. */
-GUIDED_API gboolean guided_enlarge (GuidedContext *context, const GuidedImage *input, const GuidedImage *output, GError **error);
+GUIDED_API gboolean guided_enlarge (GuidedContext *context,
+    const GuidedImage *input, const GuidedImage *output, GError **error);
 
 G_END_DECLS

@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* Puts the orcc-generated functions into the kernel table. ORC carries nothing
- * from one column to the next and has four outputs at most, so sums along a row,
- * gathers and the widest kernels keep their C entries, which the compiler
+ * from one column to the next and has four outputs at most, so sums along a
+ * row, gathers and the widest kernels keep their C entries, which the compiler
  * vectorises for SSE2 or NEON. */
 
 #include "kernels/tier.h"
@@ -16,10 +16,10 @@
 #include <orc/orc.h>
 
 /* Defines `name` as gd_orc_<name> with these arguments, taken from call c. */
-#define FORWARD(name, ...) \
-  static void orc_##name (const KernelCall *c) \
-  { \
-    gd_orc_##name (__VA_ARGS__, c->n); \
+#define FORWARD(name, ...)                                                     \
+  static void orc_##name (const KernelCall *c)                                 \
+  {                                                                            \
+    gd_orc_##name (__VA_ARGS__, c->n);                                         \
   }
 
 #define OUT1 c->out[0]
@@ -114,7 +114,8 @@ static void
 orc_haze_gain (const KernelCall *c)
 {
   gd_orc_haze_line (OUT1, IN4, c->in[8], c->fraction, K2, c->k[3], c->n);
-  gd_orc_haze_gain (OUT1, c->in[4], c->in[5], c->in[6], c->in[7], c->in[8], c->fraction, c->k[2] * c->k[0], c->k[2] * c->k[1], c->n);
+  gd_orc_haze_gain (OUT1, c->in[4], c->in[5], c->in[6], c->in[7], c->in[8],
+      c->fraction, c->k[2] * c->k[0], c->k[2] * c->k[1], c->n);
 }
 
 static void
@@ -127,12 +128,12 @@ orc_add_bilateral_taps (const KernelCall *c)
 /* The C entries, for the cases that ORC cannot express. */
 static Kernels plain;
 
-/* ORC faults on an array that is not aligned to its own type, and frames promise
- * no alignment. */
-#define IF_ALIGNED(name, entry, pixels, alignment) \
-  static void aligned_##name (const KernelCall *c) \
-  { \
-    ((guintptr) c->pixels[0] % (alignment) ? plain.entry : orc_##name) (c); \
+/* ORC faults on an array that is not aligned to its own type, and frames
+ * promise no alignment. */
+#define IF_ALIGNED(name, entry, pixels, alignment)                             \
+  static void aligned_##name (const KernelCall *c)                             \
+  {                                                                            \
+    ((guintptr) c->pixels[0] % (alignment) ? plain.entry : orc_##name) (c);    \
   }
 
 IF_ALIGNED (unpack8_x2, unpack8[1], in, 2)

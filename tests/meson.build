@@ -1,6 +1,7 @@
+sanitized = get_option('b_sanitize') != 'none'
+
 # Tests reach inside the library, so they link its objects.
 support_dep = declare_dependency(
-  sources: get_option('b_sanitize') == 'thread' ? files('support/tsan-glib.c') : [],
   link_with: static_library('support',
     'reference/blocks.c',
     'reference/dehaze.c',
@@ -12,8 +13,11 @@ support_dep = declare_dependency(
     'support/scenes.c',
     'support/sheet.c',
     'support/test.c',
+    get_option('b_sanitize') == 'thread' ? 'support/tsan-glib.c' : [],
     objects: libguided.extract_all_objects(recursive: true),
-    c_args: get_option('b_sanitize') == 'none' ? [] : ['-DSANITIZED'],
+    # The naive reference is slow enough as it is.
+    c_args: sanitized ? ['-DSANITIZED', '-fno-sanitize=all'] : [],
+    override_options: ['optimization=3'],
     include_directories: [lib_includes, include_directories('.')],
     dependencies: lib_deps,
   ),
@@ -22,10 +26,12 @@ support_dep = declare_dependency(
 )
 
 subdir('lib')
-subdir('bench')
-if have_plugin
+if not sanitized
+  subdir('bench')
+endif
+if have_plugin and get_option('default_library') == 'shared'
   test_env = environment({
-    'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
+    'GST_PLUGIN_PATH': sanitized ? '' : meson.project_build_root() / 'gst',
     'GST_PRESET_PATH': preset_dir,
     'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
     'G_SLICE': 'always-malloc',

@@ -9,6 +9,7 @@ cd "$root"
 
 install_packages "${test_packages[@]}" "${codec_packages[@]}"
 options=(-Dtests=enabled -Dexamples=enabled "$@")
+launcher=()
 passed=0
 failed=0
 skipped=0
@@ -20,7 +21,7 @@ run_tests() {
   echo "== Testing in $1"
   quietly meson compile -C "$1" || die "the build failed"
   rm -f "$log"
-  meson test --no-rebuild --print-errorlogs -C "$@" || status=$?
+  "${launcher[@]}" meson test --no-rebuild --print-errorlogs -C "$@" || status=$?
 
   # The log lists each case of a test program.
   all=$(grep -o '<testcase ' "$log" | wc -l)
@@ -36,14 +37,19 @@ run_tests build
 
 configure build-asan "${options[@]}" -Db_sanitize=address,undefined -Doptimization=1
 TEST_EFFORT=20 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+  ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=16 \
   LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp \
   run_tests build-asan --suite lib --suite elements
 
-# Only our own code is instrumented, so only it can be judged. ThreadSanitizer
-# needs addresses that are not randomised.
+# GLib and GStreamer are not instrumented, so only our own accesses are judged.
+# The order of locks is not judged, as decodebin inverts its own.
+# With randomised addresses ThreadSanitizer cannot start on some kernels.
 configure build-tsan "${options[@]}" -Db_sanitize=thread -Doptimization=1
-TEST_EFFORT=10 TSAN_OPTIONS="halt_on_error=1 suppressions=$root/tests/support/races.supp" \
-  run_tests build-tsan --suite threads --wrapper "setarch --addr-no-randomize"
+if setarch --addr-no-randomize true 2>/dev/null; then
+  launcher=(setarch --addr-no-randomize)
+fi
+TEST_EFFORT=10 TSAN_OPTIONS="halt_on_error=1 ignore_interceptors_accesses=1 detect_deadlocks=0" \
+  run_tests build-tsan --suite threads
 
 echo "$skipped skipped, as not possible on this CPU or under a sanitizer"
 echo "$passed passed, $failed failed"

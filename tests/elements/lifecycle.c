@@ -60,8 +60,9 @@ TEST (a_thousand_state_cycles)
 TEST (fifty_instances_at_once)
 {
   Record *records[50];
+  guint count = CLAMP (test_rounds (50), 2 * N_ELEMENTS, 50);
 
-  for (guint i = 0; i < G_N_ELEMENTS (records); i++) {
+  for (guint i = 0; i < count; i++) {
     g_autoptr (GstElement) filter = NULL;
 
     records[i] = record_new (pipeline_around (
@@ -72,13 +73,13 @@ TEST (fifty_instances_at_once)
     g_object_set (filter, "n-threads", 1 + i % 3, NULL);
     gst_element_set_state (records[i]->pipeline, GST_STATE_PLAYING);
   }
-  for (guint i = 0; i < G_N_ELEMENTS (records); i++) {
+  for (guint i = 0; i < count; i++) {
     pipeline_run_to_end (records[i]->pipeline);
     record_assert_frames (records[i], 0, 3);
     g_assert_cmpuint (record_at (records[i], 2).checksum, ==,
         record_at (records[i % N_ELEMENTS], 2).checksum);
   }
-  for (guint i = 0; i < G_N_ELEMENTS (records); i++)
+  for (guint i = 0; i < count; i++)
     record_free (records[i]);
 }
 

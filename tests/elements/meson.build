@@ -4,7 +4,10 @@ foreach name : ['check', 'controller']
 endforeach
 rtsp_dep = dependency('gstreamer-rtsp-server-1.0', required: get_option('tests'), disabler: true)
 
-element_helpers = static_library('element-helpers', 'main.c', 'record.c', 'rig.c', dependencies: element_deps)
+element_helpers = static_library('element-helpers', 'main.c', 'record.c', 'rig.c',
+  c_args: '-DPLUGIN_FILE="@0@"'.format(gstguided.full_path()),
+  dependencies: element_deps,
+)
 
 foreach name, suites : {
   'buffers': 'elements',

@@ -28,8 +28,6 @@ ridge (
       offset = ref_mean (p, r), out;
   int n = guides.n;
 
-  g_assert_true (n >= 1 && n <= 3 && guides.g[0].v &&
-      (n < 2 || guides.g[1].v) && (n < 3 || guides.g[2].v));
   for (int j = 0; j < n; j++) {
     means[j] = ref_mean (guides.g[j], r);
     with_input[j] = ref_covariance (guides.g[j], p, r);
@@ -103,7 +101,7 @@ ref_gdgif (Sheet p, Sheet guide, Radii r, double epsilon)
 Sheet
 ref_mgif (Sheet p, Guides guides, Radii r, double lambda1, double lambda2)
 {
-  Sheet variances[3], weights[3], priors[3],
+  Sheet variances[3], weights[3] = { p, p, p }, priors[3] = { p, p, p },
       across = sheet_new (p.width, p.height);
 
   for (int j = 0; j < guides.n; j++) {

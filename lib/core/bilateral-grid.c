@@ -18,7 +18,8 @@
 typedef struct {
   double cell_width, cell_height; /* in samples */
   float lowest, bins_per_level;
-  gint64 depth;
+  int depth;
+  float origin;
 } GridArgs;
 
 /* Rows of cells, by what they hold. */
@@ -47,7 +48,7 @@ first_cell (const Stage *stage)
 static gsize
 cell_floats (const Stage *stage)
 {
-  return 2 * ((const GridArgs *) stage->spec.args)->depth;
+  return (gsize) 2 * ((const GridArgs *) stage->spec.args)->depth;
 }
 
 static gsize
@@ -116,8 +117,8 @@ start_grid (Stage *stage)
     double position = (stage->x0 + x) / args->cell_width;
 
     state->nearest_cell[x] =
-        ((int) lround (position) - first) * (int) args->depth;
-    state->left_cell[x] = ((int) position - first) * (int) args->depth;
+        ((int) lround (position) - first) * args->depth;
+    state->left_cell[x] = ((int) position - first) * args->depth;
     state->fraction[x] = (float) (position - floor (position));
   }
 }
@@ -129,7 +130,7 @@ grid_call (const Stage *stage, float *grid, const int *cell, int y)
   const GridState *state = stage->scratch;
 
   return (GridCall){ grid, cell, state->fraction, gd_row (stage->spec.in[1], y),
-    (int) args->depth, args->lowest, args->bins_per_level, stage->width };
+    args->depth, args->lowest, args->bins_per_level, stage->width, args->origin };
 }
 
 static void
@@ -202,7 +203,7 @@ gd_bilateral_grid (Rows *samples, Rows *guide, const Bilateral *settings)
       floor (settings->highest / settings->sigma_range + 0.01) + 1;
   GridArgs args = { MAX (1, settings->sigma_spatial / grid.step_x),
     MAX (1, settings->sigma_spatial / grid.step_y), (float) (first_bin * bin),
-    (float) (1 / bin), (gint64) (last_bin - first_bin) + 2 };
+    (float) (1 / bin), (int) (last_bin - first_bin) + 2, (float) round (settings->lowest * samples->max) };
 
   return gd_graph_add (samples->graph,
       &(StageSpec){ &klass, grid,

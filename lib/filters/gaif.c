@@ -14,6 +14,7 @@
 #define THETA_SCALE 0.125
 #define THETA_KNEE 0.025
 
+#define MEAN_ROUNDING 3e-7
 #define MEDIAN_STACK_SIZE 5
 
 /* How much a patch deviates, relative to the patches around it. */
@@ -21,8 +22,9 @@ static Rows *
 relative_deviation (Rows *input, Window window)
 {
   double white = input->max, flatness = FLATNESS * white;
-  Rows *deviation =
-      gd_box_mean (gd_distance (input, gd_sample_mean (input, window)), window,
+  Rows *apart = gd_distance (input, gd_sample_mean (input, window));
+  /* The mean's rounding is not much below FLATNESS, so it must not count. */
+  Rows *deviation = gd_box_mean (gd_multiply (apart, gd_step (apart, MEAN_ROUNDING * white, 1, 0)), window,
           (Precision){ white, flatness / 64 });
   /* Scaled to at most 1. It may be as small as FLATNESS. */
   Rows *inverse = gd_box_mean (gd_reciprocal (flatness, deviation, flatness),

@@ -14,7 +14,7 @@ typedef struct {
   GuidedGaifWeighting weighting;
 } Gaif;
 
-/* `smooth` is floats in the levels of the samples `input`. The result is
+/* `smooth` is floats within the range of the samples `input`. The result is
  * base + detail (input - base), as samples whose white is `max`. */
 Rows *gd_gaif (
     const Gaif *gaif, Rows *input, Rows *smooth, double detail, int max);

@@ -123,7 +123,8 @@ weigh_by_edges (const Penalty *penalty, Regression *regression)
 
   regression->penalties[0] = inverse_edginess (
       epsilon / penalty->means[INVERSE_EDGINESS], penalty, regression);
-  if (penalty->kind == PENALTY_GDGIF) {
+  /* Under a flat guide every slope gives the same, and 0 gives it exactly. */
+  if (penalty->kind == PENALTY_GDGIF && penalty->means[EDGINESS] > 1e-12) {
     double mean = penalty->means[EDGINESS],
            steepness = 4 /
         MAX (mean - penalty->lowest, LEAST_SPREAD * mean + 1e-12 * white2);

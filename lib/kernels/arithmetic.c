@@ -191,7 +191,7 @@ power_of_two (const KernelCall *call)
         f * (0.6931472f + f * (0.2402265f + f * (0.0555041f + f * 0.0096181f)));
 
     out[x] = float_of (
-        bits_of (series) + (gint32) ((guint32) bits_of (biased) << 23));
+        (gint32) ((guint32) bits_of (series) + ((guint32) bits_of (biased) << 23)));
   }
 }
 
@@ -203,8 +203,9 @@ logarithm (const KernelCall *call)
   const float *a = call->in[0];
 
   EACH_COLUMN (x, call->n) {
-    gint32 exponent = (bits_of (a[x]) - bits_of ((float) (G_SQRT2 / 2))) >> 23;
-    float m = float_of (bits_of (a[x]) - exponent * (1 << 23));
+    guint32 bits = bits_of (a[x]);
+    gint32 exponent = (gint32) (bits - bits_of ((float) (G_SQRT2 / 2))) >> 23;
+    float m = float_of ((gint32) (bits - ((guint32) exponent << 23)));
     float z = (m - 1) / (m + 1), zz = z * z;
 
     out[x] = (float) exponent +

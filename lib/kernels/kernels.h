@@ -4,7 +4,8 @@
  *
  * Unless a kernel says otherwise: rows are floats, `samples` are guint16, rows
  * need no alignment, outputs overlap nothing, and exactly n columns are
- * written. In the formulas a, b, c... are in[0], in[1], in[2]... */
+ * written. Pixel-by-pixel kernels may be run on past a row's end, so no input bits
+ * may be undefined behaviour for them. In the formulas a, b, c... are in[0], in[1], in[2]... */
 
 #pragma once
 
@@ -60,6 +61,7 @@ typedef struct {
   int depth;
   float lowest, bins_per_level;
   int n;
+  float origin; /* sums are of samples less this, which keeps them precise */
 } GridCall;
 
 typedef struct {
@@ -99,7 +101,7 @@ typedef struct {
   RowKernel slide_lines; /* of packed lines: their slopes, and their offsets */
   RowKernel slide_products, slide_products_wide; /* a c - b d, of samples */
   RowKernel slide_floats; /* a - b, in the steps that adding k0 rounds to */
-  RowKernel slide_floats_wide; /* k0 a - k0 b, each below 2^30 and truncated */
+  RowKernel slide_floats_wide; /* k0 a - k0 b, each below 2^30 and rounded */
 
   /* Sums along a row of column sums */
   AcrossKernel sum_across;

@@ -86,7 +86,7 @@ grid_splat (const GridCall *call, const guint16 *samples)
 
     EACH_COLUMN (x, n) {
       bin[x] = cell[x] + (int) (bin_position (layout, guide[x]) + 0.5f);
-      added[x][0] = samples[start + x];
+      added[x][0] = (float) samples[start + x] - layout.origin;
       added[x][1] = 1;
     }
     /* Neighbours often share a bin; taking every eighth column in turn saves
@@ -125,7 +125,7 @@ grid_slice (const GridCall *call, float *out)
           near + across[x] * (*(const TwoBins *) (right + bin[x]) - near);
     }
     EACH_COLUMN (x, n)
-      out[start + x] = (found[x][0] + up[x] * (found[x][2] - found[x][0])) /
+      out[start + x] = layout.origin + (found[x][0] + up[x] * (found[x][2] - found[x][0])) /
           (found[x][1] + up[x] * (found[x][3] - found[x][1]));
   }
 }

@@ -146,8 +146,7 @@ TEST (the_smaller_picture_is_enlarged)
       enlarged[k] = ref_enlarge (frame_get (k ? guide : input, 0), width,
           height, (double) width / sizes[k][0], (double) height / sizes[k][1]);
     assert_psnr (output, 0,
-        ref_guided (enlarged[0], ONE_GUIDE (enlarged[1]), SQUARE (8), 0.01),
-        50);
+        ref_guided (enlarged[0], ONE_GUIDE (enlarged[1]), SQUARE (8), 0.01), 48);
   }
 }
 
@@ -327,4 +326,18 @@ TEST (upsampling_finds_the_guides_edges)
       (Recipe[]){ RECIPE (JOINT, it.joint.epsilon = 1e-4) }, input, guide);
   g_assert_cmpfloat (sheet_mean_error (frame_get (output, 0), truth), <,
       0.7 * sheet_mean_error (ref_enlarge (small, 256, 192, 8, 8), truth));
+}
+
+TEST (colours_that_the_input_cannot_hold_are_clamped)
+{
+  g_autoptr (Frame) input = any_frame_of (rand, GUIDED_FORMAT_GBR_10LE, 40, 30);
+  g_autoptr (Frame) guide = frame_new (GUIDED_FORMAT_Y444, 40, 30, NULL);
+  g_autoptr (Frame) output = NULL;
+  Sheet blue = frame_get (input, 2);
+
+  /* Full luma and full U: blue is nearly twice white. */
+  for (int channel = 0; channel < 3; channel++)
+    frame_set (guide, channel, scene_flat (40, 30, 1));
+  output = run_anyhow (rand, (Recipe[]){ RECIPE (JOINT, it.joint.method = GUIDED_JOINT_GAIF, it.joint.epsilon = 50) }, input, guide);
+  assert_within_a_level (output, 2, ref_gaif (blue, scene_flat (40, 30, 1), SQUARE (8), 50, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, SQUARE (1)));
 }

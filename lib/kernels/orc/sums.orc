@@ -109,16 +109,21 @@ addl sum, sum, a
 .source 4 enter
 .source 4 leave
 .floatparam 4 scale
+.const 4 half 0x3f000000
 .temp 4 a
 .temp 4 b
 .temp 8 change
+.temp 8 total
 mulf a, enter, scale
+addf a, a, half
 convfl a, a
-mulf b, leave, scale
-convfl b, b
-subl a, a, b
 convslq change, a
-addq sum, sum, change
+addq total, sum, change
+mulf b, leave, scale
+addf b, b, half
+convfl b, b
+convslq change, b
+subq sum, total, change
 
 .function gd_orc_mean
 .dest 4 out

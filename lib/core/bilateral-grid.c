@@ -116,8 +116,7 @@ start_grid (Stage *stage)
   for (int x = 0; x < stage->width; x++) {
     double position = (stage->x0 + x) / args->cell_width;
 
-    state->nearest_cell[x] =
-        ((int) lround (position) - first) * args->depth;
+    state->nearest_cell[x] = ((int) lround (position) - first) * args->depth;
     state->left_cell[x] = ((int) position - first) * args->depth;
     state->fraction[x] = (float) (position - floor (position));
   }
@@ -130,7 +129,8 @@ grid_call (const Stage *stage, float *grid, const int *cell, int y)
   const GridState *state = stage->scratch;
 
   return (GridCall){ grid, cell, state->fraction, gd_row (stage->spec.in[1], y),
-    args->depth, args->lowest, args->bins_per_level, stage->width, args->origin };
+    args->depth, args->lowest, args->bins_per_level, stage->width,
+    args->origin };
 }
 
 static void
@@ -203,11 +203,12 @@ gd_bilateral_grid (Rows *samples, Rows *guide, const Bilateral *settings)
       floor (settings->highest / settings->sigma_range + 0.01) + 1;
   GridArgs args = { MAX (1, settings->sigma_spatial / grid.step_x),
     MAX (1, settings->sigma_spatial / grid.step_y), (float) (first_bin * bin),
-    (float) (1 / bin), (int) (last_bin - first_bin) + 2, (float) round (settings->lowest * samples->max) };
+    (float) (1 / bin), (int) (last_bin - first_bin) + 2,
+    (float) round (settings->lowest * samples->max) };
 
   return gd_graph_add (samples->graph,
       &(StageSpec){ &klass, grid,
           gd_reach (grid, (int) (REACH_IN_CELLS * args.cell_width) + 1,
               (int) (REACH_IN_CELLS * args.cell_height) + 1),
-          { samples, guide }, .n_out = 1, STAGE_ARGS (args) });
+          { samples, guide }, .n_out = 1, .effort = 50, STAGE_ARGS (args) });
 }

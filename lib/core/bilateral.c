@@ -137,5 +137,5 @@ gd_bilateral (Rows *samples, Rows *guide, const Bilateral *settings)
           gd_reach (grid, reach_x, reach_of (args.sigma_y)),
           { gd_pad_with (gd_floats (samples), reach_x, 0),
               gd_pad_with (gd_floats (guide), reach_x, OUTSIDE) },
-          .n_out = 1, STAGE_ARGS (args) });
+          .n_out = 1, .effort = 4 * reach_x * reach_x, STAGE_ARGS (args) });
 }

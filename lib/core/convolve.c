@@ -137,7 +137,7 @@ gaussian_along (Rows *floats, double sigma, double extent, gboolean is_across)
           gd_reach (
               grid, is_across ? args.radius : 0, is_across ? 0 : args.radius),
           { is_across ? gd_pad_with (floats, args.radius, 0) : floats },
-          .n_out = 1, STAGE_ARGS (args) });
+          .n_out = 1, .effort = args.radius, STAGE_ARGS (args) });
 }
 
 Rows *

@@ -86,6 +86,7 @@ typedef struct {
   int n_out;
   RowType type;
   int max;
+  int effort;         /* per sample, in simple kernels, if more than one */
   int margin;         /* writable columns on either side of each output row */
   gconstpointer args; /* copied, and compared bytewise: zero any padding */
   gsize args_size;

@@ -166,6 +166,6 @@ gd_median (Rows *samples, Window window)
   return gd_graph_add (samples->graph,
       &(StageSpec){ klass, samples->grid,
           gd_reach (samples->grid, window.radius_x, window.radius_y),
-          { padded }, .n_out = 1, .type = ROW_SAMPLES, .max = samples->max,
-          STAGE_ARGS (window) });
+          { padded }, .n_out = 1, .effort = MIN (area, MAX_SELECTION_AREA) / 2,
+          .type = ROW_SAMPLES, .max = samples->max, STAGE_ARGS (window) });
 }

@@ -66,8 +66,8 @@ gd_graph_plan (Graph *graph)
     for (int i = 0; i < stage->n_in; i++)
       note_reader (stage->spec.in[i], stage, index, gd_input_reach (stage, i));
     if (stage->spec.klass->run)
-      cost.samples +=
-          (guint64) stage->spec.grid.width * stage->spec.grid.height;
+      cost.samples += (guint64) stage->spec.grid.width *
+          stage->spec.grid.height * MAX (stage->spec.effort, 1);
     cost.overlap = MAX (cost.overlap, 2 * stage->lead);
   }
   return cost;

@@ -7,7 +7,7 @@
 #include "graph.h"
 
 typedef struct {
-  guint64 samples; /* that all stages produce over the whole frame */
+  guint64 samples; /* over the whole frame, each counted by its effort */
   int overlap;     /* frame rows that two neighbouring slices both work on */
 } GraphCost;
 

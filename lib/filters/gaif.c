@@ -24,8 +24,9 @@ relative_deviation (Rows *input, Window window)
   double white = input->max, flatness = FLATNESS * white;
   Rows *apart = gd_distance (input, gd_sample_mean (input, window));
   /* The mean's rounding is not much below FLATNESS, so it must not count. */
-  Rows *deviation = gd_box_mean (gd_multiply (apart, gd_step (apart, MEAN_ROUNDING * white, 1, 0)), window,
-          (Precision){ white, flatness / 64 });
+  Rows *deviation = gd_box_mean (
+      gd_multiply (apart, gd_step (apart, MEAN_ROUNDING * white, 1, 0)), window,
+      (Precision){ white, flatness / 64 });
   /* Scaled to at most 1. It may be as small as FLATNESS. */
   Rows *inverse = gd_box_mean (gd_reciprocal (flatness, deviation, flatness),
       window, (Precision){ 1, FLATNESS / 64 });

@@ -17,7 +17,9 @@ restore_channel (Graph *graph, int channel, gconstpointer data)
   Grid grid = gd_channel_grid (&job->output, channel);
   Rows *input = gd_read_on (graph, &job->input, channel, grid);
   /* Another colour space can hold colours that this one cannot. */
-  Rows *smooth = gd_clamp (gd_read_like (graph, &job->guide, &job->input, channel, grid), 0, job->input.max);
+  Rows *smooth =
+      gd_clamp (gd_read_like (graph, &job->guide, &job->input, channel, grid),
+          0, job->input.max);
 
   return gd_gaif (&gaif, input,
       gd_affine (smooth, (double) input->max / job->input.max, 0),

@@ -190,8 +190,8 @@ power_of_two (const KernelCall *call)
     float series = 1 +
         f * (0.6931472f + f * (0.2402265f + f * (0.0555041f + f * 0.0096181f)));
 
-    out[x] = float_of (
-        (gint32) ((guint32) bits_of (series) + ((guint32) bits_of (biased) << 23)));
+    out[x] = float_of ((gint32) ((guint32) bits_of (series) +
+        ((guint32) bits_of (biased) << 23)));
   }
 }
 

@@ -4,8 +4,9 @@
  *
  * Unless a kernel says otherwise: rows are floats, `samples` are guint16, rows
  * need no alignment, outputs overlap nothing, and exactly n columns are
- * written. Pixel-by-pixel kernels may be run on past a row's end, so no input bits
- * may be undefined behaviour for them. In the formulas a, b, c... are in[0], in[1], in[2]... */
+ * written. Pixel-by-pixel kernels may be run on past a row's end, so no input
+ * bits may be undefined behaviour for them. In the formulas a, b, c... are
+ * in[0], in[1], in[2]... */
 
 #pragma once
 

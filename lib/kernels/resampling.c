@@ -125,8 +125,9 @@ grid_slice (const GridCall *call, float *out)
           near + across[x] * (*(const TwoBins *) (right + bin[x]) - near);
     }
     EACH_COLUMN (x, n)
-      out[start + x] = layout.origin + (found[x][0] + up[x] * (found[x][2] - found[x][0])) /
-          (found[x][1] + up[x] * (found[x][3] - found[x][1]));
+      out[start + x] = layout.origin +
+          (found[x][0] + up[x] * (found[x][2] - found[x][0])) /
+              (found[x][1] + up[x] * (found[x][3] - found[x][1]));
   }
 }
 

@@ -100,7 +100,8 @@ slide_floats_wide (const KernelCall *call)
   float scale = call->k[0];
 
   EACH_COLUMN (x, call->n)
-    sum[x] += (gint64) (gint32) (enter[x] * scale + 0.5f) - (gint32) (leave[x] * scale + 0.5f);
+    sum[x] += (gint64) (gint32) (enter[x] * scale + 0.5f) -
+        (gint32) (leave[x] * scale + 0.5f);
 }
 
 /* Sums along a row, a vector at a time and then a column at a time. */
@@ -245,7 +246,9 @@ typedef struct {
 static inline Centred
 centre_sum (guint32 sum, guint32 count, float share)
 {
-  guint32 centre = (guint32) bits_of ((float) (gint32) sum * share + ROUNDING_BIAS) - ROUNDING_BIAS_BITS;
+  guint32 centre =
+      (guint32) bits_of ((float) (gint32) sum * share + ROUNDING_BIAS) -
+      ROUNDING_BIAS_BITS;
 
   return (Centred){ centre, sum - count * centre };
 }

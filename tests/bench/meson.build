@@ -2,14 +2,15 @@ bench_sources = files('bench.c', 'chart.c', 'measure.c', 'peers.c')
 bench_deps = [support_dep]
 bench_args = []
 
-opencv_dep = dependency('opencv4', required: false, include_type: 'system')
-if opencv_dep.found() and add_languages('cpp', native: false, required: false)
+# Debian's libopencv-contrib-dev comes without a pkg-config file.
+opencv_flags = ['-isystem', '/usr/include/opencv4']
+if not meson.is_cross_build() and add_languages('cpp', native: false, required: false)
   cxx = meson.get_compiler('cpp')
-  if cxx.has_header('opencv2/ximgproc/edge_filter.hpp', dependencies: opencv_dep)
+  if cxx.has_header('opencv2/ximgproc/edge_filter.hpp', args: opencv_flags)
     bench_sources += files('opencv.cc')
-    bench_deps += opencv_dep
+    bench_deps += [cxx.find_library('opencv_core'), cxx.find_library('opencv_ximgproc')]
     bench_args += '-DHAVE_OPENCV'
   endif
 endif
 
-bench = executable('bench', bench_sources, c_args: bench_args, dependencies: bench_deps)
+executable('bench', bench_sources, c_args: bench_args, cpp_args: opencv_flags, dependencies: bench_deps)

@@ -33,7 +33,8 @@ check_schemes (GRand *rand, const Frame *input, Recipe recipe)
 /* One fixed scene: the bounds hold for photographs, not for every drawing. */
 TEST (bilateral_grid)
 {
-  g_autoptr (GRand) fixed = g_rand_new_with_seed (g_str_hash ("bilateral_grid"));
+  g_autoptr (GRand) fixed =
+      g_rand_new_with_seed (g_str_hash ("bilateral_grid"));
   Sheet patches = scene_with_noise (scene_patches (110, 90, fixed), 0.02, 1);
   g_autoptr (Frame) input = frame_from_rgb (
       GUIDED_FORMAT_GRAY8, (Colours){ { patches, patches, patches } });

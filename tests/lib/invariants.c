@@ -112,15 +112,19 @@ TEST (flat_frames_come_out_bit_for_bit)
 TEST (flat_deep_frames_survive_the_largest_sums)
 {
   const Recipe recipes[] = {
-    RECIPE (FILTER, it.filter.weighting = GUIDED_WEIGHTING_GRADIENT, it.filter.guide = GUIDED_GUIDE_LUMA, it.filter.detail = 10),
+    RECIPE (FILTER, it.filter.weighting = GUIDED_WEIGHTING_GRADIENT,
+        it.filter.guide = GUIDED_GUIDE_LUMA, it.filter.detail = 10),
     RECIPE (AGF, it.agf.sigma_spatial = GUIDED_MAX_SIGMA, it.agf.detail = 10),
-    RECIPE (GAIF, it.gaif.smoother = GUIDED_SMOOTHER_GAUSSIAN, it.gaif.sigma = GUIDED_MAX_SIGMA, it.gaif.detail = 10),
+    RECIPE (GAIF, it.gaif.smoother = GUIDED_SMOOTHER_GAUSSIAN,
+        it.gaif.sigma = GUIDED_MAX_SIGMA, it.gaif.detail = 10),
   };
 
   ROUNDS (15) {
-    Colours flat = { { scene_flat (150, 120, g_rand_double (rand)), scene_flat (150, 120, 0.97), scene_flat (150, 120, 0.6) } };
+    Colours flat = { { scene_flat (150, 120, g_rand_double (rand)),
+        scene_flat (150, 120, 0.97), scene_flat (150, 120, 0.6) } };
     g_autoptr (Frame) input = frame_from_rgb (GUIDED_FORMAT_RGBA64_LE, flat);
-    g_autoptr (Frame) output = run_anyhow (rand, &recipes[round_index % 3], input, NULL);
+    g_autoptr (Frame) output =
+        run_anyhow (rand, &recipes[round_index % 3], input, NULL);
 
     g_assert_true (frame_equal (output, input));
   }

@@ -146,7 +146,8 @@ TEST (the_smaller_picture_is_enlarged)
       enlarged[k] = ref_enlarge (frame_get (k ? guide : input, 0), width,
           height, (double) width / sizes[k][0], (double) height / sizes[k][1]);
     assert_psnr (output, 0,
-        ref_guided (enlarged[0], ONE_GUIDE (enlarged[1]), SQUARE (8), 0.01), 48);
+        ref_guided (enlarged[0], ONE_GUIDE (enlarged[1]), SQUARE (8), 0.01),
+        48);
   }
 }
 
@@ -338,6 +339,11 @@ TEST (colours_that_the_input_cannot_hold_are_clamped)
   /* Full luma and full U: blue is nearly twice white. */
   for (int channel = 0; channel < 3; channel++)
     frame_set (guide, channel, scene_flat (40, 30, 1));
-  output = run_anyhow (rand, (Recipe[]){ RECIPE (JOINT, it.joint.method = GUIDED_JOINT_GAIF, it.joint.epsilon = 50) }, input, guide);
-  assert_within_a_level (output, 2, ref_gaif (blue, scene_flat (40, 30, 1), SQUARE (8), 50, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, SQUARE (1)));
+  output = run_anyhow (rand,
+      (Recipe[]){ RECIPE (
+          JOINT, it.joint.method = GUIDED_JOINT_GAIF, it.joint.epsilon = 50) },
+      input, guide);
+  assert_within_a_level (output, 2,
+      ref_gaif (blue, scene_flat (40, 30, 1), SQUARE (8), 50, GUIDED_NORM_L2,
+          GUIDED_GAIF_WEIGHTING_NONE, SQUARE (1)));
 }

@@ -136,8 +136,7 @@ make_caps (
     gst_caps_set_simple (caps, "pixel-aspect-ratio", GST_TYPE_FRACTION,
         guide->par_n, guide->par_d, NULL);
 
-  /* The default colorimetry depends on the size, and must not change with it.
-   */
+  /* The default colorimetry depends on size, but ours must not change. */
   colorimetry = GST_VIDEO_INFO_IS_YUV (input)
       ? gst_video_colorimetry_to_string (&input->colorimetry)
       : NULL;

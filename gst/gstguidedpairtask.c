@@ -42,8 +42,7 @@ gst_guided_pair_update_latency (GstGuidedPair *self, GstQuery *query)
   return answered[0];
 }
 
-/* Whether downstream would throw the frame away; if so, tells the application.
- */
+/* Whether downstream would drop the frame; if so, tells the application. */
 static gboolean
 is_too_late (GstGuidedPair *self, GstBuffer *buffer)
 {
@@ -185,8 +184,7 @@ gst_guided_pair_loop (gpointer data)
     gst_pad_pause_task (self->output.pad);
     return;
   }
-  /* The pipeline asks only after the first frame, which may have to time out.
-   */
+  /* The pipeline asks only after the first frame, which may time out. */
   if (!self->knows_latency)
     gst_guided_pair_update_latency (self, NULL);
   self->knows_latency = TRUE;

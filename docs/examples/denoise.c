@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* libguided on its own: takes the noise off a grey picture with an edge in it.
- */
+/* libguided on its own: denoises a grey picture with an edge in it. */
 
 #include <guided/guided.h>
 #include <stdlib.h>

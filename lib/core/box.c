@@ -296,40 +296,61 @@ add_box (BoxArgs args, Window window, StageSpec spec)
   return gd_graph_add (spec.in[0]->graph, &spec);
 }
 
+/* Whether one column of the window can outgrow a narrow sum. */
+static gboolean
+has_wide_columns (Grid grid, Window window, double largest_value)
+{
+  Span y = span_of (window.radius_y, window.stride_y, grid.height);
+
+  return MIN (span_length (y), grid.height) * largest_value > G_MAXINT32;
+}
+
 static Rows *
-add_sums (RowKernel slide, double constant, Rows *a, Rows *b, Window window,
-    gboolean wide)
+add_narrow_columns (
+    RowKernel slide, Window window, gboolean wide, StageSpec spec)
 {
-  const Kernels *kernels = gd_kernels (a);
-  BoxArgs args = { slide, wide ? kernels->sum_across_wide : kernels->sum_across,
-    .slide_constant = (float) constant };
+  const Kernels *kernels = gd_kernels (spec.in[0]);
 
-  return add_box (args, window,
-      (StageSpec){
-          .in = { a, b }, .n_out = 1, .type = wide ? ROW_DOUBLES : ROW_INTS });
+  spec.type = wide ? ROW_DOUBLES : ROW_INTS;
+  return add_box (
+      (BoxArgs){
+          slide, wide ? kernels->sum_across_widening : kernels->sum_across },
+      window, spec);
 }
 
 Rows *
-gd_window_sums (Rows *a, Rows *b, Window window, gboolean wide)
+gd_sample_sums (Rows *samples, Window window, gboolean wide)
 {
-  const Kernels *kernels = gd_kernels (a);
-
-  if (!b)
-    return add_sums (
-        wide ? kernels->slide_samples_wide : kernels->slide_samples, 0, a, NULL,
-        window, wide);
-  return add_sums (
-      wide ? kernels->slide_products_wide : kernels->slide_products, 0, a, b,
-      window, wide);
+  return add_narrow_columns (gd_kernels (samples)->slide_samples, window, wide,
+      (StageSpec){ .in = { samples }, .n_out = 1 });
 }
 
 Rows *
-gd_moment_sums (Rows *samples, Window window)
+gd_product_sums (Rows *a, Rows *b, Window window, gboolean wide)
 {
-  const Kernels *kernels = gd_kernels (samples);
+  const Kernels *kernels = gd_kernels (a);
+  StageSpec spec = { .in = { a, b }, .n_out = 1, .type = ROW_DOUBLES };
 
-  return add_box ((BoxArgs){ kernels->slide_moments, kernels->sum_across },
-      window, (StageSpec){ .in = { samples }, .n_out = 2, .type = ROW_INTS });
+  if (wide && has_wide_columns (a->grid, window, (double) a->max * b->max))
+    return add_box (
+        (BoxArgs){ kernels->slide_products_wide, kernels->sum_across_wide },
+        window, spec);
+  return add_narrow_columns (kernels->slide_products, window, wide, spec);
+}
+
+MomentSums
+gd_moment_sums (Rows *samples, Window window, gboolean wide)
+{
+  Rows *both;
+
+  if (wide &&
+      has_wide_columns (
+          samples->grid, window, (double) samples->max * samples->max))
+    return (MomentSums){ gd_sample_sums (samples, window, TRUE),
+      gd_product_sums (samples, samples, window, TRUE) };
+  both = add_narrow_columns (gd_kernels (samples)->slide_moments, window, wide,
+      (StageSpec){ .in = { samples }, .n_out = 2 });
+  return (MomentSums){ &both[0], &both[1] };
 }
 
 Rows *
@@ -346,8 +367,8 @@ gd_line_means (
 /* How one picture is summed, in whole steps of `unit`. */
 typedef struct {
   RowKernel slide;
+  AcrossKernel wide_across; /* if the sums outgrow 32 bits */
   double constant, unit;
-  gboolean wide;
 } Summing;
 
 static Rows *
@@ -355,21 +376,24 @@ sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
 {
   const Kernels *kernels = gd_kernels (input);
   Graph *graph = input->graph;
+  gboolean wide = summing.wide_across != NULL;
+  BoxArgs args = { summing.slide, .slide_constant = (float) summing.constant };
+  StageSpec spec = { .in = { input }, .n_out = 1 };
   Rows *sums, *weights;
 
-  if (!summing.wide && window.stride_x == 1 && window.stride_y == 1) {
-    BoxArgs args = { summing.slide, kernels->mean_across,
-      .slide_constant = (float) summing.constant, .as_mean = as_mean,
-      .scales = { (float) summing.unit } };
-
-    return add_box (args, window, (StageSpec){ .in = { input }, .n_out = 1 });
+  if (!wide && window.stride_x == 1 && window.stride_y == 1) {
+    args.across = kernels->mean_across;
+    args.as_mean = as_mean;
+    args.scales[0] = (float) summing.unit;
+    return add_box (args, window, spec);
   }
 
-  sums = add_sums (
-      summing.slide, summing.constant, input, NULL, window, summing.wide);
+  args.across = wide ? summing.wide_across : kernels->sum_across;
+  spec.type = wide ? ROW_DOUBLES : ROW_INTS;
+  sums = add_box (args, window, spec);
   weights = as_mean ? &gd_window_counts (graph, input->grid, window)[1]
                     : gd_constant (graph, sums->grid, 1);
-  return gd_map (&(Map){ summing.wide ? kernels->mean_wide : kernels->mean,
+  return gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
       { sums, weights }, { summing.unit } });
 }
 
@@ -381,8 +405,8 @@ gd_sample_mean (Rows *samples, Window window)
       gd_window_area (samples->grid, window) * samples->max > G_MAXINT32;
 
   return sum_to_floats (samples, window,
-      (Summing){ wide ? kernels->slide_samples_wide : kernels->slide_samples, 0,
-          1, wide },
+      (Summing){ kernels->slide_samples,
+          wide ? kernels->sum_across_widening : NULL, .unit = 1 },
       TRUE);
 }
 
@@ -396,17 +420,17 @@ unit_for (double bound, double steps)
 static Summing
 float_summing (const Rows *floats, Window window, Precision precision)
 {
+  const Kernels *kernels = gd_kernels (floats);
   /* Rounding by a bias gives 2^22 steps; a little is left for overshoot. */
   double steps =
       0.999 * MIN (G_MAXINT32 / gd_window_area (floats->grid, window), 1 << 22);
   double unit = unit_for (precision.bound, steps);
 
   if (unit <= precision.resolution)
-    return (Summing){ gd_kernels (floats)->slide_floats, unit * ROUNDING_BIAS,
-      unit, FALSE };
+    return (Summing){ kernels->slide_floats, NULL, unit * ROUNDING_BIAS, unit };
   unit = unit_for (precision.bound, 0.999 * (1 << 30));
-  return (
-      Summing){ gd_kernels (floats)->slide_floats_wide, 1 / unit, unit, TRUE };
+  return (Summing){ kernels->slide_floats_wide, kernels->sum_across_wide,
+    1 / unit, unit };
 }
 
 Rows *

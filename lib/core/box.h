@@ -27,14 +27,17 @@ double gd_window_area (Grid grid, Window window);
 /* Two outputs: the samples in each window as integers, and 1 / that. */
 Rows *gd_window_counts (Graph *graph, Grid grid, Window window);
 
-/* Sums of the samples `a`, or of their products with `b` if that is given.
- * They are 32-bit integers that may wrap, or exact doubles if `wide`. */
-Rows *gd_window_sums (Rows *a, Rows *b, Window window, gboolean wide);
+/* These sums are 32-bit integers that may wrap, or exact doubles if `wide`. */
+Rows *gd_sample_sums (Rows *samples, Window window, gboolean wide);
+Rows *gd_product_sums (Rows *a, Rows *b, Window window, gboolean wide);
 
-/* Two outputs: the narrow sums of samples and of their squares. */
-Rows *gd_moment_sums (Rows *samples, Window window);
+typedef struct {
+  Rows *samples, *squares;
+} MomentSums;
 
-/* Two outputs: the mean slope and offset of lines as pack_line packs them, in
+MomentSums gd_moment_sums (Rows *samples, Window window, gboolean wide);
+
+/* Two outputs: the mean slope and offset of lines as fit_self packs them, in
  * these units. Their sums must fit 31 bits, and the window has no stride. */
 Rows *gd_line_means (
     Rows *lines, Window window, double slope_unit, double offset_unit);

@@ -70,8 +70,7 @@ check_image (const GuidedImage *image, const char *role, GError **error)
   return TRUE;
 }
 
-/* Whether two planes share a byte. Regions side by side in one buffer do not.
- */
+/* Whether two planes share a byte. Regions side by side do not. */
 static gboolean
 planes_overlap (const GuidedImage *const images[2], const int planes[2])
 {

@@ -94,7 +94,6 @@ gd_begin_frame (GuidedContext *context, int width, int height)
   context->width = width;
   context->height = height;
   context->n_blocks_used = 0;
-  context->threads_awake = FALSE;
   context->missing_bytes = 0;
 }
 

@@ -27,7 +27,6 @@ struct GuidedContext {
   int width, height;
   Block blocks[CONTEXT_MAX_BLOCKS];
   int n_blocks_used;
-  gboolean threads_awake;
   guint64 missing_bytes;
 
   /* What a filter carries from one frame to the next */

@@ -22,8 +22,7 @@ typedef struct {
   int bits;
   int shift; /* unused low bits */
   int chroma_step_x, chroma_step_y;
-  /* Per plane, the channel in each slot of the group that repeats along a row
-   */
+  /* Per plane, the channel in each slot of a row's repeating group */
   const char *planes[4];
 } Format;
 

@@ -15,16 +15,16 @@ needs_wide_sums (const Rows *a, const Rows *b, Window window)
   return gd_window_area (a->grid, window) * largest > G_MAXINT32;
 }
 
+/* A picture whose own moments are taken has its sums already. */
 static Rows *
 sums_of (Rows *samples, gboolean has_moments, Window window, gboolean wide)
 {
-  if (has_moments && !wide && !needs_wide_sums (samples, samples, window))
-    return gd_moment_sums (samples, window);
-  return gd_window_sums (samples, NULL, window, wide);
+  if (has_moments && wide == needs_wide_sums (samples, samples, window))
+    return gd_moment_sums (samples, window, wide).samples;
+  return gd_sample_sums (samples, window, wide);
 }
 
-/* Narrow, the one output is the covariance; wide, the guide's mean precedes it.
- */
+/* Wide, the guide's mean precedes the covariance in the outputs. */
 static Rows *
 map_covariance (Rows *guide, Rows *other, gboolean other_is_guide,
     Window window, gboolean wide)
@@ -35,17 +35,21 @@ map_covariance (Rows *guide, Rows *other, gboolean other_is_guide,
   return gd_map (&(Map){ wide ? kernels->covariance_wide : kernels->covariance,
       { sums_of (guide, TRUE, window, wide),
           sums_of (other, other_is_guide, window, wide),
-          gd_window_sums (guide, other, window, wide), &counts[0], &counts[1] },
+          guide == other ? gd_moment_sums (guide, window, wide).squares
+                         : gd_product_sums (guide, other, window, wide),
+          &counts[0], &counts[1] },
       .n_out = wide ? 2 : 1 });
 }
 
 static Map
 map_of_sums (RowKernel kernel, Rows *samples, Window window)
 {
-  Rows *sums = gd_moment_sums (samples, window),
-       *counts = gd_window_counts (samples->graph, samples->grid, window);
+  MomentSums sums = gd_moment_sums (
+      samples, window, needs_wide_sums (samples, samples, window));
+  Rows *counts = gd_window_counts (samples->graph, samples->grid, window);
 
-  return (Map){ kernel, { &sums[0], &sums[1], &counts[0], &counts[1] } };
+  return (
+      Map){ kernel, { sums.samples, sums.squares, &counts[0], &counts[1] } };
 }
 
 Moments
@@ -91,6 +95,25 @@ gd_cross_moments (Rows *guide, Rows *input, Window window)
   };
 }
 
+gboolean
+gd_can_fit_pair (const Rows *guide, const Rows *input, Window window)
+{
+  return guide != input && !needs_wide_sums (guide, guide, window) &&
+      !needs_wide_sums (guide, input, window);
+}
+
+Rows *
+gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty)
+{
+  Map map = map_of_sums (gd_kernels (guide)->fit_pair, guide, window);
+
+  map.in[4] = penalty;
+  map.in[5] = gd_sample_sums (input, window, FALSE);
+  map.in[6] = gd_product_sums (guide, input, window, FALSE);
+  map.n_out = 2;
+  return gd_map (&map);
+}
+
 /* An error in the variance moves the result by at most that error times
  * sqrt (area / epsilon) / 3, so a large epsilon needs no centring. */
 static gboolean
@@ -114,16 +137,11 @@ gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon,
     map = map_of_sums (kernels->fit_self_quickly, samples, window);
     map = (Map){ map.kernel, { map.in[0], map.in[1], map.in[3] },
       { [2] = epsilon * samples->max * samples->max } };
-  } else if (needs_wide_sums (samples, samples, window)) {
-    Moments moments = gd_moments (samples, window);
-    Rows *line = gd_map (&(Map){ kernels->fit_line,
-        { moments.variance, moments.variance, penalty, moments.mean,
-            moments.mean },
-        .n_out = 2 });
-
-    map = (Map){ kernels->pack_line, { &line[0], &line[1] } };
   } else {
-    map = map_of_sums (kernels->fit_self, samples, window);
+    map = map_of_sums (needs_wide_sums (samples, samples, window)
+            ? kernels->fit_self_wide
+            : kernels->fit_self,
+        samples, window);
     map.in[4] = penalty;
   }
   map.k[0] = steps * samples->max;

@@ -13,8 +13,7 @@ typedef struct {
 
 Moments gd_moments (Rows *samples, Window window);
 
-/* Of two pictures whose gd_moments() are taken as well; it shares their sums.
- */
+/* Of two pictures whose gd_moments() are taken too; it shares their sums. */
 Rows *gd_guide_covariance (Rows *a, Rows *b, Window window);
 
 typedef struct {
@@ -23,6 +22,10 @@ typedef struct {
 
 /* The same when only those of `guide` are. */
 CrossMoments gd_cross_moments (Rows *guide, Rows *input, Window window);
+
+/* Two outputs: the slope and offset that fit `input` to `guide`. */
+gboolean gd_can_fit_pair (const Rows *guide, const Rows *input, Window window);
+Rows *gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty);
 
 /* The packed lines by which samples guide themselves. A slope of 1 and an
  * offset of white are both `steps` times white. `epsilon` is the penalty as a

@@ -5,8 +5,6 @@
 #include "context.h"
 #include "kernels/float-mode.h"
 
-#define AWAKE_DISCOUNT 10
-
 typedef struct {
   GuidedContext *context;
   int n_parts, n_slices;
@@ -72,9 +70,7 @@ count_helpful_slices (const Pass *pass)
   if (context->n_threads == 1)
     return 1;
   cost = build_part (pass, context->graphs[0], 0);
-  /* Threads that have just worked are still awake, and cost little to use. */
-  by_work = cost.samples * (context->threads_awake ? AWAKE_DISCOUNT : 1) /
-      context->min_slice_samples;
+  by_work = cost.samples / context->min_slice_samples;
   /* A slice much thinner than its overlap mostly repeats its neighbours. */
   by_overlap = MAX (2, 4 * context->height / (cost.overlap + 4));
   return (int) CLAMP (
@@ -94,7 +90,6 @@ gd_run_pass (
   pass.n_slices = count_helpful_slices (&pass);
   if (!provide_graphs (context, pass.n_slices))
     return;
-  context->threads_awake = pass.n_slices > 1;
   gd_pool_run (&context->pool, pass.n_slices, run_slice, &pass);
   for (int i = 0; i < pass.n_slices; i++)
     context->missing_bytes =

@@ -18,8 +18,8 @@
 
 #define EACH_LIVE_STAGE(stage, graph)                                          \
   for (Stage *stage = (graph)->stages;                                         \
-       (stage) < (graph)->stages + (graph)->n_stages; (stage)++)               \
-    if ((stage)->live)
+       stage < (graph)->stages + (graph)->n_stages; stage++)                   \
+    if (stage->live)
 
 static void
 note_reader (Rows *rows, const Stage *reader, int index, Reach reach)
@@ -50,6 +50,24 @@ size_ring (Rows *rows)
   rows->lasting |= span > 0 || writer->spec.klass->kind != STAGE_STREAMS;
 }
 
+static guint64
+area_of (Grid grid)
+{
+  return (guint64) grid.width * grid.height;
+}
+
+/* A stage that shrinks its input still reads all of it. */
+static guint64
+samples_handled (const Stage *stage)
+{
+  const StageSpec *spec = &stage->spec;
+  guint64 read = stage->n_in ? area_of (spec->in[0]->grid) : 0;
+
+  if (!spec->klass->run)
+    return 0;
+  return MAX (area_of (spec->grid), read) * MAX (spec->effort, 1);
+}
+
 GraphCost
 gd_graph_plan (Graph *graph)
 {
@@ -65,9 +83,7 @@ gd_graph_plan (Graph *graph)
       size_ring (&stage->out[i]);
     for (int i = 0; i < stage->n_in; i++)
       note_reader (stage->spec.in[i], stage, index, gd_input_reach (stage, i));
-    if (stage->spec.klass->run)
-      cost.samples += (guint64) stage->spec.grid.width *
-          stage->spec.grid.height * MAX (stage->spec.effort, 1);
+    cost.samples += samples_handled (stage);
     cost.overlap = MAX (cost.overlap, 2 * stage->lead);
   }
   return cost;

@@ -214,10 +214,15 @@ fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
     return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
     return solve_system (regression, input, input_mean, limit);
-  line = gd_map (&(Map){ gd_kernels (input)->fit_line,
-      { right_hand_side (regression, input, 0), guide.variance,
-          regression->penalties[0], guide.mean, input_mean },
-      .n_out = 2 });
+  if (!regression->priors[0] &&
+      gd_can_fit_pair (regression->guides[0], input, window))
+    line = gd_fit_pair (
+        regression->guides[0], input, window, regression->penalties[0]);
+  else
+    line = gd_map (&(Map){ gd_kernels (input)->fit_line,
+        { right_hand_side (regression, input, 0), guide.variance,
+            regression->penalties[0], guide.mean, input_mean },
+        .n_out = 2 });
   return (Model){ { &line[0] }, &line[1] };
 }
 

@@ -21,18 +21,6 @@ fit_line (const KernelCall *call)
   }
 }
 
-static void
-pack_line (const KernelCall *call)
-{
-  guint32 *out = call->out[0];
-  const float *slope = call->in[0], *offset = call->in[1];
-  float slope_scale = call->k[0], offset_scale = call->k[1];
-
-  EACH_COLUMN (x, call->n)
-    out[x] =
-        packed_line ((Line){ slope[x], offset[x] }, slope_scale, offset_scale);
-}
-
 /* The slopes are I - e (C + e I)^-1, with the inverse by way of L D L'. */
 static void
 fit_colours (const KernelCall *call)
@@ -262,7 +250,6 @@ TIERED (gd_fill_formulas) (Kernels *table)
 {
   table->fit_line = fit_line;
   table->interpolate = interpolate;
-  table->pack_line = pack_line;
   table->mix_between = mix_between;
   table->fit_colours = fit_colours;
   table->interpolate_between = interpolate_between;

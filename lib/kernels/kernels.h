@@ -17,8 +17,7 @@
 #define KERNEL_MAX_CONSTANTS 4
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
- * be read from the low bits. Scaled by a power of two it rounds to that step.
- */
+ * be read from the low bits. Times a power of two, it rounds to that step. */
 #define ROUNDING_BIAS 12582912.0f
 #define ROUNDING_BIAS_BITS 0x4b400000
 
@@ -97,7 +96,7 @@ typedef struct {
 
   /* Running column sums: add the entering row, take away the leaving one.
    * Narrow sums are 32-bit integers that wrap; wide ones have 64 bits. */
-  RowKernel slide_samples, slide_samples_wide; /* a - b, of samples */
+  RowKernel slide_samples; /* a - b, of samples */
   RowKernel slide_moments; /* of samples: a - b, and a^2 - b^2 */
   RowKernel slide_lines; /* of packed lines: their slopes, and their offsets */
   RowKernel slide_products, slide_products_wide; /* a c - b d, of samples */
@@ -106,8 +105,9 @@ typedef struct {
 
   /* Sums along a row of column sums */
   AcrossKernel sum_across;
-  AcrossKernel sum_across_wide; /* doubles, exact up to 2^53 */
-  AcrossKernel mean_across;     /* floats: narrow sum x weights x scale */
+  AcrossKernel sum_across_wide;     /* doubles, exact up to 2^53 */
+  AcrossKernel sum_across_widening; /* the same, of narrow sums below 2^31 */
+  AcrossKernel mean_across;         /* floats: narrow sum x weights x scale */
 
   /* Statistics from window sums. `count` is integer and `share` 1 / count. */
   RowKernel counts; /* from integer columns per window, of `max` rows: both */
@@ -124,12 +124,13 @@ typedef struct {
   /* The filters' inner formulas */
   /* (covariance, variance, penalty, guide mean, input mean): slope, offset */
   RowKernel fit_line;
-  /* (slope, offset): k0 slope in the low half of 32 bits and k1 offset in the
-   * high half, rounded. Each must fit its half. */
-  RowKernel pack_line;
-  /* `variance`, `fit_line` and `pack_line` at once, for a guide that is the
-   * input: (sum g, sum gg, count, share, penalty) */
-  RowKernel fit_self;
+  /* The statistics and `fit_line` at once, from narrow sums:
+   * (sum g, sum gg, count, share, penalty, sum p, sum gp) */
+  RowKernel fit_pair;
+  /* `variance` and `fit_line` at once, for a guide that is the input, from
+   * (sum g, sum gg, count, share, penalty). The line is packed: k0 slope in the
+   * low half of 32 bits and k1 offset in the high half. Each must fit. */
+  RowKernel fit_self, fit_self_wide;
   /* The same from (sum g, sum gg, share) and the penalty k2, with sums that
    * have not wrapped. The variance is off by up to 2^-22 of white squared. */
   RowKernel fit_self_quickly;
@@ -155,8 +156,8 @@ typedef struct {
   /* Samples from (samples, gain): (a - k0) b + k1 */
   RowKernel amplify;
   /* From (centre guide, guide 1, input 1, guide 2, input 2), with each weight
-   * max (k0 - k1 (guide - centre)^2, 0)^8: out0 += weight input, out1 += weight
-   */
+   * max (k0 - k1 (guide - centre)^2, 0)^8: out0 += weight input, and
+   * out1 += weight */
   RowKernel add_bilateral_taps;
 
   /* Order statistics of three rows of samples */

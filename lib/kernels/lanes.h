@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The few moves between vector lanes that compilers do not find by themselves.
- */
+/* The few moves between vector lanes that compilers do not find alone. */
 
 #pragma once
 
@@ -22,6 +21,8 @@ typedef gint32 IntLanes UNALIGNED_VECTOR;
 typedef gint64 LongLanes UNALIGNED_VECTOR;
 typedef float FloatLanes UNALIGNED_VECTOR;
 typedef double DoubleLanes UNALIGNED_VECTOR;
+typedef gint32 HalfIntLanes
+    __attribute__ ((vector_size (2 * LANES), aligned (4), may_alias));
 
 /* DELAY moves `now` up by `count` 32-bit lanes, drawing in the top of `past`.
  * LOOK_UP, where there is one, gives table[index] for each lane. */
@@ -56,9 +57,20 @@ typedef double DoubleLanes UNALIGNED_VECTOR;
       (UintLanes) (now), 4 - (count), 5 - (count), 6 - (count), 7 - (count)))
 #endif
 
+static inline DoubleLanes
+ints_to_doubles (HalfIntLanes values)
+{
+  DoubleLanes doubles;
+
+  /* GCC would split __builtin_convertvector into halves. */
+  for (int lane = 0; lane < LANES / 2; lane++)
+    doubles[lane] = values[lane];
+  return doubles;
+}
+
 /* For values below 2^51. Only some CPUs have an instruction for this. */
 static inline DoubleLanes
-to_doubles (LongLanes values)
+longs_to_doubles (LongLanes values)
 {
   DoubleLanes bias = (DoubleLanes){ 0 } + 0x1.8p52;
 

@@ -3,7 +3,7 @@ orcc = find_program('orcc', native: true)
 orc_files = {}
 orc_headers = []
 orc_sources = []
-foreach name : ['arithmetic', 'formulas', 'order', 'packing', 'sums']
+foreach name : ['arithmetic', 'formulas', 'order', 'packing', 'statistics', 'sums']
   source = files('orc' / name + '.orc')
   command = [orcc, '--internal', '--init-function', 'gd_orc_init_' + name, '-o', '@OUTPUT@', '@INPUT@']
   orc_files += {name: source}
@@ -14,7 +14,16 @@ endforeach
 # One C source, compiled once per instruction set. The loops are written to be
 # vectorised, so they are optimised whatever the build type. -ffast-math would
 # undo the rounding by bias.
-tier_sources = files('arithmetic.c', 'formulas.c', 'order.c', 'packing.c', 'resampling.c', 'sums.c', 'tier.c')
+tier_sources = files(
+  'arithmetic.c',
+  'formulas.c',
+  'order.c',
+  'packing.c',
+  'resampling.c',
+  'statistics.c',
+  'sums.c',
+  'tier.c',
+)
 tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast')
 tiers = {'c': []}
 dispatch_args = []

@@ -10,5 +10,6 @@ TIERED (gd_fill) (Kernels *table)
   TIERED (gd_fill_order) (table);
   TIERED (gd_fill_packing) (table);
   TIERED (gd_fill_resampling) (table);
+  TIERED (gd_fill_statistics) (table);
   TIERED (gd_fill_sums) (table);
 }

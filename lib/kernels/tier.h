@@ -16,6 +16,7 @@ void TIERED (gd_fill_formulas) (Kernels *table);
 void TIERED (gd_fill_order) (Kernels *table);
 void TIERED (gd_fill_packing) (Kernels *table);
 void TIERED (gd_fill_resampling) (Kernels *table);
+void TIERED (gd_fill_statistics) (Kernels *table);
 void TIERED (gd_fill_sums) (Kernels *table);
 
 void gd_fill_c (Kernels *table);
@@ -30,7 +31,7 @@ void gd_fill_avx512 (Kernels *table);
 #define INDEPENDENT _Pragma ("GCC ivdep")
 #endif
 #define EACH_COLUMN(x, count)                                                  \
-  INDEPENDENT for (int x = 0, x##_end = (count); (x) < x##_end; (x)++)
+  INDEPENDENT for (int x = 0, x##_end = (count); x < x##_end; x++)
 
 typedef union {
   float value;
@@ -73,12 +74,4 @@ line_through (float covariance, float variance, float penalty, float guide_mean,
   float slope = covariance / (variance + penalty);
 
   return (Line){ slope, input_mean - slope * guide_mean };
-}
-
-static inline guint32
-packed_line (Line line, float slope_scale, float offset_scale)
-{
-  return ((guint32) bits_of (line.slope * slope_scale + ROUNDING_BIAS) &
-             0xffff) |
-      (guint32) bits_of (line.offset * offset_scale + ROUNDING_BIAS) << 16;
 }

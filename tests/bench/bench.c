@@ -1,291 +1,210 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Prints the tables of docs/performance.md. */
+/* Prints the tables of docs/performance.md. A shared machine is slow for
+ * seconds at a time, so everything is timed in several rounds, with OpenCV
+ * beside each row, and the best time is kept. */
 
+#include "cases.h"
 #include "chart.h"
 #include "core/format.h"
-#include "measure.h"
 #include "peers.h"
 
 #include <stdio.h>
 
-#define FULL_HD 1920, 1080
-
-static double seconds = 0.3;
+static double seconds = 0.1;
+static int n_rounds = 3;
 static gboolean quick;
 static char *chart_path, *pattern;
 
-static Bar bars[32];
-static int n_bars;
+/* The scaling table has only the first two. */
+static const struct {
+  GuidedBackend backend;
+  int n_threads;
+} columns[] = { { GUIDED_BACKEND_AUTO, 1 }, { GUIDED_BACKEND_AUTO, 2 },
+  { GUIDED_BACKEND_AVX2, 1 }, { GUIDED_BACKEND_ORC, 1 },
+  { GUIDED_BACKEND_ORC, 2 }, { GUIDED_BACKEND_C, 1 } };
+
+/* Times are milliseconds, and 0 where there is none. */
+typedef struct {
+  Case what;
+  char label[80];
+  gboolean of_scaling;
+  double times[G_N_ELEMENTS (columns)], copy, megabytes;
+} Row;
 
 typedef struct {
-  const char *name;
-  Workload workload;
-  gboolean charted;
-} Case;
+  GArray *rows;
+  double opencv, opencv_colour, ffmpeg;
+} Results;
+
+#define EACH_ROW(row, results)                                                 \
+  for (Row *row = (Row *) (results)->rows->data,                               \
+           *end = row + (results)->rows->len;                                  \
+       row < end; row++)
 
 static gboolean
-is_wanted (const char *name)
+is_wanted (const char *label)
 {
-  return !pattern || g_regex_match_simple (pattern, name, 0, 0);
+  return !pattern || g_regex_match_simple (pattern, label, 0, 0);
 }
 
+/* Frees `cases`. */
 static void
-print_cell (const char *format, double value)
+add_rows (Results *results, GArray *cases, gboolean of_scaling)
 {
-  g_autofree char *text =
-      value > 0 ? g_strdup_printf (format, value) : g_strdup ("-");
+  for (guint i = 0; i < cases->len; i++) {
+    Row row = { g_array_index (cases, Case, i), .of_scaling = of_scaling };
+    const Workload *workload = &row.what.workload;
+    g_autofree char *size =
+        g_strdup_printf (", %d×%d", workload->width, workload->height);
 
-  printf (" %s |", text);
-}
-
-static void
-add_bar (const char *label, double value)
-{
-  if (value > 0 && n_bars < (int) G_N_ELEMENTS (bars)) {
-    g_strlcpy (bars[n_bars].label, label, sizeof bars[n_bars].label);
-    bars[n_bars++].value = value;
+    g_snprintf (row.label, sizeof row.label, "%s, %s%s", row.what.name,
+        gd_format (workload->format)->name, of_scaling ? size : "");
+    if (is_wanted (row.label))
+      g_array_append_val (results->rows, row);
   }
+  g_array_unref (cases);
+}
+
+static void
+keep_best (double *best, double time)
+{
+  if (*best == 0 || time < *best)
+    *best = time;
+}
+
+static gboolean
+has_colour_guide (const Row *row)
+{
+  return g_str_has_suffix (row->what.name, "guide=color");
+}
+
+static void
+time_row (Results *results, Row *row)
+{
+  Frames frames = frames_for (&row->what.workload);
+  guint n_columns = quick ? 1 : row->of_scaling ? 2 : G_N_ELEMENTS (columns);
+
+  if (has_colour_guide (row))
+    keep_best (&results->opencv_colour,
+        opencv_milliseconds (frames.input->memory[0], FULL_HD, 3));
+  for (guint i = 0; i < n_columns; i++) {
+    Measurement taken = measure (&row->what.workload.recipe, &frames,
+        columns[i].backend, columns[i].n_threads, seconds);
+
+    keep_best (&row->times[i], taken.milliseconds);
+    if (i == 0)
+      row->megabytes = taken.megabytes;
+  }
+  keep_best (&row->copy, copy_milliseconds (&frames));
+  frames_clear (&frames);
+}
+
+static void
+time_round (Results *results)
+{
+  Frames grey =
+      frames_for (&(Workload){ RECIPE (FILTER), GUIDED_FORMAT_GRAY8, FULL_HD });
+
+  if (is_wanted ("FFmpeg"))
+    keep_best (&results->ffmpeg, ffmpeg_milliseconds (FULL_HD));
+  EACH_ROW (row, results) {
+    keep_best (&results->opencv,
+        opencv_milliseconds (grey.input->memory[0], FULL_HD, 1));
+    time_row (results, row);
+  }
+  frames_clear (&grey);
 }
 
 static double
-time_opencv (gboolean colour)
+speed_up (const Results *results, const Row *row)
 {
-  Frames frames = frames_for (&(Workload){ RECIPE (FILTER),
-      colour ? GUIDED_FORMAT_RGB : GUIDED_FORMAT_GRAY8, FULL_HD });
-  double milliseconds =
-      opencv_milliseconds (frames.input->memory[0], FULL_HD, colour ? 3 : 1);
-
-  frames_clear (&frames);
-  return milliseconds;
+  return (has_colour_guide (row) ? results->opencv_colour : results->opencv) /
+      row->times[0];
 }
 
 static void
-print_case (
-    const char *name, const Workload *workload, gboolean charted, double opencv)
+print_cell (int decimals, double value, const char *unit)
 {
-  static const GuidedBackend others[] = { GUIDED_BACKEND_AVX2,
-    GUIDED_BACKEND_ORC, GUIDED_BACKEND_C };
-  g_autofree char *label =
-      g_strdup_printf ("%s, %s", name, gd_format (workload->format)->name);
-  const Recipe *recipe = &workload->recipe;
-  Measurement one;
-  Frames frames;
-
-  if (!is_wanted (label))
-    return;
-  frames = frames_for (workload);
-  one = measure (recipe, &frames, GUIDED_BACKEND_AUTO, 1, seconds);
-
-  printf ("| %s |", label);
-  print_cell ("%.2f", one.milliseconds);
-  print_cell ("%.2f",
-      quick ? 0
-            : measure (recipe, &frames, GUIDED_BACKEND_AUTO, 2, seconds)
-                  .milliseconds);
-  for (guint i = 0; i < G_N_ELEMENTS (others); i++)
-    print_cell ("%.1f",
-        quick ? 0
-              : measure (recipe, &frames, others[i], 1, seconds).milliseconds);
-  print_cell ("%.1f",
-      quick ? 0
-            : measure (recipe, &frames, GUIDED_BACKEND_ORC, 2, seconds)
-                  .milliseconds);
-  print_cell ("%.1f×", opencv / one.milliseconds);
-  print_cell ("%.0f", one.milliseconds / copy_milliseconds (&frames));
-  print_cell ("%.1f", one.megabytes);
-  printf ("\n");
-  if (charted)
-    add_bar (label, opencv / one.milliseconds);
-  frames_clear (&frames);
-}
-
-#define ON(format) GUIDED_FORMAT_##format, FULL_HD
-
-static void
-print_filters (double opencv, double opencv_colour)
-{
-  const Case cases[] = {
-    { "guidedfilter", { RECIPE (FILTER), ON (GRAY8) }, TRUE },
-    { "guidedfilter", { RECIPE (FILTER), ON (GRAY16_LE) } },
-    { "guidedfilter", { RECIPE (FILTER), ON (NV12) }, TRUE },
-    { "guidedfilter", { RECIPE (FILTER), ON (YUY2) } },
-    { "guidedfilter", { RECIPE (FILTER), ON (BGRx) } },
-    { "guidedfilter", { RECIPE (FILTER), ON (P010_10LE) } },
-    { "guidedfilter radius=64",
-        { RECIPE (FILTER, it.filter.radius = 64), ON (GRAY8) } },
-    { "guidedfilter radius=16 subsample=4",
-        { RECIPE (FILTER, it.filter.radius = 16, it.filter.subsample = 4),
-            ON (GRAY8) },
-        TRUE },
-    { "guidedfilter guide=luma",
-        { RECIPE (FILTER, it.filter.guide = GUIDED_GUIDE_LUMA), ON (I420) } },
-    { "guidedfilter guide=color",
-        { RECIPE (FILTER, it.filter.guide = GUIDED_GUIDE_COLOR), ON (RGB) },
-        TRUE },
-    { "wgif",
-        { RECIPE (FILTER, it.filter.weighting = GUIDED_WEIGHTING_VARIANCE),
-            ON (GRAY8) },
-        TRUE },
-    { "wgif",
-        { RECIPE (FILTER, it.filter.weighting = GUIDED_WEIGHTING_VARIANCE),
-            ON (NV12) } },
-    { "wgif weighting=gradient",
-        { RECIPE (FILTER, it.filter.weighting = GUIDED_WEIGHTING_GRADIENT),
-            ON (GRAY8) } },
-    { "gaif", { RECIPE (GAIF), ON (GRAY8) }, TRUE },
-    { "gaif", { RECIPE (GAIF), ON (NV12) } },
-    { "gaif norm=l1",
-        { RECIPE (GAIF, it.gaif.norm = GUIDED_NORM_L1), ON (I420) } },
-    { "gaif weighting=deviation",
-        { RECIPE (GAIF, it.gaif.weighting = GUIDED_GAIF_WEIGHTING_DEVIATION),
-            ON (I420) } },
-    { "gaif weighting=median-stack",
-        { RECIPE (GAIF, it.gaif.weighting = GUIDED_GAIF_WEIGHTING_MEDIAN_STACK),
-            ON (I420) } },
-    { "gaif smoother=gaussian",
-        { RECIPE (GAIF, it.gaif.smoother = GUIDED_SMOOTHER_GAUSSIAN),
-            ON (I420) } },
-    { "gaif smoother=median",
-        { RECIPE (GAIF, it.gaif.smoother = GUIDED_SMOOTHER_MEDIAN),
-            ON (I420) } },
-    { "gaif smoother=median smoother-radius=8",
-        { RECIPE (GAIF, it.gaif.smoother = GUIDED_SMOOTHER_MEDIAN,
-              it.gaif.smoother_radius = 8),
-            ON (I420) } },
-    { "agf", { RECIPE (AGF), ON (I420) } },
-    { "agf subsample=1", { RECIPE (AGF, it.agf.subsample = 1), ON (I420) } },
-    { "agf sigma-spatial=20",
-        { RECIPE (AGF, it.agf.sigma_spatial = 20), ON (I420) } },
-    { "agf scheme=rgf",
-        { RECIPE (AGF, it.agf.scheme = GUIDED_SCHEME_RGF), ON (I420) } },
-    { "agf scheme=sir",
-        { RECIPE (AGF, it.agf.scheme = GUIDED_SCHEME_SIR), ON (I420) } },
-    { "agf scheme=sirmed",
-        { RECIPE (AGF, it.agf.scheme = GUIDED_SCHEME_SIRMED), ON (I420) } },
-    { "agf filter=guided",
-        { RECIPE (AGF, it.agf.filter = GUIDED_AGF_FILTER_GUIDED), ON (I420) } },
-    { "dehaze", { RECIPE (DEHAZE), ON (NV12) }, TRUE },
-    { "dehaze", { RECIPE (DEHAZE), ON (YUY2) } },
-    { "dehaze", { RECIPE (DEHAZE), ON (BGRx) } },
-    { "dehaze", { RECIPE (DEHAZE), ON (P010_10LE) } },
-    { "dehaze method=dark-channel",
-        { RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_DARK_CHANNEL),
-            ON (NV12) } },
-    { "dehaze method=dark-channel subsample=1",
-        { RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_DARK_CHANNEL,
-              it.dehaze.subsample = 1),
-            ON (NV12) } },
-    { "dehaze method=veil",
-        { RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL), ON (NV12) } },
-    { "guidedjoint", { RECIPE (JOINT), ON (GRAY8) }, TRUE },
-    { "guidedjoint, 256×144 mask on NV12",
-        { RECIPE (JOINT, it.joint.radius = 16, it.joint.epsilon = 1e-4),
-            ON (GRAY8), GUIDED_FORMAT_NV12, 7.5 } },
-    { "guidedjoint method=mgif",
-        { RECIPE (JOINT, it.joint.method = GUIDED_JOINT_MGIF), ON (I420) } },
-    { "guidedjoint method=gaif",
-        { RECIPE (JOINT, it.joint.method = GUIDED_JOINT_GAIF), ON (I420) } },
-    { "guidedfusion", { RECIPE (FUSION), ON (I420) } },
-    { "guidedfusion method=mgif",
-        { RECIPE (FUSION, it.fusion.method = GUIDED_FUSION_MGIF), ON (I420) } },
-    { "guidedfusion method=flash",
-        { RECIPE (FUSION, it.fusion.method = GUIDED_FUSION_FLASH),
-            ON (I420) } },
-  };
-
-  for (const Case *c = cases; c < cases + G_N_ELEMENTS (cases); c++)
-    print_case (c->name, &c->workload, c->charted,
-        c->workload.recipe.filter.guide == GUIDED_GUIDE_COLOR ? opencv_colour
-                                                              : opencv);
+  if (value > 0)
+    printf (" %.*f%s |", decimals, value, unit);
+  else
+    printf (" - |");
 }
 
 static void
 print_peer (const char *name, double milliseconds, double opencv)
 {
   if (milliseconds > 0)
-    printf ("| %s | %.1f | | | | | | %.3g× | | |\n", name, milliseconds,
+    printf ("| %s | %.1f | | | | | | %.2g× | | |\n", name, milliseconds,
         opencv / milliseconds);
 }
 
 static void
-print_main_table (gboolean all_formats)
+print_main_table (const Results *results)
 {
-  double opencv = time_opencv (FALSE),
-         opencv_colour = is_wanted ("guide=color") ? time_opencv (TRUE) : 0;
-  double ffmpeg = is_wanted ("FFmpeg") ? ffmpeg_milliseconds (FULL_HD) : 0;
-
-  printf (
-      "| 1920×1080 | ms | 2 threads | avx2 | orc | c | orc, 2 threads | "
-      "Speed-up | Copies | MB |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
-  print_peer ("OpenCV, GRAY8", opencv, opencv);
-  print_peer ("OpenCV, colour guide, RGB", opencv_colour, opencv_colour);
-  print_peer ("FFmpeg, GRAY8", ffmpeg, opencv);
-  add_bar ("FFmpeg guided, GRAY8", ffmpeg > 0 ? opencv / ffmpeg : 0);
-  add_bar ("OpenCV ximgproc", 1);
-
-  if (!all_formats)
-    print_filters (opencv, opencv_colour);
-  for (GuidedFormat format = GUIDED_FORMAT_GRAY8;
-       all_formats && format <= LAST_FORMAT; format++) {
-    print_case ("guidedfilter", &(Workload){ RECIPE (FILTER), format, FULL_HD },
-        FALSE, opencv);
-    print_case ("dehaze", &(Workload){ RECIPE (DEHAZE), format, FULL_HD },
-        FALSE, opencv);
+  printf ("| 1920×1080 | ms | 2 threads | avx2 | orc | orc, 2 threads | c | "
+          "Speed-up | Copies | MB |\n"
+          "|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|\n");
+  print_peer ("OpenCV, GRAY8", results->opencv, results->opencv);
+  print_peer ("OpenCV, colour guide, RGB", results->opencv_colour,
+      results->opencv_colour);
+  print_peer ("FFmpeg, GRAY8", results->ffmpeg, results->opencv);
+  EACH_ROW (row, results) {
+    if (row->of_scaling)
+      continue;
+    printf ("| %s |", row->label);
+    for (guint i = 0; i < G_N_ELEMENTS (columns); i++)
+      print_cell (i < 2 ? 2 : 1, row->times[i], "");
+    print_cell (1, speed_up (results, row), "×");
+    print_cell (0, row->times[0] / row->copy, "");
+    print_cell (1, row->megabytes, "");
+    printf ("\n");
   }
 }
 
 static void
-print_scaled (const char *name, const Workload *workload)
+print_scaling_table (const Results *results)
 {
-  g_autofree char *label = g_strdup_printf ("%s, %s, %d×%d", name,
-      gd_format (workload->format)->name, workload->width, workload->height);
-  g_autofree char *searched = g_strconcat ("scaling ", label, NULL);
-  Measurement one;
-  Frames frames;
-
-  if (!is_wanted (searched))
-    return;
-  frames = frames_for (workload);
-  one = measure (&workload->recipe, &frames, GUIDED_BACKEND_AUTO, 1, seconds);
-  printf ("| %s |", label);
-  print_cell (
-      "%.2f", one.milliseconds * 1e6 / workload->width / workload->height);
-  print_cell ("%.2f", one.milliseconds);
-  print_cell ("%.2f",
-      quick ? 0
-            : measure (
-                  &workload->recipe, &frames, GUIDED_BACKEND_AUTO, 2, seconds)
-                  .milliseconds);
-  print_cell ("%.1f", one.megabytes);
-  printf ("\n");
-  frames_clear (&frames);
-}
-
-static void
-print_scaling_table (void)
-{
-  static const int heights[] = { 180, 720, 1080, 2160, 4320 },
-                   radii[] = { 2, 16, 32, 64, 128, 256, 512 };
-
-  printf ("\n| Size and radius | ns per pixel | ms | 2 threads | MB "
+  printf ("\n| Size and radius | ms | 2 threads | ns per pixel | MB "
           "|\n|---|--:|--:|--:|--:|\n");
-  for (guint i = 0; i < G_N_ELEMENTS (heights); i++)
-    print_scaled ("guidedfilter",
-        &(Workload){ RECIPE (FILTER), GUIDED_FORMAT_GRAY8, heights[i] * 16 / 9,
-            heights[i] });
-  for (guint i = 0; i < G_N_ELEMENTS (radii); i++) {
-    g_autofree char *name =
-        g_strdup_printf ("guidedfilter radius=%d", radii[i]);
+  EACH_ROW (row, results) {
+    const Workload *workload = &row->what.workload;
 
-    print_scaled (name,
-        &(Workload){
-            RECIPE (FILTER, it.filter.radius = radii[i]), ON (GRAY8) });
+    if (!row->of_scaling)
+      continue;
+    printf ("| %s |", row->label);
+    print_cell (2, row->times[0], "");
+    print_cell (2, row->times[1], "");
+    print_cell (
+        2, row->times[0] * 1e6 / workload->width / workload->height, "");
+    print_cell (1, row->megabytes, "");
+    printf ("\n");
   }
-  for (guint i = 0; i < G_N_ELEMENTS (heights); i++)
-    print_scaled ("dehaze",
-        &(Workload){ RECIPE (DEHAZE), GUIDED_FORMAT_NV12, heights[i] * 16 / 9,
-            heights[i] });
+}
+
+static void
+write_chart (const Results *results, GError **error)
+{
+  g_autofree Bar *bars = g_new (Bar, results->rows->len + 2);
+  int n_bars = 0;
+
+  if (results->opencv == 0) {
+    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
+        "The chart needs OpenCV: install libopencv-contrib-dev, and configure "
+        "again");
+    return;
+  }
+  if (results->ffmpeg > 0)
+    bars[n_bars++] =
+        (Bar){ "FFmpeg guided, GRAY8", results->opencv / results->ffmpeg };
+  bars[n_bars++] = (Bar){ "OpenCV ximgproc", 1 };
+  EACH_ROW (row, results)
+    if (row->what.charted)
+      bars[n_bars++] = (Bar){ row->label, speed_up (results, row) };
+  chart_write (chart_path,
+      "Speed-up over one OpenCV guided-filter pass (1080p, one thread)", bars,
+      n_bars, error);
 }
 
 int
@@ -300,23 +219,30 @@ main (int argc, char **argv)
     { "quick", 'q', 0, G_OPTION_ARG_NONE, &quick,
         "Time only the best back end, on one thread" },
     { "seconds", 's', 0, G_OPTION_ARG_DOUBLE, &seconds,
-        "Time spent on each figure (0.3)", "S" },
+        "Time spent on each figure in each round (0.1)", "S" },
+    { "rounds", 'r', 0, G_OPTION_ARG_INT, &n_rounds, "Number of rounds (3)",
+        "N" },
     { "chart", 'c', 0, G_OPTION_ARG_FILENAME, &chart_path,
         "Write a chart of the speed-ups", "SVG" },
     { NULL },
   };
   g_autoptr (GOptionContext) parser =
       g_option_context_new ("- milliseconds per frame");
+  g_autoptr (GArray) rows = g_array_new (FALSE, FALSE, sizeof (Row));
   g_autoptr (GError) error = NULL;
+  Results results = { rows };
 
   g_option_context_add_main_entries (parser, options, NULL);
   if (g_option_context_parse (parser, &argc, &argv, &error)) {
-    print_main_table (all_formats);
-    print_scaling_table ();
+    add_rows (&results, all_formats ? cases_of_formats () : cases_of_filters (),
+        FALSE);
+    add_rows (&results, cases_of_scaling (), TRUE);
+    for (int round = 0; round < MAX (n_rounds, 1); round++)
+      time_round (&results);
+    print_main_table (&results);
+    print_scaling_table (&results);
     if (chart_path)
-      chart_write (chart_path,
-          "Speed-up over one OpenCV guided-filter pass (1080p, one thread)",
-          bars, n_bars, &error);
+      write_chart (&results, &error);
   }
   if (error)
     g_printerr ("%s\n", error->message);

@@ -5,7 +5,7 @@
 #include <glib.h>
 
 typedef struct {
-  char label[80];
+  const char *label;
   double value;
 } Bar;
 

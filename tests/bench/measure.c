@@ -72,8 +72,7 @@ working_megabytes (const GuidedContext *context)
   return (double) bytes / 1e6;
 }
 
-/* The best run: on a shared machine, anything slower is someone else's doing.
- */
+/* The best run: on a shared machine, a slower one is someone else's doing. */
 Measurement
 measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend,
     int n_threads, double seconds)

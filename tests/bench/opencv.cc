@@ -17,7 +17,7 @@ opencv_milliseconds (guint8 *pixels, int width, int height, int channels)
   mallopt (M_MMAP_MAX, 0);
   cv::setNumThreads (1);
 
-  for (int run = 0; run < 6; run++) {
+  for (int run = 0; run < 3; run++) {
     const gint64 start = g_get_monotonic_time ();
 
     cv::ximgproc::guidedFilter (image, image, result, 8, 0.01 * 255 * 255);

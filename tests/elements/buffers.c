@@ -305,8 +305,7 @@ TEST (changing_caps_does_not_grow_memory)
   }
 }
 
-/* With too little for the output buffer, and then only for the filter's work.
- */
+/* With too little for the output buffer, then only for the filter's work. */
 TEST (a_memory_cap_gives_a_clear_error)
 {
   static const char *const greedy[] = { "guidedfilter radius=512",

@@ -6,8 +6,7 @@
 
 #include <string.h>
 
-/* With this, a flat guide comes out as it is, which shows which one was used.
- */
+/* With this, a flat guide comes out as it is, showing which one was used. */
 #define REVEALING "guidedjoint method=gaif radius=1 epsilon=1000"
 #define MAIN_LEVEL 100
 #define UNFILTERED MAIN_LEVEL

@@ -15,8 +15,7 @@ typedef struct {
 typedef struct {
   Shape shapes[2];
   guint8 kind, threads;
-  /* One byte of the parameters is set raw, which most often makes them wrong.
-   */
+  /* One byte of the parameters is set raw, which mostly makes them wrong. */
   guint8 damage_at, damage;
   guint32 seed;
 } Header;

@@ -22,8 +22,7 @@ int any_radius (GRand *rand);
 /* A radius as it is scaled for a channel. */
 Radii channel_radii (const Frame *frame, int channel, int radius);
 
-/* A channel on the grid of another, with the two more bits that resampling has.
- */
+/* A channel on the grid of another, with resampling's two extra bits. */
 Sheet channel_like (const Frame *frame, int channel, int like);
 Sheet luma_like (const Frame *frame, int like);
 

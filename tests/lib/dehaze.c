@@ -56,8 +56,7 @@ TEST (veil_is_exact_without_subsampling)
         RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL,
             it.dehaze.tone_map = FALSE),
         ref_veil, FALSE, 55);
-    /* The curve is R^0.15 or so here, which magnifies any rounding near black.
-     */
+    /* The curve is about R^0.15 here, which magnifies rounding near black. */
     check_exact (rand, RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL),
         ref_veil, TRUE, 40);
   }

@@ -87,7 +87,7 @@ TEST (regions_side_by_side_do_not_overlap)
   g_autoptr (GuidedContext) context = guided_context_new ();
   GuidedImage left = both->image, right;
   Sheet expected = ref_guided (sheet_crop (frame_get (both, 0), 0, 0, 20, 20),
-      ONE_GUIDE (sheet_crop (frame_get (both, 0), 0, 0, 20, 20)), SQUARE (8),
+      one_guide (sheet_crop (frame_get (both, 0), 0, 0, 20, 20)), SQUARE (8),
       0.01);
 
   left.width = 20;

@@ -10,7 +10,7 @@ expected_channel (
 {
   Sheet p = frame_get (input, channel), base;
   Radii r = channel_radii (input, channel, params->radius);
-  Guides guides = ONE_GUIDE (
+  Guides guides = one_guide (
       params->guide == GUIDED_GUIDE_CHANNEL ? p : luma_like (input, channel));
 
   if (params->guide == GUIDED_GUIDE_COLOR && input->n_channels == 3)

@@ -78,7 +78,6 @@ static const Spec specs[] = {
   KERNEL (log2, "f", "p"),
   KERNEL (add_taps, "f", "ffffff", USUAL),
   KERNEL (slide_samples, "i", "SS"),
-  KERNEL (slide_samples_wide, "l", "SS"),
   KERNEL (slide_moments, "ii", "SS"),
   KERNEL (slide_lines, "ii", "ii"),
   KERNEL (slide_products, "i", "SSSS"),
@@ -95,7 +94,8 @@ static const Spec specs[] = {
   KERNEL (variance3, "f", "nnnGGG", .max = 9),
   KERNEL (variance3, "f", "nnnGGG", { 2, 1 }, 9),
   KERNEL (fit_line, "ff", "fppff"),
-  KERNEL (pack_line, "P", "uu", { 65000, 256 }),
+  KERNEL (fit_self_wide, "P", "dDnhp", { 6000, 25 }),
+  KERNEL (fit_pair, "ff", "gGnhpgG"),
   KERNEL (fit_self, "P", "gGnhp", { 6000, 25 }),
   KERNEL (fit_self_quickly, "P", "gGh", { 6000, 25, 650 }),
   KERNEL (fit_colours, "fffffffff", "pcpccpppp", { 3 }),
@@ -252,36 +252,45 @@ check_across (GRand *rand, const Kernels *table)
   enum {
     MARGIN = 70
   };
-  gint32 narrow[MAX_WIDTH + 2 * MARGIN] = { 0 }, sums[MAX_WIDTH + 1];
+  gint32 narrow[MAX_WIDTH + 2 * MARGIN] = { 0 },
+                                large[MAX_WIDTH + 2 * MARGIN] = { 0 },
+                                sums[MAX_WIDTH + 1];
   gint64 wide[MAX_WIDTH + 2 * MARGIN] = { 0 };
   float weights[MAX_WIDTH], means[MAX_WIDTH + 1];
-  double wide_sums[MAX_WIDTH + 1];
+  double wide_sums[MAX_WIDTH + 1], widened[MAX_WIDTH + 1];
   int n = ANY (1, MAX_WIDTH), before = ANY (0, MARGIN - 1),
       after = ANY (0, MARGIN - 1);
 
   for (int x = 0; x < n; x++) {
     narrow[MARGIN + x] = ANY (-9999999, 9999999);
     wide[MARGIN + x] = (gint64) narrow[MARGIN + x] * 400001;
+    large[MARGIN + x] = ANY (0, G_MAXINT32 - 1);
     weights[x] = x < before || x + after >= n ? (float) ANY (2, 9) : 1;
   }
   sums[n] = 7;
-  wide_sums[n] = means[n] = 7;
+  wide_sums[n] = widened[n] = means[n] = 7;
   table->sum_across (&(AcrossCall){ sums, narrow + MARGIN, before, after, n });
   table->mean_across (&(AcrossCall){
       means, narrow + MARGIN, before, after, n, weights, 0.25f });
   table->sum_across_wide (
       &(AcrossCall){ wide_sums, wide + MARGIN, before, after, n });
+  table->sum_across_widening (
+      &(AcrossCall){ widened, large + MARGIN, before, after, n });
 
   for (int x = 0; x < n; x++) {
-    gint64 sum = 0;
+    gint64 sum = 0, large_sum = 0;
 
-    for (int column = x - before; column <= x + after; column++)
+    for (int column = x - before; column <= x + after; column++) {
       sum += narrow[MARGIN + column];
+      large_sum += large[MARGIN + column];
+    }
+    g_assert_cmpfloat (widened[x], ==, (double) large_sum);
     g_assert_cmpint (sums[x], ==, sum);
     g_assert_cmpfloat (wide_sums[x], ==, (double) sum * 400001);
     assert_close ("mean_across", means[x], (double) sum * weights[x] / 4);
   }
-  g_assert_true (sums[n] == 7 && means[n] == 7 && wide_sums[n] == 7);
+  g_assert_true (
+      sums[n] == 7 && means[n] == 7 && wide_sums[n] == 7 && widened[n] == 7);
 }
 
 static void
@@ -401,7 +410,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 10,
+    WITH_OWN_SIGNATURE = 11,
     WITHOUT_ENTRY = 2
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

@@ -28,7 +28,7 @@ guides_of (const Frame *guide, gboolean in_colour)
     return (Guides){ 3,
       { channel_like (guide, 0, 0), channel_like (guide, 1, 0),
           channel_like (guide, 2, 0) } };
-  return ONE_GUIDE (luma_like (guide, 0));
+  return one_guide (luma_like (guide, 0));
 }
 
 #define ANY_GREY                                                               \
@@ -146,7 +146,7 @@ TEST (the_smaller_picture_is_enlarged)
       enlarged[k] = ref_enlarge (frame_get (k ? guide : input, 0), width,
           height, (double) width / sizes[k][0], (double) height / sizes[k][1]);
     assert_psnr (output, 0,
-        ref_guided (enlarged[0], ONE_GUIDE (enlarged[1]), SQUARE (8), 0.01),
+        ref_guided (enlarged[0], one_guide (enlarged[1]), SQUARE (8), 0.01),
         48);
   }
 }

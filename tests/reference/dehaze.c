@@ -50,7 +50,7 @@ ref_dark_channel (Colours hazy, gboolean weighted)
   }
   t = EACH (dark, 1 - 31.0 / 32 * dark.v[i] / weakest);
   t = weighted ? ref_wgif (t, luma, SQUARE (60), 0.001)
-               : ref_guided (t, ONE_GUIDE (luma), SQUARE (60), 0.001);
+               : ref_guided (t, one_guide (luma), SQUARE (60), 0.001);
   t = EACH (t, CLAMP (t.v[i], 0.1, 1));
   for (int c = 0; c < 3; c++)
     hazy.c[c] = recover (hazy.c[c], airlight[c], t);

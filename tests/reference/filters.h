@@ -13,7 +13,11 @@ typedef struct {
   Sheet g[3];
 } Guides;
 
-#define ONE_GUIDE(sheet) ((Guides){ 1, { sheet } })
+static inline Guides
+one_guide (Sheet sheet)
+{
+  return (Guides){ 1, { sheet, sheet, sheet } };
+}
 
 Sheet ref_guided (Sheet p, Guides guides, Radii r, double epsilon);
 Sheet ref_wgif (Sheet p, Sheet guide, Radii r, double epsilon);

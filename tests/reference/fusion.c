@@ -25,7 +25,7 @@ weigh_layers (const Sheet layers[2], const Sheet wins[2], const Sheet lumas[2],
 
   for (int view = 0; view < 2; view++) {
     Sheet refined = ref_guided (
-        wins[view], ONE_GUIDE (lumas[view]), SQUARE (radius), epsilon);
+        wins[view], one_guide (lumas[view]), SQUARE (radius), epsilon);
 
     w[view] = EACH (refined, CLAMP (refined.v[i], 1e-6, 1));
   }

@@ -83,7 +83,7 @@ ref_wgif (Sheet p, Sheet guide, Radii r, double epsilon)
 {
   Sheet weight = epsilon_over_gamma (ref_variance (guide, SQUARE (1)), epsilon);
 
-  return ridge (p, ONE_GUIDE (guide), r, &weight, NULL);
+  return ridge (p, one_guide (guide), r, &weight, NULL);
 }
 
 Sheet
@@ -95,7 +95,7 @@ ref_gdgif (Sheet p, Sheet guide, Radii r, double epsilon)
   double mean = sheet_mean (chi), spread = MAX (mean - sheet_min (chi), 1e-12);
   Sheet gamma = EACH (p, 1 / (1 + exp (-4 * (chi.v[i] - mean) / spread)));
 
-  return ridge (p, ONE_GUIDE (guide), r, &weight, &gamma);
+  return ridge (p, one_guide (guide), r, &weight, &gamma);
 }
 
 Sheet
@@ -175,7 +175,7 @@ agf_joint (Sheet p, Sheet guide, const GuidedAgfParams *params)
 
   if (params->filter == GUIDED_AGF_FILTER_BILATERAL)
     return ref_bilateral (p, guide, params->sigma_spatial, params->sigma_range);
-  out = ref_guided (p, ONE_GUIDE (guide),
+  out = ref_guided (p, one_guide (guide),
       SQUARE ((int) lround (params->sigma_spatial)),
       pow (params->sigma_range, 2));
   return EACH (out, CLAMP (out.v[i], 0, 1));

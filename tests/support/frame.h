@@ -29,8 +29,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Frame, frame_free)
 /* How many pixels one sample of a channel spans. */
 void frame_steps (const Frame *frame, int channel, int *step_x, int *step_y);
 
-/* A channel at its own size, from 0 to 1. `set` takes the top left of a sheet.
- */
+/* A channel at its own size, from 0 to 1. `set` takes a sheet's top left. */
 Sheet frame_get (const Frame *frame, int channel);
 void frame_set (Frame *frame, int channel, Sheet sheet);
 

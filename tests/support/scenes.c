@@ -44,8 +44,7 @@ scene_with_noise (Sheet sheet, double deviation, guint32 seed)
 {
   g_autoptr (GRand) rand = g_rand_new_with_seed (seed);
 
-  /* Three uniform numbers add up to nearly a Gaussian with a deviation of 0.5.
-   */
+  /* Three uniform numbers add up to nearly a Gaussian of deviation 0.5. */
   return EACH (sheet,
       sheet.v[i] +
           2 * deviation *

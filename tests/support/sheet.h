@@ -16,8 +16,8 @@ typedef struct {
 #define SIZE(sheet) ((sheet).width * (sheet).height)
 
 #define EACH_PIXEL(sheet, x, y)                                                \
-  for (int y = 0; (y) < (sheet).height; (y)++)                                 \
-    for (int x = 0; (x) < (sheet).width; (x)++)
+  for (int y = 0; y < (sheet).height; y++)                                     \
+    for (int x = 0; x < (sheet).width; x++)
 
 /* A new sheet the size of `like`, holding `formula` at each index i. */
 #define EACH(like, formula)                                                    \

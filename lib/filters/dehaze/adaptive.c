@@ -3,8 +3,8 @@
 /* The dark channel prior, trusted only as far as it deserves:
  *
  * - Only texture is evidence of haze, since a sky or a wall is pale anyway. The
- *   dark channel over textured cells is the haze level, and below some level,
- * or at night, the frame is left alone.
+ *   dark channel over textured cells is the haze level, and below some
+ *   level, or at night, the frame is left alone.
  * - Contrast grows most where there is texture to reveal, and little in a sky.
  * - Bars and captions are not scenery.
  * - No pixel is pushed to black or white.
@@ -47,8 +47,7 @@ static const AirlightRule airlight_rule = { .from = 0.96,
 #define PALEST 0.99
 #define PATCH 0.06
 
-/* Texture is the deviation of luma over a window, as a share of the airlight.
- */
+/* Texture is luma's deviation over a window, as a share of the airlight. */
 #define TEXTURE_WINDOW 0.008
 #define FLAT_DEVIATION 0.003
 #define TEXTURED_DEVIATION 0.012
@@ -83,8 +82,7 @@ static const AirlightRule airlight_rule = { .from = 0.96,
 #define TOLERANCE 2e-3
 
 /* Limits on how near a pixel comes to black, and to white. That is tighter, as
- * what outshines the airlight is cloud or a lamp, with little haze before it.
- */
+ * what outshines the airlight is cloud or a lamp, behind little haze. */
 #define SHADOW_ROOM_USED 0.95
 #define HIGHLIGHT_ROOM_USED 0.65
 

@@ -86,23 +86,26 @@ gain (Graph *graph, gconstpointer data)
   const Dehazing *dehazing = self->dehazing;
   const Picture *input = &dehazing->job->input;
   Regression regression = guides (graph, dehazing);
-  Rows *luma = full_luma (graph, input), *slope, *offset;
+  Rows *luma = full_luma (graph, input), *slope, *offset, *steps;
   LumaScale to_white = gd_luma_scale (input, luma);
   double haze = dehazing->params->strength * haze_per_level (self),
          white = dehazing->thumbnail.luma.max;
+  double least = gd_min_transmission (dehazing, MIN_TRANSMISSION),
+         step = MAX (1 - least, FLT_EPSILON) / G_MAXUINT16;
   Model model;
 
   gd_penalty_apply (&self->penalty, &regression);
   model = gd_fit_model (&regression, gd_load (graph, &self->dark), TOLERANCE);
   slope = gd_affine (model.slopes[0], -haze * white * to_white.scale, 0);
-  offset = gd_mix2 (
-      model.slopes[0], -haze * white * to_white.offset, model.offset, -haze, 1);
+  offset = gd_mix2 (model.slopes[0], -haze * white * to_white.offset,
+      model.offset, -haze, 1 - least);
 
-  return gd_reciprocal (1,
-      gd_clamp (gd_multiply_add (1, gd_enlarge (slope, input->grid), luma,
-                    gd_enlarge (offset, input->grid)),
-          gd_min_transmission (dehazing, MIN_TRANSMISSION), 1),
-      0);
+  /* Rounding to samples that span just its range also holds t to that. */
+  steps = gd_map_enlarging (
+      &(Map){ graph->kernels->interpolate_between,
+          { slope, offset, luma, luma }, { 1 / step }, .max = G_MAXUINT16 },
+      2, input->grid);
+  return gd_reciprocal (1 / step, steps, least / step);
 }
 
 double

@@ -3,8 +3,7 @@
 /* What the dehazing methods share. All follow one model of haze: the camera
  * sees scene x t + airlight x (1 - t), where t is the transmission. A method
  * finds t and the airlight on a thumbnail, and full-size pixels are then
- * touched once.
- */
+ * touched once. */
 
 #pragma once
 

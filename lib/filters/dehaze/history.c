@@ -117,8 +117,7 @@ gd_smooth_over_time (Dehazing *dehazing, Estimate estimate, double value)
   *smoothed = history->known[estimate]
       ? (1 - history->uptake) * *smoothed + history->uptake * value
       : value;
-  /* Without this, rounding would keep a steady value from ever being reached.
-   */
+  /* Rounding would otherwise keep a steady value from being reached. */
   if (fabs (*smoothed - value) < 1e-9)
     *smoothed = value;
   history->known[estimate] = TRUE;

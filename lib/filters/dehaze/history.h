@@ -19,8 +19,7 @@ typedef enum {
 /* Sets dehazing->history for a frame at `time`, or fails the frame. */
 void gd_history_begin (Dehazing *dehazing, guint64 time);
 
-/* Looks for a scene cut, once the thumbnail is filled and before any smoothing.
- */
+/* Looks for a scene cut. Needs the thumbnail, and precedes any smoothing. */
 void gd_history_compare (Dehazing *dehazing);
 
 double gd_smooth_over_time (

@@ -9,8 +9,7 @@
 typedef struct {
   /* Full-size floats of 1 / transmission */
   Rows *(*gain) (Graph *graph, gconstpointer data);
-  /* If given, maps floats of one recovered RGB channel, 0..1, to the output's
-   */
+  /* If given, maps one recovered RGB channel, 0..1, to the output's */
   Rows *(*tone) (Rows *channel, gconstpointer data);
   gconstpointer data;
 } Recovery;

@@ -17,23 +17,28 @@ storel slope, a
 mulf a, a, guide_mean
 subf offset, input_mean, a
 
-.function gd_orc_pack_line
-.dest 4 out
-.source 4 slope
-.source 4 offset
-.floatparam 4 slope_scale
-.floatparam 4 offset_scale
-.const 4 bias 0x4b400000
-.const 4 low_half 0xffff
-.temp 4 low
-.temp 4 high
-mulf low, slope, slope_scale
-addf low, low, bias
-andl low, low, low_half
-mulf high, offset, offset_scale
-addf high, high, bias
-shll high, high, 16
-orl out, high, low
+# The last step of fit_pair. `slope` comes in holding the covariance, and
+# `offset` the variance.
+.function gd_orc_finish_pair
+.dest 4 slope
+.dest 4 offset
+.source 4 sum_g
+.source 4 sum_p
+.source 4 shares
+.source 4 penalty
+.temp 4 share
+.temp 4 a
+.temp 4 t
+loadl share, shares
+addf t, offset, penalty
+divf a, slope, t
+storel slope, a
+convlf t, sum_g
+mulf t, t, share
+mulf a, a, t
+convlf t, sum_p
+mulf t, t, share
+subf offset, t, a
 
 .function gd_orc_interpolate
 .dest 2 out

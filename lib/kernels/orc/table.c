@@ -11,6 +11,7 @@
 #include "orc-formulas.h"
 #include "orc-order.h"
 #include "orc-packing.h"
+#include "orc-statistics.h"
 #include "orc-sums.h"
 
 #include <orc/orc.h>
@@ -69,10 +70,8 @@ FORWARD (exp2, OUT1, IN1)
 FORWARD (log2, OUT1, IN1)
 FORWARD (add_taps, OUT1, IN6, K3)
 FORWARD (slide_samples, OUT1, IN2)
-FORWARD (slide_samples_wide, OUT1, IN2)
 FORWARD (slide_moments, OUT2, IN2)
 FORWARD (slide_lines, OUT2, IN2)
-FORWARD (pack_line, OUT1, IN2, K2)
 FORWARD (slide_products, OUT1, IN4)
 FORWARD (slide_products_wide, OUT1, IN4)
 FORWARD (slide_floats, OUT1, IN2, K1)
@@ -108,6 +107,17 @@ orc_variance3 (const KernelCall *c)
   gd_orc_variance3 (OUT1, IN6, c->max, 1 / (float) (c->max * c->max), c->n);
   if (c->k[0] != 0)
     gd_orc_invert (OUT1, K2, c->n);
+}
+
+static void
+orc_fit_pair (const KernelCall *c)
+{
+  const void *sum_g = c->in[0], *count = c->in[2], *share = c->in[3],
+             *sum_p = c->in[5];
+
+  gd_orc_variance (OUT2, IN4, c->n);
+  gd_orc_covariance (OUT1, sum_g, sum_p, c->in[6], count, share, c->n);
+  gd_orc_finish_pair (OUT2, sum_g, sum_p, share, c->in[4], c->n);
 }
 
 static void
@@ -164,6 +174,7 @@ gd_fill_orc (Kernels *table)
   gd_orc_init_formulas ();
   gd_orc_init_order ();
   gd_orc_init_packing ();
+  gd_orc_init_statistics ();
   gd_orc_init_sums ();
 
   /* The packing kernels read words in the machine's byte order. */
@@ -204,10 +215,8 @@ gd_fill_orc (Kernels *table)
   table->log2 = orc_log2;
   table->add_taps = orc_add_taps;
   table->slide_samples = orc_slide_samples;
-  table->slide_samples_wide = orc_slide_samples_wide;
   table->slide_moments = orc_slide_moments;
   table->slide_lines = orc_slide_lines;
-  table->pack_line = orc_pack_line;
   table->slide_products = orc_slide_products;
   table->slide_products_wide = orc_slide_products_wide;
   table->slide_floats = orc_slide_floats;
@@ -227,6 +236,7 @@ gd_fill_orc (Kernels *table)
   table->middle3 = orc_middle3;
   table->highest3 = orc_highest3;
   table->add_bilateral_taps = orc_add_bilateral_taps;
+  table->fit_pair = orc_fit_pair;
   table->fit_self = orc_fit_self;
   table->fit_self_quickly = orc_fit_self_quickly;
   table->sum_moments3 = orc_sum_moments3;

@@ -1,0 +1,300 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Means, variances and fitted lines from the sums over windows. */
+
+#include "tier.h"
+
+#include <math.h>
+
+static void
+counts (const KernelCall *call)
+{
+  gint32 *count = call->out[0], rows = call->max;
+  float *share = call->out[1];
+  const gint32 *columns = call->in[0];
+
+  EACH_COLUMN (x, call->n) {
+    gint32 samples = rows * columns[x];
+
+    count[x] = samples;
+    share[x] = 1 / (float) samples;
+  }
+}
+
+static void
+mean (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0];
+  const gint32 *sum = call->in[0];
+  const float *share = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = (float) sum[x] * share[x] * scale;
+}
+
+static void
+mean_wide (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0];
+  const double *sum = call->in[0];
+  const float *share = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = (float) sum[x] * share[x] * scale;
+}
+
+/* E[gp] - E[g] E[p] cancels badly in floats. Centred on whole numbers near the
+ * means it does not, and the centred sum is exact even if the raw one wraps. */
+typedef struct {
+  guint32 centre, rest; /* the sum is count x centre + rest */
+} Centred;
+
+static inline Centred
+centre_sum (guint32 sum, guint32 count, float share)
+{
+  guint32 centre =
+      (guint32) bits_of ((float) (gint32) sum * share + ROUNDING_BIAS) -
+      ROUNDING_BIAS_BITS;
+
+  return (Centred){ centre, sum - count * centre };
+}
+
+static inline float
+covariance_of (
+    guint32 sum_g, guint32 sum_p, guint32 sum_gp, guint32 count, float share)
+{
+  Centred g = centre_sum (sum_g, count, share),
+          p = centre_sum (sum_p, count, share);
+  guint32 centred_sum = sum_gp - g.centre * sum_p - p.centre * g.rest;
+
+  return ((float) (gint32) centred_sum -
+             (float) (gint32) g.rest * (float) (gint32) p.rest * share) *
+      share;
+}
+
+static inline float
+variance_of (guint32 sum, guint32 sum_of_squares, guint32 count, float share)
+{
+  return covariance_of (sum, sum, sum_of_squares, count, share);
+}
+
+static void
+variance (const KernelCall *call)
+{
+  float *mean_g = call->out[0], *out = call->out[1];
+  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
+                *count = call->in[2];
+  const float *share = call->in[3];
+
+  EACH_COLUMN (x, call->n) {
+    float mean_here = (float) (gint32) sum_g[x] * share[x];
+
+    out[x] = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
+    mean_g[x] = mean_here;
+  }
+}
+
+/* Returns the packed line. */
+static inline guint32
+fit_to_itself (float mean_g, float variance_g, float penalty, float slope_scale,
+    float offset_scale)
+{
+  Line line = line_through (variance_g, variance_g, penalty, mean_g, mean_g);
+
+  return ((guint32) bits_of (line.slope * slope_scale + ROUNDING_BIAS) &
+             0xffff) |
+      (guint32) bits_of (line.offset * offset_scale + ROUNDING_BIAS) << 16;
+}
+
+static void
+fit_self (const KernelCall *call)
+{
+  guint32 *out = call->out[0];
+  float slope_scale = call->k[0], offset_scale = call->k[1];
+  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
+                *count = call->in[2];
+  const float *share = call->in[3], *penalty = call->in[4];
+
+  EACH_COLUMN (x, call->n) {
+    float mean_g = (float) (gint32) sum_g[x] * share[x];
+    float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
+
+    out[x] = fit_to_itself (
+        mean_g, variance_g, penalty[x], slope_scale, offset_scale);
+  }
+}
+
+static void
+fit_self_quickly (const KernelCall *call)
+{
+  guint32 *out = call->out[0];
+  float slope_scale = call->k[0], offset_scale = call->k[1],
+        penalty = call->k[2];
+  const gint32 *sum_g = call->in[0], *sum_gg = call->in[1];
+  const float *share = call->in[2];
+
+  EACH_COLUMN (x, call->n) {
+    float mean_g = (float) sum_g[x] * share[x];
+    float variance_g = fabsf ((float) sum_gg[x] * share[x] - mean_g * mean_g);
+
+    out[x] =
+        fit_to_itself (mean_g, variance_g, penalty, slope_scale, offset_scale);
+  }
+}
+
+static void
+sum_moments3 (const KernelCall *call)
+{
+  guint32 *sum = call->out[0], *squares = call->out[1];
+  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+
+  EACH_COLUMN (x, call->n) {
+    guint32 first = a[x], second = b[x], third = c[x];
+
+    sum[x] = first + second + third;
+    squares[x] = first * first + second * second + third * third;
+  }
+}
+
+/* With so few samples, count^2 x variance fits an integer, and is exact. */
+static void
+variance3 (const KernelCall *call)
+{
+  float *out = call->out[0], scale = 1 / (float) (call->max * call->max);
+  const guint32 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const guint32 *aa = call->in[3], *bb = call->in[4], *cc = call->in[5];
+  float numerator = call->k[0], offset = call->k[1];
+  guint32 count = call->max;
+
+  /* The compiler makes a loop for each case. */
+  EACH_COLUMN (x, call->n) {
+    guint32 sum = a[x] + b[x] + c[x];
+    float spread =
+        (float) (gint32) (count * (aa[x] + bb[x] + cc[x]) - sum * sum) * scale;
+
+    out[x] = numerator != 0 ? numerator / (spread + offset) : spread;
+  }
+}
+
+static void
+covariance (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const guint32 *sum_g = call->in[0], *sum_p = call->in[1];
+  const guint32 *sum_gp = call->in[2], *count = call->in[3];
+  const float *share = call->in[4];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = covariance_of (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]);
+}
+
+static void
+fit_pair (const KernelCall *call)
+{
+  float *slope = call->out[0], *offset = call->out[1];
+  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
+                *count = call->in[2];
+  const float *share = call->in[3], *penalty = call->in[4];
+  const guint32 *sum_p = call->in[5], *sum_gp = call->in[6];
+
+  EACH_COLUMN (x, call->n) {
+    Line line = line_through (
+        covariance_of (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]),
+        variance_of (sum_g[x], sum_gg[x], count[x], share[x]), penalty[x],
+        (float) (gint32) sum_g[x] * share[x],
+        (float) (gint32) sum_p[x] * share[x]);
+
+    slope[x] = line.slope;
+    offset[x] = line.offset;
+  }
+}
+
+typedef struct {
+  float guide_mean, covariance;
+} WideMoments;
+
+static inline WideMoments
+wide_moments (double sum_g, double sum_p, double sum_gp, int count, float share)
+{
+  /* A true division, so that a flat window gives exactly zero. */
+  double centre = sum_g / count;
+
+  return (
+      WideMoments){ (float) centre, (float) (sum_gp - centre * sum_p) * share };
+}
+
+static void
+covariance_wide (const KernelCall *call)
+{
+  float *mean_g = call->out[0], *out = call->out[1];
+  const double *sum_g = call->in[0], *sum_p = call->in[1],
+               *sum_gp = call->in[2];
+  const gint32 *count = call->in[3];
+  const float *share = call->in[4];
+
+  EACH_COLUMN (x, call->n) {
+    WideMoments moments =
+        wide_moments (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]);
+
+    mean_g[x] = moments.guide_mean;
+    out[x] = moments.covariance;
+  }
+}
+
+static void
+fit_self_wide (const KernelCall *call)
+{
+  guint32 *out = call->out[0];
+  float slope_scale = call->k[0], offset_scale = call->k[1];
+  const double *sum_g = call->in[0], *sum_gg = call->in[1];
+  const gint32 *count = call->in[2];
+  const float *share = call->in[3], *penalty = call->in[4];
+
+  EACH_COLUMN (x, call->n) {
+    WideMoments g =
+        wide_moments (sum_g[x], sum_g[x], sum_gg[x], count[x], share[x]);
+
+    out[x] = fit_to_itself (g.guide_mean, fabsf (g.covariance), penalty[x],
+        slope_scale, offset_scale);
+  }
+}
+
+/* Partial results per lane let reductions vectorise in a fixed order. */
+enum {
+  PARTIALS = 32
+};
+
+static double
+total (const float *in, int n)
+{
+  float partial[PARTIALS] = { 0 };
+  double sum = 0;
+  int x = 0;
+
+  for (; x + PARTIALS <= n; x += PARTIALS)
+    EACH_COLUMN (lane, PARTIALS)
+      partial[lane] += in[x + lane];
+  for (int lane = 0; lane < PARTIALS; lane++)
+    sum += partial[lane];
+  for (; x < n; x++)
+    sum += in[x];
+  return sum;
+}
+
+void
+TIERED (gd_fill_statistics) (Kernels *table)
+{
+  table->counts = counts;
+  table->mean = mean;
+  table->mean_wide = mean_wide;
+  table->variance = variance;
+  table->covariance = covariance;
+  table->covariance_wide = covariance_wide;
+  table->fit_pair = fit_pair;
+  table->fit_self = fit_self;
+  table->fit_self_wide = fit_self_wide;
+  table->fit_self_quickly = fit_self_quickly;
+  table->sum_moments3 = sum_moments3;
+  table->variance3 = variance3;
+  table->total = total;
+}

@@ -186,7 +186,7 @@ print_scaling_table (const Results *results)
 static void
 write_chart (const Results *results, GError **error)
 {
-  g_autofree Bar *bars = g_new (Bar, results->rows->len + 2);
+  Bar *bars = g_newa (Bar, results->rows->len + 2);
   int n_bars = 0;
 
   if (results->opencv == 0) {

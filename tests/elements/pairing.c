@@ -250,7 +250,7 @@ TEST (regions_of_interest_grow_with_the_picture)
 #define EACH_PAIR(name)                                                        \
   for (const char *const *name =                                               \
            (const char *const[]){ "guidedjoint", "guidedfusion", NULL };       \
-       *(name); (name)++)
+       *name; name++)
 
 TEST (no_main_frame_is_dropped_or_retimed)
 {

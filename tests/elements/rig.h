@@ -23,8 +23,8 @@ typedef struct {
 extern const Element elements[N_ELEMENTS];
 
 #define EACH_ELEMENT(e)                                                        \
-  for (const Element *e = elements; (e) < elements + N_ELEMENTS;               \
-       (e)++, sheets_free ())
+  for (const Element *e = elements; e < elements + N_ELEMENTS;                 \
+       e++, sheets_free ())
 
 Recipe element_recipe (const Element *element);
 

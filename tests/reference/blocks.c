@@ -7,10 +7,10 @@
 
 /* The pixels (u, v) of the window at (x, y) that lie inside the sheet. */
 #define EACH_NEIGHBOUR(sheet, r, u, v)                                         \
-  for (int v = MAX (y - (r).y, 0); (v) <= MIN (y + (r).y, (sheet).height - 1); \
-       (v)++)                                                                  \
-    for (int u = MAX (x - (r).x, 0);                                           \
-         (u) <= MIN (x + (r).x, (sheet).width - 1); (u)++)
+  for (int v = MAX (y - (r).y, 0); v <= MIN (y + (r).y, (sheet).height - 1);   \
+       v++)                                                                    \
+    for (int u = MAX (x - (r).x, 0); u <= MIN (x + (r).x, (sheet).width - 1);  \
+         u++)
 
 static Sheet
 sum_directly (Sheet in, Radii r)

@@ -145,6 +145,22 @@ TEST (frames_without_haze_are_left_alone)
   }
 }
 
+/* Green shadows are dark in red and blue, but in grey they look like haze. */
+TEST (monochrome_is_judged_as_colour_is)
+{
+  Town town = scene_town (WIDTH, HEIGHT, 1, 0);
+  Colours clear, hazy;
+
+  town.clear.c[1] = EACH (town.clear.c[1], 0.2 + 0.8 * town.clear.c[1].v[i]);
+  clear = grey_picture (colours_luma (town.clear));
+  hazy = grey_picture (colours_luma (scene_haze (town, 1, grey_airlight)));
+
+  assert_near ("clear", dehazed (town.clear), town.clear, 45);
+  assert_near ("clear, in grey", dehazed (clear), clear, 45);
+  assert_near ("hazy, in grey", dehazed (hazy), clear,
+      sheet_psnr (hazy.c[0], clear.c[0]) + 3);
+}
+
 TEST (sky_noise_at_most_doubles)
 {
   static const int heights[] = { 180, 360, 720 };

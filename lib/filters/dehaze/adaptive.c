@@ -58,6 +58,14 @@ static const AirlightRule airlight_rule = { .from = 0.96,
 /* With less than about this share of texture, the level fades to 0. */
 #define LEAST_EVIDENCE 0.003
 
+/* In colour, most surfaces are dark in some channel. Without it the dark
+ * channel lies this share of the way higher. Colour is how far the lowest
+ * channel lies below luma, on average, for each share of light that the haze
+ * lets through. */
+#define MONOCHROME_LIFT 0.1
+#define NO_COLOUR 0.003
+#define SOME_COLOUR 0.01
+
 #define CLEAR_LEVEL 0.085
 #define HAZY_LEVEL 0.16
 #define NIGHT_AIRLIGHT 0.2
@@ -107,7 +115,7 @@ typedef struct {
   Plane pale, darkest, dark, texture, maps[N_MAPS];
 
   Plane whole_maps[N_MAPS];
-  Tally textured_dark, textured;
+  Tally colour, textured_dark, textured;
   Penalty penalty;
 } Adaptive;
 
@@ -174,11 +182,12 @@ find_pale_areas (Graph *graph, int part, gconstpointer data)
   const Adaptive *self = data;
   Rows *rgb[] = { gd_load (graph, &self->rgb[0]),
     gd_load (graph, &self->rgb[1]), gd_load (graph, &self->rgb[2]) };
+  Rows *lowest = gd_lowest (rgb);
   Regression regression = guides (graph, self);
 
-  gd_store (
-      gd_window_minimum (gd_lowest (rgb), window_of (self, AIRLIGHT_PATCH)),
+  gd_store (gd_window_minimum (lowest, window_of (self, AIRLIGHT_PATCH)),
       &self->pale);
+  gd_tally (gd_subtract (gd_load (graph, &self->luma), lowest), &self->colour);
   gd_penalty_survey (&self->penalty, &regression);
 }
 
@@ -340,7 +349,7 @@ crop_to_picture (Adaptive *self)
   for (int i = 0; i < N_MAPS; i++)
     self->maps[i] = gd_crop (&self->whole_maps[i], picture);
   self->luma = gd_crop (&thumbnail->luma, picture);
-  self->textured.grid = self->textured_dark.grid =
+  self->colour.grid = self->textured.grid = self->textured_dark.grid =
       self->penalty.tallies[0].grid = self->luma.grid;
   self->long_side =
       MAX (picture.width, picture.height) * (int) thumbnail->grid.step_x;
@@ -368,10 +377,35 @@ prepare (Adaptive *self)
   for (int i = 0; i < N_MAPS; i++)
     self->whole_maps[i] = gd_plane_new (context, grid, 0);
   self->pale = gd_plane_new (context, grid, WHITE);
+  self->colour = gd_tally_new (context, grid, FALSE);
   self->textured_dark = gd_tally_new (context, grid, FALSE);
   self->textured = gd_tally_new (context, grid, FALSE);
   self->penalty =
       gd_refinement (dehazing, &dehazing->thumbnail.luma, REFINE_EPSILON);
+}
+
+/* Sets how much haze to remove, and returns the haze level. */
+static double
+judge_haze (Adaptive *self)
+{
+  Dehazing *dehazing = self->dehazing;
+  double colour = gd_smooth_over_time (
+      dehazing, ESTIMATE_COLOUR, gd_tally_mean (&self->colour) / WHITE);
+  double dark = gd_smooth_over_time (dehazing, ESTIMATE_LEVEL,
+      gd_tally_mean (&self->textured_dark) /
+          (gd_tally_mean (&self->textured) + LEAST_EVIDENCE));
+  double lift =
+      MONOCHROME_LIFT * ramp (colour / (1 - dark), SOME_COLOUR, NO_COLOUR);
+  double level = MAX (dark - lift, 0) / (1 - lift);
+  double need = ramp (level, CLEAR_LEVEL, HAZY_LEVEL) *
+      ramp (airlight_luma (dehazing), NIGHT_AIRLIGHT, DAY_AIRLIGHT);
+  double left = LEFT_OF_THIN_HAZE +
+      (LEFT_OF_THICK_HAZE - LEFT_OF_THIN_HAZE) *
+          ramp (level, THIN_LEVEL, THICK_LEVEL);
+
+  self->left = lift + (1 - lift) * left;
+  self->amount = need * dehazing->params->strength;
+  return need * level;
 }
 
 double
@@ -380,7 +414,7 @@ gd_dehaze_adaptive (Dehazing *dehazing)
   GuidedContext *context = dehazing->job->context;
   Adaptive self = { dehazing };
   Region picture;
-  double level, need;
+  double level;
 
   prepare (&self);
   gd_run_pass (context, 1, survey, &self);
@@ -394,19 +428,11 @@ gd_dehaze_adaptive (Dehazing *dehazing)
   gd_find_airlight (dehazing, &self.pale, self.rgb, &airlight_rule);
 
   gd_run_pass (context, 1, measure_haze, &self);
-  level = gd_smooth_over_time (dehazing, ESTIMATE_LEVEL,
-      gd_tally_mean (&self.textured_dark) /
-          (gd_tally_mean (&self.textured) + LEAST_EVIDENCE));
-  need = ramp (level, CLEAR_LEVEL, HAZY_LEVEL) *
-      ramp (airlight_luma (dehazing), NIGHT_AIRLIGHT, DAY_AIRLIGHT);
-  self.left = LEFT_OF_THIN_HAZE +
-      (LEFT_OF_THICK_HAZE - LEFT_OF_THIN_HAZE) *
-          ramp (level, THIN_LEVEL, THICK_LEVEL);
-  self.amount = need * dehazing->params->strength;
+  level = judge_haze (&self);
 
   gd_run_pass (context, 1, map_haze, &self);
   for (int i = 0; i < N_MAPS; i++)
     gd_extend (&self.whole_maps[i], picture);
   gd_recover (dehazing, &(Recovery){ .gain = gain, .data = &self });
-  return need * level;
+  return level;
 }

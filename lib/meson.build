@@ -27,6 +27,7 @@ lib_sources = files(
   'core/schedule.c',
   'core/splice.c',
   'core/variance3x3.c',
+  'core/window.c',
   'filters/agf.c',
   'filters/dehaze/adaptive.c',
   'filters/dehaze/airlight.c',

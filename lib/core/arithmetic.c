@@ -139,12 +139,6 @@ gd_samples (Rows *a, double scale, double offset, int max)
 }
 
 Rows *
-gd_rescale (Rows *samples, int max)
-{
-  return gd_samples (samples, (double) max / samples->max, 0, max);
-}
-
-Rows *
 gd_mix2 (Rows *a, double ka, Rows *b, double kb, double offset)
 {
   return gd_map (&(Map){ gd_kernels (a)->mix2, { gd_floats (a), gd_floats (b) },

@@ -29,8 +29,6 @@ Rows *gd_constant (Graph *graph, Grid grid, double value);
 Rows *gd_floats (Rows *a);
 /* scale a + offset, rounded and held to 0..max */
 Rows *gd_samples (Rows *a, double scale, double offset, int max);
-/* The same picture as samples whose white is `max`. */
-Rows *gd_rescale (Rows *samples, int max);
 
 Rows *gd_affine (Rows *a, double scale, double offset);
 Rows *gd_mix2 (Rows *a, double ka, Rows *b, double kb, double offset);

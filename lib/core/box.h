@@ -1,31 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Sums over sliding windows, in time that does not depend on their size.
- * Windows shrink at the border. The sums are integers: they never drift, and
- * they come out the same wherever a slice starts. */
+/* Sums over sliding windows, in time that does not depend on their size. The
+ * sums are integers: they never drift, and they come out the same wherever a
+ * slice starts. */
 
 #pragma once
 
-#include "graph.h"
-
-/* One window per block of stride_x by stride_y samples, centred on it and never
- * smaller than it. All four are counted in samples of the input. */
-typedef struct {
-  int radius_x, radius_y;
-  int stride_x, stride_y;
-} Window;
-
-/* A radius and a stride in frame pixels, scaled to `grid` and at least 1. */
-Window gd_window (Grid grid, int radius, int stride);
-
-/* The same window, slid over the grid that its stride leads to. */
-Window gd_coarse_window (Window window);
-
-/* The most samples that the window ever holds. */
-double gd_window_area (Grid grid, Window window);
-
-/* Two outputs: the samples in each window as integers, and 1 / that. */
-Rows *gd_window_counts (Graph *graph, Grid grid, Window window);
+#include "window.h"
 
 /* These sums are 32-bit integers that may wrap, or exact doubles if `wide`. */
 Rows *gd_sample_sums (Rows *samples, Window window, gboolean wide);

@@ -14,7 +14,6 @@ typedef enum {
 
 /* Channels 0 to 2 are Y, U, V or R, G, B. This one is alpha or padding. */
 #define EXTRA_CHANNEL 3
-#define MAX_CHANNELS 4
 
 typedef struct {
   const char *name;

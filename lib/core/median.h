@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "box.h"
+#include "window.h"
 
 /* The median of samples, with the border repeated. Time grows with the window's
  * area up to 15x15, and with its height beyond that. */

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "box.h"
+#include "window.h"
 
 /* The lowest sample in each window. Time grows with the log of the radius. */
 Rows *gd_window_minimum (Rows *samples, Window window);

@@ -25,11 +25,8 @@ note (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   if (info->type & GST_PAD_PROBE_TYPE_BUFFER) {
     GstBuffer *buffer = info->data;
     Arrival arrival = { GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer),
-      buffer_checksum (buffer), 0, gst_buffer_get_size (buffer) };
-    guint8 first;
+      buffer_checksum (buffer), gst_buffer_get_size (buffer) };
 
-    gst_buffer_extract (buffer, 0, &first, 1);
-    arrival.first_byte = first;
     g_array_append_val (record->arrivals, arrival);
   } else if (GST_EVENT_TYPE (info->data) == GST_EVENT_FLUSH_STOP) {
     g_array_set_size (record->arrivals, 0);

@@ -9,7 +9,6 @@
 typedef struct {
   GstClockTime timestamp, duration;
   guint checksum;
-  int first_byte;
   gsize size;
 } Arrival;
 

@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "window.h"
+
+Window
+gd_window (Grid grid, int radius, int stride)
+{
+  return (Window){ MAX (1, (int) (radius / grid.step_x)),
+    MAX (1, (int) (radius / grid.step_y)),
+    MAX (1, (int) (stride / grid.step_x)),
+    MAX (1, (int) (stride / grid.step_y)) };
+}
+
+Window
+gd_coarse_window (Window window)
+{
+  return (Window){ window.radius_x / window.stride_x,
+    window.radius_y / window.stride_y, 1, 1 };
+}
+
+double
+gd_window_area (Grid grid, Window window)
+{
+  Span x = span_of (window.radius_x, window.stride_x, grid.width);
+  Span y = span_of (window.radius_y, window.stride_y, grid.height);
+
+  return (double) MIN (span_length (x), grid.width) *
+      MIN (span_length (y), grid.height);
+}
+
+typedef struct {
+  Span x, y;
+  int width, height; /* of the input */
+} CountArgs;
+
+static guint64
+counts_scratch_size (const Stage *stage)
+{
+  return stage->width * sizeof (gint32);
+}
+
+static void
+start_counts (Stage *stage)
+{
+  const CountArgs *args = stage->spec.args;
+  gint32 *columns = stage->scratch;
+
+  for (int x = 0; x < stage->width; x++)
+    columns[x] = span_count (args->x, stage->x0 + x, args->width);
+}
+
+/* Away from the top and bottom, the ring already holds the right numbers. */
+static void
+run_counts (Stage *stage, int y)
+{
+  const CountArgs *args = stage->spec.args;
+  int rows = span_count (args->y, y, args->height);
+
+  for (int i = 0; i < 2; i++) {
+    int held = y - stage->out[i].depth;
+
+    if (held < stage->first ||
+        span_count (args->y, held, args->height) != rows) {
+      stage->kernels->counts (&(KernelCall){
+          { gd_row (&stage->out[0], y), gd_row (&stage->out[1], y) },
+          { stage->scratch }, .max = rows, .n = stage->width });
+      return;
+    }
+  }
+}
+
+Rows *
+gd_window_counts (Graph *graph, Grid grid, Window window)
+{
+  static const StageClass klass = { counts_scratch_size, start_counts,
+    run_counts, STAGE_RETAINS };
+  CountArgs args = { span_of (window.radius_x, window.stride_x, grid.width),
+    span_of (window.radius_y, window.stride_y, grid.height), grid.width,
+    grid.height };
+
+  return gd_graph_add (graph,
+      &(StageSpec){ &klass,
+          gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2,
+          .type = ROW_INTS, STAGE_ARGS (args) });
+}

@@ -14,6 +14,8 @@ add_project_arguments(
     '-Wmissing-prototypes',
     '-Wshadow',
     '-Wvla',
+    # Without it, x86 prefetches for reading where writing is asked for.
+    '-mprfchw',
   ),
   language: 'c',
 )

@@ -116,6 +116,7 @@ struct Stage {
 
 typedef struct {
   const guint8 *next, *end;
+  gboolean to_write; /* which also takes the lines from other cores */
 } Prefetch;
 
 struct Graph {
@@ -168,13 +169,13 @@ gd_row (const Rows *rows, int y)
 }
 
 static inline void
-gd_prefetch (Graph *graph, const guint8 *memory, gsize size)
+gd_prefetch (Graph *graph, const guint8 *memory, gsize size, gboolean to_write)
 {
   /* With a full queue, memory is the limit anyway. */
   if (graph->n_prefetches == GRAPH_MAX_PREFETCHES)
     graph->n_prefetches = 0;
   graph->prefetches[graph->n_prefetches++] =
-      (Prefetch){ memory, memory + size };
+      (Prefetch){ memory, memory + size, to_write };
 }
 
 static inline Reach

@@ -287,7 +287,10 @@ prefetch_some (Graph *graph)
     const guint8 *line = wanted->next;
 
     for (; line < wanted->end && n_lines > 0; line += CACHE_LINE, n_lines--)
-      __builtin_prefetch (line);
+      if (wanted->to_write)
+        __builtin_prefetch (line, 1);
+      else
+        __builtin_prefetch (line);
     wanted->next = line;
     graph->n_prefetches -= line >= wanted->end;
   }

@@ -105,7 +105,8 @@ prefetch_ahead (const Stage *stage, const Access *access, int y)
   if (y + PREFETCH_ROWS < access->rows)
     gd_prefetch (stage->graph,
         access->top + (y + PREFETCH_ROWS) * access->stride,
-        (gsize) stage->width * access->pixel_bytes, stage->spec.klass->kind == STAGE_CONSUMES);
+        (gsize) stage->width * access->pixel_bytes,
+        stage->spec.klass->kind == STAGE_CONSUMES);
 }
 
 static void

@@ -294,6 +294,18 @@ check_across (GRand *rand, const Kernels *table)
 }
 
 static void
+check_wide_rounding (const Kernels *table)
+{
+  static const float enter[] = { -3, -1.6f, -1.4f, 1.4f, 1.6f }, leave[5];
+  static const gint64 nearest[] = { -3, -2, -1, 1, 2 };
+  gint64 sums[5] = { 0 };
+
+  table->slide_floats_wide (
+      &(KernelCall){ { sums }, { enter, leave }, { 1 }, .n = 5 });
+  g_assert_cmpmem (sums, sizeof sums, nearest, sizeof nearest);
+}
+
+static void
 check_gathers (GRand *rand, const Kernels *table)
 {
   float in[5 * MAX_WIDTH], fraction[MAX_WIDTH], out[MAX_WIDTH + 1];
@@ -380,6 +392,7 @@ check_backend (GRand *rand, GuidedBackend backend)
     for (guint i = 0; i < G_N_ELEMENTS (specs); i++)
       check_row_kernel (rand, &specs[i], table);
     check_across (rand, table);
+    check_wide_rounding (table);
     check_gathers (rand, table);
     check_median_and_grid (rand, table);
   }

@@ -25,7 +25,9 @@ shellcheck --external-sources .ci/run "${scripts[@]}"
 
 # Files that this build leaves out are linted with the flags of a neighbour.
 configure build-lint -Dtests=enabled -Doptimization=0
-quietly ninja -C build-lint lib/kernels/orc-{arithmetic,formulas,order,packing,statistics,sums}.h
+for program in lib/kernels/orc/*.orc; do
+  quietly ninja -C build-lint "lib/kernels/orc-$(basename "$program" .orc).h"
+done
 patterns=c
 if grep -q opencv.cc build-lint/compile_commands.json; then
   patterns='c|cc'

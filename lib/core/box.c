@@ -177,60 +177,72 @@ add_box (BoxArgs args, Window window, StageSpec spec)
   return gd_graph_add (spec.in[0]->graph, &spec);
 }
 
-/* Whether one column of the window can outgrow a narrow sum. */
-static gboolean
-has_wide_columns (Grid grid, Window window, double largest_value)
-{
-  Span y = span_of (window.radius_y, window.stride_y, grid.height);
+typedef enum {
+  SUMS_NARROW,
+  SUMS_WIDENING, /* narrow down the columns, and wide across them */
+  SUMS_WIDE,
+} SumWidth;
 
-  return MIN (span_length (y), grid.height) * largest_value > G_MAXINT32;
-}
-
+/* `args` gives a slide kernel that suits the width. */
 static Rows *
-add_narrow_columns (
-    RowKernel slide, Window window, gboolean wide, StageSpec spec)
+add_sums (BoxArgs args, Window window, SumWidth width, StageSpec spec)
 {
   const Kernels *kernels = gd_kernels (spec.in[0]);
+  const AcrossKernel across[] = { [SUMS_NARROW] = kernels->sum_across,
+    [SUMS_WIDENING] = kernels->sum_across_widening,
+    [SUMS_WIDE] = kernels->sum_across_wide };
 
-  spec.type = wide ? ROW_DOUBLES : ROW_INTS;
-  return add_box (
-      (BoxArgs){
-          slide, wide ? kernels->sum_across_widening : kernels->sum_across },
-      window, spec);
+  args.across = across[width];
+  spec.type = width == SUMS_NARROW ? ROW_INTS : ROW_DOUBLES;
+  return add_box (args, window, spec);
+}
+
+/* No frame is tall enough for a column of samples to outgrow 32 bits. */
+static SumWidth
+width_for_samples (gboolean wide)
+{
+  return wide ? SUMS_WIDENING : SUMS_NARROW;
+}
+
+static SumWidth
+width_for_products (const Rows *a, const Rows *b, Window window, gboolean wide)
+{
+  double rows = span_most (window.radius_y, window.stride_y, a->grid.height);
+
+  return wide && rows * a->max * b->max > G_MAXINT32 ? SUMS_WIDE
+                                                     : width_for_samples (wide);
 }
 
 Rows *
 gd_sample_sums (Rows *samples, Window window, gboolean wide)
 {
-  return add_narrow_columns (gd_kernels (samples)->slide_samples, window, wide,
-      (StageSpec){ .in = { samples }, .n_out = 1 });
+  return add_sums ((BoxArgs){ gd_kernels (samples)->slide_samples }, window,
+      width_for_samples (wide), (StageSpec){ .in = { samples }, .n_out = 1 });
 }
 
 Rows *
 gd_product_sums (Rows *a, Rows *b, Window window, gboolean wide)
 {
   const Kernels *kernels = gd_kernels (a);
-  StageSpec spec = { .in = { a, b }, .n_out = 1, .type = ROW_DOUBLES };
+  SumWidth width = width_for_products (a, b, window, wide);
+  RowKernel slide = width == SUMS_WIDE ? kernels->slide_products_wide
+                                       : kernels->slide_products;
 
-  if (wide && has_wide_columns (a->grid, window, (double) a->max * b->max))
-    return add_box (
-        (BoxArgs){ kernels->slide_products_wide, kernels->sum_across_wide },
-        window, spec);
-  return add_narrow_columns (kernels->slide_products, window, wide, spec);
+  return add_sums ((BoxArgs){ slide }, window, width,
+      (StageSpec){ .in = { a, b }, .n_out = 1 });
 }
 
 MomentSums
 gd_moment_sums (Rows *samples, Window window, gboolean wide)
 {
+  SumWidth width = width_for_products (samples, samples, window, wide);
   Rows *both;
 
-  if (wide &&
-      has_wide_columns (
-          samples->grid, window, (double) samples->max * samples->max))
+  if (width == SUMS_WIDE)
     return (MomentSums){ gd_sample_sums (samples, window, TRUE),
       gd_product_sums (samples, samples, window, TRUE) };
-  both = add_narrow_columns (gd_kernels (samples)->slide_moments, window, wide,
-      (StageSpec){ .in = { samples }, .n_out = 2 });
+  both = add_sums ((BoxArgs){ gd_kernels (samples)->slide_moments }, window,
+      width, (StageSpec){ .in = { samples }, .n_out = 2 });
   return (MomentSums){ &both[0], &both[1] };
 }
 
@@ -248,7 +260,7 @@ gd_line_means (
 /* How one picture is summed, in whole steps of `unit`. */
 typedef struct {
   RowKernel slide;
-  AcrossKernel wide_across; /* if the sums outgrow 32 bits */
+  SumWidth width;
   double constant, unit;
 } Summing;
 
@@ -257,7 +269,7 @@ sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
 {
   const Kernels *kernels = gd_kernels (input);
   Graph *graph = input->graph;
-  gboolean wide = summing.wide_across != NULL;
+  gboolean wide = summing.width != SUMS_NARROW;
   BoxArgs args = { summing.slide, .slide_constant = (float) summing.constant };
   StageSpec spec = { .in = { input }, .n_out = 1 };
   Rows *sums, *weights;
@@ -269,9 +281,7 @@ sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
     return add_box (args, window, spec);
   }
 
-  args.across = wide ? summing.wide_across : kernels->sum_across;
-  spec.type = wide ? ROW_DOUBLES : ROW_INTS;
-  sums = add_box (args, window, spec);
+  sums = add_sums (args, window, summing.width, spec);
   weights = as_mean ? &gd_window_counts (graph, input->grid, window)[1]
                     : gd_constant (graph, sums->grid, 1);
   return gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
@@ -286,8 +296,7 @@ gd_sample_mean (Rows *samples, Window window)
       gd_window_area (samples->grid, window) * samples->max > G_MAXINT32;
 
   return sum_to_floats (samples, window,
-      (Summing){ kernels->slide_samples,
-          wide ? kernels->sum_across_widening : NULL, .unit = 1 },
+      (Summing){ kernels->slide_samples, width_for_samples (wide), .unit = 1 },
       TRUE);
 }
 
@@ -308,10 +317,10 @@ float_summing (const Rows *floats, Window window, Precision precision)
   double unit = unit_for (precision.bound, steps);
 
   if (unit <= precision.resolution)
-    return (Summing){ kernels->slide_floats, NULL, unit * ROUNDING_BIAS, unit };
+    return (Summing){ kernels->slide_floats, SUMS_NARROW, unit * ROUNDING_BIAS,
+      unit };
   unit = unit_for (precision.bound, 0.999 * (1 << 30));
-  return (Summing){ kernels->slide_floats_wide, kernels->sum_across_wide,
-    1 / unit, unit };
+  return (Summing){ kernels->slide_floats_wide, SUMS_WIDE, 1 / unit, unit };
 }
 
 Rows *

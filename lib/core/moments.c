@@ -35,9 +35,8 @@ map_covariance (Rows *guide, Rows *other, gboolean other_is_guide,
   return gd_map (&(Map){ wide ? kernels->covariance_wide : kernels->covariance,
       { sums_of (guide, TRUE, window, wide),
           sums_of (other, other_is_guide, window, wide),
-          guide == other ? gd_moment_sums (guide, window, wide).squares
-                         : gd_product_sums (guide, other, window, wide),
-          &counts[0], &counts[1] },
+          gd_product_sums (guide, other, window, wide), &counts[0],
+          &counts[1] },
       .n_out = wide ? 2 : 1 });
 }
 
@@ -55,15 +54,17 @@ map_of_sums (RowKernel kernel, Rows *samples, Window window)
 Moments
 gd_moments (Rows *samples, Window window)
 {
+  const Kernels *kernels = gd_kernels (samples);
+  Map map = map_of_sums (kernels->variance, samples, window);
   Rows *out;
-  Map map;
 
   if (needs_wide_sums (samples, samples, window)) {
-    out = map_covariance (samples, samples, TRUE, window, TRUE);
+    out = gd_map (&(Map){ kernels->covariance_wide,
+        { map.in[0], map.in[0], map.in[1], map.in[2], map.in[3] },
+        .n_out = 2 });
     /* Doubles can still leave a vanishing variance a hair below zero. */
     return (Moments){ &out[0], gd_clamp (&out[1], 0, G_MAXFLOAT) };
   }
-  map = map_of_sums (gd_kernels (samples)->variance, samples, window);
   map.n_out = 2;
   out = gd_map (&map);
   return (Moments){ &out[0], &out[1] };

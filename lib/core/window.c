@@ -21,11 +21,8 @@ gd_coarse_window (Window window)
 double
 gd_window_area (Grid grid, Window window)
 {
-  Span x = span_of (window.radius_x, window.stride_x, grid.width);
-  Span y = span_of (window.radius_y, window.stride_y, grid.height);
-
-  return (double) MIN (span_length (x), grid.width) *
-      MIN (span_length (y), grid.height);
+  return (double) span_most (window.radius_x, window.stride_x, grid.width) *
+      span_most (window.radius_y, window.stride_y, grid.height);
 }
 
 typedef struct {

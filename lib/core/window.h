@@ -46,6 +46,13 @@ span_length (Span span)
   return span.before + 1 + span.after;
 }
 
+/* The most samples that a window ever holds along this axis. */
+static inline int
+span_most (int radius, int stride, int length)
+{
+  return MIN (span_length (span_of (radius, stride, length)), length);
+}
+
 static inline int
 span_start (Span span, int j)
 {

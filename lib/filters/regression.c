@@ -202,27 +202,36 @@ solve_symmetric (const Regression *regression, const Rows *input)
     &out[MEANS + own] };
 }
 
+/* Two outputs: the slope and offset for a single guide. */
+static Rows *
+fit_line (const Regression *regression, Rows *input)
+{
+  Rows *guide = regression->guides[0], *penalty = regression->penalties[0],
+       *input_mean;
+  Moments moments;
+
+  if (!regression->priors[0] &&
+      gd_can_fit_pair (guide, input, regression->window))
+    return gd_fit_pair (guide, input, regression->window, penalty);
+  moments = gd_moments (guide, regression->window);
+  input_mean = input_moments (regression, input, 0).input_mean;
+  return gd_map (&(Map){ gd_kernels (input)->fit_line,
+      { right_hand_side (regression, input, 0), moments.variance, penalty,
+          moments.mean, input_mean },
+      .n_out = 2 });
+}
+
 static Model
 fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
 {
-  Window window = regression->window;
-  Moments guide = gd_moments (regression->guides[0], window);
-  Rows *input_mean = input_moments (regression, input, 0).input_mean;
   Rows *line;
 
   if (is_symmetric (regression, input))
     return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
-    return solve_system (regression, input, input_mean, limit);
-  if (!regression->priors[0] &&
-      gd_can_fit_pair (regression->guides[0], input, window))
-    line = gd_fit_pair (
-        regression->guides[0], input, window, regression->penalties[0]);
-  else
-    line = gd_map (&(Map){ gd_kernels (input)->fit_line,
-        { right_hand_side (regression, input, 0), guide.variance,
-            regression->penalties[0], guide.mean, input_mean },
-        .n_out = 2 });
+    return solve_system (regression, input,
+        input_moments (regression, input, 0).input_mean, limit);
+  line = fit_line (regression, input);
   return (Model){ { &line[0] }, &line[1] };
 }
 

@@ -21,15 +21,21 @@ counts (const KernelCall *call)
   }
 }
 
+static inline float
+mean_of (guint32 sum, float share)
+{
+  return (float) (gint32) sum * share;
+}
+
 static void
 mean (const KernelCall *call)
 {
   float *out = call->out[0], scale = call->k[0];
-  const gint32 *sum = call->in[0];
+  const guint32 *sum = call->in[0];
   const float *share = call->in[1];
 
   EACH_COLUMN (x, call->n)
-    out[x] = (float) sum[x] * share[x] * scale;
+    out[x] = mean_of (sum[x], share[x]) * scale;
 }
 
 static void
@@ -52,8 +58,7 @@ typedef struct {
 static inline Centred
 centre_sum (guint32 sum, guint32 count, float share)
 {
-  guint32 centre =
-      (guint32) bits_of ((float) (gint32) sum * share + ROUNDING_BIAS) -
+  guint32 centre = (guint32) bits_of (mean_of (sum, share) + ROUNDING_BIAS) -
       ROUNDING_BIAS_BITS;
 
   return (Centred){ centre, sum - count * centre };
@@ -87,7 +92,7 @@ variance (const KernelCall *call)
   const float *share = call->in[3];
 
   EACH_COLUMN (x, call->n) {
-    float mean_here = (float) (gint32) sum_g[x] * share[x];
+    float mean_here = mean_of (sum_g[x], share[x]);
 
     out[x] = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
     mean_g[x] = mean_here;
@@ -116,7 +121,7 @@ fit_self (const KernelCall *call)
   const float *share = call->in[3], *penalty = call->in[4];
 
   EACH_COLUMN (x, call->n) {
-    float mean_g = (float) (gint32) sum_g[x] * share[x];
+    float mean_g = mean_of (sum_g[x], share[x]);
     float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
 
     out[x] = fit_to_itself (
@@ -130,12 +135,12 @@ fit_self_quickly (const KernelCall *call)
   guint32 *out = call->out[0];
   float slope_scale = call->k[0], offset_scale = call->k[1],
         penalty = call->k[2];
-  const gint32 *sum_g = call->in[0], *sum_gg = call->in[1];
+  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1];
   const float *share = call->in[2];
 
   EACH_COLUMN (x, call->n) {
-    float mean_g = (float) sum_g[x] * share[x];
-    float variance_g = fabsf ((float) sum_gg[x] * share[x] - mean_g * mean_g);
+    float mean_g = mean_of (sum_g[x], share[x]);
+    float variance_g = fabsf (mean_of (sum_gg[x], share[x]) - mean_g * mean_g);
 
     out[x] =
         fit_to_itself (mean_g, variance_g, penalty, slope_scale, offset_scale);
@@ -201,8 +206,7 @@ fit_pair (const KernelCall *call)
     Line line = line_through (
         covariance_of (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]),
         variance_of (sum_g[x], sum_gg[x], count[x], share[x]), penalty[x],
-        (float) (gint32) sum_g[x] * share[x],
-        (float) (gint32) sum_p[x] * share[x]);
+        mean_of (sum_g[x], share[x]), mean_of (sum_p[x], share[x]));
 
     slope[x] = line.slope;
     offset[x] = line.offset;

@@ -76,7 +76,7 @@ keep_best (double *best, double time)
 static gboolean
 has_colour_guide (const Row *row)
 {
-  return g_str_has_suffix (row->what.name, "guide=color");
+  return row->what.workload.recipe.filter.guide == GUIDED_GUIDE_COLOR;
 }
 
 static void

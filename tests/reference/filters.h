@@ -13,6 +13,7 @@ typedef struct {
   Sheet g[3];
 } Guides;
 
+/* Only the first is read, but clang-tidy cannot tell. */
 static inline Guides
 one_guide (Sheet sheet)
 {

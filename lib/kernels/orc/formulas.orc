@@ -17,29 +17,6 @@ storel slope, a
 mulf a, a, guide_mean
 subf offset, input_mean, a
 
-# The last step of fit_pair. `slope` comes in holding the covariance, and
-# `offset` the variance.
-.function gd_orc_finish_pair
-.dest 4 slope
-.dest 4 offset
-.source 4 sum_g
-.source 4 sum_p
-.source 4 shares
-.source 4 penalty
-.temp 4 share
-.temp 4 a
-.temp 4 t
-loadl share, shares
-addf t, offset, penalty
-divf a, slope, t
-storel slope, a
-convlf t, sum_g
-mulf t, t, share
-mulf a, a, t
-convlf t, sum_p
-mulf t, t, share
-subf offset, t, a
-
 .function gd_orc_interpolate
 .dest 2 out
 .source 4 slope

@@ -61,6 +61,26 @@ static const GstGuidedProperty properties[] = {
   { "strength", "Strength",
       "Factor on the haze removed: 0 changes nothing, higher removes more",
       FIELD_DOUBLE (library.strength, 0, GUIDED_MAX_STRENGTH) },
+  { "clarity", "Clarity",
+      "adaptive: local contrast and light added beyond the haze model; 0 is "
+      "the most faithful, higher shows more",
+      FIELD_DOUBLE (library.clarity, 0, GUIDED_MAX_CLARITY) },
+  { "denoise", "Denoise",
+      "adaptive: how firmly noise and compression blocks are kept from being "
+      "amplified; higher also leaves more faint detail as it was",
+      FIELD_DOUBLE (library.denoise, 0, GUIDED_MAX_DENOISE) },
+  { "color-correction", "Color correction",
+      "adaptive: the share of a coloured haze's cast that is removed; higher "
+      "is more neutral",
+      FIELD_DOUBLE (library.color_correction, 0, 1) },
+  { "detect-haze", "Detect haze",
+      "adaptive: leave frames that are judged clear alone; false treats every "
+      "frame as hazy",
+      FIELD_BOOLEAN (library.detect_haze) },
+  { "significant-bits", "Significant bits",
+      "How many low bits of a format deeper than 8 bits hold data, such as 12 "
+      "for many cameras in GRAY16_LE. 0 is all",
+      FIELD_INT (library.significant_bits, 0, 16) },
   { "patch-radius", "Patch radius",
       "Radius in pixels within which haze is measured; higher takes fewer pale "
       "objects for haze. 0 is the method's choice",

@@ -134,6 +134,19 @@ range_of (const GstVideoInfo *info)
   }
 }
 
+static GuidedTransfer
+transfer_of (const GstVideoInfo *info)
+{
+  switch (info->colorimetry.transfer) {
+    case GST_VIDEO_TRANSFER_ARIB_STD_B67:
+      return GUIDED_TRANSFER_HLG;
+    case GST_VIDEO_TRANSFER_SMPTE2084:
+      return GUIDED_TRANSFER_PQ;
+    default:
+      return GUIDED_TRANSFER_SDR;
+  }
+}
+
 /* Where the frame starts in a plane, or NULL if it does not lie within it. */
 static guint8 *
 locate_plane (const GstVideoInfo *info, const GstVideoFrame *frame, guint plane)
@@ -171,6 +184,7 @@ describe_frame (GstElement *element, const GstVideoInfo *info,
     .height = info->height,
     .matrix = matrix_of (info),
     .range = range_of (info),
+    .transfer = transfer_of (info),
     .interlaced = GST_VIDEO_FRAME_IS_INTERLACED (frame),
   };
 

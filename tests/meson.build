@@ -37,6 +37,7 @@ if have_plugin and get_option('default_library') == 'shared'
     'G_SLICE': 'always-malloc',
   })
   subdir('elements')
+  subdir('judge')
   subdir('api')
   subdir('scripts')
 endif

@@ -226,15 +226,29 @@ gd_maximum (Rows *a, Rows *b)
 }
 
 Rows *
+gd_clamp_affine (Rows *a, double scale, double offset, double low, double high)
+{
+  return gd_map (&(Map){
+      gd_kernels (a)->clamp, { gd_floats (a) }, { low, high, scale, offset } });
+}
+
+Rows *
 gd_clamp (Rows *a, double low, double high)
 {
-  return unary (gd_kernels (a)->clamp, a, low, high);
+  return gd_clamp_affine (a, 1, 0, low, high);
 }
 
 Rows *
 gd_ramp (Rows *a, double zero, double one)
 {
-  return gd_clamp (gd_affine (a, 1 / (one - zero), -zero / (one - zero)), 0, 1);
+  return gd_clamp_affine (a, 1 / (one - zero), -zero / (one - zero), 0, 1);
+}
+
+Rows *
+gd_soften (Rows *a, Rows *b, double scale, double offset)
+{
+  return gd_map (&(Map){ gd_kernels (a)->soften,
+      { gd_floats (a), gd_floats (b) }, { scale, offset } });
 }
 
 Rows *
@@ -259,10 +273,10 @@ gd_step (Rows *a, double edge, double above, double below)
 Rows *
 gd_exp (Rows *a, double scale, double offset)
 {
-  Rows *exponent = gd_affine (a, scale / G_LN2, offset / G_LN2);
-
   /* Far enough to mean zero or infinity, near enough to multiply safely. */
-  return unary (gd_kernels (a)->exp2, gd_clamp (exponent, -60, 60), 0, 0);
+  Rows *exponent = gd_clamp_affine (a, scale / G_LN2, offset / G_LN2, -60, 60);
+
+  return unary (gd_kernels (a)->exp2, exponent, 0, 0);
 }
 
 Rows *

@@ -127,6 +127,14 @@ sum_row (const Stage *stage, AcrossCall *call, void *out)
   const BoxArgs *args = stage->spec.args;
   int stride = args->x.stride;
 
+  /* Blocks share no rows, so their column sums are not needed again. */
+  if (args->x.before == 0 && args->y.before == 0 &&
+      stage->spec.type == ROW_INTS) {
+    stage->kernels->sum_blocks (
+        &(AcrossCall){ out, call->columns, 0, stride - 1, stage->width });
+    return;
+  }
+
   if (stride == 1)
     call->out = out;
   args->across (call);

@@ -53,6 +53,9 @@ check_image (const GuidedImage *image, const char *role, GError **error)
       (guint) image->range > GUIDED_RANGE_FULL)
     return REFUSE (
         error, IMAGE, "The %s image has an unknown matrix or range", role);
+  if ((guint) image->transfer > GUIDED_TRANSFER_PQ)
+    return REFUSE (
+        error, IMAGE, "The %s image has an unknown transfer function", role);
 
   for (int plane = 0; plane < gd_format_n_planes (format); plane++) {
     gssize needed = (gssize) gd_format_row_bytes (format, plane, image->width),
@@ -149,13 +152,13 @@ picture_of (const GuidedImage *image, const GuidedImage *output, int field,
   const Format *format = gd_format (image->format);
   int height = MAX (1, rows_in_field (image->height, field, n_fields));
   Picture picture = { format, format->family,
-    format->family == FAMILY_GREY ? 1 : 3, (1 << format->bits) - 1,
+    format->family == FAMILY_GREY ? 1 : 3, gd_format_max (format),
     image->matrix,
     image->range == GUIDED_RANGE_DEFAULT ? format->family == FAMILY_YUV
                                          : image->range == GUIDED_RANGE_LIMITED,
     { image->width, height, (double) output->width / image->width,
         (double) rows_in_field (output->height, field, n_fields) / height },
-    field };
+    field, image->transfer, format->chroma_step_y };
 
   for (int plane = 0; plane < gd_format_n_planes (format); plane++) {
     int rows = rows_in_field (
@@ -209,5 +212,8 @@ gd_call (GuidedContext *context, const Call *call, GError **error)
 void
 gd_copy_job (const Job *job)
 {
-  gd_write_picture (job->context, &(Writing){ &job->input, &job->output });
+  if (gd_same_grid (job->input.grid, job->output.grid))
+    gd_copy_picture (&job->input, &job->output);
+  else
+    gd_write_picture (job->context, &(Writing){ &job->input, &job->output });
 }

@@ -28,8 +28,8 @@ gd_levels (const Picture *picture, int channel)
                                 : (Levels){ 0, picture->max };
 }
 
-static const double *
-weights_of (const Picture *picture)
+const double *
+gd_luma_weights (const Picture *picture)
 {
   return luma_weights[picture->family == FAMILY_YUV ? picture->matrix
                                                     : GUIDED_MATRIX_BT601];
@@ -38,7 +38,7 @@ weights_of (const Picture *picture)
 Conversion
 gd_from_rgb (const Picture *picture)
 {
-  const double *weights = weights_of (picture);
+  const double *weights = gd_luma_weights (picture);
   Conversion conversion = { 0 };
 
   for (int i = 0; i < picture->n_channels; i++) {
@@ -62,7 +62,7 @@ gd_from_rgb (const Picture *picture)
 Conversion
 gd_to_rgb (const Picture *picture)
 {
-  const double *w = weights_of (picture);
+  const double *w = gd_luma_weights (picture);
   double red = 2 * (1 - w[0]), blue = 2 * (1 - w[2]);
   const double from_yuv[3][3] = { { 1, 0, red },
     { 1, -blue * w[2] / w[1], -red * w[0] / w[1] }, { 1, blue, 0 } };
@@ -130,10 +130,14 @@ to_fine_samples (Rows *floats, int max)
 Rows *
 gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid)
 {
-  if (gd_same_grid (gd_channel_grid (picture, channel), grid))
-    return gd_read (graph, picture, channel);
-  return to_fine_samples (
-      gd_resample (gd_read (graph, picture, channel), grid, 0), picture->max);
+  Rows *samples = gd_read (graph, picture, channel);
+
+  if (gd_same_grid (samples->grid, grid))
+    return samples;
+  if (gd_is_halved (samples->grid, grid) &&
+      gd_fine_white (picture->max) > picture->max)
+    return gd_quadruple_means (samples, grid);
+  return to_fine_samples (gd_resample (samples, grid, 0), picture->max);
 }
 
 Rows *
@@ -150,7 +154,7 @@ gd_read_converted (Graph *graph, const Picture *picture,
 double
 gd_luma_of (const Picture *picture, const double rgb[3])
 {
-  const double *weights = weights_of (picture);
+  const double *weights = gd_luma_weights (picture);
 
   return weights[0] * rgb[0] + weights[1] * rgb[1] + weights[2] * rgb[2];
 }
@@ -164,7 +168,7 @@ gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
     return gd_read_on (graph, picture, 0, grid);
   for (int j = 0; j < 3; j++) {
     map.in[j] = gd_read_on (graph, picture, j, grid);
-    map.k[j] = weights_of (picture)[j] * rgb_white / map.in[j]->max;
+    map.k[j] = gd_luma_weights (picture)[j] * rgb_white / map.in[j]->max;
   }
   return gd_map (&map);
 }
@@ -223,7 +227,7 @@ gd_read_samples_like (Graph *graph, const Picture *picture, const Picture *like,
 {
   if (picture->family == like->family &&
       picture->limited_range == like->limited_range &&
-      weights_of (picture) == weights_of (like))
+      gd_luma_weights (picture) == gd_luma_weights (like))
     return gd_read_on (graph, picture, channel, grid);
   return to_fine_samples (
       gd_read_like (graph, picture, like, channel, grid), like->max);

@@ -46,6 +46,9 @@ typedef struct {
 
 LumaScale gd_luma_scale (const Picture *picture, const Rows *luma);
 
+/* The shares of red, green and blue in that luma. */
+const double *gd_luma_weights (const Picture *picture);
+
 /* What that luma is for one colour, all from 0 to 1. */
 double gd_luma_of (const Picture *picture, const double rgb[3]);
 

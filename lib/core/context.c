@@ -2,6 +2,8 @@
 
 #include "context.h"
 
+#include <string.h>
+
 /* Rows of this many samples keep a pass's rings in the second-level cache. */
 #define STRIP_WIDTH 1600
 /* So the columns that two strips share add at most an eighth. */
@@ -41,8 +43,9 @@ guided_context_free (GuidedContext *context)
       gd_block_clear (&context->graphs[i]->memory);
     g_free (context->graphs[i]);
   }
-  for (int i = 0; i < CONTEXT_MAX_BLOCKS; i++)
-    gd_block_clear (&context->blocks[i]);
+  for (int shelf = 0; shelf < CONTEXT_SHELVES; shelf++)
+    for (int i = 0; i < BLOCKS_PER_SHELF; i++)
+      gd_block_clear (&context->blocks[shelf][i]);
   gd_block_clear (&context->history);
   g_free (context);
 }
@@ -93,21 +96,22 @@ gd_begin_frame (GuidedContext *context, int width, int height)
 {
   context->width = width;
   context->height = height;
-  context->n_blocks_used = 0;
+  memset (context->n_blocks_used, 0, sizeof context->n_blocks_used);
+  context->shelf = 0;
   context->missing_bytes = 0;
 }
 
 void *
 gd_frame_memory (GuidedContext *context, guint64 size)
 {
-  int index = context->n_blocks_used++;
+  Block *blocks = context->blocks[context->shelf];
+  int index = context->n_blocks_used[context->shelf]++;
 
   if (gd_failed (context))
     return NULL;
-  if (index >= CONTEXT_MAX_BLOCKS ||
-      !gd_block_reserve (&context->blocks[index], size)) {
+  if (index >= BLOCKS_PER_SHELF || !gd_block_reserve (&blocks[index], size)) {
     context->missing_bytes = size;
     return NULL;
   }
-  return context->blocks[index].data;
+  return blocks[index].data;
 }

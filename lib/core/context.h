@@ -10,7 +10,8 @@
 #include "pool.h"
 #include "schedule.h"
 
-#define CONTEXT_MAX_BLOCKS 32
+#define CONTEXT_SHELVES 3
+#define BLOCKS_PER_SHELF 48
 
 struct GuidedContext {
   GuidedBackend backend;
@@ -25,8 +26,8 @@ struct GuidedContext {
 
   /* The frame in hand */
   int width, height;
-  Block blocks[CONTEXT_MAX_BLOCKS];
-  int n_blocks_used;
+  Block blocks[CONTEXT_SHELVES][BLOCKS_PER_SHELF];
+  int n_blocks_used[CONTEXT_SHELVES], shelf;
   guint64 missing_bytes;
 
   /* What a filter carries from one frame to the next */
@@ -43,6 +44,14 @@ void gd_begin_frame (GuidedContext *context, int width, int height);
 
 /* Memory for the rest of this frame, or NULL after a failure. */
 void *gd_frame_memory (GuidedContext *context, guint64 size);
+
+/* Frames that ask for the same sizes in the same order allocate nothing. Work
+ * that only some frames do keeps to that by taking from a shelf of its own. */
+static inline void
+gd_use_shelf (GuidedContext *context, int shelf)
+{
+  context->shelf = shelf;
+}
 
 void gd_run_pass (
     GuidedContext *context, int n_parts, BuildFunc build, gconstpointer data);

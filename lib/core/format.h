@@ -28,6 +28,12 @@ typedef struct {
 /* Returns NULL for an unknown format. */
 const Format *gd_format (GuidedFormat format);
 
+static inline int
+gd_format_max (const Format *format)
+{
+  return (1 << format->bits) - 1;
+}
+
 int gd_format_n_planes (const Format *format);
 gboolean gd_format_plane_has (const Format *format, int plane, int channel);
 

@@ -106,7 +106,7 @@ struct Stage {
   int lead;        /* how many frame rows it runs ahead of the consumers */
   int halo;        /* and how many frame columns beyond them */
   int first, last; /* its rows in this slice */
-  int next, due;
+  int next;
   int x0, width;             /* its columns in this strip */
   int kept_from, kept_width; /* those of them that are not halo, from x0 */
   void *scratch;

@@ -17,25 +17,40 @@ typedef struct {
 Grid
 gd_channel_grid (const Picture *picture, int channel)
 {
-  const Format *format = picture->format;
-
   if (channel == 1 || channel == 2)
     return gd_coarser_grid (
-        picture->grid, format->chroma_step_x, format->chroma_step_y);
+        picture->grid, picture->format->chroma_step_x, picture->chroma_step_y);
   return picture->grid;
 }
 
 Picture
-gd_even_rows (const Picture *picture)
+gd_every_nth_row (const Picture *picture, int n, gboolean thin_chroma)
 {
-  Picture even = *picture;
+  Picture sparse = *picture;
 
-  even.grid = gd_coarser_grid (picture->grid, 1, 2);
-  for (int plane = 0; plane < 4; plane++) {
-    even.stride[plane] *= 2;
-    even.rows[plane] = gd_divide_up (picture->rows[plane], 2);
+  if (n == 1)
+    return sparse;
+  sparse.grid = gd_coarser_grid (picture->grid, 1, n);
+  sparse.chroma_step_y = thin_chroma ? picture->chroma_step_y : 1;
+  for (int plane = 0; plane < gd_format_n_planes (picture->format); plane++) {
+    int apart = gd_format_is_subsampled (picture->format, plane)
+        ? n * sparse.chroma_step_y / picture->chroma_step_y
+        : n;
+
+    sparse.stride[plane] *= apart;
+    sparse.rows[plane] = gd_divide_up (picture->rows[plane], apart);
   }
-  return even;
+  return sparse;
+}
+
+Picture
+gd_with_significant_bits (const Picture *picture, int bits)
+{
+  Picture narrowed = *picture;
+
+  if (bits > 0 && picture->format->bits > 8)
+    narrowed.max = MIN (picture->max, (1 << bits) - 1);
+  return narrowed;
 }
 
 /* YUY2 and its kin hold two lumas in each group. They are read and written as
@@ -94,7 +109,7 @@ start_access (Stage *stage)
       (Access){ (stage->n_in ? pack : unpack)[slots - 1],
         picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
         picture->stride[plane], picture->rows[plane], format->shift,
-        picture->max, pixel_bytes, has_luma_pairs (format) };
+        gd_format_max (format), pixel_bytes, has_luma_pairs (format) };
 }
 
 /* A frame is read in short bursts, between which the CPU's own prefetcher loses
@@ -152,7 +167,10 @@ gd_read (Graph *graph, const Picture *picture, int channel)
   slots = gd_graph_add (graph,
       &(StageSpec){ &unpack, plane_grid (picture, (int) args.plane),
           .n_out = count_slots (format, (int) args.plane), .type = ROW_SAMPLES,
-          .max = picture->max, STAGE_ARGS (args) });
+          .max = gd_format_max (format), STAGE_ARGS (args) });
+  /* Alpha keeps all its bits. */
+  if (picture->max < slots->max && channel != EXTRA_CHANNEL)
+    return gd_samples (&slots[slot], 1, 0, picture->max);
   if (!has_luma_pairs (format) || channel == 0)
     return &slots[slot];
   return &gd_graph_add (graph,
@@ -256,4 +274,17 @@ gd_write_picture (GuidedContext *context, const Writing *writing)
   gd_run_pass (context,
       writing->shares_work ? 1 : gd_format_n_planes (writing->output->format),
       build_writing, writing);
+}
+
+void
+gd_copy_picture (const Picture *input, const Picture *output)
+{
+  for (int plane = 0; plane < gd_format_n_planes (output->format); plane++) {
+    gsize bytes =
+        gd_format_row_bytes (output->format, plane, output->grid.width);
+
+    for (int y = 0; y < output->rows[plane]; y++)
+      memcpy (output->data[plane] + y * output->stride[plane],
+          input->data[plane] + y * input->stride[plane], bytes);
+  }
 }

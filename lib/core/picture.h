@@ -12,11 +12,13 @@ typedef struct {
   const Format *format;
   Family family;
   int n_channels; /* 1 or 3; alpha does not count */
-  int max;
+  int max;        /* white, which may be below the most that the format holds */
   GuidedMatrix matrix;
   gboolean limited_range;
   Grid grid; /* of luma; its steps exceed 1 if the output is larger */
   int field; /* 1 for the second field of a frame, else 0 */
+  GuidedTransfer transfer;
+  int chroma_step_y; /* the format's, unless rows are skipped */
 
   guint8 *data[4];
   gssize stride[4];
@@ -25,8 +27,12 @@ typedef struct {
 
 Grid gd_channel_grid (const Picture *picture, int channel);
 
-/* The even rows alone, each standing for two. */
-Picture gd_even_rows (const Picture *picture);
+/* Every nth row alone, each standing for n, which is 1 or even. Each brings its
+ * own row of chroma, unless that is to be thinned as much. */
+Picture gd_every_nth_row (const Picture *picture, int n, gboolean thin_chroma);
+
+/* The same picture, of whose deep samples only the low `bits` hold data. */
+Picture gd_with_significant_bits (const Picture *picture, int bits);
 
 /* Samples, on the channel's own grid. */
 Rows *gd_read (Graph *graph, const Picture *picture, int channel);
@@ -44,6 +50,9 @@ typedef struct {
 
 /* The last pass of every filter. */
 void gd_write_picture (GuidedContext *context, const Writing *writing);
+
+/* Byte for byte, between pictures of one format and size. */
+void gd_copy_picture (const Picture *input, const Picture *output);
 
 /* The channels that a smoother changes, given its `chroma` setting. */
 static inline int

@@ -142,26 +142,52 @@ run_halve (Stage *stage, int y)
   const Rows *input = stage->spec.in[0];
   int height = (int) lround (stage->spec.grid.step_y / input->grid.step_y),
       pairs = input->stage->width / 2;
-  const float *upper = gd_row (input, y * height),
-              *lower = gd_nearest_row (input, y * height + height - 1);
-  float *out = gd_row (stage->out, y);
+  gsize last = (gsize) 2 * pairs;
+  const void *upper = gd_row (input, y * height),
+             *lower = gd_nearest_row (input, y * height + height - 1);
+  void *out = gd_row (stage->out, y);
+  gboolean of_floats = input->type == ROW_FLOATS;
 
-  stage->kernels->halve (
+  (of_floats ? stage->kernels->halve : stage->kernels->sum_quads) (
       &(KernelCall){ { out }, { upper, lower }, .n = pairs });
-  if (pairs < stage->width)
-    out[pairs] = (upper[(gsize) 2 * pairs] + lower[(gsize) 2 * pairs]) / 2;
+  if (pairs < stage->width && of_floats)
+    ((float *) out)[pairs] =
+        (((const float *) upper)[last] + ((const float *) lower)[last]) / 2;
+  else if (pairs < stage->width)
+    ((guint16 *) out)[pairs] =
+        2 * (((const guint16 *) upper)[last] + ((const guint16 *) lower)[last]);
+}
+
+/* Floats are averaged; samples are summed, each row twice if `height` is 1. */
+static Rows *
+halve (Rows *rows, int height)
+{
+  static const StageClass klass = { .run = run_halve };
+
+  return gd_graph_add (rows->graph,
+      &(StageSpec){ &klass, gd_coarser_grid (rows->grid, 2, height),
+          { .below = gd_reach (rows->grid, 0, height - 1).below }, { rows },
+          .n_out = 1, .type = rows->type, .max = 4 * rows->max });
+}
+
+gboolean
+gd_is_halved (Grid from, Grid grid)
+{
+  return gd_same_grid (gd_coarser_grid (from, 2, 1), grid) ||
+      gd_same_grid (gd_coarser_grid (from, 2, 2), grid);
+}
+
+Rows *
+gd_quadruple_means (Rows *samples, Grid grid)
+{
+  return halve (samples, grid.step_y > samples->grid.step_y ? 2 : 1);
 }
 
 static Rows *
 average_blocks (Rows *rows, Window block, double bound)
 {
-  static const StageClass halve = { .run = run_halve };
-
   if (block.stride_x == 2 && block.stride_y <= 2)
-    return gd_graph_add (rows->graph,
-        &(StageSpec){ &halve, gd_coarser_grid (rows->grid, 2, block.stride_y),
-            { .below = gd_reach (rows->grid, 0, block.stride_y - 1).below },
-            { gd_floats (rows) }, .n_out = 1 });
+    return halve (gd_floats (rows), block.stride_y);
   if (rows->type == ROW_SAMPLES)
     return gd_sample_mean (rows, block);
   return gd_box_mean (rows, block, (Precision){ bound, bound / (1 << 16) });

@@ -13,6 +13,12 @@ Rows *gd_enlarge (Rows *rows, Grid grid);
  * `n_coarse` inputs, which share one grid. That saves a pass over each. */
 Rows *gd_map_enlarging (const Map *map, int n_coarse, Grid grid);
 
+/* Whether `grid` is as chroma's: blocks two wide, and one or two high. */
+gboolean gd_is_halved (Grid from, Grid grid);
+
+/* Four times the mean over such blocks, of samples of at most 14 bits. */
+Rows *gd_quadruple_means (Rows *samples, Grid grid);
+
 /* Floats on `grid`: enlarged along axes where it is finer, and averaged over
  * blocks where it is coarser, which it may be only by whole frame pixels.
  * `bound` is the greatest magnitude among floats; samples know their own. */

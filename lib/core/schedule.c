@@ -268,11 +268,12 @@ lay_out (Graph *graph, guint8 *base)
   return layout.used + KERNEL_OVERREAD * sizeof (float);
 }
 
-static inline void
+/* Returns the tick at which that row is due. */
+static inline int
 move_to_row (Stage *stage, int y)
 {
   stage->next = y;
-  stage->due = y > stage->last
+  return y > stage->last
       ? G_MAXINT
       : (int) (y * stage->spec.grid.step_y + HAIR) - stage->lead;
 }
@@ -300,7 +301,7 @@ static void
 run_strip (Graph *graph)
 {
   Stage *running[GRAPH_MAX_STAGES];
-  int n_running = 0, tick = G_MININT;
+  int due[GRAPH_MAX_STAGES], n_running = 0, tick = G_MININT;
 
   EACH_LIVE_STAGE (stage, graph) {
     if (stage->first > stage->last || stage->width == 0)
@@ -308,7 +309,7 @@ run_strip (Graph *graph)
     if (stage->spec.klass->start)
       stage->spec.klass->start (stage);
     if (stage->spec.klass->run) {
-      move_to_row (stage, stage->first);
+      due[n_running] = move_to_row (stage, stage->first);
       running[n_running++] = stage;
     }
   }
@@ -317,14 +318,14 @@ run_strip (Graph *graph)
     int next_tick = G_MAXINT;
 
     for (int i = 0; i < n_running; i++) {
-      Stage *stage = running[i];
+      if (due[i] == tick) {
+        Stage *stage = running[i];
 
-      if (stage->due == tick) {
         stage->spec.klass->run (stage, stage->next);
-        move_to_row (stage, stage->next + 1);
+        due[i] = move_to_row (stage, stage->next + 1);
         prefetch_some (graph);
       }
-      next_tick = MIN (next_tick, stage->due);
+      next_tick = MIN (next_tick, due[i]);
     }
     tick = next_tick;
   }

@@ -136,13 +136,28 @@ maximum (const KernelCall *call)
 static void
 clamp (const KernelCall *call)
 {
-  float *out = call->out[0], low = call->k[0], high = call->k[1];
+  float *out = call->out[0], low = call->k[0], high = call->k[1],
+        scale = call->k[2], offset = call->k[3];
   const float *a = call->in[0];
 
   EACH_COLUMN (x, call->n) {
-    float raised = MAX (a[x], low);
+    float value = scale * a[x] + offset;
 
-    out[x] = MIN (raised, high);
+    value = MAX (value, low);
+    out[x] = MIN (value, high);
+  }
+}
+
+static void
+soften (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
+  const float *a = call->in[0], *b = call->in[1];
+
+  EACH_COLUMN (x, call->n) {
+    float room = scale * b[x] + offset;
+
+    out[x] = a[x] * room / (a[x] + room);
   }
 }
 
@@ -240,6 +255,7 @@ TIERED (gd_fill_arithmetic) (Kernels *table)
   table->minimum = minimum;
   table->maximum = maximum;
   table->clamp = clamp;
+  table->soften = soften;
   table->distance = distance;
   table->square_root = square_root;
   table->step = step;

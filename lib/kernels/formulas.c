@@ -180,25 +180,39 @@ restore (const KernelCall *call)
   }
 }
 
-static void
-haze_gain (const KernelCall *call)
+static inline guint16
+excess (guint16 a, guint16 b)
 {
-  float *out = call->out[0];
-  RowPair slope = row_pair (call, 0), offset = row_pair (call, 1),
-          ceiling = row_pair (call, 2), shadow = row_pair (call, 3);
-  const guint16 *luma = call->in[8];
-  float scale = call->k[0], black = call->k[1], to_black = call->k[2],
-        to_white = call->k[3];
+  return MAX (a, b) - b;
+}
+
+static inline guint16
+share_of (guint16 value, guint16 share)
+{
+  return (guint32) value * share >> 16;
+}
+
+static void
+temper (const KernelCall *call)
+{
+  guint16 *out = call->out[0];
+  const guint16 *result = call->in[0], *input = call->in[1],
+                *luma = call->in[2];
+  guint16 black = (guint16) call->k[0], white = (guint16) call->k[1],
+          luma_black = (guint16) call->k[2];
 
   EACH_COLUMN (x, call->n) {
-    float y = scale * (float) luma[x] + black;
-    /* As integers, floats keep their order wherever the result is positive. */
-    gint32 haze = MIN (bits_of (between (slope, x) * y + between (offset, x)),
-        bits_of (between (ceiling, x)));
+    guint16 value = result[x], from = input[x],
+            light = excess (luma[x], luma_black);
+    guint16 down = share_of (excess (from, black), TEMPER_DOWN);
+    guint16 up = share_of (excess (white, from), TEMPER_UP);
+    guint16 lowest = from - down, highest;
 
-    haze = MIN (haze, bits_of (to_black * y + between (shadow, x)));
-    haze = MIN (haze, bits_of (to_white - to_white * y));
-    out[x] = 1 / (1 - float_of (MAX (haze, 0)));
+    light = MIN (light, G_MAXUINT16 / 4);
+    light *= 4;
+    highest = from + MIN (up, light);
+    value = MAX (value, lowest);
+    out[x] = MIN (value, highest);
   }
 }
 
@@ -256,7 +270,7 @@ TIERED (gd_fill_formulas) (Kernels *table)
   table->squared_error = squared_error;
   table->proportion = proportion;
   table->restore = restore;
-  table->haze_gain = haze_gain;
+  table->temper = temper;
   table->amplify = amplify;
   table->add_bilateral_taps = add_bilateral_taps;
 }

@@ -21,6 +21,10 @@
 #define ROUNDING_BIAS 12582912.0f
 #define ROUNDING_BIAS_BITS 0x4b400000
 
+/* The shares of 65536 that `temper` lets a sample go toward black and white. */
+#define TEMPER_DOWN 57672
+#define TEMPER_UP 39322
+
 /* Readable columns that `enlarge` and `select_median` need past a row's end. */
 #define KERNEL_OVERREAD 256
 
@@ -86,7 +90,8 @@ typedef struct {
   RowKernel reciprocal;   /* k0 / (a + k1) */
   RowKernel minimum;
   RowKernel maximum;
-  RowKernel clamp;       /* a held to k0..k1 */
+  RowKernel clamp;       /* k2 a + k3, held to k0..k1 */
+  RowKernel soften;      /* a b / (a + b), with b = k0 b + k1 */
   RowKernel distance;    /* |a - b| */
   RowKernel square_root; /* of a >= 0 */
   RowKernel step;        /* k1 where a >= k0, else k2 */
@@ -105,6 +110,9 @@ typedef struct {
 
   /* Sums along a row of column sums */
   AcrossKernel sum_across;
+  /* The same for blocks of after + 1 columns, side by side. n counts blocks,
+   * and the columns are overwritten. */
+  AcrossKernel sum_blocks;
   AcrossKernel sum_across_wide;     /* doubles, exact up to 2^53 */
   AcrossKernel sum_across_widening; /* the same, of narrow sums below 2^31 */
   AcrossKernel mean_across;         /* floats: narrow sum x weights x scale */
@@ -148,11 +156,10 @@ typedef struct {
   /* Samples from (smooth, alpha, input samples):
    * k2 (smooth + (k0 alpha + k1) (input - smooth)) */
   RowKernel restore;
-  /* From an upper and a lower row each of slope, offset, ceiling and shadow,
-   * and luma samples, with y = k0 luma + k1: 1 / (1 - max (0, h)), where h is
-   * the lowest of slope y + offset, ceiling, k2 y + shadow and k3 (1 - y). The
-   * ceiling is from 0 to below 1. */
-  RowKernel haze_gain;
+  /* Samples from (result, input, guide), all samples: the result, held between
+   * input - TEMPER_DOWN (input - k0) and input + TEMPER_UP (k1 - input), and to
+   * input + 4 (guide - k2). Differences below zero count as zero. */
+  RowKernel temper;
   /* Samples from (samples, gain): (a - k0) b + k1 */
   RowKernel amplify;
   /* From (centre guide, guide 1, input 1, guide 2, input 2), with each weight
@@ -169,7 +176,8 @@ typedef struct {
       int n_columns, int max, int n);
 
   /* Loops that move data between columns */
-  RowKernel halve; /* the mean of columns 2 x and 2 x + 1 of a and b */
+  RowKernel halve;     /* the mean of columns 2 x and 2 x + 1 of a and b */
+  RowKernel sum_quads; /* their sum, of samples and to samples; it may wrap */
   /* out[x] = in[x stride], of 32-bit values */
   void (*pick) (guint32 *out, const guint32 *in, int stride, int n);
   /* Interpolates between in[index[x]] and the next. Indices rise by 0 or 1. */

@@ -16,6 +16,16 @@ halve (const KernelCall *call)
 }
 
 static void
+sum_quads (const KernelCall *call)
+{
+  guint16 *out = call->out[0];
+  const guint16 (*a)[2] = call->in[0], (*b)[2] = call->in[1];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = a[x][0] + a[x][1] + b[x][0] + b[x][1];
+}
+
+static void
 pick (guint32 *out, const guint32 *in, int stride, int n)
 {
   /* A constant stride vectorises, and the small ones have the most outputs. */
@@ -135,6 +145,7 @@ void
 TIERED (gd_fill_resampling) (Kernels *table)
 {
   table->halve = halve;
+  table->sum_quads = sum_quads;
   table->pick = pick;
   table->enlarge = enlarge;
   table->grid_splat = grid_splat;

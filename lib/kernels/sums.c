@@ -141,6 +141,35 @@ sum_across (const AcrossCall *call)
     sums[x] = sum += across.enter[x] - across.leave[x];
 }
 
+/* Inlined with a constant size, it vectorises. It may work in place. */
+static inline void
+sum_groups (guint32 *out, const guint32 *in, int size, int n)
+{
+  EACH_COLUMN (x, n) {
+    guint32 sum = 0;
+
+    for (int i = 0; i < size; i++)
+      sum += in[x * size + i];
+    out[x] = sum;
+  }
+}
+
+static void
+sum_blocks (const AcrossCall *call)
+{
+  guint32 *columns = (guint32 *) call->columns;
+  int size = call->after + 1;
+
+  for (; size > 2 && size % 2 == 0; size /= 2)
+    sum_groups (columns, columns, 2, call->n * size / 2);
+  if (size == 2)
+    sum_groups (call->out, columns, 2, call->n);
+  else if (size == 3)
+    sum_groups (call->out, columns, 3, call->n);
+  else
+    sum_groups (call->out, columns, size, call->n);
+}
+
 static void
 mean_across (const AcrossCall *call)
 {
@@ -222,6 +251,7 @@ TIERED (gd_fill_sums) (Kernels *table)
   table->slide_floats = slide_floats;
   table->slide_floats_wide = slide_floats_wide;
   table->sum_across = sum_across;
+  table->sum_blocks = sum_blocks;
   table->sum_across_wide = sum_across_wide;
   table->sum_across_widening = sum_across_widening;
   table->mean_across = mean_across;

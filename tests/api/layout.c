@@ -11,10 +11,12 @@
 
 G_STATIC_ASSERT (sizeof (GuidedImage) == 128);
 PINNED (GuidedImage, interlaced, 88);
+PINNED (GuidedImage, transfer, 92);
 PINNED (GuidedFilterParams, detail, 40);
 PINNED (GuidedGaifParams, detail, 56);
 PINNED (GuidedAgfParams, detail, 48);
 PINNED (GuidedDehazeParams, smoothing_time, 72);
+PINNED (GuidedDehazeParams, significant_bits, 108);
 PINNED (GuidedJointParams, detail, 56);
 PINNED (GuidedFusionParams, flash_offset, 120);
 PINNED (GuidedHazeReport, scene_cut, 32);
@@ -23,3 +25,4 @@ PINNED (GuidedHazeReport, scene_cut, 32);
 G_STATIC_ASSERT (GUIDED_FORMAT_NV12 == 8 && GUIDED_FORMAT_RGBA64_LE == 32);
 G_STATIC_ASSERT (GUIDED_MATRIX_FCC == 4 && GUIDED_RANGE_FULL == 2 &&
     GUIDED_ERROR_MEMORY == 3);
+G_STATIC_ASSERT (GUIDED_TRANSFER_PQ == 2);

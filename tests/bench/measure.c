@@ -13,13 +13,15 @@
 
 /* Larger frames repeat a 1080p one, which spares gigabytes of doubles. */
 static Frame *
-hazy_frame (GuidedFormat format, int width, int height, guint32 seed)
+hazy_frame (
+    GuidedFormat format, int width, int height, guint32 seed, double density)
 {
   Town town =
       scene_town (MIN (width, TILE_WIDTH), MIN (height, TILE_HEIGHT), 1, 0);
   g_autoptr (Frame) tile = frame_from_rgb (format,
       scene_colours_with_noise (
-          scene_haze (town, 1, (double[]){ 0.8, 0.82, 0.85 }), 0.012, seed));
+          scene_haze (town, density, (double[]){ 0.8, 0.82, 0.85 }), 0.012,
+          seed));
   Frame *frame = frame_new (format, width, height, NULL);
 
   for (int plane = 0; plane < 4 && frame->memory[plane]; plane++) {
@@ -42,13 +44,13 @@ frames_for (const Workload *workload)
   double shrink = MAX (workload->shrink, 1);
   int width = workload->width, height = workload->height;
   Frames frames = { hazy_frame (workload->format, (int) (width / shrink),
-                        (int) (height / shrink), 1),
+                        (int) (height / shrink), 1, !workload->is_clear),
     NULL, frame_new (workload->format, width, height, NULL) };
 
   if (recipe_has_guide (&workload->recipe))
     frames.guide = hazy_frame (
         workload->guide_format ? workload->guide_format : workload->format,
-        width, height, 2);
+        width, height, 2, 1);
   return frames;
 }
 
@@ -67,8 +69,9 @@ working_megabytes (const GuidedContext *context)
 
   for (int i = 0; i < GUIDED_MAX_THREADS && context->graphs[i]; i++)
     bytes += sizeof (Graph) + context->graphs[i]->memory.size;
-  for (int i = 0; i < CONTEXT_MAX_BLOCKS; i++)
-    bytes += context->blocks[i].size;
+  for (int shelf = 0; shelf < CONTEXT_SHELVES; shelf++)
+    for (int i = 0; i < BLOCKS_PER_SHELF; i++)
+      bytes += context->blocks[shelf][i].size;
   return (double) bytes / 1e6;
 }
 

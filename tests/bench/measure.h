@@ -12,6 +12,7 @@ typedef struct {
    * smaller than the guide the input is. */
   GuidedFormat guide_format;
   double shrink;
+  gboolean is_clear; /* the scene has no haze */
 } Workload;
 
 typedef struct {

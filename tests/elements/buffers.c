@@ -310,7 +310,7 @@ TEST (a_memory_cap_gives_a_clear_error)
 {
   static const char *const greedy[] = { "guidedfilter radius=512",
     "wgif radius=512", "gaif radius=512 smoother-radius=512", "agf subsample=1",
-    "dehaze subsample=1", "guidedjoint radius=512",
+    "dehaze subsample=1 detect-haze=false", "guidedjoint radius=512",
     "guidedfusion base-radius=512" };
   GstVideoInfo info =
       video_info (GST_VIDEO_FORMAT_RGBA64_LE, GUIDED_MAX_SIZE, 1100);

@@ -55,6 +55,9 @@ TEST (colorimetry_and_interlacing_come_from_the_caps)
           k & 2 ? GST_VIDEO_COLOR_MATRIX_BT709 : GST_VIDEO_COLOR_MATRIX_BT601;
       info.colorimetry.range =
           k & 4 ? GST_VIDEO_COLOR_RANGE_0_255 : GST_VIDEO_COLOR_RANGE_16_235;
+      if (k % 3)
+        info.colorimetry.transfer = k % 3 == 1 ? GST_VIDEO_TRANSFER_ARIB_STD_B67
+                                               : GST_VIDEO_TRANSFER_SMPTE2084;
       check_picture (element, rig, info);
     }
   }

@@ -148,6 +148,10 @@ empty_frame (const GstVideoInfo *info)
   frame->image.range = info->colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255
       ? GUIDED_RANGE_FULL
       : GUIDED_RANGE_LIMITED;
+  if (info->colorimetry.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67)
+    frame->image.transfer = GUIDED_TRANSFER_HLG;
+  if (info->colorimetry.transfer == GST_VIDEO_TRANSFER_SMPTE2084)
+    frame->image.transfer = GUIDED_TRANSFER_PQ;
   frame->image.interlaced =
       info->interlace_mode == GST_VIDEO_INTERLACE_MODE_INTERLEAVED;
   /* GStreamer has no component for padding. */

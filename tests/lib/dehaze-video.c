@@ -8,14 +8,6 @@
 
 #define FRAME (SECOND / 30)
 
-static Colours
-copy_of (Colours picture)
-{
-  for (int c = 0; c < 3; c++)
-    picture.c[c] = EACH (picture.c[c], picture.c[c].v[i]);
-  return picture;
-}
-
 static double
 brightness_on_right (Colours picture)
 {
@@ -111,6 +103,45 @@ TEST (a_moving_object_leaves_no_trail)
   after = dehaze_at (context, DEHAZE (), hazy, 11 * FRAME);
   /* Only the figures for the whole frame remember it. */
   g_assert_cmpfloat (sheet_max_error (after.c[1], expected.c[1]), <, 2.5 / 255);
+}
+
+TEST (a_wiper_does_not_pump_the_picture)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.5);
+  double before = brightness_on_right (dehaze_at (context, DEHAZE (), hazy, 0));
+
+  for (int frame = 1; frame <= 30; frame++) {
+    Colours wiped = copy_of (hazy);
+    double left = 0.4 * fabs (sin (frame * 0.3)) - 0.03;
+
+    scene_paint (wiped, left, 0.1, left + 0.03, 1, 0.07);
+    g_assert_cmpfloat_with_epsilon (brightness_on_right (dehaze_at (context,
+                                        DEHAZE (), wiped, frame * FRAME)),
+        before, 1.5);
+  }
+}
+
+TEST (exposure_hunting_is_not_magnified)
+{
+  ROUNDS (3) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+    Colours hazy =
+        exposed (hazy_town (240, 136, round_index, 2), PICK (0.6, 1));
+    Sheet before = sheet_new (40, 1), after = sheet_new (40, 1);
+    double period = PICK (8, 20, 40);
+
+    for (int frame = 0; frame < before.width; frame++) {
+      Colours input =
+          exposed (hazy, 1 + 0.04 * sin (2 * G_PI * frame / period));
+
+      before.v[frame] = sheet_mean (input.c[1]);
+      after.v[frame] = sheet_mean (
+          dehaze_at (context, DEHAZE (), input, frame * FRAME).c[1]);
+    }
+    g_assert_cmpfloat (
+        sheet_deviation (after), <, 1.1 * sheet_deviation (before));
+  }
 }
 
 /* The share of a small step in the airlight that is followed after a second. */

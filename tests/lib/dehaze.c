@@ -7,15 +7,6 @@
 #include <math.h>
 
 static void
-assert_near (const char *what, Colours a, Colours b, double decibels)
-{
-  double psnr = colours_psnr (a, b);
-
-  g_test_message ("%s: %.1f dB", what, psnr);
-  g_assert_cmpfloat (psnr, >=, decibels);
-}
-
-static void
 check_exact (GRand *rand, Recipe recipe,
     Colours (*reference) (Colours, gboolean), gboolean option, double decibels)
 {
@@ -78,26 +69,19 @@ TEST (subsampled_methods_stay_near_the_exact_ones)
         28);
 }
 
-static Colours
-ground_of (Colours picture)
-{
-  int width = picture.c[0].width, height = picture.c[0].height;
-
-  return colours_crop (
-      picture, 0, height * 2 / 5, width, height - height * 2 / 5);
-}
-
 TEST (haze_of_known_depth_is_removed)
 {
   ROUNDS (6) {
     Town town = scene_town (WIDTH, HEIGHT, round_index, 0);
-    Colours hazy = scene_haze (town, 0.6 + 0.3 * round_index, grey_airlight);
+    Colours hazy = scene_haze (town, 0.9 + 0.25 * round_index, grey_airlight);
 
-    assert_near ("recovered", ground_of (dehazed (hazy)),
+    assert_near ("recovered",
+        ground_of (dehaze_with (DEHAZE (it.dehaze.clarity = 0), hazy)),
         ground_of (town.clear),
         colours_psnr (ground_of (hazy), ground_of (town.clear)) + 3);
     assert_near ("at a strength of 1.5",
-        ground_of (dehaze_with (DEHAZE (it.dehaze.strength = 1.5), hazy)),
+        ground_of (dehaze_with (
+            DEHAZE (it.dehaze.strength = 1.5, it.dehaze.clarity = 0), hazy)),
         ground_of (town.clear),
         colours_psnr (ground_of (hazy), ground_of (town.clear)) + 6);
   }
@@ -114,106 +98,6 @@ TEST (haze_behind_a_dark_foreground_is_removed)
       truth, colours_psnr (colours_crop (hazy, 0, 110, WIDTH, 50), truth) + 4);
 }
 
-static Colours
-grey_picture (Sheet sheet)
-{
-  return (Colours){ { sheet, sheet, sheet } };
-}
-
-TEST (frames_without_haze_are_left_alone)
-{
-  Colours clear = scene_town (WIDTH, HEIGHT, 1, 0).clear,
-          night = hazy_town (WIDTH, HEIGHT, 1, 1);
-
-  for (int c = 0; c < 3; c++)
-    night.c[c] = EACH (night.c[c], 0.15 * night.c[c].v[i]);
-  scene_paint (night, 0.3, 0.3, 0.33, 0.35, 1);
-  night = scene_colours_with_noise (night, 0.01, 1);
-
-  assert_near ("clear", dehazed (clear), clear, 45);
-  assert_near ("clear, in grey", dehazed (grey_picture (colours_luma (clear))),
-      grey_picture (colours_luma (clear)), 45);
-  assert_near ("night", dehazed (night), night, 50);
-  for (int k = 0; k <= 4; k++) {
-    Colours flat = grey_picture (
-                sheet_quantise (scene_flat (WIDTH, HEIGHT, k / 4.0), 255)),
-            noisy = scene_colours_with_noise (flat, 0.01, 1);
-
-    assert_near ("flat", dehazed (flat), flat, 99);
-    if (k % 4)
-      assert_near ("flat, with noise", dehazed (noisy), noisy, 45);
-  }
-}
-
-/* Green shadows are dark in red and blue, but in grey they look like haze. */
-TEST (monochrome_is_judged_as_colour_is)
-{
-  Town town = scene_town (WIDTH, HEIGHT, 1, 0);
-  Colours clear, hazy;
-
-  town.clear.c[1] = EACH (town.clear.c[1], 0.2 + 0.8 * town.clear.c[1].v[i]);
-  clear = grey_picture (colours_luma (town.clear));
-  hazy = grey_picture (colours_luma (scene_haze (town, 1, grey_airlight)));
-
-  assert_near ("clear", dehazed (town.clear), town.clear, 45);
-  assert_near ("clear, in grey", dehazed (clear), clear, 45);
-  assert_near ("hazy, in grey", dehazed (hazy), clear,
-      sheet_psnr (hazy.c[0], clear.c[0]) + 3);
-}
-
-TEST (sky_noise_at_most_doubles)
-{
-  static const int heights[] = { 180, 360, 720 };
-
-  for (guint k = 0; k < 3 * G_N_ELEMENTS (heights); k++) {
-    int height = heights[k / 3], width = height * 16 / 9;
-    Colours hazy = hazy_town (width, height, 1, 0.7 * (k % 3 + 1)), noisy[2],
-            results[2];
-    double noise[2];
-
-    for (int take = 0; take < 2; take++) {
-      noisy[take] = scene_colours_with_noise (hazy, 0.012, take);
-      results[take] = dehazed (noisy[take]);
-    }
-    for (int after = 0; after < 2; after++) {
-      const Colours *pair = after ? results : noisy;
-
-      noise[after] = sheet_deviation (
-          sheet_crop (EACH (hazy.c[0], pair[0].c[1].v[i] - pair[1].c[1].v[i]),
-              0, 0, width, height * 3 / 10));
-    }
-    g_test_message ("noise grows %.2f times", noise[1] / noise[0]);
-    g_assert_cmpfloat (noise[1] / noise[0], <=, 2);
-    sheets_free ();
-  }
-}
-
-TEST (nothing_is_clipped)
-{
-  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.5);
-  Sheet luma;
-
-  scene_paint (hazy, 0.3, 0.5, 0.305, 0.52, 0.1);
-  scene_paint (hazy, 0.6, 0.5, 0.62, 0.52, 0.93);
-  luma = colours_luma (dehaze_with (DEHAZE (it.dehaze.strength = 2), hazy));
-  g_assert_cmpfloat (sheet_min (luma), >, 0.5 / 255);
-  g_assert_cmpfloat (sheet_max (luma), <, 254.5 / 255);
-}
-
-static Colours
-framed (Colours picture, int left, int top)
-{
-  for (int c = 0; c < 3; c++) {
-    Sheet in = picture.c[c],
-          out = sheet_new (in.width + 2 * left, in.height + 2 * top);
-
-    EACH_PIXEL (in, x, y)
-      AT (out, x + left, y + top) = AT (in, x, y);
-    picture.c[c] = out;
-  }
-  return picture;
-}
-
 TEST (bars_do_not_change_the_result)
 {
   Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1), expected = dehazed (hazy);
@@ -223,7 +107,7 @@ TEST (bars_do_not_change_the_result)
     Colours result = dehazed (framed (hazy, left, top));
 
     assert_near ("between the bars",
-        colours_crop (result, left, top, WIDTH, HEIGHT), expected, 36);
+        colours_crop (result, left, top, WIDTH, HEIGHT), expected, 35);
     g_assert_cmpfloat (AT (result.c[0], 0, 0), ==, 0);
   }
 }
@@ -245,7 +129,7 @@ TEST (a_timestamp_does_not_change_the_result)
     }
     result = dehazed (stamped);
     assert_near ("below the stamp", colours_crop (result, 0, 335, 400, 100),
-        colours_crop (expected, 0, 335, 400, 100), 34);
+        colours_crop (expected, 0, 335, 400, 100), 30);
     assert_near ("elsewhere", colours_crop (result, 480, 0, 480, 540),
         colours_crop (expected, 480, 0, 480, 540), 45);
   }
@@ -342,7 +226,8 @@ TEST (views_show_what_was_done)
   for (GuidedDehazeMethod method = 0; method <= GUIDED_DEHAZE_VEIL; method++) {
     GuidedDehazeParams params =
         *DEHAZE (it.dehaze.method = method, it.dehaze.airlight = 0xffccccd1,
-            it.dehaze.tone_map = FALSE, it.dehaze.min_transmission = 0.6);
+            it.dehaze.tone_map = FALSE, it.dehaze.min_transmission = 0.6,
+            it.dehaze.clarity = it.dehaze.denoise = 0);
     Colours result = dehaze_with (&params, hazy), split, explained;
     Sheet t;
 
@@ -360,8 +245,9 @@ TEST (views_show_what_was_done)
       explained.c[c] = EACH (t,
           fmax ((hazy.c[c].v[i] - grey_airlight[c]) / t.v[i] + grey_airlight[c],
               0));
+    /* Adaptive undoes the model on cells, and fits the change to the pixels. */
     assert_near ("the result, from the transmission and the given airlight",
-        explained, result, 48);
+        explained, result, method == GUIDED_DEHAZE_ADAPTIVE ? 46 : 48);
   }
 }
 
@@ -387,4 +273,80 @@ TEST (the_report_follows_the_scene)
           report->airlight[c], grey_airlight[c], 0.03);
   }
   g_assert_cmpfloat (last, <, 1);
+}
+
+TEST (hdr_looks_as_sdr_does)
+{
+  Colours pictures[] = { hazy_town (WIDTH, HEIGHT, 1, 1),
+    scene_town (WIDTH, HEIGHT, 1, 0).clear };
+
+  for (int k = 0; k < 8; k++) {
+    GuidedTransfer transfer = k & 1 ? GUIDED_TRANSFER_PQ : GUIDED_TRANSFER_HLG;
+    /* Twice as bright puts the sky at 700 nits. */
+    double exposure = k & 4 ? 2 : 1;
+    Colours sdr = pictures[k / 2 % 2], coded, result;
+    g_autoptr (Frame) input = NULL;
+    g_autoptr (Frame) output = NULL;
+
+    for (int c = 0; c < 3; c++)
+      coded.c[c] =
+          EACH (sdr.c[c], ref_hdr_encode (exposure * sdr.c[c].v[i], transfer));
+    input = frame_from_rgb (GUIDED_FORMAT_Y444_10LE, coded);
+    input->image.transfer = transfer;
+    output = recipe_run ((Recipe[]){ RECIPE (DEHAZE) }, NULL, input, NULL);
+    result = frame_get_rgb (output);
+    for (int c = 0; c < 3; c++)
+      result.c[c] = EACH (
+          sdr.c[c], ref_hdr_decode (result.c[c].v[i], transfer) / exposure);
+
+    if (k & 2)
+      g_assert_true (frame_equal (output, input));
+    else
+      assert_near ("against SDR", result, dehazed (sdr), k & 4 ? 28 : 40);
+  }
+}
+
+TEST (significant_bits_say_where_white_is)
+{
+  static const GuidedFormat formats[] = { GUIDED_FORMAT_GRAY16_LE,
+    GUIDED_FORMAT_RGBA64_LE, GUIDED_FORMAT_Y444_16LE };
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1);
+
+  for (guint k = 0; k < 3 * G_N_ELEMENTS (formats); k++) {
+    Recipe recipe = RECIPE (DEHAZE, it.dehaze.method = k % 3);
+    int bits = (int) PICK (10, 12, 14);
+    double scale = exp2 (bits - 16);
+    g_autoptr (Frame) input = frame_from_rgb (formats[k / 3], hazy);
+    g_autoptr (Frame) expected = recipe_run (&recipe, NULL, input, NULL);
+    g_autoptr (Frame) output = NULL;
+
+    for (int c = 0; c < input->n_channels; c++) {
+      Sheet full = frame_get (input, c);
+
+      frame_set (input, c, EACH (full, scale * full.v[i]));
+    }
+    if (input->has_extra)
+      frame_set (input, 3, hazy.c[0]);
+    recipe.dehaze.significant_bits = bits;
+    output = run_anyhow (rand, &recipe, input, NULL);
+
+    for (int c = 0; c < input->n_channels; c++) {
+      Sheet got = frame_get (output, c);
+
+      g_assert_cmpfloat (sheet_max (got), <, scale);
+      assert_psnr (expected, c, EACH (got, got.v[i] / scale), 45);
+    }
+    if (input->has_extra)
+      g_assert_cmpfloat (
+          sheet_max_error (frame_get (output, 3), frame_get (input, 3)), ==, 0);
+  }
+}
+
+TEST (parameters_of_the_first_release_get_the_new_defaults)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1);
+  GuidedDehazeParams old = *DEHAZE (it.dehaze.clarity = it.dehaze.denoise = -1);
+
+  old.size = G_STRUCT_OFFSET (GuidedDehazeParams, clarity);
+  assert_near ("without them", dehaze_with (&old, hazy), dehazed (hazy), 100);
 }

@@ -22,4 +22,13 @@ Colours dehaze_at (GuidedContext *context, const GuidedDehazeParams *params,
 Colours dehaze_with (const GuidedDehazeParams *params, Colours hazy);
 Colours dehazed (Colours hazy);
 
+void assert_near (const char *what, Colours a, Colours b, double decibels);
+
+Colours copy_of (Colours picture);
+Colours exposed (Colours picture, double factor);
+/* Between black bars of these widths. */
+Colours framed (Colours picture, int left, int top);
+/* The part of a town below its skyline. */
+Colours ground_of (Colours picture);
+
 #define DEHAZE(...) (&((Recipe[]){ RECIPE (DEHAZE, __VA_ARGS__) })->dehaze)

@@ -69,7 +69,8 @@ static const Spec specs[] = {
   KERNEL (reciprocal, "f", "p", { 3, 1 }),
   KERNEL (minimum, "f", "ff"),
   KERNEL (maximum, "f", "ff"),
-  KERNEL (clamp, "f", "f", { -3, 5 }),
+  KERNEL (clamp, "f", "f", { -3, 5, 0.7f, 2 }),
+  KERNEL (soften, "f", "pp", { 0.3f, 0.01f }),
   KERNEL (distance, "f", "ff"),
   KERNEL (square_root, "f", "p"),
   KERNEL (square_root, "f", "0"),
@@ -106,7 +107,8 @@ static const Spec specs[] = {
   KERNEL (squared_error, "f", "sf"),
   KERNEL (proportion, "f", "pp"),
   KERNEL (restore, "s", "pus", { -2, 3, 4 }, 1023),
-  KERNEL (haze_gain, "f", "ccuuuuccs", { 1 / 219.0f, -0.07f, 1.2f, 4 }),
+  KERNEL (temper, "S", "sss", { 19, 233, 100 }),
+  KERNEL (temper, "S", "SSS", { 786, 64880, 20000 }),
   KERNEL (amplify, "s", "sp", { 200, 190 }, 255),
   KERNEL (add_bilateral_taps, "ff", "fffff", { 0.9f, 0.004f }),
   KERNEL (sort3, "SSS", "SSS"),
@@ -114,6 +116,7 @@ static const Spec specs[] = {
   KERNEL (middle3, "S", "SSS"),
   KERNEL (highest3, "S", "SSS"),
   KERNEL (halve, "f", "2f2f"),
+  KERNEL (sum_quads, "S", "2S2S"),
 };
 
 typedef struct {
@@ -294,6 +297,21 @@ check_across (GRand *rand, const Kernels *table)
 }
 
 static void
+check_blocks (GRand *rand, const Kernels *table)
+{
+  guint32 columns[24 * MAX_WIDTH], sums[MAX_WIDTH + 1],
+      expected[MAX_WIDTH + 1] = { 0 };
+  int n = ANY (1, MAX_WIDTH), size = ANY (1, 24);
+
+  for (int x = 0; x < n * size; x++)
+    expected[x / size] += columns[x] = g_rand_int (rand);
+  sums[n] = expected[n] = 7;
+  table->sum_blocks (&(AcrossCall){ sums, columns, 0, size - 1, n });
+  g_assert_cmpmem (
+      sums, (n + 1) * sizeof *sums, expected, (n + 1) * sizeof *sums);
+}
+
+static void
 check_wide_rounding (const Kernels *table)
 {
   static const float enter[] = { -3, -1.6f, -1.4f, 1.4f, 1.6f }, leave[5];
@@ -392,6 +410,7 @@ check_backend (GRand *rand, GuidedBackend backend)
     for (guint i = 0; i < G_N_ELEMENTS (specs); i++)
       check_row_kernel (rand, &specs[i], table);
     check_across (rand, table);
+    check_blocks (rand, table);
     check_wide_rounding (table);
     check_gathers (rand, table);
     check_median_and_grid (rand, table);
@@ -423,7 +442,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 11,
+    WITH_OWN_SIGNATURE = 12,
     WITHOUT_ENTRY = 2
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

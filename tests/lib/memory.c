@@ -15,7 +15,8 @@ TEST (running_out_is_an_error_and_the_context_recovers)
     Recipe greedy = RECIPE (FILTER, it.kind = kind,
         it.filter.radius = it.gaif.radius = it.joint.radius =
             it.fusion.base_radius = 512,
-        it.agf.subsample = it.dehaze.subsample = 1);
+        it.agf.subsample = it.dehaze.subsample = 1,
+        it.dehaze.detect_haze = FALSE);
     Recipe usual = recipe_new (kind);
     g_autoptr (Frame) large =
         frame_new (GUIDED_FORMAT_GRAY16_LE, GUIDED_MAX_SIZE, 1200, NULL);

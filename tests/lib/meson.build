@@ -5,6 +5,8 @@ foreach name : [
   'bilateral',
   'claims',
   'dehaze',
+  'dehaze-judge',
+  'dehaze-look',
   'dehaze-video',
   'errors',
   'gaif',

@@ -100,3 +100,27 @@ ref_veil (Colours hazy, gboolean tone_map)
     restored.c[c] = recover (hazy.c[c], 1, EACH (veil, 1 - veil.v[i]));
   return tone_map ? tone_mapped (hazy, restored) : restored;
 }
+
+double
+ref_hdr_encode (double sdr, GuidedTransfer transfer)
+{
+  double nits = 203 * pow (sdr, 2.4), scene = pow (nits / 1000, 1 / 1.2),
+         y = pow (nits / 10000, 2610.0 / 16384);
+
+  if (transfer == GUIDED_TRANSFER_PQ)
+    return pow ((3424 + 32 * 2413 * y) / (4096 + 32 * 2392 * y), 2523.0 / 32);
+  return scene <= 1.0 / 12
+      ? sqrt (3 * scene)
+      : 0.17883277 * log (12 * scene - 0.28466892) + 0.55991073;
+}
+
+double
+ref_hdr_decode (double coded, GuidedTransfer transfer)
+{
+  double sdr = 0;
+
+  for (int bit = 2; bit > -12; bit--)
+    if (ref_hdr_encode (sdr + exp2 (bit), transfer) <= coded)
+      sdr += exp2 (bit);
+  return sdr;
+}

@@ -38,3 +38,7 @@ Sheet ref_flash (Sheet ambient, Sheet flash, const GuidedFusionParams *params);
 
 Colours ref_dark_channel (Colours hazy, gboolean weighted);
 Colours ref_veil (Colours hazy, gboolean tone_map);
+
+/* Between an SDR value, whose white is 203 nits, and BT.2100's. */
+double ref_hdr_encode (double sdr, GuidedTransfer transfer);
+double ref_hdr_decode (double coded, GuidedTransfer transfer);

@@ -21,6 +21,17 @@ test_elements() {
   "$build/tests/api/describe" --promises | LC_ALL=C sort | diff -u "$root/tests/api/elements.txt" -
 }
 
+test_preset_saved_with_the_first_release_loads_whole() {
+  local presets=$root/tests/api/presets-1 settings
+
+  mapfile -t settings < <(sed '1,/^\[saved/d' "$presets/GstDehaze.prs")
+  GST_PRESET_PATH=$presets foggy_frames 2 dehaze @preset=saved-with-0.1.0 ! filesink location=loaded
+  foggy_frames 2 dehaze "${settings[@]}" ! filesink location=given
+  foggy_frames 2 dehaze ! filesink location=plain
+  cmp loaded given
+  [[ $(cksum <loaded) != $(cksum <plain) ]]
+}
+
 test_element_reference_is_current() {
   "$build/tests/api/describe" | diff -u "$root/docs/elements.md" -
 }

@@ -78,6 +78,10 @@ memory_cap (gsize headroom)
   g_autofree char *pages = NULL;
   struct rlimit limit;
 
+#ifdef __GLIBC__
+  /* Free memory that the heap still holds would be headroom too. */
+  malloc_trim (0);
+#endif
   g_assert_true (g_file_get_contents ("/proc/self/statm", &pages, NULL, NULL));
   g_assert_cmpint (getrlimit (RLIMIT_AS, &limit), ==, 0);
   limit.rlim_cur = headroom

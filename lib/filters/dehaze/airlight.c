@@ -100,20 +100,25 @@ choose_airlight (Dehazing *dehazing, const double estimate[3])
 }
 
 void
-gd_find_airlight (Dehazing *dehazing, const Plane *dark, const Plane rgb[3],
-    const AirlightRule *rule)
+gd_find_airlight (GuidedContext *context, const Plane *dark, const Plane rgb[3],
+    const AirlightRule *rule, double colour[3])
 {
-  guint64 *counts = gd_frame_memory (
-      dehazing->job->context, (dark->max + 1) * sizeof *counts);
-  double colour[3] = { 1, 1, 1 }, grey;
+  guint64 *counts = gd_frame_memory (context, (dark->max + 1) * sizeof *counts);
 
+  colour[0] = colour[1] = colour[2] = 1;
   if (counts)
     average_band (dark, rgb, rule, find_band (dark, rule, counts), colour);
-  grey = (colour[0] + colour[1] + colour[2]) / 3;
+}
+
+void
+gd_settle_airlight (Dehazing *dehazing, const double colour[3])
+{
+  double smoothed[3];
+
   for (int i = 0; i < 3; i++)
-    colour[i] = gd_smooth_over_time (dehazing, ESTIMATE_AIRLIGHT + i,
-        colour[i] + rule->toward_grey * (grey - colour[i]));
-  choose_airlight (dehazing, colour);
+    smoothed[i] =
+        gd_smooth_over_time (dehazing, ESTIMATE_AIRLIGHT + i, colour[i]);
+  choose_airlight (dehazing, smoothed);
 }
 
 void

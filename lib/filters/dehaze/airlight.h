@@ -10,15 +10,17 @@ typedef struct {
   /* The cells to average, as ranks from 0 (darkest) to 1. Ties are included. */
   double from, to;
   int blown_discount; /* this many blown-out cells count as one */
-  double toward_grey; /* 0 keeps the colour found, 1 makes it neutral */
   int top_bonus; /* extra counts for a cell in the top row, where skies are */
   int stride;    /* look at every so many rows */
 } AirlightRule;
 
-/* Sets the airlight: the parameter if given, else the estimate from `dark` and
- * `rgb`, smoothed over time. */
-void gd_find_airlight (Dehazing *dehazing, const Plane *dark,
-    const Plane rgb[3], const AirlightRule *rule);
+/* The colour in the frame in hand. */
+void gd_find_airlight (GuidedContext *context, const Plane *dark,
+    const Plane rgb[3], const AirlightRule *rule, double colour[3]);
+
+/* Sets the airlight: the parameter if given, else `colour` smoothed over time.
+ */
+void gd_settle_airlight (Dehazing *dehazing, const double colour[3]);
 
 /* The same for a method that takes haze to be white. */
 void gd_assume_white_airlight (Dehazing *dehazing);

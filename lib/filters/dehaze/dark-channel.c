@@ -117,6 +117,7 @@ gd_dehaze_dark_channel (Dehazing *dehazing)
   GuidedContext *context = dehazing->job->context;
   const Thumbnail *thumbnail = &dehazing->thumbnail;
   DarkChannel self = { dehazing };
+  double airlight[3];
 
   gd_thumbnail_prepare (dehazing, THUMBNAIL_SIZE, LARGEST_CELL, G_MAXUINT16);
   self.dark = gd_plane_new (
@@ -127,8 +128,9 @@ gd_dehaze_dark_channel (Dehazing *dehazing)
   gd_run_pass (context, 1, survey, &self);
   gd_run_pass (context, 1, survey_thumbnail, &self);
   gd_penalty_conclude (&self.penalty);
-  gd_history_compare (dehazing);
-  gd_find_airlight (dehazing, &self.dark, thumbnail->rgb, &brightest);
+  gd_history_compare (dehazing, thumbnail->rgb);
+  gd_find_airlight (context, &self.dark, thumbnail->rgb, &brightest, airlight);
+  gd_settle_airlight (dehazing, airlight);
   gd_recover (dehazing, &(Recovery){ .gain = gain, .data = &self });
   return gd_smooth_over_time (dehazing, ESTIMATE_LEVEL,
       gd_tally_mean (&self.mean_dark) * haze_per_level (&self));

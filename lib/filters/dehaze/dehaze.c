@@ -8,16 +8,19 @@ typedef struct {
 } Request;
 
 static void
-dehaze_job (const Job *job)
+dehaze_job (const Job *given)
 {
   static double (*const methods[]) (Dehazing *) = {
     [GUIDED_DEHAZE_ADAPTIVE] = gd_dehaze_adaptive,
     [GUIDED_DEHAZE_DARK_CHANNEL] = gd_dehaze_dark_channel,
     [GUIDED_DEHAZE_VEIL] = gd_dehaze_veil,
   };
-  const Request *request = job->params;
-  GuidedContext *context = job->context;
-  Dehazing dehazing = { job, &request->params };
+  const Request *request = given->params;
+  GuidedContext *context = given->context;
+  int bits = request->params.significant_bits;
+  Job job = { context, request, gd_with_significant_bits (&given->input, bits),
+    gd_with_significant_bits (&given->output, bits) };
+  Dehazing dehazing = { &job, &request->params };
   double level;
 
   gd_history_begin (&dehazing, request->time);
@@ -49,6 +52,10 @@ guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params,
     INT_LIMIT (GuidedDehazeParams, view, 0, GUIDED_VIEW_TRANSMISSION),
     DOUBLE_LIMIT (
         GuidedDehazeParams, smoothing_time, 0, GUIDED_MAX_SMOOTHING_TIME),
+    DOUBLE_LIMIT (GuidedDehazeParams, clarity, 0, GUIDED_MAX_CLARITY),
+    DOUBLE_LIMIT (GuidedDehazeParams, denoise, 0, GUIDED_MAX_DENOISE),
+    DOUBLE_LIMIT (GuidedDehazeParams, color_correction, 0, 1),
+    INT_LIMIT (GuidedDehazeParams, significant_bits, 0, 16),
     { NULL },
   };
   Request request = { GUIDED_DEHAZE_PARAMS_INIT, time };

@@ -10,18 +10,52 @@
 typedef enum {
   ESTIMATE_AIRLIGHT, /* and the two after it */
   ESTIMATE_LEVEL = ESTIMATE_AIRLIGHT + 3,
-  ESTIMATE_COLOUR,
   ESTIMATE_GAMMA,
   ESTIMATE_LOG_GAIN,
   ESTIMATE_PEAK,
+  ESTIMATE_HEADROOM,
+  ESTIMATE_LATEST_ODDS,
+  ESTIMATE_ODDS,
+  ESTIMATE_VERDICT,
+  /* From here on they are taken only of frames that are hazy. */
+  ESTIMATE_WHITE,
+  ESTIMATE_BRIGHTNESS,
+  ESTIMATE_NOISE,
+  ESTIMATE_CAST, /* and the one after it */
+  /* These depend on the parameters too. */
+  ESTIMATE_DEPTH = ESTIMATE_CAST + 2,
+  ESTIMATE_LIFT,
+  ESTIMATE_LIGHT_LEFT,
   N_ESTIMATES,
 } Estimate;
 
 /* Sets dehazing->history for a frame at `time`, or fails the frame. */
 void gd_history_begin (Dehazing *dehazing, guint64 time);
 
-/* Looks for a scene cut. Needs the thumbnail, and precedes any smoothing. */
-void gd_history_compare (Dehazing *dehazing);
+/* Looks for a scene cut in a thumbnail's colours. It precedes any smoothing. */
+void gd_history_compare (Dehazing *dehazing, const Plane rgb[3]);
+
+/* Gives the next frame a better thumbnail of this one to be compared with. */
+void gd_history_retake (Dehazing *dehazing, const Plane rgb[3]);
 
 double gd_smooth_over_time (
     Dehazing *dehazing, Estimate estimate, double value);
+
+/* The same for a brightness, which follows the camera's exposure at once. */
+double gd_smooth_brightness (
+    Dehazing *dehazing, Estimate estimate, double value);
+
+/* Stays put until `value` is more than `slack` away, and then trails it. */
+double gd_hold_steady (
+    Dehazing *dehazing, Estimate estimate, double value, double slack);
+
+/* For an estimate that is not worth taking of every frame: whether it must be
+ * taken now, the value that is kept, and keeping a new one. */
+gboolean gd_is_stale (const Dehazing *dehazing, Estimate estimate);
+double gd_recall (const Dehazing *dehazing, Estimate estimate);
+void gd_remember (Dehazing *dehazing, Estimate estimate, double value);
+
+gboolean gd_is_known (const Dehazing *dehazing, Estimate estimate);
+
+/* Makes this estimate and all later ones start afresh. */
+void gd_history_forget (Dehazing *dehazing, Estimate first);

@@ -77,33 +77,66 @@ recover_channel (Graph *graph, int channel, gconstpointer data)
 {
   const Recovering *recovering = data;
   const Dehazing *dehazing = recovering->dehazing;
-  const Picture *picture = &dehazing->job->input;
   Rows *gain = recovering->recovery->gain (graph, recovering->recovery->data);
-  Rows *input = gd_read (graph, picture, channel), *result;
 
-  if (dehazing->params->view == GUIDED_VIEW_TRANSMISSION) {
-    Rows *transmission = gd_reciprocal (1, gain, 0);
-
-    return from_rgb (picture,
-        (Rows *[]){ transmission, transmission, transmission }, channel);
-  }
-  if (dehazing->params->strength == 0)
-    return input;
-
-  result = recovering->recovery->tone
+  return recovering->recovery->tone
       ? recover_with_tone (recovering, channel, gain)
-      : recover_directly (dehazing, input, channel, gain);
-  return dehazing->params->view == GUIDED_VIEW_SPLIT
-      ? gd_splice (input, result, picture->grid.width / 2)
-      : result;
+      : recover_directly (dehazing,
+            gd_read (graph, &dehazing->job->input, channel), channel, gain);
+}
+
+static Rows *
+inverse_of_gain (Graph *graph, gconstpointer data)
+{
+  const Recovery *recovery = ((const Recovering *) data)->recovery;
+
+  return gd_reciprocal (1, recovery->gain (graph, recovery->data), 0);
 }
 
 void
 gd_recover (const Dehazing *dehazing, const Recovery *recovery)
 {
+  gd_write_view (dehazing,
+      &(Views){ recover_channel, inverse_of_gain,
+          &(Recovering){ dehazing, recovery } });
+}
+
+typedef struct {
+  const Dehazing *dehazing;
+  const Views *views;
+} Viewing;
+
+static Rows *
+view_channel (Graph *graph, int channel, gconstpointer data)
+{
+  const Viewing *viewing = data;
+  const Views *views = viewing->views;
+  const Picture *picture = &viewing->dehazing->job->input;
+  Rows *shown;
+
+  switch (viewing->dehazing->params->view) {
+    case GUIDED_VIEW_TRANSMISSION:
+      shown = views->result ? views->transmission (graph, views->data)
+                            : gd_constant (graph, picture->grid, 1);
+      return from_rgb (picture, (Rows *[]){ shown, shown, shown }, channel);
+    case GUIDED_VIEW_SPLIT:
+      return gd_splice (gd_read (graph, picture, channel),
+          views->result (graph, channel, views->data), picture->grid.width / 2);
+    default:
+      return views->result (graph, channel, views->data);
+  }
+}
+
+void
+gd_write_view (const Dehazing *dehazing, const Views *views)
+{
   const Job *job = dehazing->job;
 
-  gd_write_picture (job->context,
-      &(Writing){ &job->input, &job->output, job->input.n_channels, TRUE,
-          recover_channel, &(Recovering){ dehazing, recovery } });
+  if (dehazing->params->view != GUIDED_VIEW_TRANSMISSION &&
+      (!views->result || dehazing->params->strength == 0))
+    gd_copy_job (job);
+  else
+    gd_write_picture (job->context,
+        &(Writing){ &job->input, &job->output, job->input.n_channels, TRUE,
+            view_channel, &(Viewing){ dehazing, views } });
 }

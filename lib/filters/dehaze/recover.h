@@ -7,6 +7,17 @@
 #include "dehaze.h"
 
 typedef struct {
+  ChannelFunc result; /* NULL if the frame is to be left alone */
+  /* Floats from 0 to 1, on any grid */
+  Rows *(*transmission) (Graph *graph, gconstpointer data);
+  gconstpointer data;
+} Views;
+
+/* Writes the view that the parameters ask for. */
+void gd_write_view (const Dehazing *dehazing, const Views *views);
+
+/* The same for the papers' methods, which undo the haze model as it stands. */
+typedef struct {
   /* Full-size floats of 1 / transmission */
   Rows *(*gain) (Graph *graph, gconstpointer data);
   /* If given, maps one recovered RGB channel, 0..1, to the output's */

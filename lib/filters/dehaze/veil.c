@@ -239,14 +239,14 @@ gd_dehaze_veil (Dehazing *dehazing)
   /* Real pixels, since a thumbnail's averages hide the darkest tones. */
   self.sampled = dehazing->job->input;
   while (2 * self.sampled.grid.step_y <= grid.step_y)
-    self.sampled = gd_even_rows (&self.sampled);
+    self.sampled = gd_every_nth_row (&self.sampled, 2, TRUE);
   self.brightest = gd_tally_new (context, self.sampled.grid, TRUE);
   for (guint i = 0; i < G_N_ELEMENTS (tallies); i++)
     *tallies[i] = gd_tally_new (context, self.sampled.grid, FALSE);
 
   gd_assume_white_airlight (dehazing);
   gd_run_pass (context, 1, survey, &self);
-  gd_history_compare (dehazing);
+  gd_history_compare (dehazing, dehazing->thumbnail.rgb);
   gd_run_pass (context, 1, estimate, &self);
   if (tone_map) {
     gd_run_pass (context, 1, survey_tones, &self);

@@ -9,6 +9,8 @@
 G_BEGIN_DECLS
 
 #define GUIDED_MAX_STRENGTH 2.0
+#define GUIDED_MAX_CLARITY 2.0
+#define GUIDED_MAX_DENOISE 2.0
 #define GUIDED_MAX_SMOOTHING_TIME 3600.0
 
 /* The time of a frame that has none; it is taken to follow after 1/30 s. */
@@ -48,12 +50,22 @@ typedef struct {
   gboolean tone_map;   /* for VEIL: restore the input's brightness */
   GuidedView view;
   double smoothing_time; /* seconds; 0 takes every frame alone */
+
+  /* For ADAPTIVE */
+  double clarity; /* contrast and light beyond the haze model; 0 adds none */
+  double denoise; /* how firmly noise is kept from being amplified */
+  double color_correction; /* the share of the haze's cast to remove, 0..1 */
+  gboolean detect_haze;    /* FALSE treats every frame as hazy */
+
+  /* How many low bits of samples deeper than 8 bits hold data. 0 is all. */
+  int significant_bits;
 } GuidedDehazeParams;
 
 #define GUIDED_DEHAZE_PARAMS_INIT                                              \
   {                                                                            \
     sizeof (GuidedDehazeParams), GUIDED_DEHAZE_ADAPTIVE, 1.0, 0, 0, 0.0, 0.0,  \
-        0, GUIDED_REFINE_WGIF, 0, TRUE, GUIDED_VIEW_RESULT, 1.0                \
+        0, GUIDED_REFINE_WGIF, 0, TRUE, GUIDED_VIEW_RESULT, 1.0, 1.0, 1.0,     \
+        0.8, TRUE, 0                                                           \
   }
 
 /* What was found in a frame. The library owns it, and may add fields. */

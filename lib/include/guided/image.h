@@ -61,6 +61,13 @@ typedef enum {
   GUIDED_RANGE_FULL,
 } GuidedRange;
 
+/* How samples relate to light. Only adaptive dehazing takes notice. */
+typedef enum {
+  GUIDED_TRANSFER_SDR, /* any ordinary gamma, such as BT.709's or sRGB's */
+  GUIDED_TRANSFER_HLG,
+  GUIDED_TRANSFER_PQ,
+} GuidedTransfer;
+
 /* A view of the caller's pixels. Zero it before filling it in.
  *
  * Planes need no alignment, and strides may be negative. Subsampled chroma has
@@ -73,9 +80,10 @@ typedef struct {
   GuidedMatrix matrix;
   GuidedRange range;
   gboolean interlaced; /* filter the even and the odd rows apart */
+  GuidedTransfer transfer;
 
   /*< private >*/
-  int reserved[9];
+  int reserved[8];
 } GuidedImage;
 
 /* The format with this name, such as "NV12", or GUIDED_FORMAT_UNKNOWN. */

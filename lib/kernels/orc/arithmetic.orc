@@ -157,9 +157,27 @@ maxf out, a, b
 .source 4 a
 .floatparam 4 low
 .floatparam 4 high
+.floatparam 4 scale
+.floatparam 4 offset
 .temp 4 t
-maxf t, a, low
+mulf t, a, scale
+addf t, t, offset
+maxf t, t, low
 minf out, t, high
+
+.function gd_orc_soften
+.dest 4 out
+.source 4 a
+.source 4 b
+.floatparam 4 scale
+.floatparam 4 offset
+.temp 4 room
+.temp 4 product
+mulf room, b, scale
+addf room, room, offset
+mulf product, a, room
+addf room, room, a
+divf out, product, room
 
 .function gd_orc_distance
 .dest 4 out

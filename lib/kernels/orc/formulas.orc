@@ -134,75 +134,33 @@ subl t, t, bias
 convsuslw sample, t
 minuw out, sample, max
 
-# haze_gain has too many sources for one program, so it takes two.
-# As integers, floats keep their order wherever the result is positive.
-.function gd_orc_haze_line
-.dest 4 out
-.source 4 slope_upper
-.source 4 slope_lower
-.source 4 offset_upper
-.source 4 offset_lower
+.function gd_orc_temper
+.dest 2 out
+.source 2 result
+.source 2 input
 .source 2 luma
-.floatparam 4 fraction
-.floatparam 4 scale
-.floatparam 4 black
-.floatparam 4 to_white
-.temp 4 upper
-.temp 4 haze
-.temp 4 y
-.temp 4 t
-convuwl y, luma
-convlf y, y
-mulf y, y, scale
-addf y, y, black
-loadl upper, slope_upper
-subf haze, slope_lower, upper
-mulf haze, haze, fraction
-addf haze, haze, upper
-mulf haze, haze, y
-loadl upper, offset_upper
-subf t, offset_lower, upper
-mulf t, t, fraction
-addf t, t, upper
-addf haze, haze, t
-mulf y, y, to_white
-subf t, to_white, y
-minsl out, haze, t
-
-.function gd_orc_haze_gain
-.dest 4 out
-.source 4 ceiling_upper
-.source 4 ceiling_lower
-.source 4 shadow_upper
-.source 4 shadow_lower
-.source 2 luma
-.floatparam 4 fraction
-.floatparam 4 shadow_gain
-.floatparam 4 shadow_offset
-.const 4 zero 0
-.const 4 one 0x3f800000
-.temp 4 upper
-.temp 4 haze
-.temp 4 y
-.temp 4 t
-loadl upper, ceiling_upper
-subf haze, ceiling_lower, upper
-mulf haze, haze, fraction
-addf haze, haze, upper
-minsl haze, haze, out
-convuwl y, luma
-convlf y, y
-mulf y, y, shadow_gain
-addf y, y, shadow_offset
-loadl upper, shadow_upper
-subf t, shadow_lower, upper
-mulf t, t, fraction
-addf t, t, upper
-addf t, t, y
-minsl haze, haze, t
-maxsl haze, haze, zero
-subf t, one, haze
-divf out, one, t
+.param 2 black
+.param 2 white
+.param 2 luma_black
+.param 2 down
+.param 2 up
+.temp 2 from
+.temp 2 value
+.temp 2 room
+.temp 2 light
+loadw from, input
+subusw room, from, black
+mulhuw room, room, down
+subw room, from, room
+maxuw value, result, room
+subusw room, white, from
+mulhuw room, room, up
+subusw light, luma, luma_black
+addusw light, light, light
+addusw light, light, light
+minuw room, room, light
+addw room, room, from
+minuw out, value, room
 
 .function gd_orc_amplify
 .dest 2 out

@@ -123,6 +123,17 @@ select1ql odd, pair
 addf even, even, odd
 mulf out, even, quarter
 
+.function gd_orc_sum_quads
+.dest 2 out
+.source 4 a
+.source 4 b
+.temp 4 pair
+.temp 2 even
+.temp 2 odd
+x2 addw pair, a, b
+splitlw odd, even, pair
+addw out, even, odd
+
 .function gd_orc_pick_even
 .dest 4 out
 .source 8 pairs

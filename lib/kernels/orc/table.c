@@ -62,7 +62,8 @@ FORWARD (divide, OUT1, IN2)
 FORWARD (reciprocal, OUT1, IN1, K2)
 FORWARD (minimum, OUT1, IN2)
 FORWARD (maximum, OUT1, IN2)
-FORWARD (clamp, OUT1, IN1, K2)
+FORWARD (clamp, OUT1, IN1, K4)
+FORWARD (soften, OUT1, IN2, K2)
 FORWARD (distance, OUT1, IN2)
 FORWARD (square_root, OUT1, IN1)
 FORWARD (step, OUT1, IN1, K3)
@@ -81,6 +82,7 @@ FORWARD (variance, OUT2, IN4)
 FORWARD (covariance, OUT1, IN5)
 FORWARD (sum_moments3, OUT2, IN3)
 FORWARD (halve, OUT1, IN2)
+FORWARD (sum_quads, OUT1, IN2)
 FORWARD (fit_self, OUT1, IN5, K2)
 FORWARD (interpolate_between, OUT1, IN6, c->fraction, K2, c->max)
 FORWARD (fit_self_quickly, OUT1, IN3, K3)
@@ -89,6 +91,8 @@ FORWARD (interpolate, OUT1, IN4, K2, c->max)
 FORWARD (squared_error, OUT1, IN2)
 FORWARD (proportion, OUT1, IN2)
 FORWARD (restore, OUT1, IN3, K3, c->max)
+FORWARD (temper, OUT1, IN3, (int) c->k[0], (int) c->k[1], (int) c->k[2],
+    TEMPER_DOWN, TEMPER_UP)
 FORWARD (amplify, OUT1, IN2, K2, c->max)
 FORWARD (sort3, OUT3, IN3)
 FORWARD (lowest3, OUT1, IN3)
@@ -118,14 +122,6 @@ orc_fit_pair (const KernelCall *c)
   gd_orc_variance (OUT2, IN4, c->n);
   gd_orc_covariance (OUT1, sum_g, sum_p, c->in[6], count, share, c->n);
   gd_orc_finish_pair (OUT2, sum_g, sum_p, share, c->in[4], c->n);
-}
-
-static void
-orc_haze_gain (const KernelCall *c)
-{
-  gd_orc_haze_line (OUT1, IN4, c->in[8], c->fraction, K2, c->k[3], c->n);
-  gd_orc_haze_gain (OUT1, c->in[4], c->in[5], c->in[6], c->in[7], c->in[8],
-      c->fraction, c->k[2] * c->k[0], c->k[2] * c->k[1], c->n);
 }
 
 static void
@@ -192,6 +188,7 @@ gd_fill_orc (Kernels *table)
     table->split_pairs = orc_split_pairs;
     table->join_pairs = orc_join_pairs;
     table->halve = orc_halve;
+    table->sum_quads = orc_sum_quads;
     table->pick = orc_pick;
   }
   table->to_float = orc_to_float;
@@ -208,6 +205,7 @@ gd_fill_orc (Kernels *table)
   table->minimum = orc_minimum;
   table->maximum = orc_maximum;
   table->clamp = orc_clamp;
+  table->soften = orc_soften;
   table->distance = orc_distance;
   table->square_root = orc_square_root;
   table->step = orc_step;
@@ -229,7 +227,7 @@ gd_fill_orc (Kernels *table)
   table->squared_error = orc_squared_error;
   table->proportion = orc_proportion;
   table->restore = orc_restore;
-  table->haze_gain = orc_haze_gain;
+  table->temper = orc_temper;
   table->amplify = orc_amplify;
   table->sort3 = orc_sort3;
   table->lowest3 = orc_lowest3;

@@ -6,18 +6,26 @@
 
 /* Takes in limited-range black that was passed on as full range. */
 #define BAR_BRIGHTNESS 0.07
+/* A bar is all one black, as a night sky is not. */
+#define BAR_UNEVENNESS 0.006
 /* The rest of a line may be captions. */
 #define BAR_SHARE 0.6
 
-static gboolean
-is_bar (const Plane *luma, int index, gboolean is_row)
+static int
+cell_at (const Plane *luma, int line, int along, gboolean is_row)
 {
-  int length = is_row ? luma->grid.width : luma->grid.height,
-      black = (int) (BAR_BRIGHTNESS * luma->max), n_black = 0;
+  return ((const guint16 *) gd_plane_row (
+      luma, is_row ? line : along))[is_row ? along : line];
+}
+
+static gboolean
+is_bar (const Plane *luma, int line, gboolean is_row, int black)
+{
+  int length = is_row ? luma->grid.width : luma->grid.height, n_black = 0;
 
   for (int i = 0; i < length; i++)
-    n_black += ((const guint16 *) gd_plane_row (
-                   luma, is_row ? index : i))[is_row ? i : index] <= black;
+    n_black += ABS (cell_at (luma, line, i, is_row) - black) <=
+        BAR_UNEVENNESS * luma->max;
   return n_black >= BAR_SHARE * length;
 }
 
@@ -27,11 +35,15 @@ static int
 bar_thickness (const Plane *luma, gboolean in_rows)
 {
   int length = in_rows ? luma->grid.height : luma->grid.width, thickness = 0;
+  int black = (int) (BAR_BRIGHTNESS * luma->max);
 
-  while (thickness < length * 2 / 5 && is_bar (luma, thickness, in_rows) &&
-      is_bar (luma, length - 1 - thickness, in_rows))
+  for (int i = 0; i < (in_rows ? luma->grid.width : luma->grid.height); i++)
+    black = MIN (black, cell_at (luma, 0, i, in_rows));
+  while (thickness < length * 2 / 5 &&
+      is_bar (luma, thickness, in_rows, black) &&
+      is_bar (luma, length - 1 - thickness, in_rows, black))
     thickness++;
-  return thickness ? MIN (thickness + 2, (length - 1) / 2) : 0;
+  return thickness ? MIN (thickness + 1, (length - 1) / 2) : 0;
 }
 
 Region

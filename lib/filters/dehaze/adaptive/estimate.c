@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "core/colour.h"
+#include "estimating.h"
+#include "filters/dehaze/history.h"
+#include "filters/dehaze/recover.h"
+#include "filters/dehaze/thumbnail.h"
+
+/* Of the frame's mean luma */
+#define DAY_BRIGHTNESS 0.45
+#define NIGHT_BRIGHTNESS 0.25
+
+/* The noise is the deviation within the flattest blocks. The least stands for
+ * the steps that compression leaves. */
+#define FLATTEST_SHARE 0.15
+#define LEAST_NOISE 0.0015
+#define MOST_NOISE 0.0115
+
+/* With less than about this share of texture, the level fades to 0. */
+#define LEAST_EVIDENCE 0.003
+
+#define MIN_TRANSMISSION 0.18
+#define GLOW_REMOVED 0.55
+#define REFINE_RADIUS 0.065
+#define REFINE_EPSILON 0.012
+
+static Regression
+refinement (Graph *graph, const Estimating *self)
+{
+  const Plane *luma = &self->survey->blocks.luma;
+
+  return gd_refinement_guides (graph, luma,
+      SETTING (self->dehazing, radius,
+          gd_window_of (luma->grid, REFINE_RADIUS).radius_x *
+              (int) luma->grid.step_x));
+}
+
+static void
+measure_frame (Graph *graph, int part, gconstpointer data)
+{
+  const Estimating *self = data;
+  Regression regression = refinement (graph, self);
+
+  gd_penalty_survey (&self->penalty, &regression);
+  gd_distribute (deviation_of (graph, self), LEAST_NOISE, &self->deviations);
+  for (int i = 0; i < 3; i++)
+    gd_tally (
+        gd_load_shares (graph, &self->survey->blocks.rgb[i]), &self->rgb[i]);
+}
+
+static void
+conclude_frame (Estimating *self)
+{
+  Dehazing *dehazing = self->dehazing;
+  const Picture *picture = &dehazing->job->input;
+  const double *airlight =
+      dehazing->params->airlight ? dehazing->airlight : self->survey->palest;
+  double mean[3], white = gd_luma_of (picture, airlight);
+
+  for (int i = 0; i < 3; i++)
+    mean[i] = gd_tally_mean (&self->rgb[i]);
+  gd_penalty_conclude (&self->penalty);
+  if (!dehazing->params->airlight)
+    white = gd_smooth_brightness (dehazing, ESTIMATE_WHITE, white);
+  self->white = CLAMP (white, LEAST_LIGHT, 1);
+  self->brightness = gd_luma_of (picture, mean);
+  self->night = ramp (
+      gd_smooth_over_time (dehazing, ESTIMATE_BRIGHTNESS, self->brightness),
+      DAY_BRIGHTNESS, NIGHT_BRIGHTNESS);
+  self->haze.noise = gd_smooth_over_time (dehazing, ESTIMATE_NOISE,
+      MIN (gd_quantile (&self->deviations, FLATTEST_SHARE), MOST_NOISE));
+  gd_find_cast (self, airlight, mean);
+}
+
+static void
+map_haze (Graph *graph, int part, gconstpointer data)
+{
+  const Estimating *self = data;
+  const GuidedDehazeParams *params = self->dehazing->params;
+  Regression regression = refinement (graph, self);
+  Rows *haze = gd_rough_haze (graph, self),
+       *airlight = gd_load (graph, &self->maps[MAP_AIRLIGHT]),
+       *glow = gd_glow (graph, self, airlight), *cleared;
+  Model model;
+
+  gd_penalty_apply (&self->penalty, &regression);
+  model = gd_fit_model (&regression, gd_samples (haze, WHITE, 0, WHITE), 1e-3);
+  gd_store (model.slopes[0], &self->maps[MAP_HAZE]);
+  gd_store (
+      gd_affine (model.offset, 1.0 / WHITE, 0), &self->maps[MAP_HAZE + 1]);
+  gd_store (glow, &self->maps[MAP_GLOW]);
+  gd_store (gd_cast_share (graph, self), &self->maps[MAP_CAST]);
+  if (params->denoise > 0)
+    gd_map_noise (graph, self);
+  if (params->clarity == 0)
+    return;
+
+  gd_map_clarity (graph, self, haze);
+  haze = gd_haze_over (
+      haze, gd_load (graph, &self->darkest), airlight, self->haze.most_haze);
+  cleared = gd_bend (gd_unveil (luma_of (graph, self), haze, airlight),
+      gd_affine (glow, self->haze.dimming, 0));
+  gd_tally (cleared, &self->cleared);
+  gd_tally (
+      gd_multiply_add (-1, cleared, cleared, cleared), &self->cleared_room);
+}
+
+static void
+prepare (Estimating *self)
+{
+  const Survey *survey = self->survey;
+  GuidedContext *context = self->dehazing->job->context;
+  Grid whole = survey->whole_blocks.grid;
+  Tally *tallies[] = { &self->rgb[0], &self->rgb[1], &self->rgb[2],
+    &self->textured, &self->textured_dark, &self->cleared,
+    &self->cleared_room };
+
+  for (int i = 0; i < N_HAZE_MAPS; i++) {
+    self->haze.maps[i] = gd_plane_new (context, whole, 0);
+    if (!gd_failed (context))
+      self->maps[i] = gd_crop (&self->haze.maps[i], survey->region);
+  }
+  self->darkest = gd_block_map_new (context, survey, 0);
+  self->dark = gd_block_map_new (context, survey, 0);
+  for (guint i = 0; i < G_N_ELEMENTS (tallies); i++) {
+    *tallies[i] = gd_tally_new (context, whole, FALSE);
+    tallies[i]->grid = survey->blocks.grid;
+  }
+  self->deviations = gd_distribution_new (context, whole);
+  self->penalty = gd_refinement (
+      self->dehazing, &survey->whole_blocks.luma, REFINE_EPSILON);
+  self->deviations.bins.grid = self->penalty.tallies[0].grid =
+      survey->blocks.grid;
+}
+
+Haze
+gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need)
+{
+  GuidedContext *context = dehazing->job->context;
+  double sure = ramp (need, DOUBTFUL_NEED, 1),
+         strength = dehazing->params->strength,
+         amount = sure * MIN (strength, 1);
+  Estimating self = { dehazing, survey,
+    { .most_haze = 1 - gd_min_transmission (dehazing, MIN_TRANSMISSION),
+        .dimming = -GLOW_REMOVED * amount },
+    .need = need, .strength = sure * strength, .amount = amount };
+
+  prepare (&self);
+  gd_run_pass (context, 1, measure_frame, &self);
+  if (gd_failed (context))
+    return self.haze;
+  conclude_frame (&self);
+
+  gd_run_pass (context, 1, gd_measure_haze, &self);
+  self.haze.level = gd_smooth_over_time (dehazing, ESTIMATE_DEPTH,
+      gd_tally_mean (&self.textured_dark) /
+          (gd_tally_mean (&self.textured) + LEAST_EVIDENCE));
+
+  gd_run_pass (context, 1, map_haze, &self);
+  if (dehazing->params->clarity > 0)
+    self.haze.lift = gd_find_lift (&self);
+  for (int i = 0; i < N_HAZE_MAPS; i++)
+    gd_extend (&self.haze.maps[i], survey->region);
+  return self.haze;
+}

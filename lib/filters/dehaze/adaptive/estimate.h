@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Works out, block by block, what a hazy frame needs. Every map comes from the
+ * frame in hand; only figures for the whole frame are smoothed over time. */
+
+#pragma once
+
+#include "survey.h"
+
+/* A line is two maps: a slope and an offset that apply to a cell's luma. */
+typedef enum {
+  MAP_AIRLIGHT,              /* its luma */
+  MAP_TINT,                  /* its red and then its blue, over its luma */
+  MAP_HAZE = MAP_TINT + 2,   /* a line: 1 - transmission */
+  MAP_CLEAN = MAP_HAZE + 2,  /* a line: luma without its noise */
+  MAP_BASE = MAP_CLEAN + 2,  /* a line: luma without its detail */
+  MAP_DARKEN = MAP_BASE + 2, /* how much of the dark detail to add again */
+  MAP_BRIGHTEN,              /* and of the bright detail */
+  MAP_GLOW,                  /* from 0 to 1 */
+  MAP_CAST,                  /* the share of the frame's cast that is here */
+  N_HAZE_MAPS
+} HazeMap;
+
+typedef struct {
+  Plane maps[N_HAZE_MAPS]; /* floats, over the whole frame */
+  double most_haze;
+  double noise;   /* the deviation of the cells' luma where all is flat */
+  double lift;    /* the bend that gives light back where there is no glow */
+  double dimming; /* and the one where there is nothing else */
+  double cast[3]; /* to take away, for each share of luma */
+  double level;   /* how thick the haze is, from 0 to 1 */
+} Haze;
+
+/* `need`, from 0 to 1, is the judge's verdict. */
+Haze gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need);

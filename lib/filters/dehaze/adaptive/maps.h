@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Operations on the small pictures that `adaptive` reasons with. They are
+ * floats, in shares of white unless said otherwise. Sizes are shares of the
+ * picture's long side, so that the result does not depend on the resolution. */
+
+#pragma once
+
+#include "core/arithmetic.h"
+#include "core/plane.h"
+#include "core/window.h"
+
+/* Of the samples in this method's planes */
+#define WHITE 4095
+
+static inline double
+ramp (double value, double zero, double one)
+{
+  return CLAMP ((value - zero) / (one - zero), 0, 1);
+}
+
+/* Samples, or a plane of them, as shares of white. */
+Rows *gd_shares (Rows *samples);
+Rows *gd_load_shares (Graph *graph, const Plane *plane);
+
+/* The window that reaches this far from its centre. */
+Window gd_window_of (Grid grid, double size);
+
+/* These take floats of magnitude up to 4. */
+Rows *gd_mean_within (Rows *map, double size);
+/* The mean taken twice, which leaves no corners. */
+Rows *gd_blur (Rows *map, double size);
+
+/* These hold their input to 0..1. */
+Rows *gd_lowest_in (Rows *map, Window window);
+Rows *gd_highest_in (Rows *map, Window window);
+
+Rows *gd_least_of (Rows *const maps[3]);
+Rows *gd_most_of (Rows *const maps[3]);

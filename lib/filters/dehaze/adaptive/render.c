@@ -1,0 +1,256 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The whole formula runs on the cells. What it changes there is then fitted as
+ * a line in luma by a small guided filter, and added to the pixels. Edges and
+ * texture thus gain as their cells did, while noise, which is too faint to tilt
+ * the line, stays as it was. */
+
+#include "render.h"
+
+#include "core/colour.h"
+#include "core/resample.h"
+#include "core/transfer.h"
+#include "filters/dehaze/recover.h"
+#include "filters/regression.h"
+#include "model.h"
+
+#include <math.h>
+
+/* Added detail takes at most this share of the way to black or white. */
+#define DETAIL_ROOM 0.2
+
+/* Colour gains as luma does up to this, if it differs from the haze's by more
+ * than blotches do. */
+#define MOST_COLOUR_GAIN 2.5
+#define SURE_COLOUR 0.07
+/* Lamps keep their colour: shares of the way from the airlight to white. */
+#define LAMP_FROM 0.15
+#define LAMP 0.65
+
+/* In noises: what is too faint to tilt the line. */
+#define FAINT_DEVIATION 2
+#define LEAST_DEVIATION 0.001
+
+/* Nothing is taken darker or brighter than these. */
+#define BLACK 0.012
+#define NEAR_WHITE 0.99
+
+typedef struct {
+  const Dehazing *dehazing;
+  const Survey *survey;
+  const Haze *haze;
+  /* Of the cells, in the frame's channels. WHITE stands for no change. */
+  Plane changes[3];
+} Rendering;
+
+static Rows *
+map_of (Graph *graph, const Rendering *self, HazeMap map)
+{
+  return gd_enlarge (
+      gd_load (graph, &self->haze->maps[map]), self->survey->cells.grid);
+}
+
+static Rows *
+along (const Rendering *self, HazeMap line, Rows *luma)
+{
+  return gd_multiply_add (1, map_of (luma->graph, self, line), luma,
+      map_of (luma->graph, self, line + 1));
+}
+
+static Rows *
+with_more_detail (const Rendering *self, Rows *luma, Rows *base)
+{
+  Graph *graph = luma->graph;
+  Rows *detail = gd_subtract (luma, base);
+  Rows *darker = gd_multiply (
+      gd_clamp_affine (detail, -1, 0, 0, 1), map_of (graph, self, MAP_DARKEN));
+  Rows *brighter =
+      gd_multiply (gd_clamp (detail, 0, 1), map_of (graph, self, MAP_BRIGHTEN));
+
+  return gd_mix3 (
+      (Rows *[]){ luma, gd_soften (darker, luma, DETAIL_ROOM, 0.001),
+          gd_soften (brighter, luma, -DETAIL_ROOM, DETAIL_ROOM + 0.001) },
+      (double[]){ 1, -1, 1 }, 0);
+}
+
+/* The steps of the formula, for each cell. */
+typedef struct {
+  Rows *rgb[3], *luma, *airlight;
+  Rows *tint[3], *own[3]; /* a cell's colour is luma x tint + own */
+  Rows *clean;            /* luma without its noise */
+  Rows *haze, *unveiled, *cleared;
+} Steps;
+
+static Steps
+clear_luma (Graph *graph, const Rendering *self)
+{
+  const GuidedDehazeParams *params = self->dehazing->params;
+  const Thumbnail *cells = &self->survey->cells;
+  Steps s = { .luma = gd_load_shares (graph, &cells->luma),
+    .airlight = map_of (graph, self, MAP_AIRLIGHT),
+    .tint = { map_of (graph, self, MAP_TINT), NULL,
+        map_of (graph, self, MAP_TINT + 1) } };
+  Rows *detailed;
+
+  s.tint[1] = gd_green_of (&self->survey->picture, s.tint[0], s.tint[2]);
+  for (int i = 0; i < 3; i++) {
+    s.rgb[i] = gd_load_shares (graph, &cells->rgb[i]);
+    s.own[i] = gd_multiply_add (-1, s.luma, s.tint[i], s.rgb[i]);
+  }
+  s.clean = params->denoise > 0 ? along (self, MAP_CLEAN, s.luma) : s.luma;
+  detailed = params->clarity > 0
+      ? with_more_detail (self, s.clean, along (self, MAP_BASE, s.luma))
+      : s.clean;
+  s.haze = gd_haze_over (along (self, MAP_HAZE, s.clean),
+      gd_add (detailed, gd_least_of (s.own)), s.airlight,
+      self->haze->most_haze);
+  s.unveiled = gd_unveil (detailed, s.haze, s.airlight);
+  s.cleared = gd_bend (s.unveiled,
+      gd_affine (map_of (graph, self, MAP_GLOW),
+          self->haze->dimming - self->haze->lift, self->haze->lift));
+  return s;
+}
+
+/* Channel i of the cleared cells. */
+static Rows *
+clear_channel (const Rendering *self, const Steps *s, int i)
+{
+  Graph *graph = s->luma->graph;
+  Rows *change = gd_subtract (s->cleared, s->clean);
+  Rows *no_lamp = gd_ramp (gd_divide (gd_subtract (s->luma, s->airlight),
+                               gd_clamp_affine (s->airlight, -1, 1, 0.1, 1)),
+      LAMP, LAMP_FROM);
+  Rows *sure = gd_ramp (gd_subtract (gd_most_of (s->own), gd_least_of (s->own)),
+      0, SURE_COLOUR * self->dehazing->params->denoise + 1e-6);
+  Rows *gain = gd_clamp_affine (gd_reciprocal (-1, s->haze, -1),
+      1 + self->haze->lift / 2, -1, 0,
+      MIN (MOST_COLOUR_GAIN, 1 / (1 - self->haze->most_haze)) - 1);
+  Rows *tinted = gd_multiply (change, no_lamp);
+  Rows *cast = gd_multiply (
+      gd_multiply (s->cleared, no_lamp), map_of (graph, self, MAP_CAST));
+  Rows *result =
+      gd_mix3 ((Rows *[]){ s->rgb[i], gd_subtract (change, tinted), cast },
+          (double[]){ 1, 1, -self->haze->cast[i] }, 0);
+
+  result = gd_multiply_add (1, s->tint[i], tinted, result);
+  return gd_multiply_add (
+      1, s->own[i], gd_multiply (gd_multiply (gain, sure), no_lamp), result);
+}
+
+/* Holds samples short of black and white, and black itself as it is. */
+static Rows *
+temper (Rows *result, Rows *input, Levels levels, Rows *luma, double luma_black)
+{
+  return gd_map (&(Map){ gd_kernels (input)->temper, { result, input, luma },
+      { ceil (levels.zero + BLACK * levels.span),
+          floor (levels.zero + NEAR_WHITE * levels.span), luma_black },
+      .max = input->max });
+}
+
+static Rows *
+as_coded (const Rendering *self, Rows *samples)
+{
+  return gd_from_sdr (gd_affine (samples, self->survey->headroom / WHITE, 0),
+      self->survey->picture.transfer);
+}
+
+static void
+clear_cells (Graph *graph, int part, gconstpointer data)
+{
+  const Rendering *self = data;
+  const Picture *picture = &self->survey->picture;
+  const Thumbnail *cells = &self->survey->cells;
+  Conversion from_rgb = gd_from_rgb (picture);
+  Steps steps = clear_luma (graph, self);
+  Rows *changes[3];
+
+  /* Tempered here too, since the pixels of YUV are tempered in luma alone. */
+  for (int i = 0; i < 3; i++) {
+    Rows *before = gd_load (graph, &cells->rgb[i]);
+    Rows *after =
+        temper (gd_samples (clear_channel (self, &steps, i), WHITE, 0, WHITE),
+            before, (Levels){ 0, WHITE }, gd_load (graph, &cells->luma), 0);
+
+    changes[i] = gd_subtract (as_coded (self, after), as_coded (self, before));
+  }
+  for (int channel = 0; channel < picture->n_channels; channel++) {
+    double weights[3];
+
+    for (int i = 0; i < 3; i++)
+      weights[i] = WHITE * from_rgb.matrix[channel][i] / picture->max;
+    gd_store (gd_mix3 (changes, weights, WHITE), &self->changes[channel]);
+  }
+}
+
+/* The change of one channel, as a line in the cells' luma. */
+static Model
+fit_change (Graph *graph, const Rendering *self, int channel)
+{
+  Regression regression = { 1, { gd_load (graph, &self->survey->coded_luma) },
+    { 1, 1, 1, 1 } };
+  double faint = self->survey->headroom *
+      MAX (LEAST_DEVIATION,
+          FAINT_DEVIATION * self->dehazing->params->denoise *
+              self->haze->noise);
+
+  /* Where haze lies, HDR's curves are less steep than SDR's. */
+  if (self->survey->picture.transfer != GUIDED_TRANSFER_SDR)
+    faint *= self->survey->picture.transfer == GUIDED_TRANSFER_PQ ? 0.35 : 0.65;
+  gd_penalise_evenly (&regression, faint * faint);
+  return gd_fit_model (
+      &regression, gd_load (graph, &self->changes[channel]), 1e-3);
+}
+
+static Rows *
+change_pixels (Graph *graph, int channel, gconstpointer data)
+{
+  const Rendering *self = data;
+  const Picture *picture = &self->dehazing->job->input;
+  Rows *input = gd_read (graph, picture, channel);
+  Rows *luma =
+      gd_read_luma (graph, picture, input->grid, gd_fine_white (picture->max));
+  LumaScale to_white = gd_luma_scale (picture, luma);
+  Model model = fit_change (graph, self, channel);
+  double max = picture->max;
+  /* Luma is its own guide, so its line can take it in, which is quicker. */
+  int own = input == luma;
+  Map map = { graph->kernels->interpolate_between,
+    { gd_affine (model.slopes[0], max * to_white.scale, own),
+        gd_mix2 (model.slopes[0], max * to_white.offset, model.offset,
+            max / WHITE, -max),
+        luma, input },
+    { 1, 1 - own }, .max = picture->max };
+  Rows *result;
+
+  /* Cells of one pixel are finer than chroma. */
+  for (int i = 0; i < 2 && map.in[i]->grid.step_x < input->grid.step_x; i++)
+    map.in[i] = gd_resample (map.in[i], input->grid, 0);
+  result = gd_map_enlarging (&map, 2, input->grid);
+  if (picture->family == FAMILY_YUV && channel > 0)
+    return result;
+  return temper (result, input, gd_levels (picture, channel), luma,
+      round (-to_white.offset / to_white.scale));
+}
+
+static Rows *
+transmission (Graph *graph, gconstpointer data)
+{
+  const Rendering *self = data;
+
+  return gd_affine (clear_luma (graph, self).haze, -1, 1);
+}
+
+void
+gd_render (const Dehazing *dehazing, const Survey *survey, const Haze *haze)
+{
+  GuidedContext *context = dehazing->job->context;
+  Rendering self = { dehazing, survey, haze };
+
+  for (int channel = 0; channel < survey->picture.n_channels; channel++)
+    self.changes[channel] =
+        gd_plane_new (context, survey->cells.grid, 2 * WHITE);
+  if (dehazing->params->view != GUIDED_VIEW_TRANSMISSION &&
+      dehazing->params->strength > 0)
+    gd_run_pass (context, 1, clear_cells, &self);
+  gd_write_view (dehazing, &(Views){ change_pixels, transmission, &self });
+}

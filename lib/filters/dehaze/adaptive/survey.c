@@ -1,0 +1,273 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "survey.h"
+
+#include "core/colour.h"
+#include "core/minimum.h"
+#include "core/moments.h"
+#include "core/quantile.h"
+#include "core/resample.h"
+#include "core/transfer.h"
+#include "filters/dehaze/airlight.h"
+#include "filters/dehaze/history.h"
+#include "maps.h"
+
+#include <math.h>
+
+#define CELLS_ALONG 270
+#define BLOCKS_ALONG 80
+
+/* An HDR frame is scaled until this share of it lies below this brightness.
+ * What is still above white counts as blown out. */
+#define SHARE_IN_RANGE 0.75
+#define TOP_OF_RANGE 0.93
+
+/* Lamps and vehicles are smaller than this patch, or outrank the band. */
+#define PALE_PATCH 0.02
+#define PALE_WHITE 1023
+static const AirlightRule palest = {
+  .from = 0.96, .to = 0.99, .blown_discount = 200, .top_bonus = 24, .stride = 2
+};
+
+/* A power of two, so that cells hold whole chroma samples. */
+static int
+own_cell_size (Grid grid)
+{
+  double ideal = (double) MAX (grid.width, grid.height) / CELLS_ALONG;
+
+  return 1 << MAX (lround (log2 (ideal)), 0);
+}
+
+static Rows *
+coded_luma (Graph *graph, const Picture *picture, Grid grid)
+{
+  static const Picture grey = {
+    .family = FAMILY_GREY, .n_channels = 1, .max = 1
+  };
+
+  return gd_read_like (graph, picture, &grey, 0, grid);
+}
+
+/* Samples, from floats of the frame's own in shares of white. */
+static Rows *
+in_sdr (const Survey *survey, Rows *coded)
+{
+  return gd_samples (gd_to_sdr (coded, survey->picture.transfer),
+      WHITE / survey->headroom, 0, WHITE);
+}
+
+static void
+measure_cells (const Survey *survey, Rows *luma)
+{
+  Window neighbours = { 1, 1, 1, 1 };
+  Grid blocks = survey->whole_blocks.grid;
+  Rows *grain = gd_distance (luma, gd_sample_mean (luma, neighbours));
+
+  gd_store (gd_affine (gd_resample (grain, blocks, WHITE), 1.0 / WHITE, 0),
+      &survey->grain);
+  gd_store (
+      gd_affine (gd_resample (gd_window_minimum (luma, neighbours), blocks, 0),
+          1.0 / WHITE, 0),
+      &survey->darkest);
+}
+
+static void
+read_frame (Graph *graph, int part, gconstpointer data)
+{
+  const Survey *survey = data;
+  const Thumbnail *cells = &survey->cells, *blocks = &survey->whole_blocks;
+  gboolean keeps_cells = survey->coded_luma.data != NULL;
+  Conversion to_rgb = gd_to_rgb (&survey->picture);
+  Rows *coded = coded_luma (graph, &survey->picture, cells->grid),
+       *luma = in_sdr (survey, coded);
+  int side = (int) (blocks->grid.step_x / cells->grid.step_x);
+  Moments moments = gd_moments (luma, (Window){ 0, 0, side, side });
+
+  gd_store (moments.mean, &blocks->luma);
+  gd_store (gd_affine (gd_square_root (moments.variance), 1.0 / WHITE, 0),
+      &survey->deviation);
+  for (int i = 0; i < 3; i++) {
+    Rows *channel = in_sdr (survey,
+        gd_read_converted (graph, &survey->picture, &to_rgb, i,
+            keeps_cells ? cells->grid : blocks->grid));
+
+    gd_store (gd_resample (channel, blocks->grid, 0), &blocks->rgb[i]);
+    if (keeps_cells)
+      gd_store (channel, &cells->rgb[i]);
+  }
+
+  if (survey->grain.data)
+    measure_cells (survey, luma);
+  if (keeps_cells) {
+    gd_store (luma, &cells->luma);
+    gd_store (gd_samples (coded, WHITE, 0, WHITE), &survey->coded_luma);
+  }
+}
+
+static Thumbnail
+thumbnail_new (GuidedContext *context, Grid grid)
+{
+  Thumbnail thumbnail = { grid, .luma = gd_plane_new (context, grid, WHITE) };
+
+  for (int i = 0; i < 3; i++)
+    thumbnail.rgb[i] = gd_plane_new (context, grid, WHITE);
+  return thumbnail;
+}
+
+static Survey
+survey_new (const Job *job, Picture picture, int cell, double headroom)
+{
+  Grid cells = gd_coarser_grid (job->input.grid, cell, cell);
+  int side = MAX (
+      2, (MAX (cells.width, cells.height) + BLOCKS_ALONG / 2) / BLOCKS_ALONG);
+  Grid blocks = gd_coarser_grid (cells, side, side);
+
+  return (Survey){ picture, headroom, { cells },
+    .whole_blocks = thumbnail_new (job->context, blocks),
+    .deviation = gd_plane_new (job->context, blocks, 0) };
+}
+
+/* `region` is counted from the corner of the survey's present one. */
+static void
+crop (Survey *survey, Region region)
+{
+  Plane *planes[] = { &survey->blocks.luma, &survey->blocks.rgb[0],
+    &survey->blocks.rgb[1], &survey->blocks.rgb[2], &survey->deviation,
+    &survey->darkest, &survey->grain };
+
+  for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
+    if (planes[i]->data)
+      *planes[i] = gd_crop (planes[i], region);
+  survey->blocks.grid = survey->blocks.luma.grid;
+  survey->region = (Region){ survey->region.x + region.x,
+    survey->region.y + region.y, region.width, region.height };
+}
+
+Survey
+gd_survey_middle (const Survey *survey, double share)
+{
+  Survey middle = *survey;
+  int height = survey->region.height, margin = (int) (share * height + 0.5);
+
+  crop (&middle,
+      (Region){ 0, margin, survey->region.width, height - 2 * margin });
+  return middle;
+}
+
+Plane
+gd_block_map_new (GuidedContext *context, const Survey *survey, int max)
+{
+  Plane whole = gd_plane_new (context, survey->whole_blocks.grid, max);
+
+  return whole.data ? gd_crop (&whole, survey->region) : whole;
+}
+
+typedef struct {
+  const Survey *survey;
+  Plane pale;
+} Paleness;
+
+static void
+find_pale_areas (Graph *graph, int part, gconstpointer data)
+{
+  const Paleness *self = data;
+  Rows *luma = gd_load (graph, &self->survey->blocks.luma);
+
+  gd_store (gd_samples (
+                gd_window_minimum (luma, gd_window_of (luma->grid, PALE_PATCH)),
+                (double) PALE_WHITE / WHITE, 0, PALE_WHITE),
+      &self->pale);
+}
+
+static void
+run_survey (GuidedContext *context, Survey *survey)
+{
+  Paleness paleness = { survey };
+
+  gd_run_pass (context, 1, read_frame, survey);
+  if (gd_failed (context))
+    return;
+  survey->blocks = survey->whole_blocks;
+  crop (survey, gd_find_picture (&survey->blocks.luma));
+
+  paleness.pale = gd_block_map_new (context, survey, PALE_WHITE);
+  gd_run_pass (context, 1, find_pale_areas, &paleness);
+  gd_find_airlight (
+      context, &paleness.pale, survey->blocks.rgb, &palest, survey->palest);
+}
+
+Survey
+gd_glance (const Dehazing *dehazing, double headroom)
+{
+  const Job *job = dehazing->job;
+  int cell = own_cell_size (job->input.grid);
+  Survey survey = survey_new (
+      job, gd_every_nth_row (&job->input, cell, FALSE), cell, headroom);
+
+  survey.darkest = gd_plane_new (job->context, survey.whole_blocks.grid, 0);
+  survey.grain = gd_plane_new (job->context, survey.whole_blocks.grid, 0);
+  run_survey (job->context, &survey);
+  return survey;
+}
+
+Survey
+gd_peek (const Dehazing *dehazing, double headroom)
+{
+  const Job *job = dehazing->job;
+  int cell = 2 * own_cell_size (job->input.grid);
+  Survey survey = survey_new (
+      job, gd_every_nth_row (&job->input, cell, FALSE), cell, headroom);
+
+  run_survey (job->context, &survey);
+  return survey;
+}
+
+Survey
+gd_survey (const Dehazing *dehazing, double headroom)
+{
+  const Job *job = dehazing->job;
+  int cell = SETTING (dehazing, subsample, own_cell_size (job->input.grid));
+  /* A few rows of a large cell tell as much as all of them. */
+  int apart = cell % 8 == 0 ? cell / 4 : 1;
+  Survey survey = survey_new (
+      job, gd_every_nth_row (&job->input, apart, TRUE), cell, headroom);
+
+  survey.cells = thumbnail_new (job->context, survey.cells.grid);
+  survey.coded_luma = gd_plane_new (job->context, survey.cells.grid, WHITE);
+  run_survey (job->context, &survey);
+  return survey;
+}
+
+typedef struct {
+  Picture picture;
+  Distribution luma;
+} Exposure;
+
+static void
+read_exposure (Graph *graph, int part, gconstpointer data)
+{
+  const Exposure *self = data;
+
+  gd_distribute (
+      gd_to_sdr (coded_luma (graph, &self->picture, self->luma.bins.grid),
+          self->picture.transfer),
+      0.001, &self->luma);
+}
+
+double
+gd_find_headroom (Dehazing *dehazing)
+{
+  const Job *job = dehazing->job;
+  int side = 4 * own_cell_size (job->input.grid);
+  Exposure self = { gd_every_nth_row (&job->input, side, FALSE) };
+
+  if (job->input.transfer == GUIDED_TRANSFER_SDR)
+    return 1;
+  self.luma = gd_distribution_new (
+      job->context, gd_coarser_grid (job->input.grid, side, side));
+  gd_run_pass (job->context, 1, read_exposure, &self);
+  if (gd_failed (job->context))
+    return 1;
+  return gd_smooth_over_time (dehazing, ESTIMATE_HEADROOM,
+      MAX (1, gd_quantile (&self.luma, SHARE_IN_RANGE) / TOP_OF_RANGE));
+}

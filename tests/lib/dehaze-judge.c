@@ -1,0 +1,188 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Which frames `adaptive` takes for hazy. */
+
+#include "haze.h"
+
+#include <math.h>
+
+#define FRAME (SECOND / 30)
+
+static gboolean
+is_left_alone (const Recipe *recipe, GuidedFormat format, Colours picture)
+{
+  g_autoptr (Frame) input = frame_from_rgb (format, picture);
+  g_autoptr (Frame) output = recipe_run (recipe, NULL, input, NULL);
+
+  return frame_equal (output, input);
+}
+
+static void
+assert_verdict (GuidedFormat format, Colours picture, gboolean is_clear)
+{
+  g_assert_cmpint (
+      is_left_alone ((Recipe[]){ RECIPE (DEHAZE) }, format, picture), ==,
+      is_clear);
+}
+
+static Colours
+captioned (Colours picture)
+{
+  picture = copy_of (picture);
+  scene_paint (picture, 0.05, 0.9, 0.6, 0.97, 0);
+  for (int stroke = 0; stroke < 35; stroke++)
+    scene_paint (
+        picture, 0.06 + 0.015 * stroke, 0.91, 0.066 + 0.015 * stroke, 0.96, 1);
+  return picture;
+}
+
+TEST (the_verdict_holds_however_the_picture_comes)
+{
+  static const GuidedFormat formats[] = { GUIDED_FORMAT_GRAY8,
+    GUIDED_FORMAT_NV12, GUIDED_FORMAT_YUY2, GUIDED_FORMAT_P010_10LE,
+    GUIDED_FORMAT_BGRx };
+
+  for (int k = 0; k < 6; k++, sheets_free ()) {
+    gboolean is_clear = k % 2;
+    Town town = scene_town (WIDTH, HEIGHT, 1 + k / 2, 0);
+    Colours picture =
+        is_clear ? town.clear : scene_haze (town, 1, grey_airlight);
+
+    for (guint f = 0; f < G_N_ELEMENTS (formats); f++)
+      assert_verdict (formats[f], picture, is_clear);
+    assert_verdict (GUIDED_FORMAT_NV12, framed (picture, 0, 60), is_clear);
+    assert_verdict (GUIDED_FORMAT_NV12, framed (picture, 150, 0), is_clear);
+    assert_verdict (GUIDED_FORMAT_NV12, captioned (picture), is_clear);
+    assert_verdict (GUIDED_FORMAT_NV12, exposed (picture, 0.6), is_clear);
+    assert_verdict (GUIDED_FORMAT_NV12,
+        scene_colours_with_noise (picture, 0.015, 1), is_clear);
+  }
+}
+
+TEST (the_verdict_holds_at_4k)
+{
+  Town town = scene_town (3840, 2160, 1, 0);
+
+  assert_verdict (GUIDED_FORMAT_NV12, town.clear, TRUE);
+  assert_verdict (
+      GUIDED_FORMAT_NV12, scene_haze (town, 1, grey_airlight), FALSE);
+}
+
+/* Green shadows are dark in red and blue, but in grey they look like haze. */
+TEST (monochrome_is_judged_as_colour_is)
+{
+  Town town = scene_town (WIDTH, HEIGHT, 1, 0);
+
+  town.clear.c[1] = EACH (town.clear.c[1], 0.2 + 0.8 * town.clear.c[1].v[i]);
+  assert_verdict (GUIDED_FORMAT_RGB, town.clear, TRUE);
+  assert_verdict (GUIDED_FORMAT_GRAY8, town.clear, TRUE);
+  assert_verdict (
+      GUIDED_FORMAT_GRAY8, scene_haze (town, 1, grey_airlight), FALSE);
+}
+
+/* Its tiles line up with the blocks, which thus hold no texture. */
+TEST (a_mosaic_without_shadows_is_hazy)
+{
+  Sheet tiles = scene_with_noise (scene_flat (40, 30, 0.68), 0.04, 1),
+        size = { 320, 240 };
+  Sheet mosaic = EACH (size, AT (tiles, i % 320 / 8, i / 320 / 8));
+
+  assert_verdict (
+      GUIDED_FORMAT_GRAY8, (Colours){ { mosaic, mosaic, mosaic } }, FALSE);
+}
+
+TEST (blank_frames_are_left_alone)
+{
+  for (int k = 0; k <= 4; k++) {
+    Sheet level = sheet_quantise (scene_flat (WIDTH, HEIGHT, k / 4.0), 255);
+    Colours grey = { { level, level, level } },
+            blue = { { scene_flat (WIDTH, HEIGHT, 0.1), level,
+                scene_flat (WIDTH, HEIGHT, 0.9) } },
+            noisy = scene_colours_with_noise (grey, 0.01, 1);
+
+    assert_verdict (GUIDED_FORMAT_RGB, grey, TRUE);
+    assert_verdict (GUIDED_FORMAT_NV12, blue, TRUE);
+    if (k % 4)
+      assert_near ("with noise", dehazed (noisy), noisy, 45);
+  }
+}
+
+TEST (without_detection_every_frame_is_hazy)
+{
+  g_assert_false (is_left_alone (
+      (Recipe[]){ RECIPE (DEHAZE, it.dehaze.detect_haze = FALSE) },
+      GUIDED_FORMAT_RGB, scene_town (WIDTH, HEIGHT, 1, 0).clear));
+}
+
+/* The RMS change that the filter makes, in levels. */
+static double
+effect (GuidedContext *context, Colours input, guint64 time)
+{
+  return 255 *
+      pow (10,
+          -colours_psnr (dehaze_at (context, DEHAZE (), input, time), input) /
+              20);
+}
+
+/* The density at which a still picture of the town is first touched. */
+static double
+threshold_of (Town town)
+{
+  double clear = 0, hazy = 1;
+
+  for (int step = 0; step < 8; step++) {
+    double density = (clear + hazy) / 2;
+
+    *(is_left_alone ((Recipe[]){ RECIPE (DEHAZE) }, GUIDED_FORMAT_RGB,
+          scene_haze (town, density, grey_airlight))
+            ? &clear
+            : &hazy) = density;
+  }
+  return hazy;
+}
+
+TEST (the_verdict_is_steady_near_the_threshold)
+{
+  Town town = scene_town (240, 136, 1, 0);
+  double threshold = threshold_of (town);
+
+  for (int k = 0; k < 3; k++) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+    const double *level = &guided_dehaze_report (context)->haze_level;
+    double last = 0;
+    int flips = 0;
+
+    for (int frame = 0; frame < test_rounds (100); frame++) {
+      gboolean was_hazy = *level > 0;
+      double density =
+          threshold * (1 + 0.2 * k) * g_rand_double_range (rand, 0.92, 1.08);
+      double now = effect (
+          context, scene_haze (town, density, grey_airlight), frame * FRAME);
+
+      flips += frame > 0 && (*level > 0) != was_hazy;
+      if (frame > 0)
+        g_assert_cmpfloat_with_epsilon (now, last, 0.6);
+      last = now;
+    }
+    g_assert_cmpint (flips, <=, 1);
+  }
+}
+
+TEST (the_filter_fades_in_and_out_with_the_weather)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  Town town = scene_town (240, 136, 1, 0);
+  double last = 0, most = 0;
+
+  for (int frame = 0; frame <= 130; frame++) {
+    double density = pow (sin (G_PI * MIN (frame, 110) / 110), 2);
+    double now = effect (
+        context, scene_haze (town, density, grey_airlight), frame * SECOND / 5);
+
+    g_assert_cmpfloat_with_epsilon (now, last, 4);
+    most = MAX (most, now);
+    last = now;
+  }
+  g_assert_cmpfloat (most, >, 15);
+  g_assert_cmpfloat (guided_dehaze_report (context)->haze_level, ==, 0);
+}

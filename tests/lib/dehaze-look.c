@@ -1,0 +1,246 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What `adaptive` does to a hazy picture, and what it must not do. */
+
+#include "haze.h"
+
+#include <math.h>
+
+static Colours
+forced (Colours picture)
+{
+  return dehaze_with (DEHAZE (it.dehaze.detect_haze = FALSE), picture);
+}
+
+/* Luma within a rectangle given in shares of the picture. */
+static Sheet
+part (Colours picture, double left, double top, double right, double bottom)
+{
+  Sheet luma = colours_luma (picture);
+
+  return sheet_crop (luma, (int) (left * luma.width), (int) (top * luma.height),
+      (int) ((right - left) * luma.width),
+      (int) ((bottom - top) * luma.height));
+}
+
+static double
+detail_of (Colours picture)
+{
+  Sheet luma = colours_luma (ground_of (picture));
+
+  return sheet_mean_error (
+      luma, ref_mean (luma, (Radii){ luma.width / 40, luma.width / 40 }));
+}
+
+static double
+sky_noise_gain (const GuidedDehazeParams *params, Colours hazy)
+{
+  Colours takes[2][2];
+  double noise[2];
+
+  for (int take = 0; take < 2; take++) {
+    takes[0][take] = scene_colours_with_noise (hazy, 0.012, take);
+    takes[1][take] = dehaze_with (params, takes[0][take]);
+  }
+  for (int after = 0; after < 2; after++)
+    noise[after] = sheet_mean_error (part (takes[after][0], 0, 0, 1, 0.28),
+        part (takes[after][1], 0, 0, 1, 0.28));
+  g_test_message ("noise grows %.2f times", noise[1] / noise[0]);
+  return noise[1] / noise[0];
+}
+
+TEST (scenery_gains_and_noise_does_not)
+{
+  static const int heights[] = { 180, 360, 720 };
+
+  for (guint k = 0; k < 3 * G_N_ELEMENTS (heights); k++, sheets_free ()) {
+    int height = heights[k / 3];
+    Colours hazy = hazy_town (height * 16 / 9, height, 1, 1.3 + 0.5 * (k % 3));
+
+    g_assert_cmpfloat (sky_noise_gain (DEHAZE (), hazy), <=, 1.2);
+    g_assert_cmpfloat (detail_of (dehazed (hazy)), >, 1.5 * detail_of (hazy));
+  }
+}
+
+TEST (clarity_and_denoise_do_as_they_say)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.5);
+  double detail = 0, noise = INFINITY;
+
+  for (int amount = 0; amount <= 2; amount++) {
+    double more =
+        detail_of (dehaze_with (DEHAZE (it.dehaze.clarity = amount), hazy));
+    double less = sky_noise_gain (DEHAZE (it.dehaze.denoise = amount), hazy);
+
+    g_assert_cmpfloat (more, >, 1.05 * detail);
+    g_assert_cmpfloat (less, <, noise);
+    detail = more;
+    noise = less;
+  }
+}
+
+TEST (min_transmission_limits_the_gain)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 2.5);
+
+  for (int gain = 1; gain <= 3; gain++)
+    g_assert_cmpfloat (
+        detail_of (dehaze_with (
+            DEHAZE (it.dehaze.min_transmission = 1.0 / gain), hazy)),
+        <=, 1.05 * gain * detail_of (hazy));
+}
+
+TEST (the_papers_parameters_still_act)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.5), usual = dehazed (hazy);
+  const GuidedDehazeParams *others[] = { DEHAZE (it.dehaze.patch_radius = 120),
+    DEHAZE (it.dehaze.radius = 100), DEHAZE (it.dehaze.epsilon = 1e-4),
+    DEHAZE (it.dehaze.subsample = 5), DEHAZE (it.dehaze.airlight = 0xfff0f0f0),
+    DEHAZE (it.dehaze.refine = GUIDED_REFINE_GUIDED) };
+
+  for (guint k = 0; k < G_N_ELEMENTS (others); k++) {
+    double psnr = colours_psnr (dehaze_with (others[k], hazy), usual);
+
+    g_assert_cmpfloat (psnr, <, 65);
+    g_assert_cmpfloat (psnr, >, 18);
+  }
+}
+
+TEST (a_dim_scene_keeps_its_light)
+{
+  Colours dim = exposed (hazy_town (WIDTH, HEIGHT, 1, 1.2), 0.65);
+
+  g_assert_cmpfloat (sheet_mean (colours_luma (dehazed (dim))), >,
+      0.92 * sheet_mean (colours_luma (dim)));
+}
+
+TEST (a_vignette_is_not_deepened)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 2), result;
+
+  for (int c = 0; c < 3; c++)
+    hazy.c[c] = EACH (hazy.c[c],
+        hazy.c[c].v[i] * (1 - pow ((double) (i % WIDTH) / WIDTH - 0.5, 2)));
+  result = dehazed (hazy);
+  g_assert_cmpfloat (sheet_deviation (part (result, 0, 0, 1, 0.25)), <,
+      1.5 * sheet_deviation (part (hazy, 0, 0, 1, 0.25)));
+}
+
+TEST (a_blown_highlight_acts_only_locally)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.2), plain = dehazed (hazy);
+
+  for (int k = 0; k < 3; k++) {
+    Colours sunny = copy_of (hazy);
+
+    scene_paint (sunny, 0.65, 0.3 * k, 0.95, 0.3 * k + 0.3, 1);
+    g_assert_cmpfloat_with_epsilon (
+        sheet_mean (part (dehazed (sunny), 0, 0, 0.35, 1)),
+        sheet_mean (part (plain, 0, 0, 0.35, 1)), 3.0 / 255);
+  }
+}
+
+TEST (near_objects_carry_no_band_of_fog)
+{
+  static const double widths[] = { 0.01, 0.04, 0.3 };
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.8), plain = dehazed (hazy);
+
+  for (guint k = 0; k < G_N_ELEMENTS (widths); k++) {
+    Colours blocked = copy_of (hazy), result;
+
+    scene_paint (blocked, 0.5, 0, 0.5 + widths[k], 1, 0.08);
+    result = forced (blocked);
+    g_assert_cmpfloat_with_epsilon (
+        sheet_mean (part (result, 0.43, 0.4, 0.49, 1)),
+        sheet_mean (part (plain, 0.43, 0.4, 0.49, 1)), 10.0 / 255);
+    g_assert_cmpfloat_with_epsilon (
+        sheet_mean (part (result, 0.43, 0, 0.49, 0.25)),
+        sheet_mean (part (plain, 0.43, 0, 0.49, 0.25)), 2.0 / 255);
+  }
+}
+
+static double
+share_above (Colours picture, double level)
+{
+  Sheet luma = colours_luma (picture);
+
+  return sheet_mean (EACH (luma, luma.v[i] > level));
+}
+
+TEST (night_fog_clears_and_the_glow_of_lamps_shrinks)
+{
+  Colours night = exposed (hazy_town (WIDTH, HEIGHT, 1, 1), 0.2), result;
+
+  for (int c = 0; c < 3; c++)
+    EACH_PIXEL (night.c[c], x, y) {
+      double away = hypot (x - 0.3 * WIDTH, y - 0.35 * HEIGHT) / WIDTH;
+
+      AT (night.c[c], x, y) = MIN (
+          AT (night.c[c], x, y) + (1.2 - 0.15 * c) * exp (-away / 0.06), 1);
+    }
+  result = dehazed (night);
+  g_assert_cmpfloat (detail_of (result), >, 1.3 * detail_of (night));
+  g_assert_cmpfloat (
+      share_above (result, 0.5), <, 0.9 * share_above (night, 0.5));
+  g_assert_cmpfloat (sheet_max (colours_luma (result)), >, 0.97);
+}
+
+static double
+cast_of (Colours picture)
+{
+  double means[] = { sheet_mean (picture.c[0]), sheet_mean (picture.c[1]),
+    sheet_mean (picture.c[2]) };
+
+  return (MAX (MAX (means[0], means[1]), means[2]) -
+             MIN (MIN (means[0], means[1]), means[2])) /
+      sheet_mean (colours_luma (picture));
+}
+
+TEST (dust_and_water_lose_their_cast)
+{
+  static const double airlights[][3] = { { 0.8, 0.59, 0.31 },
+    { 0.7, 0.66, 0.5 }, { 0.15, 0.5, 0.7 }, { 0.2, 0.6, 0.4 } };
+
+  for (guint k = 0; k < G_N_ELEMENTS (airlights); k++, sheets_free ()) {
+    Town town = scene_town (WIDTH, HEIGHT, 1, 0);
+    Colours hazy;
+
+    for (int c = 0; c < 3; c++)
+      town.clear.c[c] =
+          EACH (town.depth, town.clear.c[c].v[i] * airlights[k][c]);
+    hazy = scene_haze (town, 1.5, airlights[k]);
+    g_assert_cmpfloat (cast_of (dehazed (hazy)), <, 0.4 * cast_of (hazy));
+    g_assert_cmpfloat_with_epsilon (
+        cast_of (dehaze_with (DEHAZE (it.dehaze.color_correction = 0), hazy)),
+        cast_of (hazy), 0.15 * cast_of (hazy));
+  }
+}
+
+TEST (no_channel_is_clipped)
+{
+  static const double paints[][3] = { { 0.92, 0.43, 0.35 }, { 0.3, 0.35, 0.94 },
+    { 0.93, 0.93, 0.93 }, { 0.1, 0.1, 0.1 }, { 0.9, 0.85, 0.2 } };
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.5);
+
+  for (int c = 0; c < 3; c++)
+    EACH_PIXEL (hazy.c[c], x, y)
+      if (y >= 160 && y < 200 && x % 96 < 40)
+        AT (hazy.c[c], x, y) = paints[x / 96][c] * ((x + y) / 6 % 2 ? 1 : 0.9);
+
+  for (int k = 0; k < 4; k++) {
+    double amount = 1 + k % 2;
+    g_autoptr (Frame) input =
+        frame_from_rgb (k < 2 ? GUIDED_FORMAT_RGB : GUIDED_FORMAT_Y444, hazy);
+    g_autoptr (Frame) output = run_anyhow (rand,
+        (Recipe[]){ RECIPE (DEHAZE, it.dehaze.detect_haze = FALSE,
+            it.dehaze.strength = it.dehaze.clarity = amount) },
+        input, NULL);
+    Colours result = frame_get_rgb (output);
+
+    /* YUV's colours are held in range cell by cell, not pixel by pixel. */
+    for (int c = 0; c < 3; c++)
+      g_assert_cmpfloat (sheet_mean (EACH (result.c[c],
+                             fabs (result.c[c].v[i] - 0.5) > 127.0 / 255)),
+          <=, k < 2 ? 0 : 0.003);
+  }
+}

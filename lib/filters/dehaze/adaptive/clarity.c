@@ -9,6 +9,8 @@
 
 /* In noises: what is smoothed away before luma is amplified. */
 #define CLEAN_DEVIATION 1.5
+/* An encoder leaves no noise, but blocks that differ by about a level. */
+#define COMPRESSION_STEP 0.005
 
 /* Clarity adds detail of this size and deviation again, most where little
  * contrast is left, as a share of the airlight. */
@@ -83,7 +85,8 @@ void
 gd_map_noise (Graph *graph, const Estimating *self)
 {
   Smoothing clean = smoothing_of (graph, self, NEAR,
-      CLEAN_DEVIATION * self->dehazing->params->denoise * self->haze.noise);
+      CLEAN_DEVIATION * self->dehazing->params->denoise *
+          MAX (self->haze.noise, COMPRESSION_STEP));
 
   gd_store (gd_mean_within (clean.slope, NEAR), &self->maps[MAP_CLEAN]);
   gd_store (gd_mean_within (clean.offset, NEAR), &self->maps[MAP_CLEAN + 1]);

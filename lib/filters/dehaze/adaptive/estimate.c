@@ -10,8 +10,7 @@
 #define DAY_BRIGHTNESS 0.45
 #define NIGHT_BRIGHTNESS 0.25
 
-/* The noise is the deviation within the flattest blocks. The least stands for
- * the steps that compression leaves. */
+/* The noise is the deviation within the flattest blocks. */
 #define FLATTEST_SHARE 0.15
 #define LEAST_NOISE 0.0015
 #define MOST_NOISE 0.0115

@@ -15,7 +15,7 @@
 /* Dark things up to twice as wide as this stand before the haze. */
 #define THIN_OBJECT 0.025
 /* Pale areas may be pale things, so they are drawn toward the frame's level. */
-#define DOUBT_OF_PALENESS 0.5
+#define DOUBT_OF_PALENESS 0.4
 /* On a clear day shadows are not quite black. Thin haze is hard to tell from
  * that, so this much is left of it; of thick haze, less. */
 #define LEFT_OF_THIN_HAZE 0.17
@@ -31,7 +31,7 @@
 #define TEXTURE_REACH 0.04
 #define TEXTURED_SHARE 0.45
 /* With clarity, a road does not turn black: the share of light it may lose. */
-#define MOST_DARKENING 0.45
+#define MOST_DARKENING 0.4
 
 static Rows *
 texture_of (Graph *graph, const Estimating *self)

@@ -4,8 +4,8 @@
  * SECTION:element-dehaze
  * @title: dehaze
  *
- * Removes haze and fog. The default method leaves clear scenes alone and can
- * stay on a camera day and night.
+ * Removes haze, fog, dust and the glow of lamps. The default method leaves
+ * scenes that it judges clear alone, and can stay on a camera day and night.
  *
  * With #GstDehaze:post-messages, each frame posts an element message `dehaze`:
  *

@@ -10,17 +10,17 @@
 /* In noises: what is smoothed away before luma is amplified. */
 #define CLEAN_DEVIATION 1.5
 /* An encoder leaves no noise, but blocks that differ by about a level. */
-#define COMPRESSION_STEP 0.005
+#define COMPRESSION_STEP 0.004
 
 /* Clarity adds detail of this size and deviation again, most where little
  * contrast is left, as a share of the airlight. */
 #define DETAIL_SIZE 0.04
 #define DETAIL_DEVIATION 0.14
-#define DETAIL_ADDED 1.7
+#define DETAIL_ADDED 2.0
 #define LEAST_DETAIL_ADDED 0.3
 #define DETAIL_PER_LEVEL 1.1
 #define DULL_CONTRAST 0.05
-#define RICH_CONTRAST 0.25
+#define RICH_CONTRAST 0.22
 #define FULL_CLARITY_HAZE 0.25
 /* No bright detail is added to what is this much brighter than the airlight. */
 #define LAMP_BRIGHTNESS 1.3

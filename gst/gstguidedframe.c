@@ -6,14 +6,20 @@
 
 #define SIZE_RANGE "(int) [ 1, " G_STRINGIFY (GUIDED_MAX_SIZE) " ]"
 
-#define VIDEO_CAPS                                                             \
-  "video/x-raw, format = (string) { I420, YV12, Y42B, Y444, A420, NV12, "      \
-  "NV21, NV16, YUY2, UYVY, YVYU, AYUV, "                                       \
+#define VIDEO_FIELDS                                                           \
+  "format = (string) { I420, YV12, Y42B, Y444, A420, NV12, NV21, NV16, "       \
+  "YUY2, UYVY, YVYU, AYUV, "                                                   \
   "RGB, BGR, GBR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, ABGR, "            \
   "I420_10LE, I422_10LE, Y444_10LE, P010_10LE, Y444_16LE, GBR_10LE, "          \
-  "RGBA64_LE, GRAY8, GRAY16_LE }, "                                            \
+  "RGBA64_LE, NV24, I420_12LE, I422_12LE, Y444_12LE, P012_LE, P016_LE, "       \
+  "RGBA64_BE, GRAY8, GRAY16_LE, GRAY16_BE }, "                                 \
   "width = " SIZE_RANGE ", height = " SIZE_RANGE                               \
   ", framerate = " GST_VIDEO_FPS_RANGE
+
+#define VIDEO_CAPS                                                             \
+  "video/x-raw, " VIDEO_FIELDS "; "                                            \
+  "video/x-raw(" GST_CAPS_FEATURE_FORMAT_INTERLACED "), "                      \
+  "interlace-mode = (string) alternate, " VIDEO_FIELDS
 
 #define WARN_SKIPPED(element, reason, ...)                                     \
   GST_ELEMENT_WARNING (element, STREAM, FORMAT,                                \
@@ -32,11 +38,10 @@ gst_guided_add_pad_template (
 gboolean
 gst_guided_supports (GstElement *element, const GstVideoInfo *info)
 {
-  if (info->interlace_mode != GST_VIDEO_INTERLACE_MODE_FIELDS &&
-      info->interlace_mode != GST_VIDEO_INTERLACE_MODE_ALTERNATE)
+  if (info->interlace_mode != GST_VIDEO_INTERLACE_MODE_FIELDS)
     return TRUE;
   GST_ELEMENT_WARNING (element, STREAM, FORMAT,
-      ("Fields that are stored apart are not supported"), (NULL));
+      ("Two fields stored apart in one buffer are not supported"), (NULL));
   return FALSE;
 }
 
@@ -46,7 +51,7 @@ static gboolean
 locates_frame (const GstVideoInfo *info, const GstVideoCropMeta *crop)
 {
   return crop && crop->width == (guint) info->width &&
-      crop->height == (guint) info->height;
+      crop->height == (guint) GST_VIDEO_INFO_FIELD_HEIGHT (info);
 }
 
 static const GstVideoCropMeta *
@@ -58,6 +63,24 @@ frame_origin (const GstVideoInfo *info, GstBuffer *buffer)
   return locates_frame (info, crop) ? crop : &whole;
 }
 
+/* A video meta may have its own way of mapping, as for a GPU's surfaces. Its
+ * buffer's memory then says nothing of where the pixels are, or how many. */
+static gboolean
+maps_itself (const GstVideoMeta *meta)
+{
+  static GstVideoMeta usual;
+  static gsize known;
+
+  if (g_once_init_enter (&known)) {
+    g_autoptr (GstBuffer) buffer = gst_buffer_new ();
+
+    usual =
+        *gst_buffer_add_video_meta (buffer, 0, GST_VIDEO_FORMAT_GRAY8, 1, 1);
+    g_once_init_leave (&known, 1);
+  }
+  return meta && meta->map != usual.map;
+}
+
 gboolean
 gst_guided_check_buffer (
     GstElement *element, const GstVideoInfo *info, GstBuffer *buffer)
@@ -65,13 +88,14 @@ gst_guided_check_buffer (
   const GstVideoMeta *meta = gst_buffer_get_video_meta (buffer);
   const GstVideoCropMeta *origin = frame_origin (info, buffer);
   guint64 width = meta ? meta->width : (guint) info->width,
-          height = meta ? meta->height : (guint) info->height;
+          height =
+              meta ? meta->height : (guint) GST_VIDEO_INFO_FIELD_HEIGHT (info);
   gsize size = gst_buffer_get_size (buffer), needed = meta ? 0 : info->size;
 
   for (guint plane = 0; meta && plane < meta->n_planes; plane++)
     needed = MAX (needed, meta->offset[plane] + 1);
 
-  if (size < needed)
+  if (size < needed && !maps_itself (meta))
     WARN_SKIPPED (element,
         "the buffer is too short (%" G_GSIZE_FORMAT
         " bytes, of at least %" G_GSIZE_FORMAT ")",
@@ -82,7 +106,7 @@ gst_guided_check_buffer (
     WARN_SKIPPED (element, "its video meta is not for %s, as the caps are",
         GST_VIDEO_INFO_NAME (info));
   else if ((guint64) origin->x + info->width > width ||
-      (guint64) origin->y + info->height > height)
+      (guint64) origin->y + GST_VIDEO_INFO_FIELD_HEIGHT (info) > height)
     WARN_SKIPPED (element,
         "its video or crop meta leaves no room for %dx%d pixels", info->width,
         info->height);
@@ -100,7 +124,7 @@ gst_guided_is_plain_buffer (const GstVideoInfo *info, GstBuffer *buffer)
     if (meta->stride[plane] != info->stride[plane] ||
         meta->offset[plane] != info->offset[plane])
       return FALSE;
-  return gst_buffer_get_size (buffer) >= info->size &&
+  return !maps_itself (meta) && gst_buffer_get_size (buffer) >= info->size &&
       !locates_frame (info, gst_buffer_get_video_crop_meta (buffer));
 }
 
@@ -154,24 +178,29 @@ locate_plane (const GstVideoInfo *info, const GstVideoFrame *frame, guint plane)
   const GstVideoFormatInfo *format = info->finfo;
   const GstVideoCropMeta *origin = frame_origin (info, frame->buffer);
   const GstMapInfo *map = &frame->map[frame->meta ? plane : 0];
-  gint64 stride = frame->info.stride[plane], first, last, bytes;
+  gint64 stride = frame->info.stride[plane], offset, first, last, bytes;
+  guint8 *data = frame->data[plane];
   gint components[GST_VIDEO_MAX_COMPONENTS], sparsest;
 
   /* Chroma, where a plane has any, sets the size of its groups of pixels. */
   gst_video_format_info_component (format, plane, components);
   sparsest = components[components[1] >= 0];
 
-  first = (guint8 *) frame->data[plane] - map->data +
-      (origin->y >> format->h_sub[sparsest]) * stride +
+  offset = (origin->y >> format->h_sub[sparsest]) * stride +
       (gint64) (origin->x >> format->w_sub[sparsest]) *
           format->pixel_stride[sparsest];
-  last = first + (GST_VIDEO_INFO_COMP_HEIGHT (info, sparsest) - 1) * stride;
   bytes = (gint64) GST_VIDEO_INFO_COMP_WIDTH (info, sparsest) *
       format->pixel_stride[sparsest];
-  if (ABS (stride) < bytes || MIN (first, last) < 0 ||
-      MAX (first, last) + bytes > (gint64) map->size)
+  if (!data || ABS (stride) < bytes)
     return NULL;
-  return map->data + first;
+  if (maps_itself (frame->meta))
+    return data + offset;
+
+  first = data - map->data + offset;
+  last = first + (GST_VIDEO_INFO_COMP_HEIGHT (info, sparsest) - 1) * stride;
+  if (MIN (first, last) < 0 || MAX (first, last) + bytes > (gint64) map->size)
+    return NULL;
+  return data + offset;
 }
 
 static gboolean
@@ -181,11 +210,12 @@ describe_frame (GstElement *element, const GstVideoInfo *info,
   *image = (GuidedImage){
     .format = guided_format_from_name (GST_VIDEO_INFO_NAME (info)),
     .width = info->width,
-    .height = info->height,
+    .height = GST_VIDEO_INFO_FIELD_HEIGHT (info),
     .matrix = matrix_of (info),
     .range = range_of (info),
     .transfer = transfer_of (info),
-    .interlaced = GST_VIDEO_FRAME_IS_INTERLACED (frame),
+    .interlaced = GST_VIDEO_FRAME_IS_INTERLACED (frame) &&
+        !gst_guided_is_alternate (info),
   };
 
   for (guint plane = 0; plane < GST_VIDEO_INFO_N_PLANES (info); plane++) {
@@ -207,13 +237,29 @@ gst_guided_map (GstElement *element, GstGuidedMapping *mapping,
 {
   if (!gst_guided_check_buffer (element, info, buffer))
     return FALSE;
-  mapping->is_mapped = gst_video_frame_map (
-      &mapping->frame, info, buffer, flags | GST_VIDEO_FRAME_MAP_FLAG_NO_REF);
+  /* Without NO_REF, which a meta that maps itself may forget by the unmapping.
+   */
+  mapping->is_mapped =
+      gst_video_frame_map (&mapping->frame, info, buffer, flags);
   if (mapping->is_mapped)
     return describe_frame (element, info, &mapping->frame, &mapping->image);
   GST_ELEMENT_WARNING (element, RESOURCE, READ,
       ("Skipping a frame: its buffer cannot be mapped"), (NULL));
   return FALSE;
+}
+
+void
+gst_guided_keep_one_field (GuidedImage *image, gboolean bottom)
+{
+  /* Otherwise the bottom field would be a row short in some plane. */
+  bottom = bottom && image->height % 4 == 0;
+  image->height = (image->height + 1) / 2;
+  for (guint plane = 0; plane < GST_VIDEO_MAX_PLANES && image->data[plane];
+       plane++) {
+    image->data[plane] =
+        (guint8 *) image->data[plane] + bottom * image->stride[plane];
+    image->stride[plane] *= 2;
+  }
 }
 
 void

@@ -15,6 +15,13 @@ void gst_guided_add_pad_template (
 /* Whether frames of this kind can be filtered; the caps cannot say it all. */
 gboolean gst_guided_supports (GstElement *element, const GstVideoInfo *info);
 
+/* Whether each buffer holds one field. */
+static inline gboolean
+gst_guided_is_alternate (const GstVideoInfo *info)
+{
+  return info->interlace_mode == GST_VIDEO_INTERLACE_MODE_ALTERNATE;
+}
+
 /* Whether a buffer claims to hold a whole frame. If not, posts a warning. */
 gboolean gst_guided_check_buffer (
     GstElement *element, const GstVideoInfo *info, GstBuffer *buffer);
@@ -36,6 +43,8 @@ gboolean gst_guided_map (GstElement *element, GstGuidedMapping *mapping,
 void gst_guided_unmap (GstGuidedMapping *mapping);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstGuidedMapping, gst_guided_unmap)
+
+void gst_guided_keep_one_field (GuidedImage *image, gboolean bottom);
 
 /* Whether a meta of an input buffer still holds for the filtered frame. */
 gboolean gst_guided_meta_survives (

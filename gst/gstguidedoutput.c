@@ -38,9 +38,11 @@ gst_guided_output_query_input_caps (
   g_autoptr (GstCaps) allowed = NULL;
   GstCaps *smaller;
 
-  for (guint i = 0; is_guide && i < gst_caps_get_size (full_size); i++)
+  for (guint i = 0; is_guide && i < gst_caps_get_size (full_size); i++) {
     gst_structure_filter_and_map_in_place (
         gst_caps_get_structure (full_size, i), is_size_field, NULL);
+    gst_caps_set_features (full_size, i, gst_caps_features_new_any ());
+  }
 
   smaller = gst_caps_copy (full_size);
   for (guint i = 0; i < gst_caps_get_size (smaller); i++) {

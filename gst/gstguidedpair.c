@@ -267,6 +267,14 @@ input_query (GstPad *pad, GstObject *parent, GstQuery *query)
       return TRUE;
     case GST_QUERY_ALLOCATION:
       return propose_allocation (query);
+    case GST_QUERY_DRAIN:
+      /* A device asks for its buffers back before it changes format or stops.
+       */
+      if (is_guide) {
+        gst_guided_sync_drain_guide (&self->sync);
+        return TRUE;
+      }
+      G_GNUC_FALLTHROUGH;
     default:
       if (GST_QUERY_IS_SERIALIZED (query) &&
           (is_guide ||

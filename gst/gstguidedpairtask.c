@@ -92,11 +92,16 @@ filter_frame (GstGuidedPair *self, GstBuffer *buffer,
 
   if (guide_frame->buffer &&
       gst_guided_map (element, &guide, &guide_frame->info, guide_frame->buffer,
-          GST_MAP_READ))
+          GST_MAP_READ)) {
+    if (gst_guided_is_alternate (&self->sink.info) &&
+        !gst_guided_is_alternate (&guide_frame->info))
+      gst_guided_keep_one_field (
+          &guide.image, GST_VIDEO_BUFFER_IS_BOTTOM_FIELD (buffer));
     klass->filter (context, &self->engine.active.params, &input.image,
         &guide.image, &output.image, &error);
-  else
+  } else {
     guided_enlarge (context, &input.image, &output.image, &error);
+  }
   return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK
                                                         : GST_FLOW_ERROR;
 }
@@ -111,6 +116,14 @@ gst_guided_pair_negotiate (GstGuidedPair *self, const GstVideoInfo *guide)
 
   if (caps && gst_video_info_from_caps (&announced, caps))
     guide = &announced;
+  /* To whole frames, a field is a picture whose pixels are twice as tall. */
+  if (guide && gst_guided_is_alternate (guide) &&
+      !gst_guided_is_alternate (&self->sink.info)) {
+    announced = *guide;
+    announced.height = GST_VIDEO_INFO_FIELD_HEIGHT (guide);
+    announced.par_d *= 2;
+    guide = &announced;
+  }
   return gst_guided_output_negotiate (
       &self->output, self->sink.pad, &self->sink.info, guide);
 }
@@ -152,6 +165,7 @@ process (GstGuidedPair *self, GstBuffer *buffer)
 
   flow = make_frame (self, buffer, &guide, &result);
   gst_clear_buffer (&guide.buffer);
+  gst_guided_sync_release_guide (&self->sync);
   if (flow != GST_FLOW_OK) {
     self->dropped_last = TRUE;
     return flow == FLOW_SKIPPED ? GST_FLOW_OK : flow;

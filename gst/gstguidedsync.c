@@ -187,6 +187,24 @@ gst_guided_sync_set_guide_flushing (GstGuidedSync *sync, gboolean flushing)
   gst_guided_timeline_flush (&sync->timeline);
 }
 
+void
+gst_guided_sync_release_guide (GstGuidedSync *sync)
+{
+  CHANGE (sync);
+
+  sync->guide_in_use = FALSE;
+}
+
+void
+gst_guided_sync_drain_guide (GstGuidedSync *sync)
+{
+  CHANGE (sync);
+
+  gst_guided_timeline_copy_frames (&sync->timeline);
+  while (sync->guide_in_use && !sync->guide_flushing)
+    g_cond_wait (&sync->changed, &sync->lock);
+}
+
 GstBuffer *
 gst_guided_sync_take (GstGuidedSync *sync)
 {
@@ -233,6 +251,7 @@ gst_guided_sync_pair (
     if (now >= limit) {
       sync->guide_stalled = limit != 0;
       *guide = gst_guided_timeline_use (&sync->timeline);
+      sync->guide_in_use = TRUE;
       return GST_GUIDED_PAIRED;
     }
     /* Settling may have made room for the guide's next frame. */

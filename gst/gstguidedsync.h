@@ -24,7 +24,7 @@ typedef struct {
   GstClockTimeDiff position; /* no later main frame starts before this */
 
   GstGuidedTimeline timeline;
-  gboolean guide_flushing, guide_stalled;
+  gboolean guide_flushing, guide_in_use, guide_stalled;
   gint64 link_deadline;
   gint n_seeks; /* under way */
 
@@ -66,6 +66,8 @@ void gst_guided_sync_add_guide_gap (GstGuidedSync *sync, GstClockTimeDiff end);
 gboolean gst_guided_sync_set_guide_ended (GstGuidedSync *sync, gboolean ended);
 void gst_guided_sync_set_guide_flushing (
     GstGuidedSync *sync, gboolean flushing);
+/* Gives the guide's buffers back, and keeps copies. */
+void gst_guided_sync_drain_guide (GstGuidedSync *sync);
 
 /* For the task, in this order. `take` lends the frame until `finish`, or
  * returns NULL when flushing. `guide` gets a reference, or no buffer if there
@@ -73,6 +75,7 @@ void gst_guided_sync_set_guide_flushing (
 GstBuffer *gst_guided_sync_take (GstGuidedSync *sync);
 GstGuidedPairing gst_guided_sync_pair (
     GstGuidedSync *sync, GstPad *guide_pad, GstGuidedGuideFrame *guide);
+void gst_guided_sync_release_guide (GstGuidedSync *sync);
 void gst_guided_sync_finish (GstGuidedSync *sync, GstFlowReturn flow);
 
 G_END_DECLS

@@ -54,6 +54,20 @@ gst_guided_timeline_clear (GstGuidedTimeline *timeline)
 }
 
 void
+gst_guided_timeline_copy_frames (GstGuidedTimeline *timeline)
+{
+  GstBuffer **held[] = { &timeline->current.buffer, &timeline->next.buffer };
+
+  for (guint i = 0; i < G_N_ELEMENTS (held); i++) {
+    g_autoptr (GstBuffer) copy =
+        *held[i] ? gst_buffer_copy_deep (*held[i]) : NULL;
+
+    if (copy)
+      gst_buffer_replace (held[i], copy);
+  }
+}
+
+void
 gst_guided_timeline_add_gap (GstGuidedTimeline *timeline, GstClockTimeDiff end)
 {
   GstGuidedSpan *latest =

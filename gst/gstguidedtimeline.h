@@ -37,6 +37,9 @@ void gst_guided_timeline_clear (GstGuidedTimeline *timeline);
 /* Forgets all times, but keeps the current frame in case no other comes. */
 void gst_guided_timeline_flush (GstGuidedTimeline *timeline);
 
+/* Replaces both frames with copies in memory of their own. */
+void gst_guided_timeline_copy_frames (GstGuidedTimeline *timeline);
+
 /* Notes that no new frame comes before `end`. */
 void gst_guided_timeline_add_gap (
     GstGuidedTimeline *timeline, GstClockTimeDiff end);

@@ -4,10 +4,18 @@
 
 GST_DEBUG_CATEGORY (gst_guided_debug);
 
+static void
+log_for_library (const gchar *domain, GLogLevelFlags level,
+    const gchar *message, gpointer data)
+{
+  GST_WARNING ("%s", message);
+}
+
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
   GST_DEBUG_CATEGORY_INIT (gst_guided_debug, "guided", 0, "Guided filters");
+  g_log_set_handler ("guided", G_LOG_LEVEL_INFO, log_for_library, NULL);
 
   return GST_ELEMENT_REGISTER (guidedfilter, plugin) &&
       GST_ELEMENT_REGISTER (wgif, plugin) &&

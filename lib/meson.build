@@ -14,6 +14,7 @@ lib_sources = files(
   'core/colour.c',
   'core/context.c',
   'core/convolve.c',
+  'core/cpus.c',
   'core/format.c',
   'core/graph.c',
   'core/median.c',

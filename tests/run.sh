@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # Installs what is missing, builds, and runs every test: plain, then under the
-# sanitizers. Arguments go to `meson setup`.
+# sanitizers unless TEST_SANITIZERS=0. Arguments go to `meson setup`.
 
 set -euo pipefail
 # shellcheck source=docs/tools/setup.sh
@@ -32,8 +32,16 @@ run_tests() {
   failed=$((failed + (bad == 0 && status != 0 ? 1 : bad)))
 }
 
+finish() {
+  echo "$skipped skipped, as not possible on this CPU or under a sanitizer"
+  echo "$passed passed, $failed failed"
+  exit $((failed != 0))
+}
+
 configure build "${options[@]}"
 run_tests build
+
+[[ ${TEST_SANITIZERS-1} != 0 ]] || finish
 
 configure build-asan "${options[@]}" -Db_sanitize=address,undefined -Doptimization=1
 TEST_EFFORT=20 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
@@ -51,6 +59,4 @@ fi
 TEST_EFFORT=10 TSAN_OPTIONS="halt_on_error=1 ignore_interceptors_accesses=1 detect_deadlocks=0" \
   run_tests build-tsan --suite threads
 
-echo "$skipped skipped, as not possible on this CPU or under a sanitizer"
-echo "$passed passed, $failed failed"
-((failed == 0))
+finish

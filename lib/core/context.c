@@ -2,6 +2,8 @@
 
 #include "context.h"
 
+#include "cpus.h"
+
 #include <string.h>
 
 /* Rows of this many samples keep a pass's rings in the second-level cache. */
@@ -54,11 +56,9 @@ gboolean
 guided_context_set_backend (
     GuidedContext *context, GuidedBackend backend, GError **error)
 {
-  GuidedBackend chosen =
-      backend == GUIDED_BACKEND_AUTO ? gd_best_backend () : backend;
-  const Kernels *kernels = gd_kernels_for (chosen);
+  GuidedBackend chosen = gd_resolve_backend (backend);
 
-  if (!kernels) {
+  if (!gd_cpu_has (chosen)) {
     g_set_error (error, GUIDED_ERROR, GUIDED_ERROR_BACKEND,
         "This CPU cannot run the %s back end",
         backend == GUIDED_BACKEND_AVX2         ? "avx2"
@@ -67,7 +67,6 @@ guided_context_set_backend (
     return FALSE;
   }
   context->backend = chosen;
-  context->kernels = kernels;
   return TRUE;
 }
 
@@ -81,7 +80,7 @@ void
 guided_context_set_threads (GuidedContext *context, guint n_threads)
 {
   if (n_threads == 0)
-    n_threads = g_get_num_processors ();
+    n_threads = gd_usable_cpus ();
   context->n_threads = (int) MIN (n_threads, GUIDED_MAX_THREADS);
 }
 
@@ -94,6 +93,9 @@ guided_context_reset (GuidedContext *context)
 void
 gd_begin_frame (GuidedContext *context, int width, int height)
 {
+  /* Not before, so that no code is generated for a back end that is not used.
+   */
+  context->kernels = gd_kernels_for (context->backend);
   context->width = width;
   context->height = height;
   memset (context->n_blocks_used, 0, sizeof context->n_blocks_used);

@@ -43,6 +43,14 @@ static const Format formats[] = {
   FORMAT (Y444_16LE, YUV, 16, 0, 1, 1, "0", "1", "2"),
   FORMAT (GBR_10LE, RGB, 10, 0, 1, 1, "1", "2", "0"),
   FORMAT (RGBA64_LE, RGB, 16, 0, 1, 1, "0123"),
+  FORMAT (GRAY16_BE, GREY, 16, 0, 1, 1, "0"),
+  FORMAT (RGBA64_BE, RGB, 16, 0, 1, 1, "0123"),
+  FORMAT (NV24, YUV, 8, 0, 1, 1, "0", "12"),
+  FORMAT (I420_12LE, YUV, 12, 0, 2, 2, "0", "1", "2"),
+  FORMAT (I422_12LE, YUV, 12, 0, 2, 1, "0", "1", "2"),
+  FORMAT (Y444_12LE, YUV, 12, 0, 1, 1, "0", "1", "2"),
+  FORMAT (P012_LE, YUV, 12, 4, 2, 2, "0", "12"),
+  FORMAT (P016_LE, YUV, 16, 0, 2, 2, "0", "12"),
 };
 
 const Format *
@@ -60,6 +68,12 @@ guided_format_from_name (const char *name)
     if (g_strcmp0 (formats[i].name, name) == 0)
       return (GuidedFormat) i;
   return GUIDED_FORMAT_UNKNOWN;
+}
+
+gboolean
+gd_format_is_big_endian (const Format *format)
+{
+  return g_str_has_suffix (format->name, "BE");
 }
 
 int

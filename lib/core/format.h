@@ -34,6 +34,7 @@ gd_format_max (const Format *format)
   return (1 << format->bits) - 1;
 }
 
+gboolean gd_format_is_big_endian (const Format *format);
 int gd_format_n_planes (const Format *format);
 gboolean gd_format_plane_has (const Format *format, int plane, int channel);
 

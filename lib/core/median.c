@@ -67,7 +67,7 @@ run_narrow (Stage *stage, int y)
 {
   int margin = stage->spec.margin;
 
-  stage->kernels->pack8[0](
+  stage->kernels->bytes.pack[0](
       &(KernelCall){ { (guint8 *) gd_row (stage->out, y) - margin },
           { (guint16 *) gd_row (stage->spec.in[0], y) - margin },
           .n = stage->width + 2 * margin });

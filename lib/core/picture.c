@@ -101,12 +101,12 @@ start_access (Stage *stage)
   const Kernels *kernels = stage->kernels;
   int plane = (int) args->plane, slots = count_slots (format, plane);
   int pixel_bytes = slots * gd_divide_up (format->bits, 8);
-  const RowKernel *unpack =
-      format->bits == 8 ? kernels->unpack8 : kernels->unpack16;
-  const RowKernel *pack = format->bits == 8 ? kernels->pack8 : kernels->pack16;
+  const Packers *packers = format->bits == 8 ? &kernels->bytes
+      : gd_format_is_big_endian (format)     ? &kernels->big_words
+                                             : &kernels->words;
 
   *(Access *) stage->scratch =
-      (Access){ (stage->n_in ? pack : unpack)[slots - 1],
+      (Access){ (stage->n_in ? packers->pack : packers->unpack)[slots - 1],
         picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
         picture->stride[plane], picture->rows[plane], format->shift,
         gd_format_max (format), pixel_bytes, has_luma_pairs (format) };

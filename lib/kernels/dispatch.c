@@ -2,10 +2,11 @@
 
 /* Chooses and fills the kernel tables. */
 
+#include "orc/vet.h"
 #include "tier.h"
 
-static gboolean
-is_available (GuidedBackend backend)
+gboolean
+gd_cpu_has (GuidedBackend backend)
 {
   switch (backend) {
     case GUIDED_BACKEND_C:
@@ -25,13 +26,15 @@ is_available (GuidedBackend backend)
 }
 
 GuidedBackend
-gd_best_backend (void)
+gd_resolve_backend (GuidedBackend backend)
 {
-  if (is_available (GUIDED_BACKEND_AVX512))
-    return GUIDED_BACKEND_AVX512;
-  if (is_available (GUIDED_BACKEND_AVX2))
-    return GUIDED_BACKEND_AVX2;
-  return GUIDED_BACKEND_ORC;
+  if (backend == GUIDED_BACKEND_AUTO)
+    backend = gd_cpu_has (GUIDED_BACKEND_AVX512) ? GUIDED_BACKEND_AVX512
+        : gd_cpu_has (GUIDED_BACKEND_AVX2)       ? GUIDED_BACKEND_AVX2
+                                                 : GUIDED_BACKEND_ORC;
+  return backend == GUIDED_BACKEND_ORC && !gd_can_run_generated_code ()
+      ? GUIDED_BACKEND_C
+      : backend;
 }
 
 const Kernels *
@@ -48,7 +51,7 @@ gd_kernels_for (GuidedBackend backend)
   static Kernels tables[G_N_ELEMENTS (fill)];
   static gsize filled[G_N_ELEMENTS (fill)];
 
-  if (!is_available (backend))
+  if (!gd_cpu_has (backend))
     return NULL;
 
   if (g_once_init_enter (&filled[backend])) {

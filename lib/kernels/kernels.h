@@ -68,11 +68,15 @@ typedef struct {
   float origin; /* sums are of samples less this, which keeps them precise */
 } GridCall;
 
+/* Entry i moves i + 1 interleaved slots to or from rows of samples. */
 typedef struct {
-  /* Packing. Entry i moves i + 1 interleaved slots to or from rows of samples.
-   * The 16-bit ones apply `shift`, and unpacking holds samples to `max`; they
-   * have no entry for three slots. */
-  RowKernel unpack8[4], pack8[4], unpack16[4], pack16[4];
+  RowKernel unpack[4], pack[4];
+} Packers;
+
+typedef struct {
+  /* Those of 16-bit words apply `shift`, and unpacking holds samples to `max`.
+   * They have entries only for the numbers of slots that some format has. */
+  Packers bytes, words, big_words;
   /* Between a row of 2 n samples and its even and odd columns */
   RowKernel split_pairs, join_pairs;
 
@@ -191,8 +195,11 @@ typedef struct {
   void (*grid_slice) (const GridCall *call, float *out);
 } Kernels;
 
-/* The back end that `auto` stands for on this CPU. */
-GuidedBackend gd_best_backend (void);
+/* What `auto` stands for on this CPU; and C in place of ORC where executable
+ * memory is denied. */
+GuidedBackend gd_resolve_backend (GuidedBackend backend);
+
+gboolean gd_cpu_has (GuidedBackend backend);
 
 /* Returns NULL if this CPU or build lacks the back end. */
 const Kernels *gd_kernels_for (GuidedBackend backend);

@@ -14,15 +14,19 @@
 #define LANES 4
 #endif
 
-#define UNALIGNED_VECTOR                                                       \
-  __attribute__ ((vector_size (4 * LANES), aligned (4), may_alias))
-typedef guint32 UintLanes UNALIGNED_VECTOR;
-typedef gint32 IntLanes UNALIGNED_VECTOR;
-typedef gint64 LongLanes UNALIGNED_VECTOR;
-typedef float FloatLanes UNALIGNED_VECTOR;
-typedef double DoubleLanes UNALIGNED_VECTOR;
-typedef gint32 HalfIntLanes
-    __attribute__ ((vector_size (2 * LANES), aligned (4), may_alias));
+#define VECTOR __attribute__ ((vector_size (4 * LANES)))
+typedef guint32 UintLanes VECTOR;
+typedef gint32 IntLanes VECTOR;
+typedef gint64 LongLanes VECTOR;
+typedef float FloatLanes VECTOR;
+typedef double DoubleLanes VECTOR;
+typedef gint32 HalfIntLanes __attribute__ ((vector_size (2 * LANES)));
+
+/* A vector in memory that need not be aligned. The types themselves must not
+ * say so: GCC 14 for aarch64 crashes on passing such a one by value. */
+#define IN_MEMORY(Type, pointer)                                               \
+  (((struct __attribute__ ((packed, may_alias)) { Type lanes; } *) (pointer))  \
+          ->lanes)
 
 /* DELAY moves `now` up by `count` 32-bit lanes, drawing in the top of `past`.
  * LOOK_UP, where there is one, gives table[index] for each lane. */

@@ -7,6 +7,15 @@
 /* Frames promise no alignment. */
 typedef guint16 Stored16 __attribute__ ((aligned (1), may_alias));
 
+/* Between the machine's byte order and a frame's, either way. */
+static inline guint16
+in_order (guint16 word, gboolean big)
+{
+  return big == (G_BYTE_ORDER == G_BIG_ENDIAN)
+      ? word
+      : (guint16) (word << 8 | word >> 8);
+}
+
 /* Each of these is inlined with a constant number of slots. */
 
 static inline void
@@ -52,7 +61,7 @@ pack8 (const KernelCall *call, int slots)
 }
 
 static inline void
-unpack16 (const KernelCall *call, int slots)
+unpack_words (const KernelCall *call, int slots, gboolean big)
 {
   guint16 *rows[] = { call->out[0], call->out[1], call->out[2], call->out[3] };
   const Stored16 *pixels = call->in[0];
@@ -61,14 +70,14 @@ unpack16 (const KernelCall *call, int slots)
 
   EACH_COLUMN (x, call->n)
     for (int slot = 0; slot < slots; slot++) {
-      guint16 sample = GUINT16_FROM_LE (pixels[x * slots + slot]) >> shift;
+      guint16 sample = in_order (pixels[x * slots + slot], big) >> shift;
 
       rows[slot][x] = MIN (sample, max);
     }
 }
 
 static inline void
-pack16 (const KernelCall *call, int slots)
+pack_words (const KernelCall *call, int slots, gboolean big)
 {
   Stored16 *pixels = call->out[0];
   const guint16 *rows[] = { call->in[0], call->in[1], call->in[2],
@@ -77,7 +86,7 @@ pack16 (const KernelCall *call, int slots)
 
   EACH_COLUMN (x, call->n)
     for (int slot = 0; slot < slots; slot++)
-      pixels[x * slots + slot] = GUINT16_TO_LE (rows[slot][x] * factor);
+      pixels[x * slots + slot] = in_order (rows[slot][x] * factor, big);
 }
 
 static void
@@ -110,6 +119,11 @@ join_pairs (const KernelCall *call)
     loop (call, slots);                                                        \
   }
 
+#define unpack16(call, slots) unpack_words (call, slots, FALSE)
+#define pack16(call, slots) pack_words (call, slots, FALSE)
+#define unpack16_big(call, slots) unpack_words (call, slots, TRUE)
+#define pack16_big(call, slots) pack_words (call, slots, TRUE)
+
 WITH_SLOTS (unpack8, 1)
 WITH_SLOTS (unpack8, 2)
 WITH_SLOTS (unpack8, 3)
@@ -124,24 +138,32 @@ WITH_SLOTS (unpack16, 4)
 WITH_SLOTS (pack16, 1)
 WITH_SLOTS (pack16, 2)
 WITH_SLOTS (pack16, 4)
+WITH_SLOTS (unpack16_big, 1)
+WITH_SLOTS (unpack16_big, 4)
+WITH_SLOTS (pack16_big, 1)
+WITH_SLOTS (pack16_big, 4)
 
 void
 TIERED (gd_fill_packing) (Kernels *table)
 {
-  table->unpack8[0] = unpack8_x1;
-  table->unpack8[1] = unpack8_x2;
-  table->unpack8[2] = unpack8_x3;
-  table->unpack8[3] = unpack8_x4;
-  table->pack8[0] = pack8_x1;
-  table->pack8[1] = pack8_x2;
-  table->pack8[2] = pack8_x3;
-  table->pack8[3] = pack8_x4;
-  table->unpack16[0] = unpack16_x1;
-  table->unpack16[1] = unpack16_x2;
-  table->unpack16[3] = unpack16_x4;
-  table->pack16[0] = pack16_x1;
-  table->pack16[1] = pack16_x2;
-  table->pack16[3] = pack16_x4;
+  table->bytes.unpack[0] = unpack8_x1;
+  table->bytes.unpack[1] = unpack8_x2;
+  table->bytes.unpack[2] = unpack8_x3;
+  table->bytes.unpack[3] = unpack8_x4;
+  table->bytes.pack[0] = pack8_x1;
+  table->bytes.pack[1] = pack8_x2;
+  table->bytes.pack[2] = pack8_x3;
+  table->bytes.pack[3] = pack8_x4;
+  table->words.unpack[0] = unpack16_x1;
+  table->words.unpack[1] = unpack16_x2;
+  table->words.unpack[3] = unpack16_x4;
+  table->words.pack[0] = pack16_x1;
+  table->words.pack[1] = pack16_x2;
+  table->words.pack[3] = pack16_x4;
+  table->big_words.unpack[0] = unpack16_big_x1;
+  table->big_words.unpack[3] = unpack16_big_x4;
+  table->big_words.pack[0] = pack16_big_x1;
+  table->big_words.pack[3] = pack16_big_x4;
   table->split_pairs = split_pairs;
   table->join_pairs = join_pairs;
 }

@@ -49,12 +49,12 @@ enlarge (
 
 #ifdef LOOK_UP
   for (; x + LANES <= n; x += LANES) {
-    IntLanes lane = *(const IntLanes *) (index + x) - index[x];
+    IntLanes lane = IN_MEMORY (IntLanes, index + x) - index[x];
     FloatLanes left = LOOK_UP (in + index[x], lane);
     FloatLanes right = LOOK_UP (in + index[x] + 1, lane);
 
-    *(FloatLanes *) (out + x) =
-        left + *(const FloatLanes *) (fraction + x) * (right - left);
+    IN_MEMORY (FloatLanes, out + x) =
+        left + IN_MEMORY (FloatLanes, fraction + x) * (right - left);
   }
 #endif
   for (; x < n; x++)

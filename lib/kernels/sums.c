@@ -123,8 +123,8 @@ static inline UintLanes
 across_lanes (Across *across, int x)
 {
   return running_sum_feed (&across->running,
-      *(const UintLanes *) (across->enter + x) -
-          *(const UintLanes *) (across->leave + x));
+      IN_MEMORY (UintLanes, across->enter + x) -
+          IN_MEMORY (UintLanes, across->leave + x));
 }
 
 static void
@@ -136,7 +136,7 @@ sum_across (const AcrossCall *call)
 
 #pragma GCC unroll 2
   for (; x + LANES <= n; x += LANES)
-    *(UintLanes *) (sums + x) = across_lanes (&across, x);
+    IN_MEMORY (UintLanes, sums + x) = across_lanes (&across, x);
   for (sum = across.running.total[LANES - 1]; x < n; x++)
     sums[x] = sum += across.enter[x] - across.leave[x];
 }
@@ -183,7 +183,7 @@ mean_across (const AcrossCall *call)
 
 #pragma GCC unroll 2
   for (; x < vectors_end; x += LANES)
-    *(FloatLanes *) (means + x) =
+    IN_MEMORY (FloatLanes, means + x) =
         __builtin_convertvector(
             (IntLanes) across_lanes (&across, x), FloatLanes) *
         scale;
@@ -193,9 +193,9 @@ mean_across (const AcrossCall *call)
   }
 
   for (x = 0; x < left_end; x += LANES)
-    *(FloatLanes *) (means + x) *= *(const FloatLanes *) (weights + x);
+    IN_MEMORY (FloatLanes, means + x) *= IN_MEMORY (FloatLanes, weights + x);
   for (x = MAX (left_end, right_start); x < vectors_end; x += LANES)
-    *(FloatLanes *) (means + x) *= *(const FloatLanes *) (weights + x);
+    IN_MEMORY (FloatLanes, means + x) *= IN_MEMORY (FloatLanes, weights + x);
 }
 
 /* Each use is inlined with a constant `from_narrow`. */
@@ -214,12 +214,12 @@ sum_to_doubles (const AcrossCall *call, gboolean from_narrow)
   running.total += (double) sum;
 
   for (; x + LANES / 2 <= n; x += LANES / 2)
-    *(DoubleLanes *) (sums + x) = wide_running_sum_feed (&running,
+    IN_MEMORY (DoubleLanes, sums + x) = wide_running_sum_feed (&running,
         from_narrow
-            ? ints_to_doubles (*(const HalfIntLanes *) (narrow + x + enter) -
-                  *(const HalfIntLanes *) (narrow + x + leave))
-            : longs_to_doubles (*(const LongLanes *) (wide + x + enter) -
-                  *(const LongLanes *) (wide + x + leave)));
+            ? ints_to_doubles (IN_MEMORY (HalfIntLanes, narrow + x + enter) -
+                  IN_MEMORY (HalfIntLanes, narrow + x + leave))
+            : longs_to_doubles (IN_MEMORY (LongLanes, wide + x + enter) -
+                  IN_MEMORY (LongLanes, wide + x + leave)));
 
   for (sum = (gint64) running.total[LANES / 2 - 1]; x < n; x++) {
     sum += from_narrow ? narrow[x + enter] - narrow[x + leave]

@@ -1,5 +1,5 @@
 element_deps = [support_dep, gst_dep, gst_video_dep]
-foreach name : ['check', 'controller']
+foreach name : ['allocators', 'check', 'controller']
   element_deps += dependency('gstreamer-@0@-1.0'.format(name), required: get_option('tests'), disabler: true)
 endforeach
 rtsp_dep = dependency('gstreamer-rtsp-server-1.0', required: get_option('tests'), disabler: true)
@@ -13,6 +13,7 @@ foreach name, suites : {
   'buffers': 'elements',
   'camera': 'network',
   'control': ['elements', 'threads'],
+  'devices': ['elements', 'threads'],
   'lifecycle': ['elements', 'threads'],
   'pairing': ['elements', 'threads'],
   'pixels': 'elements',

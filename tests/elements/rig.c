@@ -140,7 +140,7 @@ empty_frame (const GstVideoInfo *info)
 {
   Frame *frame =
       frame_new (guided_format_from_name (GST_VIDEO_INFO_NAME (info)),
-          info->width, info->height, NULL);
+          info->width, GST_VIDEO_INFO_FIELD_HEIGHT (info), NULL);
 
   frame->image.matrix = info->colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709
       ? GUIDED_MATRIX_BT709
@@ -177,7 +177,7 @@ sample_at (GstVideoFrame *video, int channel, int x, int y)
 void
 buffer_fill (GstBuffer *buffer, const GstVideoInfo *info, const Frame *frame)
 {
-  GstVideoFrame video;
+  GstVideoFrame video = { 0 };
 
   g_assert_true (gst_video_frame_map (&video, info, buffer, GST_MAP_WRITE));
   for (int channel = 0; channel < (int) GST_VIDEO_INFO_N_COMPONENTS (info);
@@ -185,11 +185,16 @@ buffer_fill (GstBuffer *buffer, const GstVideoInfo *info, const Frame *frame)
     Sheet sheet = frame_get (frame, channel);
 
     EACH_PIXEL (sheet, x, y) {
-      guint16 stored = GUINT16_TO_LE (lround (AT (sheet, x, y) * frame->max)
+      guint16 stored = (guint16) (lround (AT (sheet, x, y) * frame->max)
           << info->finfo->shift[channel]);
+      guint8 *sample = sample_at (&video, channel, x, y);
 
-      memcpy (
-          sample_at (&video, channel, x, y), &stored, frame->max > 255 ? 2 : 1);
+      if (frame->max == 255)
+        *sample = (guint8) stored;
+      else if (GST_VIDEO_FORMAT_INFO_IS_LE (info->finfo))
+        GST_WRITE_UINT16_LE (sample, stored);
+      else
+        GST_WRITE_UINT16_BE (sample, stored);
     }
   }
   gst_video_frame_unmap (&video);
@@ -209,7 +214,7 @@ Frame *
 frame_from_buffer (const GstVideoInfo *info, GstBuffer *buffer)
 {
   Frame *frame = empty_frame (info);
-  GstVideoFrame video;
+  GstVideoFrame video = { 0 };
 
   g_assert_true (gst_video_frame_map (&video, info, buffer, GST_MAP_READ));
   for (int channel = 0; channel < (int) GST_VIDEO_INFO_N_COMPONENTS (info);
@@ -218,12 +223,13 @@ frame_from_buffer (const GstVideoInfo *info, GstBuffer *buffer)
 
     EACH_PIXEL (sheet, x, y) {
       const guint8 *sample = sample_at (&video, channel, x, y);
+      int stored = frame->max == 255 ? *sample
+          : GST_VIDEO_FORMAT_INFO_IS_LE (info->finfo)
+          ? GST_READ_UINT16_LE (sample)
+          : GST_READ_UINT16_BE (sample);
 
       AT (sheet, x, y) =
-          (double) ((frame->max > 255 ? GST_READ_UINT16_LE (sample)
-                                      : *sample) >>
-              info->finfo->shift[channel]) /
-          frame->max;
+          (double) (stored >> info->finfo->shift[channel]) / frame->max;
     }
     frame_set (frame, channel, sheet);
   }

@@ -17,6 +17,7 @@ foreach name : [
   'median',
   'memory',
   'orc-jit',
+  'system',
   'two-inputs',
 ]
   test(name,
@@ -28,8 +29,8 @@ foreach name : [
 endforeach
 
 # ORC falls back to C in silence when it cannot compile a program.
-foreach target : ['sse', 'neon']
-  foreach name, source : orc_files
+foreach name, source : orc_files
+  foreach target : name == 'division' ? ['sse'] : ['sse', 'neon']
     test('orc-@0@-@1@'.format(name, target), orcc,
       args: ['--assembly', '--target', target, '-o', meson.current_build_dir() / '@0@-@1@.s'.format(name, target), source],
       suite: 'lib',

@@ -3,7 +3,7 @@
 /* ORC falls back to C with no more than a log line if it cannot compile a
  * program for the CPU that it runs on. */
 
-#include "kernels/kernels.h"
+#include "kernels/orc/vet.h"
 #include "support/test.h"
 
 #include <orc/orc.h>
@@ -23,8 +23,19 @@ watch_log (int level, const char *file, const char *function, int line,
   n_compiled += strstr (text, "finished compiling (success)") != NULL;
 }
 
-TEST (every_program_compiles_for_this_cpu)
+static void
+count_fallback (
+    const char *domain, GLogLevelFlags level, const char *text, gpointer count)
 {
+  g_test_message ("%s", text);
+  ++*(int *) count;
+}
+
+TEST (every_program_compiles_for_this_cpu_and_is_right)
+{
+  static int n_fallbacks;
+
+  g_log_set_handler ("guided", G_LOG_LEVEL_INFO, count_fallback, &n_fallbacks);
   orc_init ();
   if (!orc_target_get_default ()) {
     g_test_skip ("ORC has no code generator for this CPU");
@@ -35,5 +46,43 @@ TEST (every_program_compiles_for_this_cpu)
   g_assert_nonnull (gd_kernels_for (GUIDED_BACKEND_ORC));
   g_test_message ("%d programs for %s", n_compiled,
       orc_target_get_name (orc_target_get_default ()));
-  g_assert_cmpint (n_compiled, >, 50);
+  g_assert_cmpint (n_compiled, >, 45);
+  g_assert_cmpint (n_fallbacks, ==, 0);
+}
+
+static void
+multiply_wrongly_at_the_end (const KernelCall *call)
+{
+  gd_kernels_for (GUIDED_BACKEND_C)->multiply (call);
+  ((float *) call->out[0])[call->n - 1] += 1;
+}
+
+static void
+multiply_past_the_end (const KernelCall *call)
+{
+  gd_kernels_for (GUIDED_BACKEND_C)->multiply (call);
+  ((float *) call->out[0])[call->n] = 0;
+}
+
+TEST (a_wrong_kernel_is_replaced_and_logged)
+{
+  const Kernels *plain = gd_kernels_for (GUIDED_BACKEND_C),
+                *good =
+                    gd_kernels_for (gd_resolve_backend (GUIDED_BACKEND_AUTO));
+
+  for (int k = 0; k < 2; k++) {
+    Kernels table = *good;
+    int n_fallbacks = 0;
+    guint handler = g_log_set_handler (
+        "guided", G_LOG_LEVEL_INFO, count_fallback, &n_fallbacks);
+    gint64 start = g_get_monotonic_time ();
+
+    table.multiply = k ? multiply_past_the_end : multiply_wrongly_at_the_end;
+    gd_vet_kernels (&table, plain);
+    g_test_message ("%d microseconds", (int) (g_get_monotonic_time () - start));
+    g_log_remove_handler ("guided", handler);
+    g_assert_cmpint (n_fallbacks, ==, 1);
+    g_assert_true (
+        table.multiply == plain->multiply && table.divide == good->divide);
+  }
 }

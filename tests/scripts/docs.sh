@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Runs every pipeline in the docs. Test sources stand in for cameras.
+# Runs every pipeline in the docs. Test sources stand in for cameras, and
+# software for hardware.
 
 # shellcheck source=tests/scripts/common.sh
 source "$(dirname "$0")/common.sh"
@@ -27,11 +28,15 @@ launch_without_devices() {
 
   for word in "$@"; do
     case $word in
-      v4l2src | libcamerasrc) words+=(videotestsrc is-live=true num-buffers=5) ;;
+      v4l2src | libcamerasrc | nvarguscamerasrc) words+=(videotestsrc is-live=true num-buffers=5) ;;
+      gltestsrc) words+=(videotestsrc) ;;
+      vah264dec) words+=(avdec_h264) ;;
+      vapostproc | nvvidconv | glcolorconvert | gldownload | glupload) words+=(videoconvert) ;;
+      *memory:NVMM*) words+=(video/x-raw) ;;
       rtspsrc) words+=(filesrc) ;;
       location=rtsp:*) words+=(location=video.mp4) ;;
       device=/dev/* | latency=*) ;;
-      autovideosink) words+=(fakesink) ;;
+      autovideosink | glimagesink | nv3dsink) words+=(fakesink) ;;
       location=*)
         [[ ${words[-1]} != filesink ]] || outputs+=("${word#location=}")
         words+=("$word")

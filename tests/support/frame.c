@@ -69,6 +69,7 @@ typedef struct {
   guint8 *first;
   gssize stride, apart;
   int width, height, bytes, shift;
+  int low; /* which of two bytes is the low one */
 } Place;
 
 static Place
@@ -87,7 +88,8 @@ place_of (const Frame *frame, int channel)
     frame->image.stride[plane],
     (gssize) (strchr (slot + 1, *slot) ? 2 : strlen (slots)) * bytes,
     (frame->image.width + step_x - 1) / step_x,
-    (frame->image.height + step_y - 1) / step_y, bytes, format->shift };
+    (frame->image.height + step_y - 1) / step_y, bytes, format->shift,
+    gd_format_is_big_endian (format) };
 }
 
 Sheet
@@ -99,9 +101,10 @@ frame_get (const Frame *frame, int channel)
   EACH_PIXEL (sheet, x, y) {
     const guint8 *sample = place.first + y * place.stride + x * place.apart;
 
-    AT (sheet, x, y) =
-        (double) ((place.bytes == 2 ? sample[0] | sample[1] << 8 : sample[0]) >>
-            place.shift) /
+    AT (sheet, x, y) = (double) ((place.bytes == 2 ? sample[place.low] |
+                                             sample[!place.low] << 8
+                                                   : sample[0]) >>
+                           place.shift) /
         frame->max;
   }
   return sheet;
@@ -117,9 +120,9 @@ frame_set (Frame *frame, int channel, Sheet sheet)
     long level = lround (CLAMP (AT (sheet, x, y), 0, 1) * frame->max)
         << place.shift;
 
-    sample[0] = (guint8) level;
+    sample[place.low] = (guint8) level;
     if (place.bytes == 2)
-      sample[1] = (guint8) (level >> 8);
+      sample[!place.low] = (guint8) (level >> 8);
   }
 }
 

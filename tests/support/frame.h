@@ -8,7 +8,7 @@
 
 #include <guided/guided.h>
 
-#define LAST_FORMAT GUIDED_FORMAT_RGBA64_LE
+#define LAST_FORMAT GUIDED_FORMAT_P016_LE
 
 typedef struct {
   GuidedImage image;

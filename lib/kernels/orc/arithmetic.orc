@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # The contracts are in kernels.h. `bias` is ROUNDING_BIAS: adding it rounds in
 # one instruction, where convfl takes seven and truncates.
+#
+# No program that has floats may need more than eight vector registers, counting
+# constants and parameters: ORC 0.4.41 encodes AVX instructions on the others as
+# their double-precision twins. So some values are worked out twice.
 
 .function gd_orc_to_float
 .dest 4 out
@@ -118,28 +122,6 @@ mulf t, a, scale
 mulf t, t, b
 addf out, t, c
 
-# NEON's quotient has only 16 good bits, so its remainder is divided too.
-.function gd_orc_divide
-.dest 4 out
-.source 4 a
-.source 4 b
-.temp 4 quotient
-.temp 4 t
-divf quotient, a, b
-mulf t, quotient, b
-subf t, a, t
-divf t, t, b
-addf out, quotient, t
-
-.function gd_orc_reciprocal
-.dest 4 out
-.source 4 a
-.floatparam 4 scale
-.floatparam 4 offset
-.temp 4 t
-addf t, a, offset
-divf out, scale, t
-
 .function gd_orc_minimum
 .dest 4 out
 .source 4 a
@@ -165,20 +147,6 @@ addf t, t, offset
 maxf t, t, low
 minf out, t, high
 
-.function gd_orc_soften
-.dest 4 out
-.source 4 a
-.source 4 b
-.floatparam 4 scale
-.floatparam 4 offset
-.temp 4 room
-.temp 4 product
-mulf room, b, scale
-addf room, room, offset
-mulf product, a, room
-addf room, room, a
-divf out, product, room
-
 .function gd_orc_distance
 .dest 4 out
 .source 4 a
@@ -187,15 +155,6 @@ divf out, product, room
 .temp 4 t
 subf t, a, b
 andl out, t, magnitude
-
-# NEON's estimate makes NaN of zero, so that is raised to 2^-100 first.
-.function gd_orc_square_root
-.dest 4 out
-.source 4 a
-.const 4 tiny 0x0d800000
-.temp 4 t
-maxsl t, a, tiny
-sqrtf out, t
 
 # NEON has no float comparison here, so the sign of the difference decides.
 .function gd_orc_step
@@ -223,11 +182,10 @@ xorl out, t, above
 .const 4 c2 0x3e75fdf0
 .const 4 c3 0x3d635847
 .const 4 c4 0x3c1d955b
-.temp 4 biased
 .temp 4 f
 .temp 4 t
-addf biased, a, bias
-subf t, biased, bias
+addf t, a, bias
+subf t, t, bias
 subf f, a, t
 mulf t, f, c4
 addf t, t, c3
@@ -237,36 +195,9 @@ mulf t, t, f
 addf t, t, c1
 mulf t, t, f
 addf t, t, one
-shll biased, biased, 23
-addl out, t, biased
-
-.function gd_orc_log2
-.dest 4 out
-.source 4 a
-.const 4 root_half 0x3f3504f3
-.const 4 one 0x3f800000
-.const 4 c1 0x4038aa3b
-.const 4 c3 0x3f76384f
-.const 4 c5 0x3f13bb63
-.temp 4 exponent
-.temp 4 z
-.temp 4 zz
-.temp 4 t
-subl exponent, a, root_half
-shrsl exponent, exponent, 23
-shll t, exponent, 23
-subl z, a, t
-addf t, z, one
-subf z, z, one
-divf z, z, t
-mulf zz, z, z
-mulf t, zz, c5
-addf t, t, c3
-mulf t, t, zz
-addf t, t, c1
-mulf t, t, z
-convlf exponent, exponent
-addf out, t, exponent
+addf f, a, bias
+shll f, f, 23
+addl out, t, f
 
 .function gd_orc_add_taps
 .dest 4 out

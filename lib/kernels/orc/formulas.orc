@@ -1,22 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # The contracts are in kernels.h; arithmetic.orc explains `bias`.
 
-.function gd_orc_fit_line
-.dest 4 slope
-.dest 4 offset
-.source 4 covariance
-.source 4 variance
-.source 4 penalty
-.source 4 guide_mean
-.source 4 input_mean
-.temp 4 a
-.temp 4 t
-addf t, variance, penalty
-divf a, covariance, t
-storel slope, a
-mulf a, a, guide_mean
-subf offset, input_mean, a
-
 .function gd_orc_interpolate
 .dest 2 out
 .source 4 slope
@@ -94,16 +78,6 @@ convuwl t, input
 convlf t, t
 subf t, t, smooth
 mulf out, t, t
-
-.function gd_orc_proportion
-.dest 4 out
-.source 4 a
-.source 4 b
-.temp 4 part
-.temp 4 whole
-loadl part, a
-addf whole, b, part
-divf out, part, whole
 
 .function gd_orc_restore
 .dest 2 out

@@ -44,87 +44,6 @@ mulf rest, rest, share
 subf t, t, rest
 mulf out, t, share
 
-.function gd_orc_fit_self
-.dest 4 out
-.source 4 sum_g
-.source 4 sum_gg
-.source 4 count
-.source 4 shares
-.source 4 penalty
-.floatparam 4 slope_scale
-.floatparam 4 offset_scale
-.const 4 bias 0x4b400000
-.const 4 low_half 0xffff
-.temp 4 sum
-.temp 4 share
-.temp 4 mean
-.temp 4 centre
-.temp 4 rest
-.temp 4 t
-loadl sum, sum_g
-loadl share, shares
-convlf mean, sum
-mulf mean, mean, share
-addf centre, mean, bias
-subl centre, centre, bias
-mulll rest, count, centre
-subl rest, rest, sum
-subl sum, sum, rest
-mulll sum, sum, centre
-subl t, sum_gg, sum
-convlf t, t
-convlf rest, rest
-mulf rest, rest, rest
-mulf rest, rest, share
-subf t, t, rest
-mulf t, t, share
-addf rest, penalty, t
-divf t, t, rest
-mulf rest, t, slope_scale
-addf rest, rest, bias
-andl rest, rest, low_half
-mulf t, t, mean
-subf mean, mean, t
-mulf mean, mean, offset_scale
-addf mean, mean, bias
-shll mean, mean, 16
-orl out, mean, rest
-
-.function gd_orc_fit_self_quickly
-.dest 4 out
-.source 4 sum_g
-.source 4 sum_gg
-.source 4 shares
-.floatparam 4 slope_scale
-.floatparam 4 offset_scale
-.floatparam 4 penalty
-.const 4 bias 0x4b400000
-.const 4 low_half 0xffff
-.const 4 magnitude 0x7fffffff
-.temp 4 share
-.temp 4 mean
-.temp 4 t
-.temp 4 u
-loadl share, shares
-convlf mean, sum_g
-mulf mean, mean, share
-convlf t, sum_gg
-mulf t, t, share
-mulf u, mean, mean
-subf t, t, u
-andl t, t, magnitude
-addf u, t, penalty
-divf t, t, u
-mulf u, t, slope_scale
-addf u, u, bias
-andl u, u, low_half
-mulf t, t, mean
-subf mean, mean, t
-mulf mean, mean, offset_scale
-addf mean, mean, bias
-shll mean, mean, 16
-orl out, mean, u
-
 .function gd_orc_sum_moments3
 .dest 4 sum
 .dest 4 squares
@@ -168,14 +87,6 @@ subl t, t, sum
 convlf t, t
 mulf out, t, scale
 
-.function gd_orc_invert
-.dest 4 value
-.floatparam 4 numerator
-.floatparam 4 offset
-.temp 4 t
-addf t, value, offset
-divf value, numerator, t
-
 .function gd_orc_covariance
 .dest 4 out
 .source 4 sum_g
@@ -214,26 +125,3 @@ mulf rest_g, rest_g, rest_p
 mulf rest_g, rest_g, share
 subf centred, centred, rest_g
 mulf out, centred, share
-
-# The last step of fit_pair. `slope` comes in holding the covariance, and
-# `offset` the variance.
-.function gd_orc_finish_pair
-.dest 4 slope
-.dest 4 offset
-.source 4 sum_g
-.source 4 sum_p
-.source 4 shares
-.source 4 penalty
-.temp 4 share
-.temp 4 a
-.temp 4 t
-loadl share, shares
-addf t, offset, penalty
-divf a, slope, t
-storel slope, a
-convlf t, sum_g
-mulf t, t, share
-mulf a, a, t
-convlf t, sum_p
-mulf t, t, share
-subf offset, t, a

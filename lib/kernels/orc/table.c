@@ -3,16 +3,19 @@
 /* Puts the orcc-generated functions into the kernel table. ORC carries nothing
  * from one column to the next and has four outputs at most, so sums along a
  * row, gathers and the widest kernels keep their C entries, which the compiler
- * vectorises for SSE2 or NEON. */
+ * vectorises for SSE2 or NEON. So does the square root, for which ORC 0.4.35 to
+ * 0.4.40 are reported to emit an illegal instruction. */
 
 #include "kernels/tier.h"
 
 #include "orc-arithmetic.h"
+#include "orc-division.h"
 #include "orc-formulas.h"
 #include "orc-order.h"
 #include "orc-packing.h"
 #include "orc-statistics.h"
 #include "orc-sums.h"
+#include "vet.h"
 
 #include <orc/orc.h>
 
@@ -65,7 +68,6 @@ FORWARD (maximum, OUT1, IN2)
 FORWARD (clamp, OUT1, IN1, K4)
 FORWARD (soften, OUT1, IN2, K2)
 FORWARD (distance, OUT1, IN2)
-FORWARD (square_root, OUT1, IN1)
 FORWARD (step, OUT1, IN1, K3)
 FORWARD (exp2, OUT1, IN1)
 FORWARD (log2, OUT1, IN1)
@@ -142,14 +144,14 @@ static Kernels plain;
     ((guintptr) c->pixels[0] % (alignment) ? plain.entry : orc_##name) (c);    \
   }
 
-IF_ALIGNED (unpack8_x2, unpack8[1], in, 2)
-IF_ALIGNED (unpack8_x4, unpack8[3], in, 4)
-IF_ALIGNED (unpack16_x1, unpack16[0], in, 2)
-IF_ALIGNED (unpack16_x2, unpack16[1], in, 4)
-IF_ALIGNED (pack8_x2, pack8[1], out, 2)
-IF_ALIGNED (pack8_x4, pack8[3], out, 4)
-IF_ALIGNED (pack16_x1, pack16[0], out, 2)
-IF_ALIGNED (pack16_x2, pack16[1], out, 4)
+IF_ALIGNED (unpack8_x2, bytes.unpack[1], in, 2)
+IF_ALIGNED (unpack8_x4, bytes.unpack[3], in, 4)
+IF_ALIGNED (unpack16_x1, words.unpack[0], in, 2)
+IF_ALIGNED (unpack16_x2, words.unpack[1], in, 4)
+IF_ALIGNED (pack8_x2, bytes.pack[1], out, 2)
+IF_ALIGNED (pack8_x4, bytes.pack[3], out, 4)
+IF_ALIGNED (pack16_x1, words.pack[0], out, 2)
+IF_ALIGNED (pack16_x2, words.pack[1], out, 4)
 
 static void
 orc_pick (guint32 *out, const guint32 *in, int stride, int n)
@@ -159,6 +161,28 @@ orc_pick (guint32 *out, const guint32 *in, int stride, int n)
 
   gd_orc_pick_even (out, (const void *) in, paired);
   plain.pick (out + paired, in + (gsize) 2 * paired, stride, n - paired);
+}
+
+#if defined(__x86_64__) || defined(__i386__)
+#define ORC_CAN_DIVIDE TRUE
+#else
+#define ORC_CAN_DIVIDE FALSE
+#endif
+
+static void
+fill_division (Kernels *table)
+{
+  gd_orc_init_division ();
+  table->divide = orc_divide;
+  table->reciprocal = orc_reciprocal;
+  table->soften = orc_soften;
+  table->log2 = orc_log2;
+  table->fit_line = orc_fit_line;
+  table->proportion = orc_proportion;
+  table->fit_pair = orc_fit_pair;
+  table->fit_self = orc_fit_self;
+  table->fit_self_quickly = orc_fit_self_quickly;
+  table->variance3 = orc_variance3;
 }
 
 void
@@ -175,16 +199,16 @@ gd_fill_orc (Kernels *table)
 
   /* The packing kernels read words in the machine's byte order. */
   if (G_BYTE_ORDER == G_LITTLE_ENDIAN) {
-    table->unpack8[0] = orc_unpack8_x1;
-    table->unpack8[1] = aligned_unpack8_x2;
-    table->unpack8[3] = aligned_unpack8_x4;
-    table->pack8[0] = orc_pack8_x1;
-    table->pack8[1] = aligned_pack8_x2;
-    table->pack8[3] = aligned_pack8_x4;
-    table->unpack16[0] = aligned_unpack16_x1;
-    table->unpack16[1] = aligned_unpack16_x2;
-    table->pack16[0] = aligned_pack16_x1;
-    table->pack16[1] = aligned_pack16_x2;
+    table->bytes.unpack[0] = orc_unpack8_x1;
+    table->bytes.unpack[1] = aligned_unpack8_x2;
+    table->bytes.unpack[3] = aligned_unpack8_x4;
+    table->bytes.pack[0] = orc_pack8_x1;
+    table->bytes.pack[1] = aligned_pack8_x2;
+    table->bytes.pack[3] = aligned_pack8_x4;
+    table->words.unpack[0] = aligned_unpack16_x1;
+    table->words.unpack[1] = aligned_unpack16_x2;
+    table->words.pack[0] = aligned_pack16_x1;
+    table->words.pack[1] = aligned_pack16_x2;
     table->split_pairs = orc_split_pairs;
     table->join_pairs = orc_join_pairs;
     table->halve = orc_halve;
@@ -200,17 +224,12 @@ gd_fill_orc (Kernels *table)
   table->mix_samples = orc_mix_samples;
   table->multiply = orc_multiply;
   table->multiply_add = orc_multiply_add;
-  table->divide = orc_divide;
-  table->reciprocal = orc_reciprocal;
   table->minimum = orc_minimum;
   table->maximum = orc_maximum;
   table->clamp = orc_clamp;
-  table->soften = orc_soften;
   table->distance = orc_distance;
-  table->square_root = orc_square_root;
   table->step = orc_step;
   table->exp2 = orc_exp2;
-  table->log2 = orc_log2;
   table->add_taps = orc_add_taps;
   table->slide_samples = orc_slide_samples;
   table->slide_moments = orc_slide_moments;
@@ -222,10 +241,8 @@ gd_fill_orc (Kernels *table)
   table->mean = orc_mean;
   table->variance = orc_variance;
   table->covariance = orc_covariance;
-  table->fit_line = orc_fit_line;
   table->interpolate = orc_interpolate;
   table->squared_error = orc_squared_error;
-  table->proportion = orc_proportion;
   table->restore = orc_restore;
   table->temper = orc_temper;
   table->amplify = orc_amplify;
@@ -234,10 +251,9 @@ gd_fill_orc (Kernels *table)
   table->middle3 = orc_middle3;
   table->highest3 = orc_highest3;
   table->add_bilateral_taps = orc_add_bilateral_taps;
-  table->fit_pair = orc_fit_pair;
-  table->fit_self = orc_fit_self;
-  table->fit_self_quickly = orc_fit_self_quickly;
   table->sum_moments3 = orc_sum_moments3;
-  table->variance3 = orc_variance3;
   table->interpolate_between = orc_interpolate_between;
+  if (ORC_CAN_DIVIDE)
+    fill_division (table);
+  gd_vet_kernels (table, &plain);
 }

@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Runs a row kernel of two tables on the same random rows, with guard bytes
+ * around each output, to see that they agree. */
+
+#pragma once
+
+#include "kernels.h"
+
+#define TRIAL_MAX_WIDTH 300
+
+/* Rows are described by a letter each:
+ *   b bytes   s 8-bit samples   S 16-bit samples   i integers   l 64-bit ones
+ *   f floats of either sign     p positive floats  u floats from 0 to 0.9
+ *   c covariances  P packed lines  n counts  h their reciprocals
+ *   g, G sums of samples and of their squares   d, D the same as doubles
+ * A digit before a letter gives that many per column. */
+typedef struct {
+  const char *name;
+  gsize offset;
+  const char *out, *in;
+  float k[KERNEL_MAX_CONSTANTS];
+  int max;
+} Trial;
+
+/* There is at least one for every RowKernel. */
+const Trial *gd_trials (guint *count);
+
+static inline RowKernel *
+gd_kernel_on_trial (const Trial *trial, const Kernels *table)
+{
+  return G_STRUCT_MEMBER_P (table, trial->offset);
+}
+
+/* Whether the two agree over n columns, and write to nothing else. */
+gboolean gd_trial_passes (
+    const Trial *trial, RowKernel tried, RowKernel trusted, int n, GRand *rand);

@@ -3,13 +3,13 @@
 /* The alternating guided filter and its relatives. Each iteration but the last
  * is a pass from one plane to another, on a coarser grid if subsampled. */
 
-#include "core/arithmetic.h"
-#include "core/bilateral.h"
-#include "core/call.h"
-#include "core/convolve.h"
-#include "core/median.h"
-#include "core/plane.h"
-#include "core/resample.h"
+#include "formats/call.h"
+#include "ops/arithmetic.h"
+#include "ops/bilateral.h"
+#include "ops/convolve.h"
+#include "ops/median.h"
+#include "ops/plane.h"
+#include "ops/resample.h"
 #include "regression.h"
 
 #include <math.h>

@@ -2,12 +2,12 @@
 
 /* Two views of one scene merged into one. */
 
-#include "core/arithmetic.h"
-#include "core/colour.h"
-#include "core/convolve.h"
-#include "core/resample.h"
+#include "formats/colour.h"
 #include "gaif.h"
 #include "guided.h"
+#include "ops/arithmetic.h"
+#include "ops/convolve.h"
+#include "ops/resample.h"
 
 /* Weights matter only as shares of the difference between the views. */
 #define WEIGHT_TOLERANCE 1e-3

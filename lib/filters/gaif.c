@@ -2,10 +2,10 @@
 
 #include "gaif.h"
 
-#include "core/arithmetic.h"
-#include "core/call.h"
-#include "core/convolve.h"
-#include "core/median.h"
+#include "formats/call.h"
+#include "ops/arithmetic.h"
+#include "ops/convolve.h"
+#include "ops/median.h"
 #include "penalty.h"
 
 #include <math.h>

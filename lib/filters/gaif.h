@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "core/box.h"
+#include "ops/box.h"
 
 typedef struct {
   int radius; /* in frame pixels */

@@ -2,7 +2,7 @@
 
 #include "guided.h"
 
-#include "core/colour.h"
+#include "formats/colour.h"
 
 typedef struct {
   const Job *job;

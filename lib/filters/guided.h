@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "core/call.h"
+#include "formats/call.h"
 #include "penalty.h"
 
 typedef struct {

@@ -2,10 +2,10 @@
 
 /* One picture filtered with the structure of another. */
 
-#include "core/arithmetic.h"
-#include "core/colour.h"
+#include "formats/colour.h"
 #include "gaif.h"
 #include "guided.h"
+#include "ops/arithmetic.h"
 
 static Rows *
 restore_channel (Graph *graph, int channel, gconstpointer data)

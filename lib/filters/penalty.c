@@ -2,10 +2,10 @@
 
 #include "penalty.h"
 
-#include "core/arithmetic.h"
-#include "core/moments.h"
-#include "core/resample.h"
-#include "core/variance3x3.h"
+#include "ops/arithmetic.h"
+#include "ops/moments.h"
+#include "ops/resample.h"
+#include "ops/variance3x3.h"
 
 #include <math.h>
 

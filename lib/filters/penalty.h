@@ -6,7 +6,7 @@
 
 #pragma once
 
-#include "core/plane.h"
+#include "ops/plane.h"
 #include "regression.h"
 
 /* The constant that keeps weights finite in flat areas. */

@@ -2,9 +2,9 @@
 
 #include "regression.h"
 
-#include "core/arithmetic.h"
-#include "core/moments.h"
-#include "core/resample.h"
+#include "ops/arithmetic.h"
+#include "ops/moments.h"
+#include "ops/resample.h"
 
 #include <math.h>
 

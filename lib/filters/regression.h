@@ -6,7 +6,7 @@
 
 #pragma once
 
-#include "core/box.h"
+#include "ops/box.h"
 
 #define MAX_GUIDES 3
 

@@ -214,7 +214,7 @@ gboolean
 gd_trial_passes (
     const Trial *trial, RowKernel tried, RowKernel trusted, int n, GRand *rand)
 {
-  g_autofree TrialRows *rows = g_try_new (TrialRows, 1);
+  TrialRows *rows = g_try_new (TrialRows, 1);
   KernelCall call = {
     .fraction = 0.3f, .max = trial->max, .shift = n % 2 * 6, .n = n
   };
@@ -241,5 +241,6 @@ gd_trial_passes (
     for (int x = 0; x < rows->before[i].count; x++)
       passes &= values_agree (&rows->out[0][i], &rows->out[1][i], x);
   }
+  g_free (rows);
   return passes;
 }

@@ -6,7 +6,7 @@
 
 #include "cases.h"
 #include "chart.h"
-#include "core/format.h"
+#include "formats/format.h"
 #include "peers.h"
 
 #include <stdio.h>

@@ -2,7 +2,7 @@
 
 #include "cases.h"
 
-#include "core/format.h"
+#include "formats/format.h"
 
 #define ON(format) GUIDED_FORMAT_##format, FULL_HD
 

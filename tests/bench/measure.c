@@ -2,7 +2,7 @@
 
 #include "measure.h"
 
-#include "core/context.h"
+#include "graph/context.h"
 #include "support/scenes.h"
 
 #include <string.h>

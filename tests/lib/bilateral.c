@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "core/bilateral.h"
+#include "ops/bilateral.h"
 #include "block.h"
 
 static Rows *

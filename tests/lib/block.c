@@ -2,7 +2,7 @@
 
 #include "block.h"
 
-#include "core/plane.h"
+#include "ops/plane.h"
 
 #include <math.h>
 

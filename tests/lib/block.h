@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Runs one of the core's operations on its own. */
+/* Runs one operation on its own. */
 
 #pragma once
 
 #include "cases.h"
-#include "core/graph.h"
+#include "graph/graph.h"
 
 typedef Rows *(*Operation) (Rows *a, Rows *b, gconstpointer data);
 

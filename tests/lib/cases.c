@@ -2,7 +2,7 @@
 
 #include "cases.h"
 
-#include "core/format.h"
+#include "formats/format.h"
 
 void
 any_size (GRand *rand, int largest, int *width, int *height)

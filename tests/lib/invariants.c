@@ -3,7 +3,7 @@
 /* What holds for every filter, at any setting. */
 
 #include "cases.h"
-#include "core/context.h"
+#include "graph/context.h"
 
 #include <fenv.h>
 

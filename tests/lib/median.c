@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "core/median.h"
+#include "ops/median.h"
 #include "block.h"
-#include "core/minimum.h"
+#include "ops/minimum.h"
 
 static Rows *
 median (Rows *a, Rows *b, gconstpointer r)

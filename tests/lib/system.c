@@ -6,8 +6,8 @@
 #define _GNU_SOURCE
 
 #include "cases.h"
-#include "core/context.h"
-#include "core/cpus.h"
+#include "graph/context.h"
+#include "graph/cpus.h"
 
 #include <errno.h>
 #include <glib/gstdio.h>

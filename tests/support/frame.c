@@ -2,7 +2,7 @@
 
 #include "frame.h"
 
-#include "core/format.h"
+#include "formats/format.h"
 
 #include <math.h>
 #include <string.h>

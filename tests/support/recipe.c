@@ -2,7 +2,7 @@
 
 #include "recipe.h"
 
-#include "core/context.h"
+#include "graph/context.h"
 
 #include <math.h>
 

@@ -4,11 +4,11 @@
  * a pixel that is dark in some channel, so what lifts that pixel is haze. */
 
 #include "airlight.h"
-#include "core/arithmetic.h"
-#include "core/colour.h"
-#include "core/minimum.h"
-#include "core/resample.h"
+#include "formats/colour.h"
 #include "history.h"
+#include "ops/arithmetic.h"
+#include "ops/minimum.h"
+#include "ops/resample.h"
 #include "recover.h"
 #include "thumbnail.h"
 

@@ -7,8 +7,8 @@
 
 #pragma once
 
-#include "core/call.h"
-#include "core/plane.h"
+#include "formats/call.h"
+#include "ops/plane.h"
 
 typedef struct {
   Grid grid;

@@ -2,10 +2,10 @@
 
 #include "recover.h"
 
-#include "core/arithmetic.h"
-#include "core/colour.h"
-#include "core/resample.h"
-#include "core/splice.h"
+#include "formats/colour.h"
+#include "ops/arithmetic.h"
+#include "ops/resample.h"
+#include "ops/splice.h"
 
 typedef struct {
   const Dehazing *dehazing;

@@ -2,9 +2,9 @@
 
 #include "thumbnail.h"
 
-#include "core/arithmetic.h"
-#include "core/colour.h"
-#include "core/resample.h"
+#include "formats/colour.h"
+#include "ops/arithmetic.h"
+#include "ops/resample.h"
 
 #include <math.h>
 

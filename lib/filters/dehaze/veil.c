@@ -4,12 +4,12 @@
  * paper, and their tone mapping. */
 
 #include "airlight.h"
-#include "core/arithmetic.h"
-#include "core/colour.h"
-#include "core/median.h"
-#include "core/resample.h"
 #include "filters/gaif.h"
+#include "formats/colour.h"
 #include "history.h"
+#include "ops/arithmetic.h"
+#include "ops/median.h"
+#include "ops/resample.h"
 #include "recover.h"
 #include "thumbnail.h"
 

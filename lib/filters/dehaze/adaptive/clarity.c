@@ -3,9 +3,9 @@
 /* Which differences in luma are noise and which are detail, how much of the
  * detail to add again, and how much light to give back. */
 
-#include "core/moments.h"
 #include "estimating.h"
 #include "filters/dehaze/history.h"
+#include "ops/moments.h"
 
 /* In noises: what is smoothed away before luma is amplified. */
 #define CLEAN_DEVIATION 1.5

@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "core/colour.h"
 #include "estimating.h"
 #include "filters/dehaze/history.h"
 #include "filters/dehaze/recover.h"
 #include "filters/dehaze/thumbnail.h"
+#include "formats/colour.h"
 
 /* Of the frame's mean luma */
 #define DAY_BRIGHTNESS 0.45

@@ -6,10 +6,10 @@
 
 #pragma once
 
-#include "core/quantile.h"
 #include "estimate.h"
 #include "filters/penalty.h"
 #include "model.h"
+#include "ops/quantile.h"
 
 /* The next blocks */
 #define NEAR 0.0125

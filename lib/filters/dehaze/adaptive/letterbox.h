@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "core/plane.h"
+#include "ops/plane.h"
 
 typedef struct {
   int x, y, width, height;

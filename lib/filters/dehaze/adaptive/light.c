@@ -3,9 +3,9 @@
 /* The light of the haze: how bright it is here and there, what colour it has,
  * and where it is a lamp's glow. */
 
-#include "core/colour.h"
 #include "estimating.h"
 #include "filters/dehaze/history.h"
+#include "formats/colour.h"
 
 /* The airlight follows the pale areas this far around, by this share. */
 #define AIRLIGHT_REACH 0.19

@@ -2,8 +2,8 @@
 
 #include "maps.h"
 
-#include "core/box.h"
-#include "core/minimum.h"
+#include "ops/box.h"
+#include "ops/minimum.h"
 
 Rows *
 gd_shares (Rows *samples)

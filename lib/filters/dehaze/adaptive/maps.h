@@ -6,9 +6,9 @@
 
 #pragma once
 
-#include "core/arithmetic.h"
-#include "core/plane.h"
-#include "core/window.h"
+#include "ops/arithmetic.h"
+#include "ops/plane.h"
+#include "ops/window.h"
 
 /* Of the samples in this method's planes */
 #define WHITE 4095

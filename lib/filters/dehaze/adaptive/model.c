@@ -2,7 +2,7 @@
 
 #include "model.h"
 
-#include "core/colour.h"
+#include "formats/colour.h"
 
 #define SHADOW_ROOM_USED 0.9
 

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "core/picture.h"
+#include "formats/picture.h"
 #include "maps.h"
 
 /* The haze to remove: as mapped, but no more than `darkest`, the lowest channel

@@ -7,12 +7,12 @@
 
 #include "render.h"
 
-#include "core/colour.h"
-#include "core/resample.h"
-#include "core/transfer.h"
 #include "filters/dehaze/recover.h"
 #include "filters/regression.h"
+#include "formats/colour.h"
 #include "model.h"
+#include "ops/resample.h"
+#include "ops/transfer.h"
 
 #include <math.h>
 

@@ -5,10 +5,10 @@
 
 #include "statistics.h"
 
-#include "core/colour.h"
-#include "core/moments.h"
-#include "core/quantile.h"
+#include "formats/colour.h"
 #include "maps.h"
+#include "ops/moments.h"
+#include "ops/quantile.h"
 
 #include <math.h>
 

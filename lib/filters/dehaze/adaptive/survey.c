@@ -2,15 +2,15 @@
 
 #include "survey.h"
 
-#include "core/colour.h"
-#include "core/minimum.h"
-#include "core/moments.h"
-#include "core/quantile.h"
-#include "core/resample.h"
-#include "core/transfer.h"
 #include "filters/dehaze/airlight.h"
 #include "filters/dehaze/history.h"
+#include "formats/colour.h"
 #include "maps.h"
+#include "ops/minimum.h"
+#include "ops/moments.h"
+#include "ops/quantile.h"
+#include "ops/resample.h"
+#include "ops/transfer.h"
 
 #include <math.h>
 

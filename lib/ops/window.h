@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 /* One window per block of stride_x by stride_y samples, centred on it and never
  * smaller than it. All four are counted in samples of the input. */

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 /* A Gaussian of `sigma` frame pixels, cut off at `extent` sigmas and at the
  * border, and renormalised. Time grows with its length. */

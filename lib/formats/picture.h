@@ -5,8 +5,8 @@
 
 #pragma once
 
-#include "context.h"
 #include "format.h"
+#include "graph/context.h"
 
 typedef struct {
   const Format *format;

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 typedef struct {
   double sigma_spatial; /* in frame pixels */

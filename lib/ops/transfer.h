@@ -6,7 +6,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 Rows *gd_to_sdr (Rows *coded, GuidedTransfer transfer);
 Rows *gd_from_sdr (Rows *sdr, GuidedTransfer transfer);

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 /* The first and last columns, repeated `margin` times. */
 Rows *gd_pad_repeating (Rows *rows, int margin);

@@ -2,7 +2,7 @@
 
 #include "format.h"
 
-#include "block.h"
+#include "graph/block.h"
 
 #include <string.h>
 

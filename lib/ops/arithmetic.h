@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 typedef struct {
   RowKernel kernel;

@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "context.h"
+#include "graph/context.h"
 
 typedef struct {
   Grid grid;

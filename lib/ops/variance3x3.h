@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 /* What gd_moments() gives for a radius of 1, in half the time. */
 Rows *gd_variance3x3 (Rows *samples);

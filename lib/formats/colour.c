@@ -2,8 +2,8 @@
 
 #include "colour.h"
 
-#include "arithmetic.h"
-#include "resample.h"
+#include "ops/arithmetic.h"
+#include "ops/resample.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "graph.h"
+#include "graph/graph.h"
 
 /* `left` up to a column of the frame, and `right` from there on. */
 Rows *gd_splice (Rows *left, Rows *right, int frame_column);

@@ -68,6 +68,17 @@ typedef struct {
   float origin; /* sums are of samples less this, which keeps them precise */
 } GridCall;
 
+/* Histograms of each column of a window's rows, for 8-bit samples. A value has
+ * a group, its high four bits, and a place in that. Counts are cumulative. */
+#define MEDIAN_BINS 16
+#define MEDIAN_MAX_SIDE 255
+
+typedef struct {
+  guint8 (*groups)[MEDIAN_BINS]; /* per column */
+  guint8 (*places)[MEDIAN_BINS]; /* per column, for each group in turn */
+  int n_columns;
+} ColumnCounts;
+
 /* Entry i moves i + 1 interleaved slots to or from rows of samples. */
 typedef struct {
   RowKernel unpack[4], pack[4];
@@ -178,6 +189,12 @@ typedef struct {
    * 255 samples. The rows are bytes if `max` is 255, else samples. */
   void (*select_median) (guint16 *out, const void *const *rows, int n_rows,
       int n_columns, int max, int n);
+  /* Counts one row in, and another out unless that is NULL. */
+  void (*count_columns) (
+      const ColumnCounts *counts, const guint16 *enter, const guint16 *leave);
+  /* The value with `rank` others below it, for each `side` columns in turn */
+  void (*rank_columns) (
+      guint16 *out, const ColumnCounts *counts, int side, int rank);
 
   /* Loops that move data between columns */
   RowKernel halve;     /* the mean of columns 2 x and 2 x + 1 of a and b */

@@ -17,6 +17,7 @@ endforeach
 tier_sources = files(
   'arithmetic.c',
   'formulas.c',
+  'histograms.c',
   'order.c',
   'packing.c',
   'resampling.c',

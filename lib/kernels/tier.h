@@ -13,6 +13,7 @@
 
 void TIERED (gd_fill_arithmetic) (Kernels *table);
 void TIERED (gd_fill_formulas) (Kernels *table);
+void TIERED (gd_fill_histograms) (Kernels *table);
 void TIERED (gd_fill_order) (Kernels *table);
 void TIERED (gd_fill_packing) (Kernels *table);
 void TIERED (gd_fill_resampling) (Kernels *table);

@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-/* Up to here, counting in vectors beats a scalar histogram. */
+/* Up to here, counting in vectors beats histograms. */
 #define MAX_SELECTION_AREA 225
 
 static gsize
@@ -84,7 +84,45 @@ run_selection (Stage *stage, int y)
       2 * window->radius_x + 1, stage->spec.max, stage->width);
 }
 
-/* Counts per value, and per group of 2^shift values to search by. */
+static int
+count_padded_columns (const Stage *stage)
+{
+  return stage->width + 2 * ((const Window *) stage->spec.args)->radius_x;
+}
+
+static guint64
+columns_size (const Stage *stage)
+{
+  return (guint64) count_padded_columns (stage) * (1 + MEDIAN_BINS) *
+      MEDIAN_BINS;
+}
+
+static void
+run_columns (Stage *stage, int y)
+{
+  const Window *window = stage->spec.args;
+  const Rows *input = stage->spec.in[0];
+  int n = count_padded_columns (stage), side = 2 * window->radius_x + 1,
+      radius = window->radius_y;
+  guint8 (*bins)[MEDIAN_BINS] = stage->scratch;
+  ColumnCounts counts = { bins, bins + n, n };
+
+  if (y == stage->first)
+    memset (stage->scratch, 0, columns_size (stage));
+  for (int row = y == stage->first ? y - radius : y + radius; row <= y + radius;
+       row++)
+    stage->kernels->count_columns (&counts,
+        (guint16 *) gd_nearest_row (input, row) - window->radius_x,
+        y == stage->first ? NULL
+                          : (guint16 *) gd_nearest_row (input, y - radius - 1) -
+                window->radius_x);
+  stage->kernels->rank_columns (
+      gd_row (stage->out, y), &counts, side, side * (2 * radius + 1) / 2);
+}
+
+/* Deeper samples have too many values for a histogram per column, so one slides
+ * along each row. It has counts per value, and per group of 2^shift values to
+ * search by. */
 typedef struct {
   int *groups, *values;
   int shift;
@@ -152,10 +190,15 @@ gd_median (Rows *samples, Window window)
   static const StageClass selection = { .run = run_selection };
   static const StageClass histogram = { .scratch_size = histogram_size,
     .run = run_histogram };
+  static const StageClass columns = { .scratch_size = columns_size,
+    .run = run_columns };
+  gboolean fits_columns = samples->max <= G_MAXUINT8 &&
+      2 * MAX (window.radius_x, window.radius_y) < MEDIAN_MAX_SIDE;
   int area = (2 * window.radius_x + 1) * (2 * window.radius_y + 1);
   const StageClass *klass = window.radius_x == 1 && window.radius_y == 1
       ? &three
       : area <= MAX_SELECTION_AREA ? &selection
+      : fits_columns               ? &columns
                                    : &histogram;
   Rows *padded = gd_pad_repeating (samples, window.radius_x);
 
@@ -165,7 +208,8 @@ gd_median (Rows *samples, Window window)
             .type = ROW_BYTES, .margin = window.radius_x });
   return gd_graph_add (samples->graph,
       &(StageSpec){ klass, samples->grid,
-          gd_reach (samples->grid, window.radius_x, window.radius_y),
+          gd_reach (samples->grid, window.radius_x,
+              window.radius_y + (klass == &columns)),
           { padded }, .n_out = 1, .effort = MIN (area, MAX_SELECTION_AREA) / 2,
           .type = ROW_SAMPLES, .max = samples->max, STAGE_ARGS (window) });
 }

@@ -229,7 +229,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 12,
+    WITH_OWN_SIGNATURE = 14,
     WITHOUT_ENTRY = 6
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

@@ -38,8 +38,11 @@ TEST (by_selection)
 
 TEST (by_histogram)
 {
-  ROUNDS (20)
-    check_median (rand, (Radii){ ANY (8, 14), ANY (8, 14) }, 40);
+  ROUNDS (40)
+    check_median (rand, (Radii){ ANY (8, 14), ANY (8, 14) }, 60);
+  /* Around the largest window whose counts fit the histograms of columns */
+  ROUNDS (8)
+    check_median (rand, (Radii){ ANY (126, 128), ANY (126, 128) }, 6);
   check_median (rand, (Radii){ GUIDED_MAX_RADIUS, 3 }, 8);
 }
 

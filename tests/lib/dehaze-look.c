@@ -181,7 +181,7 @@ TEST (night_fog_clears_and_the_glow_of_lamps_shrinks)
   result = dehazed (night);
   g_assert_cmpfloat (detail_of (result), >, 1.3 * detail_of (night));
   g_assert_cmpfloat (
-      share_above (result, 0.5), <, 0.9 * share_above (night, 0.5));
+      share_above (result, 0.5), <, 0.85 * share_above (night, 0.5));
   g_assert_cmpfloat (sheet_max (colours_luma (result)), >, 0.97);
 }
 

@@ -22,8 +22,10 @@
 #define DULL_CONTRAST 0.05
 #define RICH_CONTRAST 0.22
 #define FULL_CLARITY_HAZE 0.25
-/* No bright detail is added to what is this much brighter than the airlight. */
+/* No bright detail is added to what is this much brighter than the airlight, or
+ * glows this much. It would swell a lamp. */
 #define LAMP_BRIGHTNESS 1.3
+#define STRONG_GLOW 0.5
 
 /* Clarity keeps this share of the frame's light, up to that of a bright one. */
 #define LIGHT_KEPT 0.95
@@ -93,7 +95,7 @@ gd_map_noise (Graph *graph, const Estimating *self)
 }
 
 void
-gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze)
+gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze, Rows *glow)
 {
   const GuidedDehazeParams *params = self->dehazing->params;
   Rows *around = gd_mean_within (haze, DETAIL_SIZE),
@@ -116,6 +118,7 @@ gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze)
   Rows *no_lamp = gd_ramp (gd_divide (gd_broad_light (graph, self),
                                gd_load (graph, &self->maps[MAP_AIRLIGHT])),
       LAMP_BRIGHTNESS, 1);
+  Rows *no_glow = gd_ramp (glow, STRONG_GLOW, 0);
 
   if (params->min_transmission > 0)
     added = gd_minimum (added,
@@ -124,7 +127,8 @@ gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze)
   gd_store (over_windows (&base, base.slope), &self->maps[MAP_BASE]);
   gd_store (over_windows (&base, base.offset), &self->maps[MAP_BASE + 1]);
   gd_store (added, &self->maps[MAP_DARKEN]);
-  gd_store (gd_multiply (added, no_lamp), &self->maps[MAP_BRIGHTEN]);
+  gd_store (gd_multiply (added, gd_minimum (no_lamp, no_glow)),
+      &self->maps[MAP_BRIGHTEN]);
 }
 
 /* A bend b adds b y (1 - y) / (1 + b y) to each luma y. */

@@ -94,7 +94,7 @@ map_haze (Graph *graph, int part, gconstpointer data)
   if (params->clarity == 0)
     return;
 
-  gd_map_clarity (graph, self, haze);
+  gd_map_clarity (graph, self, haze, glow);
   haze = gd_haze_over (
       haze, gd_load (graph, &self->darkest), airlight, self->haze.most_haze);
   cleared = gd_bend (gd_unveil (luma_of (graph, self), haze, airlight),

@@ -64,5 +64,6 @@ Rows *gd_rough_haze (Graph *graph, const Estimating *self);
 /* clarity.c: what is added beyond the haze model, and what is spared as noise
  */
 void gd_map_noise (Graph *graph, const Estimating *self);
-void gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze);
+void gd_map_clarity (
+    Graph *graph, const Estimating *self, Rows *haze, Rows *glow);
 double gd_find_lift (Estimating *self);

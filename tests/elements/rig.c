@@ -174,6 +174,12 @@ sample_at (GstVideoFrame *video, int channel, int x, int y)
       (gssize) x * GST_VIDEO_FRAME_COMP_PSTRIDE (video, channel);
 }
 
+static int
+low_byte (const GstVideoInfo *info)
+{
+  return info->finfo->bits > 8 && !GST_VIDEO_FORMAT_INFO_IS_LE (info->finfo);
+}
+
 void
 buffer_fill (GstBuffer *buffer, const GstVideoInfo *info, const Frame *frame)
 {
@@ -185,16 +191,13 @@ buffer_fill (GstBuffer *buffer, const GstVideoInfo *info, const Frame *frame)
     Sheet sheet = frame_get (frame, channel);
 
     EACH_PIXEL (sheet, x, y) {
-      guint16 stored = (guint16) (lround (AT (sheet, x, y) * frame->max)
-          << info->finfo->shift[channel]);
+      long stored = lround (AT (sheet, x, y) * frame->max)
+          << info->finfo->shift[channel];
       guint8 *sample = sample_at (&video, channel, x, y);
 
-      if (frame->max == 255)
-        *sample = (guint8) stored;
-      else if (GST_VIDEO_FORMAT_INFO_IS_LE (info->finfo))
-        GST_WRITE_UINT16_LE (sample, stored);
-      else
-        GST_WRITE_UINT16_BE (sample, stored);
+      sample[low_byte (info)] = (guint8) stored;
+      if (frame->max > 255)
+        sample[!low_byte (info)] = (guint8) (stored >> 8);
     }
   }
   gst_video_frame_unmap (&video);
@@ -223,10 +226,8 @@ frame_from_buffer (const GstVideoInfo *info, GstBuffer *buffer)
 
     EACH_PIXEL (sheet, x, y) {
       const guint8 *sample = sample_at (&video, channel, x, y);
-      int stored = frame->max == 255 ? *sample
-          : GST_VIDEO_FORMAT_INFO_IS_LE (info->finfo)
-          ? GST_READ_UINT16_LE (sample)
-          : GST_READ_UINT16_BE (sample);
+      int stored = sample[low_byte (info)] |
+          (frame->max > 255 ? sample[!low_byte (info)] << 8 : 0);
 
       AT (sheet, x, y) =
           (double) (stored >> info->finfo->shift[channel]) / frame->max;

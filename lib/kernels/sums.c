@@ -157,17 +157,24 @@ sum_groups (guint32 *out, const guint32 *in, int size, int n)
 static void
 sum_blocks (const AcrossCall *call)
 {
-  guint32 *columns = (guint32 *) call->columns;
+  guint32 *columns = (guint32 *) call->columns, *out = call->out;
   int size = call->after + 1;
 
   for (; size > 2 && size % 2 == 0; size /= 2)
     sum_groups (columns, columns, 2, call->n * size / 2);
-  if (size == 2)
-    sum_groups (call->out, columns, 2, call->n);
-  else if (size == 3)
-    sum_groups (call->out, columns, 3, call->n);
-  else
-    sum_groups (call->out, columns, size, call->n);
+  if (size == 2) {
+    sum_groups (out, columns, 2, call->n);
+  } else if (size == 3) {
+    sum_groups (out, columns, 3, call->n);
+  } else {
+    for (int x = 0; x < call->n; x++) {
+      guint32 sum = 0;
+
+      for (int i = 0; i < size; i++)
+        sum += *columns++;
+      out[x] = sum;
+    }
+  }
 }
 
 static void

@@ -28,6 +28,7 @@ frame_of (Shape shape, GRand *rand, const guint8 *pixels, gsize size)
 
   frame->image.interlaced = shape.interlaced & 1;
   frame->image.range = (shape.interlaced >> 1) % 3;
+  frame->image.transfer = (shape.interlaced >> 4) % 3;
   for (int plane = 0; plane < 4; plane++)
     for (gsize i = 0; i < frame->size[plane]; i++)
       frame->memory[plane][i] = pixels[(i + plane) % size];

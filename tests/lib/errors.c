@@ -38,6 +38,8 @@ TEST (parameters_out_of_range)
     { RECIPE (GAIF, it.gaif.sigma = 0), "sigma" },
     { RECIPE (AGF, it.agf.iterations = 21), "iterations" },
     { RECIPE (DEHAZE, it.dehaze.strength = -1), "strength" },
+    { RECIPE (DEHAZE, it.dehaze.clarity = NAN), "clarity" },
+    { RECIPE (DEHAZE, it.dehaze.significant_bits = 17), "significant_bits" },
     { RECIPE (JOINT, it.joint.lambda1 = INFINITY), "lambda1" },
     { RECIPE (FUSION, it.fusion.flash_offset = 0), "flash_offset" },
   };
@@ -69,6 +71,7 @@ TEST (malformed_images)
     { CHANGED (in->image, it.data[2] = NULL), "Plane 2" },
     { CHANGED (in->image, it.stride[1] = -3), "stride of -3" },
     { CHANGED (in->image, it.matrix = 99), "matrix" },
+    { CHANGED (in->image, it.transfer = 3), "transfer" },
     { CHANGED (in->image, it.width = 6), "must be 6x8 I420" },
     { CHANGED (in->image, it.format = GUIDED_FORMAT_YV12), "must be 8x8 YV12" },
     { &out->image, "in place" },

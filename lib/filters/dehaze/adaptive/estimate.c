@@ -42,9 +42,11 @@ measure_frame (Graph *graph, int part, gconstpointer data)
 
   gd_penalty_survey (&self->penalty, &regression);
   gd_distribute (deviation_of (graph, self), LEAST_NOISE, &self->deviations);
+  /* What outshines the haze must not sway figures for the whole frame. */
   for (int i = 0; i < 3; i++)
-    gd_tally (
-        gd_load_shares (graph, &self->survey->blocks.rgb[i]), &self->rgb[i]);
+    gd_tally (gd_clamp (gd_load_shares (graph, &self->survey->blocks.rgb[i]), 0,
+                  self->survey->palest[i]),
+        &self->rgb[i]);
 }
 
 static void
@@ -99,6 +101,8 @@ map_haze (Graph *graph, int part, gconstpointer data)
       haze, gd_load (graph, &self->darkest), airlight, self->haze.most_haze);
   cleared = gd_bend (gd_unveil (luma_of (graph, self), haze, airlight),
       gd_affine (glow, self->haze.dimming, 0));
+  cleared = gd_clamp (cleared, 0,
+      gd_luma_of (&self->dehazing->job->input, self->survey->palest));
   gd_tally (cleared, &self->cleared);
   gd_tally (
       gd_multiply_add (-1, cleared, cleared, cleared), &self->cleared_room);

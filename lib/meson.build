@@ -38,6 +38,7 @@ lib_sources = files(
   'graph/context.c',
   'graph/cpus.c',
   'graph/graph.c',
+  'graph/interleave.c',
   'graph/pass.c',
   'graph/pool.c',
   'graph/schedule.c',

@@ -2,6 +2,8 @@
 
 #include "graph.h"
 
+#include "interleave.h"
+
 #include <math.h>
 #include <string.h>
 
@@ -22,13 +24,16 @@ same_stage (const StageSpec *a, const StageSpec *b)
       memcmp (a->in, b->in, sizeof a->in) == 0 &&
       gd_same_grid (a->grid, b->grid) && a->type == b->type &&
       a->max == b->max && a->margin == b->margin &&
+ a->interleaving == b->interleaving &&
       a->args_size == b->args_size &&
       (a->args_size == 0 || memcmp (a->args, b->args, a->args_size) == 0);
 }
 
 Rows *
-gd_graph_add (Graph *graph, const StageSpec *spec)
+gd_graph_add (Graph *graph, const StageSpec *given)
 {
+  StageSpec arranged = gd_arrange_inputs (given);
+  const StageSpec *spec = &arranged;
   Stage *stage;
 
   for (stage = graph->stages; stage < graph->stages + graph->n_stages; stage++)
@@ -58,7 +63,8 @@ gd_graph_add (Graph *graph, const StageSpec *spec)
       .stage = stage,
       .grid = spec->grid,
       .type = spec->type,
-      .max = spec->max };
+      .max = spec->max,
+      .interleaving = spec->interleaving };
   return stage->out;
 }
 

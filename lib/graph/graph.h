@@ -45,6 +45,9 @@ typedef struct {
   Grid grid;
   RowType type;
   int max; /* the value of white, for samples */
+  /* 0 if the columns are in order. Else they are interleaved, in segments whose
+   * length is a multiple of this. */
+  int interleaving;
 
   /* Set by the scheduler */
   guint8 *ring;
@@ -64,12 +67,20 @@ typedef enum {
   STAGE_CONSUMES, /* has no outputs: the reason that the graph runs */
 } StageKind;
 
+/* How a stage needs its inputs' columns. They are rearranged to suit. */
+typedef enum {
+  TAKES_IN_ORDER,
+  TAKES_ALIKE, /* it works pixel by pixel, and its outputs are as its inputs */
+  TAKES_AS_GIVEN,
+} Arrangement;
+
 typedef struct {
   /* Each is optional. `start` precedes the rows of every strip. */
   guint64 (*scratch_size) (const Stage *stage);
   void (*start) (Stage *stage);
   void (*run) (Stage *stage, int y);
   StageKind kind;
+  Arrangement takes;
 } StageClass;
 
 /* How far from its own position a stage reads its inputs, in frame pixels. */
@@ -85,7 +96,7 @@ typedef struct {
   int n_reaching; /* if given, later inputs are read with no reach */
   int n_out;
   RowType type;
-  int max;
+  int max, interleaving;
   int effort;         /* per sample, in simple kernels, if more than one */
   int margin;         /* writable columns on either side of each output row */
   gconstpointer args; /* copied, and compared bytewise: zero any padding */

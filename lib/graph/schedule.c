@@ -7,6 +7,8 @@
 
 #include "schedule.h"
 
+#include "interleave.h"
+
 #include <math.h>
 
 /* Keeps whole vectors in each strip. */
@@ -218,9 +220,7 @@ place_ring (Layout *layout, Rows *rows)
   gsize margin = gd_whole_lines (writer->spec.margin * size);
 
   /* An odd number of lines, so that rows do not compete for one cache set. */
-  rows->pitch = (gd_whole_lines (size * WHOLE_VECTORS *
-                     gd_divide_up (writer->width, WHOLE_VECTORS)) +
-                    2 * margin) |
+  rows->pitch = (gd_whole_lines (size * gd_padded_width (rows)) + 2 * margin) |
       CACHE_LINE;
 
   for (int i = layout->n_spent - 1; i >= 0 && !rows->lasting && !margin; i--) {

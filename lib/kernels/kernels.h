@@ -25,7 +25,7 @@
 #define TEMPER_DOWN 57672
 #define TEMPER_UP 39322
 
-/* Readable columns that `enlarge` and `select_median` need past a row's end. */
+/* Readable columns that `enlarge`, `select_median` and `interleave` need past a row's end. */
 #define KERNEL_OVERREAD 256
 
 typedef struct {
@@ -40,19 +40,32 @@ typedef struct {
 
 typedef void (*RowKernel) (const KernelCall *call);
 
-/* Output x sums columns x - before to x + after, which must all be readable,
- * as must the one before them. Those before column 0 must be zero. */
+/* An interleaved row is cut into this many segments of one length, and holds
+ * the first column of each, then the second of each, and so on. Neighbouring
+ * columns are thus whole vectors apart. */
+#define SEGMENTS 16
+
+/* A number of columns, as whole segments and the rest. */
+typedef struct {
+  int segments, columns;
+} Distance;
+
+/* Sums along an interleaved row. From one column's window to the next, the
+ * column `enter` ahead comes in and the one `leave` behind goes out. Columns
+ * past the row's end must be zero, and SEGMENTS more readable on either side. */
 typedef struct {
   void *out;
   const void *columns;
-  int before, after;
-  int n;
-  /* For means. A weight must be 1 wherever the window lies inside the row. */
-  const float *weights;
+  Distance enter, leave;
+  int length; /* of a segment */
+  const float *shares; /* for means */
   float scale;
 } AcrossCall;
 
 typedef void (*AcrossKernel) (const AcrossCall *call);
+
+/* Between a row in order and one interleaved, in segments of `length`. */
+typedef void (*Transposer) (void *out, const void *in, int length);
 
 /* A bilateral grid row holds `depth` (sum, weight) pairs per cell, the last of
  * them an empty gap. Column x lies `fraction[x]` of the way from the cell at
@@ -123,14 +136,16 @@ typedef struct {
   RowKernel slide_floats; /* a - b, in the steps that adding k0 rounds to */
   RowKernel slide_floats_wide; /* k0 a - k0 b, each below 2^30 and rounded */
 
+  /* Of 16-bit values, and of 32-bit ones */
+  Transposer interleave[2], deinterleave[2];
+
   /* Sums along a row of column sums */
   AcrossKernel sum_across;
-  /* The same for blocks of after + 1 columns, side by side. n counts blocks,
-   * and the columns are overwritten. */
-  AcrossKernel sum_blocks;
   AcrossKernel sum_across_wide;     /* doubles, exact up to 2^53 */
   AcrossKernel sum_across_widening; /* the same, of narrow sums below 2^31 */
-  AcrossKernel mean_across;         /* floats: narrow sum x weights x scale */
+  AcrossKernel mean_across;         /* floats: narrow sum x shares x scale */
+  /* Of n blocks of `size` columns in order, which it overwrites */
+  void (*sum_blocks) (guint32 *out, guint32 *columns, int size, int n);
 
   /* Statistics from window sums. `count` is integer and `share` 1 / count. */
   RowKernel counts; /* from integer columns per window, of `max` rows: both */
@@ -199,8 +214,6 @@ typedef struct {
   /* Loops that move data between columns */
   RowKernel halve;     /* the mean of columns 2 x and 2 x + 1 of a and b */
   RowKernel sum_quads; /* their sum, of samples and to samples; it may wrap */
-  /* out[x] = in[x stride], of 32-bit values */
-  void (*pick) (guint32 *out, const guint32 *in, int stride, int n);
   /* Interpolates between in[index[x]] and the next. Indices rise by 0 or 1. */
   void (*enlarge) (float *out, const float *in, const int *index,
       const float *fraction, int n);

@@ -15,6 +15,7 @@ endforeach
 # vectorised, so they are optimised whatever the build type. -ffast-math would
 # undo the rounding by bias.
 tier_sources = files(
+  'across.c',
   'arithmetic.c',
   'formulas.c',
   'histograms.c',
@@ -24,6 +25,7 @@ tier_sources = files(
   'statistics.c',
   'sums.c',
   'tier.c',
+  'transpose.c',
 )
 tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast')
 tiers = {'c': []}

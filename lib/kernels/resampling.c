@@ -26,22 +26,6 @@ sum_quads (const KernelCall *call)
 }
 
 static void
-pick (guint32 *out, const guint32 *in, int stride, int n)
-{
-  /* A constant stride vectorises, and the small ones have the most outputs. */
-  if (stride == 2) {
-    EACH_COLUMN (x, n)
-      out[x] = in[(gsize) x * 2];
-  } else if (stride == 4) {
-    EACH_COLUMN (x, n)
-      out[x] = in[(gsize) x * 4];
-  } else {
-    for (int x = 0; x < n; x++)
-      out[x] = in[(gsize) x * stride];
-  }
-}
-
-static void
 enlarge (
     float *out, const float *in, const int *index, const float *fraction, int n)
 {
@@ -146,7 +130,6 @@ TIERED (gd_fill_resampling) (Kernels *table)
 {
   table->halve = halve;
   table->sum_quads = sum_quads;
-  table->pick = pick;
   table->enlarge = enlarge;
   table->grid_splat = grid_splat;
   table->grid_slice = grid_slice;

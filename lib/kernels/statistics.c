@@ -21,12 +21,6 @@ counts (const KernelCall *call)
   }
 }
 
-static inline float
-mean_of (guint32 sum, float share)
-{
-  return (float) (gint32) sum * share;
-}
-
 static void
 mean (const KernelCall *call)
 {

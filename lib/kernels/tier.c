@@ -5,6 +5,7 @@
 void
 TIERED (gd_fill) (Kernels *table)
 {
+  TIERED (gd_fill_across) (table);
   TIERED (gd_fill_arithmetic) (table);
   TIERED (gd_fill_formulas) (table);
   TIERED (gd_fill_histograms) (table);
@@ -13,4 +14,5 @@ TIERED (gd_fill) (Kernels *table)
   TIERED (gd_fill_resampling) (table);
   TIERED (gd_fill_statistics) (table);
   TIERED (gd_fill_sums) (table);
+  TIERED (gd_fill_transpose) (table);
 }

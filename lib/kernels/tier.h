@@ -11,6 +11,7 @@
 #endif
 #define TIERED(name) G_PASTE (G_PASTE (name, _), TIER)
 
+void TIERED (gd_fill_across) (Kernels *table);
 void TIERED (gd_fill_arithmetic) (Kernels *table);
 void TIERED (gd_fill_formulas) (Kernels *table);
 void TIERED (gd_fill_histograms) (Kernels *table);
@@ -19,6 +20,7 @@ void TIERED (gd_fill_packing) (Kernels *table);
 void TIERED (gd_fill_resampling) (Kernels *table);
 void TIERED (gd_fill_statistics) (Kernels *table);
 void TIERED (gd_fill_sums) (Kernels *table);
+void TIERED (gd_fill_transpose) (Kernels *table);
 
 void gd_fill_c (Kernels *table);
 void gd_fill_orc (Kernels *table);
@@ -33,6 +35,10 @@ void gd_fill_avx512 (Kernels *table);
 #endif
 #define EACH_COLUMN(x, count)                                                  \
   INDEPENDENT for (int x = 0, x##_end = (count); x < x##_end; x++)
+
+/* For code that is only fast once its arguments are constants. */
+#define INLINED static inline __attribute__ ((always_inline))
+#define UNROLLED _Pragma ("GCC unroll 16")
 
 typedef union {
   float value;
@@ -61,6 +67,12 @@ round_sample (float value, int max)
   bits = MAX (bits, ROUNDING_BIAS_BITS);
   bits = MIN (bits, highest);
   return (guint16) bits;
+}
+
+static inline float
+mean_of (guint32 sum, float share)
+{
+  return (float) (gint32) sum * share;
 }
 
 typedef struct {

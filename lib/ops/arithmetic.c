@@ -2,6 +2,8 @@
 
 #include "arithmetic.h"
 
+#include "graph/interleave.h"
+
 #include <string.h>
 
 typedef struct {
@@ -43,8 +45,7 @@ start_map (Stage *stage)
   MapState *state = stage->scratch;
 
   *state = (MapState){ { .max = stage->spec.max,
-                           .n = gd_divide_up (stage->width, WHOLE_VECTORS) *
-                               WHOLE_VECTORS },
+                           .n = gd_padded_width (stage->out) },
     args->kernel };
   memcpy (state->call.k, args->k, sizeof args->k);
   for (int i = 0; i < stage->n_in; i++)
@@ -66,7 +67,8 @@ run_map (Stage *stage, int y)
 Rows *
 gd_map (const Map *map)
 {
-  static const StageClass klass = { map_state_size, start_map, run_map };
+  static const StageClass klass = { map_state_size, start_map, run_map,
+ .takes = TAKES_ALIKE };
   MapArgs args = { .kernel = map->kernel };
   StageSpec spec = { &klass, map->in[0]->grid, .n_out = MAX (map->n_out, 1),
     .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,
@@ -84,7 +86,7 @@ fill_constant (Stage *stage)
   float *row = gd_row (stage->out, 0),
         value = *(const float *) stage->spec.args;
 
-  for (int x = 0, width = stage->width; x < width; x++)
+  for (int x = 0, width = gd_padded_width (stage->out); x < width; x++)
     row[x] = value;
 }
 
@@ -92,7 +94,7 @@ Rows *
 gd_constant (Graph *graph, Grid grid, double value)
 {
   static const StageClass klass = { .start = fill_constant,
-    .kind = STAGE_REPEATS };
+    .kind = STAGE_REPEATS, .takes = TAKES_ALIKE };
   float args = (float) value;
 
   return gd_graph_add (

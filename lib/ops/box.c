@@ -5,6 +5,7 @@
 #include "box.h"
 
 #include "arithmetic.h"
+#include "graph/interleave.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,77 +18,77 @@ typedef struct {
   AcrossKernel across;
   Span x, y;
   float slide_constant;
-  gboolean as_mean;
   float scales[MAX_SUMS]; /* for mean_across */
+  int column_size;
 } BoxArgs;
 
+/* It is followed by a row of zeros, one of sums to pick from, and the column
+ * sums. */
 typedef struct {
   KernelCall slide;
   AcrossCall across[MAX_SUMS];
-  const void *zeros;
+  guint8 *zeros, *dense;
   int start, end; /* the input rows that are in the column sums */
-  int n_rows;     /* for which the scales in `across` hold */
 } BoxState;
 
-/* The state is followed by a row of zeros, the column sums between margins of
- * zeros, a row of sums to pick from, and mean_across's weights. */
-typedef struct {
-  gsize zeros, columns, pitch, dense, weights, end;
-} BoxLayout;
+static int
+count_summed (const Stage *stage)
+{
+  return stage->spec.n_reaching ? stage->spec.n_reaching : stage->n_in;
+}
 
-static BoxLayout
-box_layout (const Stage *stage)
+/* A whole number of strides, so that the last block of a row has all its
+ * columns, and the segments can be picked from alike. */
+static int
+count_columns (const Stage *stage)
 {
   const BoxArgs *args = stage->spec.args;
-  gsize size = gd_type_size (stage->spec.type),
-        width = stage->spec.in[0]->stage->width;
-  gsize margin = gd_whole_lines ((args->x.before + 1) * size);
-  BoxLayout layout = { gd_whole_lines (sizeof (BoxState)),
-    .pitch = gd_whole_lines ((width + args->x.after + 1) * size) };
 
-  layout.columns =
-      layout.zeros + gd_whole_lines (width * sizeof (float)) + margin;
-  layout.dense = layout.columns + stage->spec.n_out * (layout.pitch + margin);
-  layout.weights = layout.dense + layout.pitch;
-  layout.end = layout.weights + layout.pitch;
-  layout.pitch += margin;
-  return layout;
+  return args->x.stride *
+      (stage->spec.interleaving ? SEGMENTS * gd_segment_length (stage->width, 1)
+                                : stage->width);
+}
+
+/* Of a row of sums, and the margin that precedes the next. */
+static gsize
+row_pitch (const Stage *stage)
+{
+  return gd_whole_lines (
+      (count_columns (stage) + SEGMENTS) * gd_type_size (stage->spec.type));
 }
 
 static guint64
 box_scratch_size (const Stage *stage)
 {
-  return box_layout (stage).end;
+  return gd_whole_lines (sizeof (BoxState)) +
+      (2 + stage->spec.n_out) * row_pitch (stage);
+}
+
+static Distance
+distance_of (int columns, int length)
+{
+  return (Distance){ columns / length, columns % length };
 }
 
 static void
 start_box (Stage *stage)
 {
   const BoxArgs *args = stage->spec.args;
-  BoxLayout layout = box_layout (stage);
-  guint8 *scratch = memset (stage->scratch, 0, layout.dense);
-  BoxState *state = stage->scratch;
-  float *weights = (float *) (scratch + layout.weights);
-  int width = stage->spec.in[0]->stage->width;
+  BoxState *state = memset (stage->scratch, 0, box_scratch_size (stage));
+  int length = MAX (count_columns (stage) / SEGMENTS, 1);
 
+  state->zeros = (guint8 *) state + gd_whole_lines (sizeof *state);
+  state->dense = state->zeros + row_pitch (stage);
   state->slide.k[0] = args->slide_constant;
-  state->slide.n = width;
-  state->zeros = scratch + layout.zeros;
+  state->slide.n = stage->spec.interleaving ? count_columns (stage)
+                                            : stage->spec.in[0]->stage->width;
   state->start = state->end = span_start (args->y, stage->first);
   for (int i = 0; i < stage->spec.n_out; i++) {
-    state->slide.out[i] = scratch + layout.columns + i * layout.pitch;
-    state->across[i] =
-        (AcrossCall){ scratch + layout.dense, state->slide.out[i],
-          args->x.before, args->x.after, width, weights, args->scales[i] };
-  }
-
-  for (int x = 0; stage->spec.type == ROW_FLOATS && x < width; x++) {
-    int count =
-        args->as_mean ? span_count (args->x, x, width) : span_length (args->x);
-
-    weights[x] = count == span_length (args->x)
-        ? 1
-        : (float) span_length (args->x) / (float) count;
+    state->slide.out[i] = state->dense + (1 + i) * row_pitch (stage);
+    state->across[i] = (AcrossCall){ state->dense, state->slide.out[i],
+      distance_of (args->x.after, length),
+      distance_of (args->x.before + 1, length), length,
+      .scale = args->scales[i] };
   }
 }
 
@@ -102,14 +103,14 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
   if (start == state->end) {
     for (int i = 0; i < stage->spec.n_out; i++)
       memset (state->slide.out[i], 0,
-          state->slide.n * gd_type_size (stage->spec.type));
+          (gsize) count_columns (stage) * args->column_size);
     state->start = start;
   }
 
   while (state->end < end || state->start < start) {
     gboolean enters = state->end < end, leaves = state->start < start;
 
-    for (gsize i = 0; i < (gsize) stage->n_in; i++) {
+    for (gsize i = 0; i < (gsize) count_summed (stage); i++) {
       state->slide.in[2 * i] =
           enters ? gd_row (stage->spec.in[i], state->end) : state->zeros;
       state->slide.in[2 * i + 1] =
@@ -121,59 +122,100 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
   }
 }
 
-static inline void
-sum_row (const Stage *stage, AcrossCall *call, void *out)
-{
-  const BoxArgs *args = stage->spec.args;
-  int stride = args->x.stride;
-
-  /* Blocks share no rows, so their column sums are not needed again. */
-  if (args->x.before == 0 && args->y.before == 0 &&
-      stage->spec.type == ROW_INTS) {
-    stage->kernels->sum_blocks (
-        &(AcrossCall){ out, call->columns, 0, stride - 1, stage->width });
-    return;
-  }
-
-  if (stride == 1)
-    call->out = out;
-  args->across (call);
-
-  if (stride > 1 && stage->spec.type == ROW_DOUBLES) {
-    for (int x = 0; x < stage->width; x++)
-      ((double *) out)[x] = ((const double *) call->out)[(gsize) x * stride];
-  } else if (stride > 1) {
-    stage->kernels->pick (out, call->out, stride, stage->width);
-  }
-}
-
 static void
-run_box (Stage *stage, int y)
+run_tiling (Stage *stage, int y)
 {
   const BoxArgs *args = stage->spec.args;
   BoxState *state = stage->scratch;
+  int size = args->x.stride;
 
   slide_to_row (stage, state, y);
-  if (args->as_mean && state->n_rows != state->end - state->start) {
-    state->n_rows = state->end - state->start;
-    for (int i = 0; i < MAX_SUMS; i++)
-      state->across[i].scale =
-          args->scales[i] / (float) (state->n_rows * span_length (args->x));
+  for (int i = 0; i < stage->spec.n_out; i++) {
+    void *columns = state->slide.out[i], *out = gd_row (&stage->out[i], y);
+
+    if (stage->spec.type == ROW_INTS) {
+      stage->kernels->sum_blocks (out, columns, size, stage->width);
+      continue;
+    }
+    for (int x = 0; x < stage->width; x++) {
+      gint64 sum = 0;
+
+      for (int column = x * size; column < (x + 1) * size; column++)
+        sum += args->column_size == sizeof (gint64)
+            ? ((const gint64 *) columns)[column]
+            : ((const gint32 *) columns)[column];
+      ((double *) out)[x] = (double) sum;
+    }
   }
-  for (int i = 0; i < stage->spec.n_out; i++)
-    sum_row (stage, &state->across[i], gd_row (&stage->out[i], y));
 }
 
-/* `spec` gives the inputs, and the number and type of the outputs. */
+/* The columns that only fill up the last segments hold anything. */
+static inline void
+clear_filling (const AcrossCall *call, int width, int column_size)
+{
+  for (int segment = SEGMENTS - 1; (segment + 1) * call->length > width;
+       segment--) {
+    for (int j = MAX (width - segment * call->length, 0); j < call->length;
+         j++) {
+      if (column_size == sizeof (gint64))
+        ((gint64 *) call->columns)[j * SEGMENTS + segment] = 0;
+      else
+        ((gint32 *) call->columns)[j * SEGMENTS + segment] = 0;
+    }
+  }
+}
+
+/* Inlined with a constant size. */
+static inline void
+pick (guint8 *out, const guint8 *in, int length, int stride, gsize size)
+{
+  for (int j = 0; j < length; j += stride, out += SEGMENTS * size)
+    memcpy (out, in + j * size * SEGMENTS, SEGMENTS * size);
+}
+
+static void
+run_sliding (Stage *stage, int y)
+{
+  const BoxArgs *args = stage->spec.args;
+  BoxState *state = stage->scratch;
+  int stride = args->x.stride;
+
+  slide_to_row (stage, state, y);
+  for (int i = 0; i < stage->spec.n_out; i++) {
+    AcrossCall *call = &state->across[i];
+    void *out = gd_row (&stage->out[i], y);
+
+    if (stride == 1)
+      call->out = out;
+    if (stage->spec.n_reaching)
+      call->shares = gd_row (stage->spec.in[stage->n_in - 1], y);
+    clear_filling (call, stage->spec.in[0]->stage->width, args->column_size);
+    args->across (call);
+    if (stride > 1 && stage->spec.type == ROW_DOUBLES)
+      pick (out, call->out, call->length, stride, sizeof (double));
+    else if (stride > 1)
+      pick (out, call->out, call->length, stride, sizeof (guint32));
+  }
+}
+
+/* `spec` gives the inputs, and the number and type of the outputs. Means have
+ * their shares as a last input, which does not reach. */
 static Rows *
 add_box (BoxArgs args, Window window, StageSpec spec)
 {
-  static const StageClass klass = { box_scratch_size, start_box, run_box };
+  static const StageClass tiling = { box_scratch_size, start_box, run_tiling };
+  static const StageClass sliding = { box_scratch_size, start_box, run_sliding,
+    .takes = TAKES_AS_GIVEN };
   Grid grid = spec.in[0]->grid;
 
   args.x = span_of (window.radius_x, window.stride_x, grid.width);
   args.y = span_of (window.radius_y, window.stride_y, grid.height);
-  spec.klass = &klass;
+  args.column_size = MAX (args.column_size, (int) sizeof (guint32));
+  spec.interleaving = !gd_is_tiling (grid, window);
+  spec.klass = spec.interleaving ? &sliding : &tiling;
+  for (int i = 0; spec.interleaving && spec.in[i]; i++)
+    if (i == 0 || !spec.n_reaching)
+      spec.in[i] = gd_interleaved (spec.in[i], window.stride_x);
   spec.grid = gd_coarser_grid (grid, window.stride_x, window.stride_y);
   spec.reach = gd_reach (grid, args.x.before, args.y.after);
   /* The rows that leave the window lie one stride above it. */
@@ -183,6 +225,12 @@ add_box (BoxArgs args, Window window, StageSpec spec)
   spec.args = &args;
   spec.args_size = sizeof args;
   return gd_graph_add (spec.in[0]->graph, &spec);
+}
+
+static Rows *
+shares_of (const Rows *input, Window window)
+{
+  return &gd_window_counts (input->graph, input->grid, window)[1];
 }
 
 typedef enum {
@@ -201,6 +249,7 @@ add_sums (BoxArgs args, Window window, SumWidth width, StageSpec spec)
     [SUMS_WIDE] = kernels->sum_across_wide };
 
   args.across = across[width];
+  args.column_size = width == SUMS_WIDE ? sizeof (gint64) : sizeof (gint32);
   spec.type = width == SUMS_NARROW ? ROW_INTS : ROW_DOUBLES;
   return add_box (args, window, spec);
 }
@@ -259,10 +308,10 @@ gd_line_means (
     Rows *lines, Window window, double slope_unit, double offset_unit)
 {
   const Kernels *kernels = gd_kernels (lines);
-  BoxArgs args = { kernels->slide_lines, kernels->mean_across, .as_mean = TRUE,
+  BoxArgs args = { kernels->slide_lines, kernels->mean_across,
     .scales = { (float) slope_unit, (float) offset_unit } };
 
-  return add_box (args, window, (StageSpec){ .in = { lines }, .n_out = 2 });
+  return add_box (args, window, (StageSpec){ .in = { lines, shares_of (lines, window) }, .n_reaching = 1, .n_out = 2 });
 }
 
 /* How one picture is summed, in whole steps of `unit`. */
@@ -276,24 +325,24 @@ static Rows *
 sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
 {
   const Kernels *kernels = gd_kernels (input);
-  Graph *graph = input->graph;
   gboolean wide = summing.width != SUMS_NARROW;
   BoxArgs args = { summing.slide, .slide_constant = (float) summing.constant };
-  StageSpec spec = { .in = { input }, .n_out = 1 };
-  Rows *sums, *weights;
+  Rows *shares = as_mean
+      ? shares_of (input, window)
+      : gd_constant (input->graph,
+            gd_coarser_grid (input->grid, window.stride_x, window.stride_y), 1);
 
   if (!wide && window.stride_x == 1 && window.stride_y == 1) {
     args.across = kernels->mean_across;
-    args.as_mean = as_mean;
     args.scales[0] = (float) summing.unit;
-    return add_box (args, window, spec);
+    return add_box (args, window,
+        (StageSpec){ .in = { input, shares }, .n_reaching = 1, .n_out = 1 });
   }
-
-  sums = add_sums (args, window, summing.width, spec);
-  weights = as_mean ? &gd_window_counts (graph, input->grid, window)[1]
-                    : gd_constant (graph, sums->grid, 1);
   return gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
-      { sums, weights }, { summing.unit } });
+      { add_sums (args, window, summing.width,
+            (StageSpec){ .in = { input }, .n_out = 1 }),
+          shares },
+      { summing.unit } });
 }
 
 Rows *

@@ -13,7 +13,7 @@ gd_plane_new (GuidedContext *context, Grid grid, int max)
 
   plane.pitch = gd_whole_lines (grid.width * gd_type_size (plane.type));
   plane.data = gd_frame_memory (context,
-      (guint64) plane.pitch * grid.height + WHOLE_VECTORS * sizeof (float));
+      (guint64) plane.pitch * grid.height + KERNEL_OVERREAD * sizeof (float));
   return plane;
 }
 

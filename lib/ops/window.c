@@ -2,6 +2,8 @@
 
 #include "window.h"
 
+#include "graph/interleave.h"
+
 Window
 gd_window (Grid grid, int radius, int stride)
 {
@@ -25,6 +27,14 @@ gd_window_area (Grid grid, Window window)
       span_most (window.radius_y, window.stride_y, grid.height);
 }
 
+gboolean
+gd_is_tiling (Grid grid, Window window)
+{
+  return (window.stride_x > 1 || window.stride_y > 1) &&
+      span_of (window.radius_x, window.stride_x, grid.width).before == 0 &&
+      span_of (window.radius_y, window.stride_y, grid.height).before == 0;
+}
+
 typedef struct {
   Span x, y;
   int width, height; /* of the input */
@@ -33,7 +43,7 @@ typedef struct {
 static guint64
 counts_scratch_size (const Stage *stage)
 {
-  return stage->width * sizeof (gint32);
+  return gd_padded_width (stage->out) * sizeof (gint32);
 }
 
 static void
@@ -41,9 +51,14 @@ start_counts (Stage *stage)
 {
   const CountArgs *args = stage->spec.args;
   gint32 *columns = stage->scratch;
+  int length = gd_segment_length (stage->width, 1);
 
-  for (int x = 0; x < stage->width; x++)
-    columns[x] = span_count (args->x, stage->x0 + x, args->width);
+  for (int i = 0; i < gd_padded_width (stage->out); i++) {
+    int x = stage->spec.interleaving ? i % SEGMENTS * length + i / SEGMENTS : i;
+
+    columns[i] = span_count (
+        args->x, stage->x0 + MIN (x, stage->width - 1), args->width);
+  }
 }
 
 /* Away from the top and bottom, the ring already holds the right numbers. */
@@ -60,7 +75,7 @@ run_counts (Stage *stage, int y)
         span_count (args->y, held, args->height) != rows) {
       stage->kernels->counts (&(KernelCall){
           { gd_row (&stage->out[0], y), gd_row (&stage->out[1], y) },
-          { stage->scratch }, .max = rows, .n = stage->width });
+          { stage->scratch }, .max = rows, .n = gd_padded_width (stage->out) });
       return;
     }
   }
@@ -70,7 +85,7 @@ Rows *
 gd_window_counts (Graph *graph, Grid grid, Window window)
 {
   static const StageClass klass = { counts_scratch_size, start_counts,
-    run_counts, STAGE_RETAINS };
+    run_counts, STAGE_RETAINS, TAKES_AS_GIVEN };
   CountArgs args = { span_of (window.radius_x, window.stride_x, grid.width),
     span_of (window.radius_y, window.stride_y, grid.height), grid.width,
     grid.height };
@@ -78,5 +93,5 @@ gd_window_counts (Graph *graph, Grid grid, Window window)
   return gd_graph_add (graph,
       &(StageSpec){ &klass,
           gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2,
-          .type = ROW_INTS, STAGE_ARGS (args) });
+          .type = ROW_INTS, .interleaving = !gd_is_tiling (grid, window), STAGE_ARGS (args) });
 }

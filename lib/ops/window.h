@@ -23,6 +23,10 @@ Window gd_coarse_window (Window window);
 /* The most samples that the window ever holds. */
 double gd_window_area (Grid grid, Window window);
 
+/* Whether the windows are blocks that share no samples. Their sums have the
+ * columns in order; those of windows that slide are interleaved. */
+gboolean gd_is_tiling (Grid grid, Window window);
+
 /* Two outputs: the samples in each window as integers, and 1 / that. */
 Rows *gd_window_counts (Graph *graph, Grid grid, Window window);
 

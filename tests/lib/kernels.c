@@ -38,48 +38,90 @@ check_row_kernels (GRand *rand, const Kernels *table)
   }
 }
 
+#define MAX_LENGTH (MAX_WIDTH / SEGMENTS)
+
+static int
+place_of (int x, int length)
+{
+  return x % length * SEGMENTS + x / length;
+}
+
+static void
+check_transposing (GRand *rand, const Kernels *table)
+{
+  guint16 halves[3][MAX_WIDTH + 1] = { 0 };
+  guint32 words[3][MAX_WIDTH + 1] = { 0 };
+  int length = ANY (1, MAX_LENGTH), n = length * SEGMENTS;
+
+  for (int x = 0; x < n; x++)
+    halves[0][x] = (guint16) (words[0][x] = g_rand_int (rand));
+  table->interleave[0](halves[1], halves[0], length);
+  table->interleave[1](words[1], words[0], length);
+  table->deinterleave[0](halves[2], halves[1], length);
+  table->deinterleave[1](words[2], words[1], length);
+
+  for (int x = 0; x < n; x++) {
+    g_assert_cmpuint (halves[1][place_of (x, length)], ==, halves[0][x]);
+    g_assert_cmpuint (words[1][place_of (x, length)], ==, words[0][x]);
+  }
+  g_assert_true (halves[1][n] == 0 && words[1][n] == 0);
+  g_assert_cmpmem (halves[2], sizeof halves[2], halves[0], sizeof halves[0]);
+  g_assert_cmpmem (words[2], sizeof words[2], words[0], sizeof words[0]);
+}
+
+/* Windows may span any number of segments, and more than the row. */
 static void
 check_across (GRand *rand, const Kernels *table)
 {
   enum {
-    MARGIN = 70
+    ROOM = MAX_WIDTH + 2 * SEGMENTS
   };
-  gint32 narrow[MAX_WIDTH + 2 * MARGIN] = { 0 },
-                                large[MAX_WIDTH + 2 * MARGIN] = { 0 },
-                                sums[MAX_WIDTH + 1];
-  gint64 wide[MAX_WIDTH + 2 * MARGIN] = { 0 };
-  float weights[MAX_WIDTH], means[MAX_WIDTH + 1];
-  double wide_sums[MAX_WIDTH + 1], widened[MAX_WIDTH + 1];
-  int n = ANY (1, MAX_WIDTH), before = ANY (0, MARGIN - 1),
-      after = ANY (0, MARGIN - 1);
+  gint32 narrow[ROOM], large[ROOM], sums[ROOM];
+  gint64 wide[ROOM];
+  float shares[ROOM], means[ROOM];
+  double wide_sums[ROOM], widened[ROOM];
+  int length = ANY (1, MAX_LENGTH), n = length * SEGMENTS,
+      reach = (int) PICK (3, 40, 400), before = ANY (0, reach),
+      after = ANY (0, reach);
+  AcrossCall call = { .enter = { after / length, after % length },
+    .leave = { (before + 1) / length, (before + 1) % length },
+    .length = length,
+    .shares = shares,
+    .scale = 0.25f };
+  const struct {
+    AcrossKernel kernel;
+    void *out;
+    const void *columns;
+  } calls[] = { { table->sum_across, sums, narrow + SEGMENTS },
+    { table->mean_across, means, narrow + SEGMENTS },
+    { table->sum_across_wide, wide_sums, wide + SEGMENTS },
+    { table->sum_across_widening, widened, large + SEGMENTS } };
 
-  for (int x = 0; x < n; x++) {
-    narrow[MARGIN + x] = ANY (-9999999, 9999999);
-    wide[MARGIN + x] = (gint64) narrow[MARGIN + x] * 400001;
-    large[MARGIN + x] = ANY (0, G_MAXINT32 - 1);
-    weights[x] = x < before || x + after >= n ? (float) ANY (2, 9) : 1;
+  for (int x = 0; x < ROOM; x++) {
+    narrow[x] = ANY (-999999, 999999);
+    wide[x] = (gint64) narrow[x] * 4000001;
+    large[x] = ANY (0, G_MAXINT32 - 1);
+    shares[x] = (float) ANY (1, 9);
   }
-  sums[n] = 7;
-  wide_sums[n] = widened[n] = means[n] = 7;
-  table->sum_across (&(AcrossCall){ sums, narrow + MARGIN, before, after, n });
-  table->mean_across (&(AcrossCall){
-      means, narrow + MARGIN, before, after, n, weights, 0.25f });
-  table->sum_across_wide (
-      &(AcrossCall){ wide_sums, wide + MARGIN, before, after, n });
-  table->sum_across_widening (
-      &(AcrossCall){ widened, large + MARGIN, before, after, n });
+  wide_sums[n] = widened[n] = means[n] = (float) (sums[n] = 7);
+  for (guint i = 0; i < G_N_ELEMENTS (calls); i++) {
+    call.out = calls[i].out;
+    call.columns = calls[i].columns;
+    calls[i].kernel (&call);
+  }
 
   for (int x = 0; x < n; x++) {
     gint64 sum = 0, large_sum = 0;
+    int at = place_of (x, length);
 
-    for (int column = x - before; column <= x + after; column++) {
-      sum += narrow[MARGIN + column];
-      large_sum += large[MARGIN + column];
+    for (int i = MAX (x - before, 0); i <= MIN (x + after, n - 1); i++) {
+      sum += narrow[SEGMENTS + place_of (i, length)];
+      large_sum += large[SEGMENTS + place_of (i, length)];
     }
-    g_assert_cmpfloat (widened[x], ==, (double) large_sum);
-    g_assert_cmpint (sums[x], ==, sum);
-    g_assert_cmpfloat (wide_sums[x], ==, (double) sum * 400001);
-    assert_close ("mean_across", means[x], (double) sum * weights[x] / 4);
+    g_assert_cmpfloat (widened[at], ==, (double) large_sum);
+    g_assert_cmpint (sums[at], ==, sum);
+    g_assert_cmpfloat (wide_sums[at], ==, (double) sum * 4000001);
+    assert_close ("mean_across", means[at], (double) sum * shares[at] / 4);
   }
   g_assert_true (
       sums[n] == 7 && means[n] == 7 && wide_sums[n] == 7 && widened[n] == 7);
@@ -95,7 +137,7 @@ check_blocks (GRand *rand, const Kernels *table)
   for (int x = 0; x < n * size; x++)
     expected[x / size] += columns[x] = g_rand_int (rand);
   sums[n] = expected[n] = 7;
-  table->sum_blocks (&(AcrossCall){ sums, columns, 0, size - 1, n });
+  table->sum_blocks (sums, columns, size, n);
   g_assert_cmpmem (
       sums, (n + 1) * sizeof *sums, expected, (n + 1) * sizeof *sums);
 }
@@ -116,31 +158,25 @@ static void
 check_gathers (GRand *rand, const Kernels *table)
 {
   float in[5 * MAX_WIDTH], fraction[MAX_WIDTH], out[MAX_WIDTH + 1];
-  guint32 numbers[5 * MAX_WIDTH], picked[MAX_WIDTH + 1];
   int index[MAX_WIDTH], n = ANY (1, MAX_WIDTH), stride = ANY (2, 5);
   double total = 0, lowest = INFINITY;
 
-  for (int x = 0; x < 5 * MAX_WIDTH; x++) {
-    numbers[x] = ANY (0, 999);
-    in[x] = (float) numbers[x];
-  }
+  for (int x = 0; x < 5 * MAX_WIDTH; x++)
+    in[x] = (float) ANY (0, 999);
   for (int x = 0; x < n; x++) {
     index[x] = x ? index[x - 1] + (ANY (1, stride) > 1) : 0;
     fraction[x] = (float) g_rand_double (rand);
     total += in[x];
     lowest = MIN (lowest, in[x]);
   }
-  picked[n] = 7;
   out[n] = 7;
-  table->pick (picked, numbers, stride, n);
   table->enlarge (out, in, index, fraction, n);
 
   for (int x = 0; x < n; x++) {
-    g_assert_cmpuint (picked[x], ==, numbers[(gsize) x * stride]);
     assert_close ("enlarge", out[x],
         (1.0 - fraction[x]) * in[index[x]] + fraction[x] * in[index[x] + 1]);
   }
-  g_assert_true (picked[n] == 7 && out[n] == 7);
+  g_assert_true (out[n] == 7);
   g_assert_cmpfloat (table->total (in, n), ==, total);
   g_assert_cmpfloat (table->lowest (in, n), ==, lowest);
 }
@@ -196,6 +232,7 @@ check_backend (GRand *rand, GuidedBackend backend)
   gd_float_mode_enter (&float_mode);
   ROUNDS (30) {
     check_row_kernels (rand, table);
+    check_transposing (rand, table);
     check_across (rand, table);
     check_blocks (rand, table);
     check_wide_rounding (table);
@@ -229,7 +266,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 14,
+    WITH_OWN_SIGNATURE = 17,
     WITHOUT_ENTRY = 6
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

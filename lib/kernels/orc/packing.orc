@@ -133,8 +133,3 @@ mulf out, even, quarter
 x2 addw pair, a, b
 splitlw odd, even, pair
 addw out, even, odd
-
-.function gd_orc_pick_even
-.dest 4 out
-.source 8 pairs
-select0ql out, pairs

@@ -153,16 +153,6 @@ IF_ALIGNED (pack8_x4, bytes.pack[3], out, 4)
 IF_ALIGNED (pack16_x1, words.pack[0], out, 2)
 IF_ALIGNED (pack16_x2, words.pack[1], out, 4)
 
-static void
-orc_pick (guint32 *out, const guint32 *in, int stride, int n)
-{
-  /* The last column has no partner to be read with. */
-  int paired = stride == 2 ? n - 1 : 0;
-
-  gd_orc_pick_even (out, (const void *) in, paired);
-  plain.pick (out + paired, in + (gsize) 2 * paired, stride, n - paired);
-}
-
 #if defined(__x86_64__) || defined(__i386__)
 #define ORC_CAN_DIVIDE TRUE
 #else
@@ -213,7 +203,6 @@ gd_fill_orc (Kernels *table)
     table->join_pairs = orc_join_pairs;
     table->halve = orc_halve;
     table->sum_quads = orc_sum_quads;
-    table->pick = orc_pick;
   }
   table->to_float = orc_to_float;
   table->to_samples = orc_to_samples;

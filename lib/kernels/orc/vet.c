@@ -5,8 +5,6 @@
 #include "kernels/float-mode.h"
 #include "kernels/trial.h"
 
-#include <string.h>
-
 #ifdef __linux__
 #include <glib/gstdio.h>
 #include <sys/mman.h>
@@ -52,21 +50,6 @@ log_fallback (const char *kernel)
       kernel);
 }
 
-static gboolean
-picks_alike (const Kernels *table, const Kernels *plain)
-{
-  enum {
-    N = 95
-  };
-  guint32 in[2 * N], out[2][N];
-
-  for (int i = 0; i < 2 * N; i++)
-    in[i] = i * 0x01020305U;
-  table->pick (out[0], in, 2, N);
-  plain->pick (out[1], in, 2, N);
-  return memcmp (out[0], out[1], sizeof out[0]) == 0;
-}
-
 void
 gd_vet_kernels (Kernels *table, const Kernels *plain)
 {
@@ -88,10 +71,6 @@ gd_vet_kernels (Kernels *table, const Kernels *plain)
         *tried = trusted;
       }
     }
-  }
-  if (!picks_alike (table, plain)) {
-    log_fallback ("pick");
-    table->pick = plain->pick;
   }
   gd_float_mode_leave (&float_mode);
 }

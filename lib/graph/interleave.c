@@ -1,0 +1,82 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "interleave.h"
+
+/* Doubles are only ever the sums over windows, which are read as they come. */
+static void
+run_transposing (Stage *stage, int y)
+{
+  int multiple = stage->spec.interleaving;
+  const Transposer *transposers =
+      multiple ? stage->kernels->interleave : stage->kernels->deinterleave;
+
+  transposers[stage->spec.type != ROW_SAMPLES](gd_row (stage->out, y),
+      gd_row (stage->spec.in[0], y),
+      gd_segment_length (stage->width, MAX (multiple, 1)));
+}
+
+static const StageClass transposing = { .run = run_transposing,
+  .takes = TAKES_AS_GIVEN };
+
+static Rows *
+transpose (Rows *rows, int interleaving)
+{
+  return gd_graph_add (rows->graph,
+      &(StageSpec){ &transposing, rows->grid, .in = { rows }, .n_out = 1,
+          .type = rows->type, .max = rows->max, .interleaving = interleaving });
+}
+
+static Rows *
+in_order (Rows *rows)
+{
+  if (!rows->interleaving)
+    return rows;
+  return rows->stage->spec.klass == &transposing ? rows->stage->spec.in[0]
+                                                 : transpose (rows, 0);
+}
+
+Rows *
+gd_interleaved (Rows *rows, int multiple)
+{
+  const Stage *writer = rows->stage;
+
+  if (rows->interleaving == multiple)
+    return rows;
+  if (writer->spec.klass == &transposing)
+    return gd_interleaved (writer->spec.in[0], multiple);
+
+  /* Samples are cheaper to move than floats, and often have been already. */
+  if (multiple == 1 && writer->spec.klass->takes == TAKES_ALIKE &&
+      writer->n_in == 1 && writer->spec.in[0]->type == ROW_SAMPLES) {
+    StageSpec spec = writer->spec;
+
+    spec.in[0] = gd_interleaved (spec.in[0], 1);
+    return gd_graph_add (rows->graph, &spec) + (rows - writer->out);
+  }
+  return transpose (in_order (rows), multiple);
+}
+
+/* Such a stage with no inputs has the same value everywhere. */
+static gboolean
+is_uniform (const Rows *rows)
+{
+  return rows->stage->spec.klass->takes == TAKES_ALIKE && !rows->stage->n_in;
+}
+
+StageSpec
+gd_arrange_inputs (const StageSpec *given)
+{
+  StageSpec spec = *given;
+  Arrangement takes = spec.klass->takes;
+
+  if (takes == TAKES_AS_GIVEN)
+    return spec;
+  spec.interleaving = 0;
+  for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
+    spec.interleaving |= takes == TAKES_ALIKE && spec.in[i]->interleaving;
+  for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
+    if (!is_uniform (spec.in[i]))
+      spec.in[i] = spec.interleaving ? gd_interleaved (spec.in[i], 1)
+                                     : in_order (spec.in[i]);
+  return spec;
+}

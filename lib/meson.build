@@ -56,7 +56,6 @@ lib_sources = files(
   'ops/resample.c',
   'ops/splice.c',
   'ops/transfer.c',
-  'ops/variance3x3.c',
   'ops/window.c',
 )
 

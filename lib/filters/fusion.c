@@ -40,22 +40,33 @@ read_other (Graph *graph, const Job *job, int channel, Grid grid)
       1, 0, own->max);
 }
 
-/* In whites, so that views of different depths and ranges compare. */
 static Rows *
-saliency (const GuidedFusionParams *params, const Picture *view, Rows *luma)
+edges_of (Rows *luma)
 {
-  Rows *edges = gd_distance (
+  return gd_distance (
       gd_laplacian (luma), gd_constant (luma->graph, luma->grid, 0));
-
-  return gd_affine (gd_gaussian (edges, params->saliency_sigma,
-                        params->saliency_radius / params->saliency_sigma),
-      gd_luma_scale (view, luma).scale, 0);
 }
 
+/* By how much the first view is the more salient. The views may differ in depth
+ * and range. */
+static Rows *
+lead_in_saliency (const Job *job, Rows *first, Rows *second)
+{
+  const GuidedFusionParams *params = job->params;
+  double ratio = gd_luma_scale (&job->guide, second).scale /
+      gd_luma_scale (&job->input, first).scale;
+
+  return gd_gaussian (gd_mix2 (edges_of (first), 1, edges_of (second), -ratio, 0),
+      params->saliency_sigma, params->saliency_radius / params->saliency_sigma);
+}
+
+/* The lines of wide windows change slowly, so they are found for blocks. An odd
+ * size keeps the windows centred and of their exact width. */
 static Rows *
 refine_wins (Rows *wins, Rows *luma, int radius, double epsilon)
 {
-  Regression regression = { 1, { luma }, gd_window (luma->grid, radius, 1) };
+  int block = radius >= 45 ? 5 : radius >= 27 ? 3 : 1;
+  Regression regression = { 1, { luma }, gd_window (luma->grid, radius, block) };
 
   gd_penalise_evenly (&regression, epsilon);
   return gd_clamp (
@@ -66,15 +77,11 @@ refine_wins (Rows *wins, Rows *luma, int radius, double epsilon)
 static Rows *
 second_share (Graph *graph, const Job *job, int radius, double epsilon)
 {
-  const GuidedFusionParams *params = job->params;
   Rows *first =
            gd_read_luma (graph, &job->input, job->output.grid, G_MAXUINT16),
        *second =
            gd_read_luma (graph, &job->guide, job->output.grid, G_MAXUINT16);
-  Rows *first_wins =
-      gd_step (gd_subtract (saliency (params, &job->input, first),
-                   saliency (params, &job->guide, second)),
-          0, 1, 0);
+  Rows *first_wins = gd_step (lead_in_saliency (job, first, second), 0, 1, 0);
 
   return gd_proportion (
       refine_wins (gd_samples (first_wins, -1, 1, 1), second, radius, epsilon),

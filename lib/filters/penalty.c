@@ -5,7 +5,6 @@
 #include "ops/arithmetic.h"
 #include "ops/moments.h"
 #include "ops/resample.h"
-#include "ops/variance3x3.h"
 
 #include <math.h>
 
@@ -114,6 +113,17 @@ pool_over_blocks (Regression *regression)
         0, 1);
 }
 
+/* The penalty c / (v + E) is small only where the 3x3 variance v is large, and
+ * the window holds at least four samples that vary as much. */
+static double
+least_wgif_divisor (const Regression *regression, double c)
+{
+  double share =
+      4 / MAX (gd_window_area (regression->guides[0]->grid, regression->window), 4);
+
+  return 2 * sqrt (share * c) - share * FLATNESS;
+}
+
 /* epsilon / Gamma, and for GDGIF the prior gamma. */
 static void
 weigh_by_edges (const Penalty *penalty, Regression *regression)
@@ -134,18 +144,21 @@ weigh_by_edges (const Penalty *penalty, Regression *regression)
   }
   if (regression->window.stride_x > 1 || regression->window.stride_y > 1)
     pool_over_blocks (regression);
+  else if (penalty->kind == PENALTY_WGIF)
+    regression->least_divisor = least_wgif_divisor (regression,
+        epsilon / penalty->means[INVERSE_EDGINESS] / white2 / white2);
 }
 
 static void
 weigh_by_channel (const Penalty *penalty, Regression *regression)
 {
   int n = regression->n_guides;
+  Covariances guides = gd_covariances (regression->guides, n, regression->window);
   Rows *variances[MAX_GUIDES] = { NULL }, *shared;
   double shares[MAX_GUIDES] = { 0 };
 
   for (int j = 0; j < n; j++) {
-    variances[j] =
-        gd_moments (regression->guides[j], regression->window).variance;
+    variances[j] = guides.of[PAIR (j, j)];
     shares[j] = penalty->lambda2 / n / white_squared (regression->guides[j]);
   }
   shared = gd_mix3 (variances, shares, 0);
@@ -153,16 +166,12 @@ weigh_by_channel (const Penalty *penalty, Regression *regression)
   for (int j = 0; j < n; j++) {
     double white2 = white_squared (regression->guides[j]),
            mean = MAX (penalty->means[j], 1e-12 * white2);
-    Rows *numerator =
-        gd_affine (shared, white2, penalty->lambda1 * penalty->means[j]);
-    Rows *weight = gd_multiply (
-        numerator, gd_reciprocal (white2, variances[j], FLATNESS * white2));
 
-    regression->penalties[j] =
-        gd_clamp (weight, LEAST_MGIF_PENALTY * white2, G_MAXFLOAT);
-    /* tanh (x / 2) = 2 logistic (x) - 1 */
-    regression->priors[j] =
-        gd_affine (gd_logistic (variances[j], 1 / mean, 0), 2, -1);
+    regression->penalties[j] = gd_map (&(Map){ gd_kernels (shared)->weigh_guide,
+        { variances[j], shared },
+        { penalty->lambda1 * penalty->means[j] / white2, 1 / white2 / white2,
+            FLATNESS / white2, LEAST_MGIF_PENALTY * white2 } });
+    regression->priors[j] = gd_tanh (variances[j], 0.5 / mean);
   }
   regression->signed_priors = TRUE;
 }

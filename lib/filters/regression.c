@@ -26,7 +26,7 @@ gd_tolerance (int max, double detail)
 void
 gd_penalise_evenly (Regression *regression, double epsilon)
 {
-  regression->epsilon = MAX (epsilon, LEAST_EPSILON);
+  regression->least_divisor = regression->epsilon = MAX (epsilon, LEAST_EPSILON);
   for (int j = 0; j < regression->n_guides; j++) {
     Rows *guide = regression->guides[j];
     Grid grid = gd_coarser_grid (
@@ -71,15 +71,23 @@ slope_limit (const Regression *regression, const Rows *input)
   return (SlopeLimit){ MIN (bound, allowed), bound > allowed };
 }
 
+static Covariances
+guide_covariances (const Regression *regression)
+{
+  return gd_covariances (
+      regression->guides, regression->n_guides, regression->window);
+}
+
 static CrossMoments
 input_moments (const Regression *regression, Rows *input, int j)
 {
-  Window window = regression->window;
+  Covariances guides = guide_covariances (regression);
 
-  if (!guides_itself (regression, input))
-    return gd_cross_moments (regression->guides[j], input, window);
-  return (CrossMoments){ gd_moments (input, window).mean,
-    gd_guide_covariance (regression->guides[j], input, window) };
+  for (int i = 0; i < regression->n_guides; i++)
+    if (regression->guides[i] == input)
+      return (CrossMoments){ guides.means[i],
+        guides.of[PAIR (MAX (i, j), MIN (i, j))] };
+  return gd_cross_moments (regression->guides[j], input, regression->window);
 }
 
 /* cov (guide, input) + penalty x prior */
@@ -88,81 +96,50 @@ right_hand_side (const Regression *regression, Rows *input, int j)
 {
   Rows *guide = regression->guides[j], *prior = regression->priors[j];
   Rows *covariance = input_moments (regression, input, j).covariance;
+  /* The margin keeps a covariance of exactly zero positive, once rounded. */
+  double turning = regression->signed_priors ? -1e-12 * guide->max * input->max
+                                             : -G_MAXFLOAT;
 
   if (!prior)
     return covariance;
-  /* The margin keeps a covariance of exactly zero positive, once rounded. */
-  if (regression->signed_priors)
-    prior = gd_multiply (
-        prior, gd_step (covariance, -1e-12 * guide->max * input->max, 1, -1));
-  return gd_multiply_add ((double) input->max / guide->max,
-      regression->penalties[j], prior, covariance);
+  return gd_map (&(Map){ gd_kernels (input)->pull,
+      { covariance, regression->penalties[j], prior },
+      { (double) input->max / guide->max, turning } });
 }
 
-/* The penalised covariance matrix as L D L'. Unlike its inverse, this stays
- * accurate when the guides are nearly alike, as in grey content. */
-typedef struct {
-  Rows *lower[MAX_GUIDES][MAX_GUIDES];
-  Rows *inverse_pivots[MAX_GUIDES];
-} Factors;
-
-static Factors
-factorise (const Regression *regression)
-{
-  Factors factors = { 0 };
-
-  for (int i = 0; i < regression->n_guides; i++) {
-    Rows *variance =
-        gd_moments (regression->guides[i], regression->window).variance;
-    Rows *pivot = gd_add (variance, regression->penalties[i]),
-         *scaled[MAX_GUIDES];
-
-    for (int j = 0; j < i; j++) {
-      scaled[j] = gd_guide_covariance (
-          regression->guides[i], regression->guides[j], regression->window);
-      for (int k = 0; k < j; k++)
-        scaled[j] =
-            gd_multiply_add (-1, scaled[k], factors.lower[j][k], scaled[j]);
-      factors.lower[i][j] = gd_multiply (scaled[j], factors.inverse_pivots[j]);
-      pivot = gd_multiply_add (-1, scaled[j], factors.lower[i][j], pivot);
-    }
-    if (i > 0 && regression->epsilon < WELL_CONDITIONED)
-      pivot = gd_maximum (pivot,
-          gd_mix2 (variance, LEAST_PIVOT, regression->penalties[i], 1, 0));
-    factors.inverse_pivots[i] = gd_reciprocal (1, pivot, 0);
-  }
-  return factors;
-}
-
+/* Solves (covariances + penalties) slopes = right-hand sides. Guides that are
+ * missing from the three are flat. */
 static Model
-solve_system (const Regression *regression, Rows *input, Rows *input_mean,
-    SlopeLimit limit)
+solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
 {
-  Factors factors = factorise (regression);
-  Model fit = { .offset = input_mean };
-  Rows **slopes = fit.slopes;
-  int n = regression->n_guides;
+  const Kernels *kernels = gd_kernels (input);
+  Covariances guides = guide_covariances (regression);
+  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors,
+       *slopes;
+  Map factorise = { kernels->factorise, .k = { LEAST_PIVOT }, .n_out = N_PAIRS };
+  Map solve = { kernels->solve, .n_out = MAX_GUIDES };
+  Map offset = { kernels->find_offset };
 
-  for (int i = 0; i < n; i++) {
-    slopes[i] = right_hand_side (regression, input, i);
-    for (int j = 0; j < i; j++)
-      slopes[i] =
-          gd_multiply_add (-1, factors.lower[i][j], slopes[j], slopes[i]);
-  }
-  for (int i = n - 1; i >= 0; i--) {
-    Rows *guide = regression->guides[i];
-    double steepest = limit.steepest * input->max / guide->max;
+  for (int i = 0; i < N_PAIRS; i++)
+    factorise.in[i] = guides.of[i] ? guides.of[i] : zero;
+  for (int j = 0; j < MAX_GUIDES; j++) {
+    gboolean exists = j < regression->n_guides;
 
-    slopes[i] = gd_multiply (slopes[i], factors.inverse_pivots[i]);
-    for (int j = i + 1; j < n; j++)
-      slopes[i] =
-          gd_multiply_add (-1, factors.lower[j][i], slopes[j], slopes[i]);
-    if (limit.must_clamp)
-      slopes[i] = gd_clamp (slopes[i], -steepest, steepest);
-    fit.offset = gd_multiply_add (
-        -1, slopes[i], gd_moments (guide, regression->window).mean, fit.offset);
+    factorise.in[N_PAIRS + j] = regression->penalties[exists ? j : 0];
+    solve.in[N_PAIRS + j] = exists ? right_hand_side (regression, input, j) : zero;
+    solve.k[j] = exists && limit.must_clamp
+        ? limit.steepest * input->max / regression->guides[j]->max
+        : G_MAXFLOAT;
+    offset.in[MAX_GUIDES + j] = exists ? guides.means[j] : zero;
   }
-  return fit;
+  factors = gd_map (&factorise);
+  for (int i = 0; i < N_PAIRS; i++)
+    solve.in[i] = &factors[i];
+  slopes = gd_map (&solve);
+  for (int j = 0; j < MAX_GUIDES; j++)
+    offset.in[j] = &slopes[j];
+  offset.in[6] = input_moments (regression, input, 0).input_mean;
+  return (Model){ { &slopes[0], &slopes[1], &slopes[2] }, gd_map (&offset) };
 }
 
 /* Three channels that guide one another evenly share one symmetric matrix of
@@ -180,26 +157,23 @@ is_symmetric (const Regression *regression, const Rows *input)
 static Model
 solve_symmetric (const Regression *regression, const Rows *input)
 {
-  static const int entry[3][3] = { { 0, 1, 3 }, { 1, 2, 4 }, { 3, 4, 5 } };
-  enum {
-    MEANS = 6
-  };
-  Rows *const *guides = regression->guides;
+  Covariances guides = guide_covariances (regression);
   Map map = { gd_kernels (input)->fit_colours,
-    .k = { regression->epsilon * input->max * input->max }, .n_out = 9 };
-  int own = input == guides[0] ? 0 : input == guides[1] ? 1 : 2;
+    .k = { regression->epsilon * input->max * input->max },
+    .n_out = N_PAIRS + 3 };
+  int own = input == regression->guides[0] ? 0
+      : input == regression->guides[1]     ? 1
+                                           : 2;
+  Model model;
   Rows *out;
 
-  for (int i = 0; i < 3; i++) {
-    for (int j = 0; j <= i; j++)
-      map.in[entry[i][j]] =
-          gd_guide_covariance (guides[i], guides[j], regression->window);
-    map.in[MEANS + i] = gd_moments (guides[i], regression->window).mean;
-  }
+  for (int i = 0; i < N_PAIRS + 3; i++)
+    map.in[i] = i < N_PAIRS ? guides.of[i] : guides.means[i - N_PAIRS];
   out = gd_map (&map);
-  return (
-      Model){ { &out[entry[own][0]], &out[entry[own][1]], &out[entry[own][2]] },
-    &out[MEANS + own] };
+  for (int j = 0; j < 3; j++)
+    model.slopes[j] = &out[PAIR (MAX (own, j), MIN (own, j))];
+  model.offset = &out[N_PAIRS + own];
+  return model;
 }
 
 /* Two outputs: the slope and offset for a single guide. */
@@ -229,40 +203,43 @@ fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
   if (is_symmetric (regression, input))
     return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
-    return solve_system (regression, input,
-        input_moments (regression, input, 0).input_mean, limit);
+    return solve_system (regression, input, limit);
   line = fit_line (regression, input);
   return (Model){ { &line[0] }, &line[1] };
 }
 
 /* A picture that is its own only guide has slopes and offsets from 0 to 1.
- * Where 16 bits are enough for them, the rings take half the cache. Fails with
- * a model that has no offset. */
-static Model
+ * Where 16 bits are enough for them, the rings take half the cache. */
+typedef struct {
+  Rows *lines; /* NULL if they are not */
+  double slope_unit, offset_unit;
+} CompactFit;
+
+static CompactFit
 fit_compactly (const Regression *regression, Rows *input, double tolerance)
 {
-  Window window = gd_coarse_window (regression->window);
   double room = MIN (G_MAXUINT16,
-      G_MAXINT32 / gd_window_area (regression->penalties[0]->grid, window));
+      G_MAXINT32 /
+          gd_window_area (regression->penalties[0]->grid,
+              gd_coarse_window (regression->window)));
   /* Not quite full, as a fit may overshoot by a rounding error. */
   int steps = (int) ((room - 1) / input->max);
-  Rows *means;
 
   if (regression->n_guides > 1 || input != regression->guides[0] ||
       regression->priors[0] || steps * input->max * tolerance < 1)
-    return (Model){ { NULL } };
-  means = gd_line_means (
-      gd_fit_self (input, regression->window, regression->penalties[0],
-          regression->epsilon, tolerance, steps),
-      window, 1.0 / (steps * input->max), 1.0 / steps);
-  return (Model){ { &means[0] }, &means[1] };
+    return (CompactFit){ NULL };
+  return (CompactFit){
+    gd_fit_self (input, regression->window, regression->penalties[0],
+        regression->least_divisor, tolerance, steps),
+    1.0 / (steps * input->max), 1.0 / steps };
 }
 
 Model
 gd_fit_model (const Regression *regression, Rows *input, double tolerance)
 {
   SlopeLimit limit = slope_limit (regression, input);
-  Model model = fit_compactly (regression, input, tolerance);
+  CompactFit compact = fit_compactly (regression, input, tolerance);
+  Model model;
   Window window = gd_coarse_window (regression->window);
   int n = regression->n_guides;
   /* Each of the n + 1 terms is off by at most half a step. */
@@ -270,8 +247,12 @@ gd_fit_model (const Regression *regression, Rows *input, double tolerance)
   double offset_bound =
       n == 1 && guides_itself (regression, input) ? 1 : 1 + n * limit.steepest;
 
-  if (model.offset)
-    return model;
+  if (compact.lines) {
+    Rows *means = gd_line_means (
+        compact.lines, window, compact.slope_unit, compact.offset_unit);
+
+    return (Model){ { &means[0] }, &means[1] };
+  }
   model = fit_windows (regression, input, limit);
   for (int j = 0; j < n; j++) {
     double white = regression->guides[j]->max;
@@ -292,9 +273,14 @@ line_per_pixel (const Regression *regression, Model model)
   Model line = { { gd_enlarge (model.slopes[0], grid) },
     gd_enlarge (model.offset, grid) };
 
-  for (int j = 1; j < regression->n_guides; j++)
-    line.offset = gd_multiply_add (1, gd_enlarge (model.slopes[j], grid),
-        regression->guides[j], line.offset);
+  if (regression->n_guides == 2)
+    line.offset = gd_multiply_add (1, gd_enlarge (model.slopes[1], grid),
+        regression->guides[1], line.offset);
+  else if (regression->n_guides == 3)
+    line.offset = gd_map (&(Map){ gd_kernels (line.offset)->add_two_slopes,
+        { gd_enlarge (model.slopes[1], grid), regression->guides[1],
+            gd_enlarge (model.slopes[2], grid), regression->guides[2],
+            line.offset } });
   return line;
 }
 
@@ -308,8 +294,8 @@ gd_regress (const Regression *regression, Rows *input, double tolerance)
       1, line.slopes[0], regression->guides[0], line.offset);
 }
 
-Rows *
-gd_regress_to_samples (
+static Rows *
+interpolate_model (
     const Regression *regression, Rows *input, double detail, int max)
 {
   const Kernels *kernels = gd_kernels (input);
@@ -323,4 +309,21 @@ gd_regress_to_samples (
     { scale * (1 - detail), scale * detail }, .max = max };
 
   return enlarges ? gd_map_enlarging (&map, 2, input->grid) : gd_map (&map);
+}
+
+Rows *
+gd_regress_to_samples (
+    const Regression *regression, Rows *input, double detail, int max)
+{
+  Window window = regression->window;
+  CompactFit fit = fit_compactly (regression, input, gd_tolerance (max, detail));
+  double scale = (double) max / input->max, smooth = scale * (1 - detail);
+
+  if (!fit.lines || window.stride_x > 1 || window.stride_y > 1)
+    return interpolate_model (regression, input, detail, max);
+  return gd_map_line_sums (fit.lines, window,
+      &(SumMap){ gd_kernels (input)->interpolate_across,
+          { &gd_window_counts (input->graph, input->grid, window)[1], input },
+          { smooth * fit.slope_unit, smooth * fit.offset_unit, scale * detail },
+          max });
 }

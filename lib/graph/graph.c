@@ -34,9 +34,12 @@ gd_graph_add (Graph *graph, const StageSpec *given)
 {
   StageSpec arranged = gd_arrange_inputs (given);
   const StageSpec *spec = &arranged;
-  Stage *stage;
+  Stage *stage = graph->stages;
 
-  for (stage = graph->stages; stage < graph->stages + graph->n_stages; stage++)
+  /* An equal stage can only come after its inputs. */
+  for (int i = 0; i < KERNEL_MAX_INPUTS && spec->in[i]; i++)
+    stage = MAX (stage, spec->in[i]->stage);
+  for (; stage < graph->stages + graph->n_stages; stage++)
     if (same_stage (&stage->spec, spec))
       return stage->out;
 

@@ -26,6 +26,13 @@ transpose (Rows *rows, int interleaving)
           .type = rows->type, .max = rows->max, .interleaving = interleaving });
 }
 
+/* Such a stage with no inputs has the same value everywhere. */
+static gboolean
+is_uniform (const Rows *rows)
+{
+  return rows->stage->spec.klass->takes == TAKES_ALIKE && !rows->stage->n_in;
+}
+
 static Rows *
 in_order (Rows *rows)
 {
@@ -40,7 +47,7 @@ gd_interleaved (Rows *rows, int multiple)
 {
   const Stage *writer = rows->stage;
 
-  if (rows->interleaving == multiple)
+  if (rows->interleaving == multiple || (multiple == 1 && is_uniform (rows)))
     return rows;
   if (writer->spec.klass == &transposing)
     return gd_interleaved (writer->spec.in[0], multiple);
@@ -56,13 +63,6 @@ gd_interleaved (Rows *rows, int multiple)
   return transpose (in_order (rows), multiple);
 }
 
-/* Such a stage with no inputs has the same value everywhere. */
-static gboolean
-is_uniform (const Rows *rows)
-{
-  return rows->stage->spec.klass->takes == TAKES_ALIKE && !rows->stage->n_in;
-}
-
 StageSpec
 gd_arrange_inputs (const StageSpec *given)
 {
@@ -75,7 +75,6 @@ gd_arrange_inputs (const StageSpec *given)
   for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
     spec.interleaving |= takes == TAKES_ALIKE && spec.in[i]->interleaving;
   for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
-    if (!is_uniform (spec.in[i]))
       spec.in[i] = spec.interleaving ? gd_interleaved (spec.in[i], 1)
                                      : in_order (spec.in[i]);
   return spec;

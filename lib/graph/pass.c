@@ -36,7 +36,8 @@ run_slice (int slice, gpointer data)
 
   gd_float_mode_enter (&float_mode);
   for (int part = 0; part < pass->n_parts && !missing; part++) {
-    build_part (pass, graph, part);
+    if (slice > 0 || part > 0)
+      build_part (pass, graph, part);
     missing = graph->overflowed
         ? sizeof *graph
         : gd_graph_run (graph, from, to, context->strips);
@@ -60,19 +61,12 @@ provide_graphs (GuidedContext *context, int count)
 }
 
 static int
-count_helpful_slices (const Pass *pass)
+count_helpful_slices (const GuidedContext *context, GraphCost cost)
 {
-  const GuidedContext *context = pass->context;
-  GraphCost cost;
-  guint64 by_work;
-  int by_overlap;
-
-  if (context->n_threads == 1)
-    return 1;
-  cost = build_part (pass, context->graphs[0], 0);
-  by_work = cost.samples / context->min_slice_samples;
+  guint64 by_work = cost.samples / context->min_slice_samples;
   /* A slice much thinner than its overlap mostly repeats its neighbours. */
-  by_overlap = MAX (2, 4 * context->height / (cost.overlap + 4));
+  int by_overlap = MAX (2, 4 * context->height / (cost.overlap + 4));
+
   return (int) CLAMP (
       by_work, 1, (guint64) MIN (context->n_threads, by_overlap));
 }
@@ -87,7 +81,9 @@ gd_run_pass (
 
   if (gd_failed (context) || !provide_graphs (context, 1))
     return;
-  pass.n_slices = count_helpful_slices (&pass);
+  /* The first slice goes on to run this graph. */
+  pass.n_slices = count_helpful_slices (
+ context, build_part (&pass, context->graphs[0], 0));
   if (!provide_graphs (context, pass.n_slices))
     return;
   gd_pool_run (&context->pool, pass.n_slices, run_slice, &pass);

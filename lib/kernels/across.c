@@ -3,11 +3,7 @@
 /* Running sums along interleaved rows, one in each segment. A window that
  * reaches into other segments reads their lanes by an unaligned load. */
 
-#include "tier.h"
-
-/* Left whole, so that it is vectorised and its totals stay in registers. */
-#define EACH_SEGMENT(lane)                                                     \
-  _Pragma ("GCC unroll 8") EACH_COLUMN (lane, SEGMENTS)
+#include "rounding.h"
 
 /* Where the columns at some distance from a run of columns lie. */
 typedef struct {
@@ -68,7 +64,7 @@ run_from (const AcrossCall *call, int j)
       sums[lane] = sum[lane];                                                  \
   }                                                                            \
                                                                                \
-  INLINED void name (Total totals[], const AcrossCall *call)                   \
+  static void name (Total totals[], const Column *columns, const AcrossCall *call)                   \
   {                                                                            \
     /* Each with zeros on both sides. */                                       \
     Total parts[7][SEGMENTS], *head = parts[1], *tail = parts[3],              \
@@ -78,11 +74,11 @@ run_from (const AcrossCall *call, int j)
                                                                                \
     UNROLLED for (int i = 0; i < 7; i += 2)                                    \
       name##_add (parts[i], NULL, 0, 0);                                       \
-    name##_add (head, call->columns, 0, call->enter.columns);                  \
-    name##_add (tail, call->columns, call->length - call->leave.columns,       \
+    name##_add (head, columns, 0, call->enter.columns);                  \
+    name##_add (tail, columns, call->length - call->leave.columns,       \
         call->length);                                                         \
     if (ahead || behind)                                                       \
-      name##_add (whole, call->columns, 0, call->length);                      \
+      name##_add (whole, columns, 0, call->length);                      \
     EACH_SEGMENT (lane)                                                        \
       totals[lane] = head[lane + ahead] + tail[lane - behind - 1];             \
     for (int i = -behind; i < ahead; i++)                                      \
@@ -94,67 +90,86 @@ DEFINE_START (start_narrow, guint32, guint32)
 DEFINE_START (start_widening, gint32, gint64)
 DEFINE_START (start_wide, gint64, gint64)
 
-/* Runs `statement` for each column x, with `change` the difference between the
- * sum of its window and that of the last in its `lane`. */
-#define EACH_CHANGE(Column, call, statement)                                   \
-  for (int j = 0; j < (call)->length;) {                                       \
-    Run run = run_from (call, j);                                              \
-    const Column *columns = (call)->columns;                                   \
-    Column enters[SEGMENTS], leaves[SEGMENTS];                                 \
-                                                                               \
-    for (; j < run.end && !run.is_shifted; j++)                                \
-      EACH_SEGMENT (lane) {                                                    \
-        gssize x = (gssize) j * SEGMENTS + lane;                               \
-        Column change =                                                        \
-            columns[x + run.enter.offset] - columns[x + run.leave.offset];     \
-        statement;                                                             \
-      }                                                                        \
+/* How a window's sum differs from that of the last one in its lane. */
+#define CHANGE(columns)                                                        \
+  (((columns)[x + run.enter.offset] & enters) -                                \
+      ((columns)[x + run.leave.offset] & leaves))
+
+#define EACH_IN_RUN(Column, enter_mask, leave_mask, per_column, per_step)      \
+  for (; step < (gssize) run.end * SEGMENTS; step += SEGMENTS) {               \
     EACH_SEGMENT (lane) {                                                      \
-      enters[lane] = run.enter.inside[lane];                                   \
-      leaves[lane] = run.leave.inside[lane];                                   \
+      gssize x = step + lane;                                                  \
+      Column enters = (enter_mask), leaves = (leave_mask);                     \
+                                                                               \
+      per_column;                                                              \
     }                                                                          \
-    for (; j < run.end; j++)                                                   \
-      EACH_SEGMENT (lane) {                                                    \
-        gssize x = (gssize) j * SEGMENTS + lane;                               \
-        Column change = (columns[x + run.enter.offset] & enters[lane]) -       \
-            (columns[x + run.leave.offset] & leaves[lane]);                    \
-        statement;                                                             \
-      }                                                                        \
+    per_step;                                                                  \
   }
+
+/* Runs `per_column` for each x, in which CHANGE() can be used, and `per_step`
+ * after those from `step` on, one in each `lane`. */
+#define EACH_WINDOW(Column, call, per_column, per_step)                        \
+  for (gssize step = 0; step < (gssize) (call).length * SEGMENTS;) {           \
+    Run run = run_from (&(call), (int) (step / SEGMENTS));                     \
+    Column masks[2][SEGMENTS];                                                 \
+                                                                               \
+    if (!run.is_shifted) {                                                     \
+      EACH_IN_RUN (Column, -1, -1, per_column, per_step)                       \
+      continue;                                                                \
+    }                                                                          \
+    EACH_SEGMENT (lane) {                                                      \
+      masks[0][lane] = run.enter.inside[lane];                                 \
+      masks[1][lane] = run.leave.inside[lane];                                 \
+    }                                                                          \
+    EACH_IN_RUN (Column, masks[0][lane], masks[1][lane], per_column, per_step) \
+  }
+
+/* Totals whose address is not passed on can stay in registers. */
+#define START(totals, start, Total, columns, given)                            \
+  G_STMT_START                                                                 \
+  {                                                                            \
+    Total first[SEGMENTS];                                                     \
+                                                                               \
+    start (first, columns, given);                                             \
+    EACH_SEGMENT (lane)                                                        \
+      (totals)[lane] = (__typeof__ (*(totals))) first[lane];                   \
+  }                                                                            \
+  G_STMT_END
 
 static void
 sum_across (const AcrossCall *given)
 {
-  AcrossCall call = *given;
+  const AcrossCall call = *given;
+  const guint32 *columns = call.columns[0];
   guint32 totals[SEGMENTS], *sums = call.out;
 
-  start_narrow (totals, &call);
-  EACH_CHANGE (guint32, &call, sums[x] = totals[lane] += change)
+  START (totals, start_narrow, guint32, columns, given);
+  EACH_WINDOW (guint32, call, sums[x] = totals[lane] += CHANGE (columns), )
 }
 
 static void
 mean_across (const AcrossCall *given)
 {
-  AcrossCall call = *given;
+  const AcrossCall call = *given;
+  const guint32 *columns = call.columns[0];
+  const float *share = call.in[0];
   guint32 totals[SEGMENTS];
   float *means = call.out;
 
-  start_narrow (totals, &call);
-  EACH_CHANGE (guint32, &call,
-      means[x] = mean_of (totals[lane] += change, call.shares[x]) * call.scale)
+  START (totals, start_narrow, guint32, columns, given);
+  EACH_WINDOW (guint32, call,
+      means[x] = mean_of (totals[lane] += CHANGE (columns), share[x]) * call.k[0], )
 }
 
 static void
 sum_across_widening (const AcrossCall *given)
 {
-  AcrossCall call = *given;
-  gint64 start[SEGMENTS];
+  const AcrossCall call = *given;
+  const gint32 *columns = call.columns[0];
   double totals[SEGMENTS], *sums = call.out;
 
-  start_widening (start, &call);
-  EACH_SEGMENT (lane)
-    totals[lane] = (double) start[lane];
-  EACH_CHANGE (gint32, &call, sums[x] = totals[lane] += change)
+  START (totals, start_widening, gint64, columns, given);
+  EACH_WINDOW (gint32, call, sums[x] = totals[lane] += CHANGE (columns), )
 }
 
 /* For values below 2^51. Only some CPUs have a vector instruction for this. */
@@ -173,14 +188,102 @@ to_double (gint64 value)
 static void
 sum_across_wide (const AcrossCall *given)
 {
-  AcrossCall call = *given;
-  gint64 start[SEGMENTS];
+  const AcrossCall call = *given;
+  const gint64 *columns = call.columns[0];
   double totals[SEGMENTS], *sums = call.out;
 
-  start_wide (start, &call);
-  EACH_SEGMENT (lane)
-    totals[lane] = (double) start[lane];
-  EACH_CHANGE (gint64, &call, sums[x] = totals[lane] += to_double (change))
+  START (totals, start_wide, gint64, columns, given);
+  EACH_WINDOW (gint64, call,
+      sums[x] = totals[lane] += to_double (CHANGE (columns)), )
+}
+
+/* Runs `per_column` with the two sums of each window as `a` and `b`. */
+#define EACH_TWO_SUMS(call, given, per_column, per_step)                       \
+  G_STMT_START                                                                 \
+  {                                                                            \
+    const guint32 *a_columns = (call).columns[0],                              \
+                  *b_columns = (call).columns[1];                              \
+    guint32 a_totals[SEGMENTS], b_totals[SEGMENTS];                            \
+                                                                               \
+    START (a_totals, start_narrow, guint32, a_columns, given);                 \
+    START (b_totals, start_narrow, guint32, b_columns, given);                 \
+    EACH_WINDOW (guint32, call,                                                \
+        guint32 a = a_totals[lane] += CHANGE (a_columns);                      \
+        guint32 b = b_totals[lane] += CHANGE (b_columns); per_column,          \
+        per_step)                                                              \
+  }                                                                            \
+  G_STMT_END
+
+static inline guint32
+fit_quickly (guint32 sum, guint32 squares, float share, float penalty,
+    const float scales[2])
+{
+  float mean = mean_of (sum, share),
+        divisor = mean_of (squares, share) + penalty - mean * mean;
+
+  return fit_to_itself (mean, penalty, MAX (divisor, penalty), scales);
+}
+
+static void
+fit_across (const AcrossCall *given)
+{
+  const AcrossCall call = *given;
+  const float *share = call.in[0], *penalty = call.in[1];
+  guint32 *lines = call.out;
+
+  EACH_TWO_SUMS (call, given,
+      lines[x] = fit_quickly (a, b, share[x], penalty[x], call.k), );
+}
+
+/* With so few samples, count^2 x variance fits an integer and is exact. Those
+ * of 8 bits keep it exact in floats, which SSE2 multiplies much faster. */
+INLINED float
+small_variance (guint32 sum, guint32 squares, gint32 count, float share,
+    gboolean in_floats)
+{
+  float total = (float) (gint32) sum;
+
+  return (in_floats ? (float) count * (float) (gint32) squares - total * total
+                    : (float) (gint32) (count * squares - sum * sum)) *
+      share * share;
+}
+
+INLINED void
+small_variances (const AcrossCall *given, gboolean in_floats, gboolean inverts)
+{
+  const AcrossCall call = *given;
+  const gint32 *count = call.in[0];
+  const float *share = call.in[1];
+  float *out = call.out;
+
+  EACH_TWO_SUMS (call, given,
+      float variance = small_variance (a, b, count[x], share[x], in_floats);
+      out[x] = inverts ? call.k[0] / (variance + call.k[1]) : variance, );
+}
+
+static void
+variance_across (const AcrossCall *call)
+{
+  if (call->k[0] == 0)
+    small_variances (call, FALSE, FALSE);
+  else if (call->max > G_MAXUINT8)
+    small_variances (call, FALSE, TRUE);
+  else
+    small_variances (call, TRUE, TRUE);
+}
+
+static void
+interpolate_across (const AcrossCall *given)
+{
+  const AcrossCall call = *given;
+  const float *share = call.in[0];
+  const guint16 *guide = call.in[1];
+  float values[SEGMENTS];
+
+  EACH_TWO_SUMS (call, given,
+      values[lane] = (mean_of (a, share[x]) * call.k[0] + call.k[2]) * (float) guide[x] +
+          mean_of (b, share[x]) * call.k[1],
+      round_samples ((guint16 *) call.out + step, values, call.max));
 }
 
 void
@@ -190,4 +293,7 @@ TIERED (gd_fill_across) (Kernels *table)
   table->sum_across_wide = sum_across_wide;
   table->sum_across_widening = sum_across_widening;
   table->mean_across = mean_across;
+  table->fit_across = fit_across;
+  table->variance_across = variance_across;
+  table->interpolate_across = interpolate_across;
 }

@@ -2,7 +2,7 @@
 
 /* General arithmetic, from which filters compose their formulas. */
 
-#include "tier.h"
+#include "rounding.h"
 
 #include <math.h>
 
@@ -19,13 +19,10 @@ to_float (const KernelCall *call)
 static void
 to_samples (const KernelCall *call)
 {
-  guint16 *out = call->out[0];
   const float *a = call->in[0];
   float scale = call->k[0], offset = call->k[1];
-  int max = call->max;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = round_sample (scale * a[x] + offset, max);
+  ROUND_EACH_COLUMN (call, scale * a[x] + offset);
 }
 
 static void
@@ -63,14 +60,10 @@ mix3 (const KernelCall *call)
 static void
 mix_samples (const KernelCall *call)
 {
-  guint16 *out = call->out[0];
   const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
   float ka = call->k[0], kb = call->k[1], kc = call->k[2];
-  int max = call->max;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = round_sample (
-        ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x], max);
+  ROUND_EACH_COLUMN (call, ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x]);
 }
 
 static void
@@ -210,6 +203,21 @@ power_of_two (const KernelCall *call)
   }
 }
 
+/* Lambert's continued fraction, which reaches 1 at 4.97. */
+static void
+hyperbolic_tangent (const KernelCall *call)
+{
+  float *out = call->out[0], scale = call->k[0];
+  const float *a = call->in[0];
+
+  EACH_COLUMN (x, call->n) {
+    float t = MIN (scale * a[x], 4.97f), tt = t * t;
+
+    out[x] = t * (135135 + tt * (17325 + tt * (378 + tt))) /
+        (135135 + tt * (62370 + tt * (3150 + tt * 28)));
+  }
+}
+
 /* Splits off the exponent so that m is near 1, then sums 2 artanh z / ln 2. */
 static void
 logarithm (const KernelCall *call)
@@ -259,6 +267,7 @@ TIERED (gd_fill_arithmetic) (Kernels *table)
   table->distance = distance;
   table->square_root = square_root;
   table->step = step;
+  table->tanh = hyperbolic_tangent;
   table->exp2 = power_of_two;
   table->log2 = logarithm;
   table->add_taps = add_taps;

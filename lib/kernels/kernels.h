@@ -12,7 +12,7 @@
 
 #include <guided/guided.h>
 
-#define KERNEL_MAX_INPUTS 9
+#define KERNEL_MAX_INPUTS 11
 #define KERNEL_MAX_OUTPUTS 9
 #define KERNEL_MAX_CONSTANTS 4
 
@@ -20,6 +20,10 @@
  * be read from the low bits. Times a power of two, it rounds to that step. */
 #define ROUNDING_BIAS 12582912.0f
 #define ROUNDING_BIAS_BITS 0x4b400000
+
+/* Where entry (i, j), with j <= i, stands among those of a symmetric matrix. */
+#define PAIR(i, j) ((i) * ((i) + 1) / 2 + (j))
+#define N_PAIRS 6
 
 /* The shares of 65536 that `temper` lets a sample go toward black and white. */
 #define TEMPER_DOWN 57672
@@ -54,12 +58,14 @@ typedef struct {
  * column `enter` ahead comes in and the one `leave` behind goes out. Columns
  * past the row's end must be zero, and SEGMENTS more readable on either side. */
 typedef struct {
-  void *out;
-  const void *columns;
+  const void *columns[2];
   Distance enter, leave;
   int length; /* of a segment */
-  const float *shares; /* for means */
-  float scale;
+  /* The rest is as for a row kernel. */
+  void *out;
+  const void *in[2];
+  float k[3];
+  int max;
 } AcrossCall;
 
 typedef void (*AcrossKernel) (const AcrossCall *call);
@@ -125,6 +131,7 @@ typedef struct {
   RowKernel step;        /* k1 where a >= k0, else k2 */
   RowKernel exp2;        /* of |a| <= 126, within 1e-4 relative */
   RowKernel log2;        /* of a > 0, within 1e-5 */
+  RowKernel tanh;        /* of k0 a >= 0, within 1e-4 */
   RowKernel add_taps;    /* out += k0 (a + b) + k1 (c + d) + k2 (e + f) */
 
   /* Running column sums: add the entering row, take away the leaving one.
@@ -143,7 +150,17 @@ typedef struct {
   AcrossKernel sum_across;
   AcrossKernel sum_across_wide;     /* doubles, exact up to 2^53 */
   AcrossKernel sum_across_widening; /* the same, of narrow sums below 2^31 */
-  AcrossKernel mean_across;         /* floats: narrow sum x shares x scale */
+  AcrossKernel mean_across;         /* (share): k0 sum share, as floats */
+  /* Formulas of two narrow sums, which they save storing */
+  /* `fit_self` from (share, penalty), if the sums do not wrap. The variance is
+   * off by up to 2^-22 of white squared. */
+  AcrossKernel fit_across;
+  /* From (count, share), the variance of at most nine samples of up to `max`.
+   * If k0 is not 0, it gives k0 / (variance + k1). */
+  AcrossKernel variance_across;
+  /* Samples from (share, guide samples), and sums of slopes and offsets:
+   * (k0 slopes guide + k1 offsets) share + k2 guide */
+  AcrossKernel interpolate_across;
   /* Of n blocks of `size` columns in order, which it overwrites */
   void (*sum_blocks) (guint32 *out, guint32 *columns, int size, int n);
 
@@ -153,11 +170,10 @@ typedef struct {
   RowKernel variance;        /* (sum g, sum gg, count, share): mean, variance */
   RowKernel covariance;      /* (sum g, sum p, sum gp, count, share) */
   RowKernel covariance_wide; /* the same inputs: mean of g, covariance */
-
-  RowKernel sum_moments3; /* of three rows of samples: sum, sum of squares */
-  /* From three sums and three sums of squares, of `max` samples in all. If k0
-   * is not 0, it gives k0 / (variance + k1). */
-  RowKernel variance3;
+  /* The same for three pictures at once, from their three sums, those of their
+   * products 00, 10, 11, 20, 21, 22, count and share: the covariances in that
+   * order, and the means */
+  RowKernel covariances;
 
   /* The filters' inner formulas */
   /* (covariance, variance, penalty, guide mean, input mean): slope, offset */
@@ -169,13 +185,25 @@ typedef struct {
    * (sum g, sum gg, count, share, penalty). The line is packed: k0 slope in the
    * low half of 32 bits and k1 offset in the high half. Each must fit. */
   RowKernel fit_self, fit_self_wide;
-  /* The same from (sum g, sum gg, share) and the penalty k2, with sums that
-   * have not wrapped. The variance is off by up to 2^-22 of white squared. */
-  RowKernel fit_self_quickly;
   /* For three channels that guide themselves with the penalty k0, from their
    * covariances 00, 10, 11, 20, 21, 22 and their means: the slopes in that
    * order, which are symmetric too, and the offsets */
   RowKernel fit_colours;
+  /* L D L' of six such covariances, plus three penalties on the diagonal. D is
+   * inverted, and held to at least the penalty and k0 times the variance. */
+  RowKernel factorise;
+  /* Three slopes, from those factors and three right-hand sides, each held to
+   * within its k of 0 */
+  RowKernel solve;
+  /* (three slopes, three means, input mean): the offset */
+  RowKernel find_offset;
+  /* (variance, shared): MGIF's penalty (shared + k0) / (k1 variance + k2), held
+   * to at least k3 */
+  RowKernel weigh_guide;
+  /* (covariance, penalty, prior): covariance + k0 penalty prior, with the sign
+   * turned where the covariance is below k1 */
+  RowKernel pull;
+  RowKernel add_two_slopes;  /* a b + c d + e, b and d being samples */
   /* Samples from (slope, offset, guide samples, input samples):
    * k0 (slope guide + offset) + k1 input */
   RowKernel interpolate;

@@ -17,6 +17,7 @@ endforeach
 tier_sources = files(
   'across.c',
   'arithmetic.c',
+  'fitting.c',
   'formulas.c',
   'histograms.c',
   'order.c',
@@ -27,7 +28,7 @@ tier_sources = files(
   'tier.c',
   'transpose.c',
 )
-tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast')
+tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast', '-funroll-loops', '--param=max-unroll-times=2')
 tiers = {'c': []}
 dispatch_args = []
 if host_machine.cpu_family() == 'x86_64'

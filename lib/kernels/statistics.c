@@ -93,23 +93,11 @@ variance (const KernelCall *call)
   }
 }
 
-/* Returns the packed line. */
-static inline guint32
-fit_to_itself (float mean_g, float variance_g, float penalty, float slope_scale,
-    float offset_scale)
-{
-  Line line = line_through (variance_g, variance_g, penalty, mean_g, mean_g);
-
-  return ((guint32) bits_of (line.slope * slope_scale + ROUNDING_BIAS) &
-             0xffff) |
-      (guint32) bits_of (line.offset * offset_scale + ROUNDING_BIAS) << 16;
-}
-
 static void
 fit_self (const KernelCall *call)
 {
   guint32 *out = call->out[0];
-  float slope_scale = call->k[0], offset_scale = call->k[1];
+  const float scales[] = { call->k[0], call->k[1] };
   const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
                 *count = call->in[2];
   const float *share = call->in[3], *penalty = call->in[4];
@@ -119,59 +107,7 @@ fit_self (const KernelCall *call)
     float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
 
     out[x] = fit_to_itself (
-        mean_g, variance_g, penalty[x], slope_scale, offset_scale);
-  }
-}
-
-static void
-fit_self_quickly (const KernelCall *call)
-{
-  guint32 *out = call->out[0];
-  float slope_scale = call->k[0], offset_scale = call->k[1],
-        penalty = call->k[2];
-  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1];
-  const float *share = call->in[2];
-
-  EACH_COLUMN (x, call->n) {
-    float mean_g = mean_of (sum_g[x], share[x]);
-    float variance_g = fabsf (mean_of (sum_gg[x], share[x]) - mean_g * mean_g);
-
-    out[x] =
-        fit_to_itself (mean_g, variance_g, penalty, slope_scale, offset_scale);
-  }
-}
-
-static void
-sum_moments3 (const KernelCall *call)
-{
-  guint32 *sum = call->out[0], *squares = call->out[1];
-  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
-
-  EACH_COLUMN (x, call->n) {
-    guint32 first = a[x], second = b[x], third = c[x];
-
-    sum[x] = first + second + third;
-    squares[x] = first * first + second * second + third * third;
-  }
-}
-
-/* With so few samples, count^2 x variance fits an integer, and is exact. */
-static void
-variance3 (const KernelCall *call)
-{
-  float *out = call->out[0], scale = 1 / (float) (call->max * call->max);
-  const guint32 *a = call->in[0], *b = call->in[1], *c = call->in[2];
-  const guint32 *aa = call->in[3], *bb = call->in[4], *cc = call->in[5];
-  float numerator = call->k[0], offset = call->k[1];
-  guint32 count = call->max;
-
-  /* The compiler makes a loop for each case. */
-  EACH_COLUMN (x, call->n) {
-    guint32 sum = a[x] + b[x] + c[x];
-    float spread =
-        (float) (gint32) (count * (aa[x] + bb[x] + cc[x]) - sum * sum) * scale;
-
-    out[x] = numerator != 0 ? numerator / (spread + offset) : spread;
+        mean_g, penalty[x], variance_g + penalty[x], scales);
   }
 }
 
@@ -185,6 +121,26 @@ covariance (const KernelCall *call)
 
   EACH_COLUMN (x, call->n)
     out[x] = covariance_of (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]);
+}
+
+static void
+covariances (const KernelCall *given)
+{
+  const KernelCall call = *given;
+  const guint32 *const *in = (const guint32 *const *) call.in;
+  const float *share = call.in[10];
+
+  EACH_COLUMN (x, call.n) {
+    guint32 sums[] = { in[0][x], in[1][x], in[2][x] }, count = in[9][x];
+    float share_here = share[x];
+
+    UNROLLED for (int i = 0; i < 3; i++) {
+      UNROLLED for (int j = 0; j <= i; j++)
+        ((float *) call.out[PAIR (i, j)])[x] = covariance_of (
+            sums[i], sums[j], in[3 + PAIR (i, j)][x], count, share_here);
+      ((float *) call.out[N_PAIRS + i])[x] = mean_of (sums[i], share_here);
+    }
+  }
 }
 
 static void
@@ -243,7 +199,7 @@ static void
 fit_self_wide (const KernelCall *call)
 {
   guint32 *out = call->out[0];
-  float slope_scale = call->k[0], offset_scale = call->k[1];
+  const float scales[] = { call->k[0], call->k[1] };
   const double *sum_g = call->in[0], *sum_gg = call->in[1];
   const gint32 *count = call->in[2];
   const float *share = call->in[3], *penalty = call->in[4];
@@ -252,8 +208,7 @@ fit_self_wide (const KernelCall *call)
     WideMoments g =
         wide_moments (sum_g[x], sum_g[x], sum_gg[x], count[x], share[x]);
 
-    out[x] = fit_to_itself (g.guide_mean, fabsf (g.covariance), penalty[x],
-        slope_scale, offset_scale);
+    out[x] = fit_to_itself (g.guide_mean, penalty[x], fabsf (g.covariance) + penalty[x], scales);
   }
 }
 
@@ -287,12 +242,10 @@ TIERED (gd_fill_statistics) (Kernels *table)
   table->mean_wide = mean_wide;
   table->variance = variance;
   table->covariance = covariance;
+  table->covariances = covariances;
   table->covariance_wide = covariance_wide;
   table->fit_pair = fit_pair;
   table->fit_self = fit_self;
   table->fit_self_wide = fit_self_wide;
-  table->fit_self_quickly = fit_self_quickly;
-  table->sum_moments3 = sum_moments3;
-  table->variance3 = variance3;
   table->total = total;
 }

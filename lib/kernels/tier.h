@@ -13,6 +13,7 @@
 
 void TIERED (gd_fill_across) (Kernels *table);
 void TIERED (gd_fill_arithmetic) (Kernels *table);
+void TIERED (gd_fill_fitting) (Kernels *table);
 void TIERED (gd_fill_formulas) (Kernels *table);
 void TIERED (gd_fill_histograms) (Kernels *table);
 void TIERED (gd_fill_order) (Kernels *table);
@@ -40,6 +41,11 @@ void gd_fill_avx512 (Kernels *table);
 #define INLINED static inline __attribute__ ((always_inline))
 #define UNROLLED _Pragma ("GCC unroll 16")
 
+/* A loop that is left whole until it is vectorised, after which its arrays can
+ * stay in registers. */
+#define EACH_SEGMENT(lane)                                                     \
+  _Pragma ("GCC unroll 8") EACH_COLUMN (lane, SEGMENTS)
+
 typedef union {
   float value;
   gint32 bits;
@@ -55,18 +61,6 @@ static inline float
 float_of (gint32 bits)
 {
   return (FloatBits){ .bits = bits }.value;
-}
-
-/* Rounds to nearest and holds the result to 0..max, whatever the value. */
-static inline guint16
-round_sample (float value, int max)
-{
-  gint32 bits = bits_of (value + ROUNDING_BIAS),
-         highest = ROUNDING_BIAS_BITS + max;
-
-  bits = MAX (bits, ROUNDING_BIAS_BITS);
-  bits = MIN (bits, highest);
-  return (guint16) bits;
 }
 
 static inline float
@@ -87,4 +81,17 @@ line_through (float covariance, float variance, float penalty, float guide_mean,
   float slope = covariance / (variance + penalty);
 
   return (Line){ slope, input_mean - slope * guide_mean };
+}
+
+/* The line by which a window guides itself, packed. `divisor` is its variance
+ * plus the penalty. */
+static inline guint32
+fit_to_itself (float mean, float penalty, float divisor, const float scales[2])
+{
+  /* The second bias cancels the first one's high bits. */
+  float flatness = penalty / divisor, slope_bias = ROUNDING_BIAS + scales[0],
+        offset_bias = ROUNDING_BIAS + (0x10000 - (ROUNDING_BIAS_BITS >> 16));
+
+  return (guint32) bits_of (slope_bias - flatness * scales[0]) +
+      ((guint32) bits_of (flatness * mean * scales[1] + offset_bias) << 16);
 }

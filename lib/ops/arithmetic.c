@@ -288,6 +288,12 @@ gd_log2 (Rows *a)
 }
 
 Rows *
+gd_tanh (Rows *a, double scale)
+{
+  return unary (gd_kernels (a)->tanh, a, scale, 0);
+}
+
+Rows *
 gd_logistic (Rows *a, double scale, double offset)
 {
   return gd_reciprocal (1, gd_exp (a, -scale, -offset), 1);

@@ -64,6 +64,8 @@ Rows *gd_step (Rows *a, double edge, double above, double below);
 /* exp (scale a + offset) */
 Rows *gd_exp (Rows *a, double scale, double offset);
 Rows *gd_log2 (Rows *a);
+/* tanh (scale a), of what is not negative */
+Rows *gd_tanh (Rows *a, double scale);
 /* 1 / (1 + exp (-(scale a + offset))) */
 Rows *gd_logistic (Rows *a, double scale, double offset);
 

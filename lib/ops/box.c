@@ -18,8 +18,11 @@ typedef struct {
   AcrossKernel across;
   Span x, y;
   float slide_constant;
-  float scales[MAX_SUMS]; /* for mean_across */
-  int column_size;
+  guint8 n_summed, n_sums; /* inputs that slide, and what they slide into */
+  guint8 column_size;
+  guint8 is_fused; /* `across` takes all the sums at once */
+  float k[3];      /* for `across` */
+  int max;
 } BoxArgs;
 
 /* It is followed by a row of zeros, one of sums to pick from, and the column
@@ -30,12 +33,6 @@ typedef struct {
   guint8 *zeros, *dense;
   int start, end; /* the input rows that are in the column sums */
 } BoxState;
-
-static int
-count_summed (const Stage *stage)
-{
-  return stage->spec.n_reaching ? stage->spec.n_reaching : stage->n_in;
-}
 
 /* A whole number of strides, so that the last block of a row has all its
  * columns, and the segments can be picked from alike. */
@@ -53,15 +50,17 @@ count_columns (const Stage *stage)
 static gsize
 row_pitch (const Stage *stage)
 {
-  return gd_whole_lines (
-      (count_columns (stage) + SEGMENTS) * gd_type_size (stage->spec.type));
+  return gd_whole_lines ((count_columns (stage) + SEGMENTS) *
+      (stage->spec.type == ROW_DOUBLES ? sizeof (double) : sizeof (guint32)));
 }
 
 static guint64
 box_scratch_size (const Stage *stage)
 {
+  const BoxArgs *args = stage->spec.args;
+
   return gd_whole_lines (sizeof (BoxState)) +
-      (2 + stage->spec.n_out) * row_pitch (stage);
+      (2 + args->n_sums) * row_pitch (stage);
 }
 
 static Distance
@@ -83,12 +82,15 @@ start_box (Stage *stage)
   state->slide.n = stage->spec.interleaving ? count_columns (stage)
                                             : stage->spec.in[0]->stage->width;
   state->start = state->end = span_start (args->y, stage->first);
-  for (int i = 0; i < stage->spec.n_out; i++) {
-    state->slide.out[i] = state->dense + (1 + i) * row_pitch (stage);
-    state->across[i] = (AcrossCall){ state->dense, state->slide.out[i],
+  for (int i = 0; i < args->n_sums; i++) {
+    guint8 *columns = state->dense + (1 + i) * row_pitch (stage);
+
+    state->slide.out[i] = columns;
+    state->across[i] = (AcrossCall){ { columns, columns + row_pitch (stage) },
       distance_of (args->x.after, length),
-      distance_of (args->x.before + 1, length), length,
-      .scale = args->scales[i] };
+      distance_of (args->x.before + 1, length), length, state->dense,
+      .k = { args->k[args->is_fused ? 0 : i], args->k[1], args->k[2] },
+      .max = args->max };
   }
 }
 
@@ -101,7 +103,7 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
 
   /* Blocks share no rows, so clearing does for taking them away. */
   if (start == state->end) {
-    for (int i = 0; i < stage->spec.n_out; i++)
+    for (int i = 0; i < args->n_sums; i++)
       memset (state->slide.out[i], 0,
           (gsize) count_columns (stage) * args->column_size);
     state->start = start;
@@ -110,7 +112,7 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
   while (state->end < end || state->start < start) {
     gboolean enters = state->end < end, leaves = state->start < start;
 
-    for (gsize i = 0; i < (gsize) count_summed (stage); i++) {
+    for (gsize i = 0; i < args->n_summed; i++) {
       state->slide.in[2 * i] =
           enters ? gd_row (stage->spec.in[i], state->end) : state->zeros;
       state->slide.in[2 * i + 1] =
@@ -158,9 +160,9 @@ clear_filling (const AcrossCall *call, int width, int column_size)
     for (int j = MAX (width - segment * call->length, 0); j < call->length;
          j++) {
       if (column_size == sizeof (gint64))
-        ((gint64 *) call->columns)[j * SEGMENTS + segment] = 0;
+        ((gint64 *) call->columns[0])[j * SEGMENTS + segment] = 0;
       else
-        ((gint32 *) call->columns)[j * SEGMENTS + segment] = 0;
+        ((gint32 *) call->columns[0])[j * SEGMENTS + segment] = 0;
     }
   }
 }
@@ -181,15 +183,17 @@ run_sliding (Stage *stage, int y)
   int stride = args->x.stride;
 
   slide_to_row (stage, state, y);
+  for (int i = 0; i < args->n_sums; i++)
+    clear_filling (
+        &state->across[i], stage->spec.in[0]->stage->width, args->column_size);
   for (int i = 0; i < stage->spec.n_out; i++) {
     AcrossCall *call = &state->across[i];
     void *out = gd_row (&stage->out[i], y);
 
     if (stride == 1)
       call->out = out;
-    if (stage->spec.n_reaching)
-      call->shares = gd_row (stage->spec.in[stage->n_in - 1], y);
-    clear_filling (call, stage->spec.in[0]->stage->width, args->column_size);
+    for (int j = args->n_summed; j < stage->n_in; j++)
+      call->in[j - args->n_summed] = gd_row (stage->spec.in[j], y);
     args->across (call);
     if (stride > 1 && stage->spec.type == ROW_DOUBLES)
       pick (out, call->out, call->length, stride, sizeof (double));
@@ -198,8 +202,8 @@ run_sliding (Stage *stage, int y)
   }
 }
 
-/* `spec` gives the inputs, and the number and type of the outputs. Means have
- * their shares as a last input, which does not reach. */
+/* `spec` gives the inputs, and the number and type of the outputs. Inputs that
+ * do not reach are not summed, but given to `across`. */
 static Rows *
 add_box (BoxArgs args, Window window, StageSpec spec)
 {
@@ -210,12 +214,13 @@ add_box (BoxArgs args, Window window, StageSpec spec)
 
   args.x = span_of (window.radius_x, window.stride_x, grid.width);
   args.y = span_of (window.radius_y, window.stride_y, grid.height);
-  args.column_size = MAX (args.column_size, (int) sizeof (guint32));
+  args.column_size = MAX (args.column_size, sizeof (guint32));
+  args.n_summed = spec.n_reaching || !spec.in[1] ? 1 : 2;
+  args.n_sums = args.is_fused ? MAX_SUMS : spec.n_out;
   spec.interleaving = !gd_is_tiling (grid, window);
   spec.klass = spec.interleaving ? &sliding : &tiling;
   for (int i = 0; spec.interleaving && spec.in[i]; i++)
-    if (i == 0 || !spec.n_reaching)
-      spec.in[i] = gd_interleaved (spec.in[i], window.stride_x);
+    spec.in[i] = gd_interleaved (spec.in[i], window.stride_x);
   spec.grid = gd_coarser_grid (grid, window.stride_x, window.stride_y);
   spec.reach = gd_reach (grid, args.x.before, args.y.after);
   /* The rows that leave the window lie one stride above it. */
@@ -309,9 +314,34 @@ gd_line_means (
 {
   const Kernels *kernels = gd_kernels (lines);
   BoxArgs args = { kernels->slide_lines, kernels->mean_across,
-    .scales = { (float) slope_unit, (float) offset_unit } };
+    .k = { (float) slope_unit, (float) offset_unit } };
 
   return add_box (args, window, (StageSpec){ .in = { lines, shares_of (lines, window) }, .n_reaching = 1, .n_out = 2 });
+}
+
+static Rows *
+map_sums (RowKernel slide, Rows *input, Window window, const SumMap *map)
+{
+  BoxArgs args = { slide, map->kernel, .is_fused = TRUE,
+    .k = { (float) map->k[0], (float) map->k[1], (float) map->k[2] },
+    .max = map->max ? map->max : input->max };
+
+  return add_box (args, window,
+      (StageSpec){ .in = { input, map->in[0], map->in[1] }, .n_reaching = 1,
+          .n_out = 1, .type = map->max ? ROW_SAMPLES : ROW_FLOATS,
+          .max = map->max });
+}
+
+Rows *
+gd_map_moment_sums (Rows *samples, Window window, const SumMap *map)
+{
+  return map_sums (gd_kernels (samples)->slide_moments, samples, window, map);
+}
+
+Rows *
+gd_map_line_sums (Rows *lines, Window window, const SumMap *map)
+{
+  return map_sums (gd_kernels (lines)->slide_lines, lines, window, map);
 }
 
 /* How one picture is summed, in whole steps of `unit`. */
@@ -334,7 +364,7 @@ sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
 
   if (!wide && window.stride_x == 1 && window.stride_y == 1) {
     args.across = kernels->mean_across;
-    args.scales[0] = (float) summing.unit;
+    args.k[0] = (float) summing.unit;
     return add_box (args, window,
         (StageSpec){ .in = { input, shares }, .n_reaching = 1, .n_out = 1 });
   }

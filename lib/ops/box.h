@@ -23,6 +23,17 @@ MomentSums gd_moment_sums (Rows *samples, Window window, gboolean wide);
 Rows *gd_line_means (
     Rows *lines, Window window, double slope_unit, double offset_unit);
 
+/* A formula of two narrow sums over a window that has no stride. */
+typedef struct {
+  AcrossKernel kernel;
+  Rows *in[2];
+  double k[3];
+  int max; /* makes the output samples; else the kernel gets the input's */
+} SumMap;
+
+Rows *gd_map_moment_sums (Rows *samples, Window window, const SumMap *map);
+Rows *gd_map_line_sums (Rows *lines, Window window, const SumMap *map);
+
 /* What is known of floats that are to be summed. */
 typedef struct {
   double bound;      /* on their magnitude */

@@ -6,6 +6,9 @@
 
 #include <math.h>
 
+/* 81 times the greatest variance of such samples fits 31 bits. */
+#define MAX_3X3_WHITE 10000
+
 /* Centred on the means, a product averages at most a quarter of its range. */
 static gboolean
 needs_wide_sums (const Rows *a, const Rows *b, Window window)
@@ -70,16 +73,57 @@ gd_moments (Rows *samples, Window window)
   return (Moments){ &out[0], &out[1] };
 }
 
-Rows *
-gd_guide_covariance (Rows *a, Rows *b, Window window)
+static gboolean
+are_narrow (Rows *const *guides, int n, Window window)
 {
-  gboolean wide = needs_wide_sums (a, b, window);
+  for (int i = 0; i < n; i++)
+    if (needs_wide_sums (guides[i], guides[i], window))
+      return FALSE;
+  return TRUE;
+}
 
-  if (a == b)
-    return gd_moments (a, window).variance;
-  /* In one order, so that both orders are the same stages. */
-  return &map_covariance (
-      MIN (a, b), MAX (a, b), TRUE, window, wide)[wide ? 1 : 0];
+static Rows *
+map_covariances (Rows *const guides[3], Window window)
+{
+  Rows *counts = gd_window_counts (guides[0]->graph, guides[0]->grid, window);
+  Map map = { gd_kernels (guides[0])->covariances,
+    { [3 + N_PAIRS] = &counts[0], &counts[1] }, .n_out = N_PAIRS + 3 };
+
+  for (int i = 0; i < 3; i++) {
+    MomentSums own = gd_moment_sums (guides[i], window, FALSE);
+
+    map.in[i] = own.samples;
+    map.in[3 + PAIR (i, i)] = own.squares;
+    for (int j = 0; j < i; j++)
+      map.in[3 + PAIR (i, j)] =
+          gd_product_sums (guides[i], guides[j], window, FALSE);
+  }
+  return gd_map (&map);
+}
+
+Covariances
+gd_covariances (Rows *const *guides, int n, Window window)
+{
+  Rows *all = n == 3 && are_narrow (guides, n, window)
+      ? map_covariances (guides, window)
+      : NULL;
+  Covariances found = { 0 };
+
+  for (int i = 0; i < n; i++) {
+    Moments own = all ? (Moments){ &all[N_PAIRS + i], &all[PAIR (i, i)] }
+                      : gd_moments (guides[i], window);
+
+    found.means[i] = own.mean;
+    found.of[PAIR (i, i)] = own.variance;
+    for (int j = 0; j < i; j++) {
+      gboolean wide = needs_wide_sums (guides[i], guides[j], window);
+
+      found.of[PAIR (i, j)] = all
+          ? &all[PAIR (i, j)]
+          : &map_covariance (guides[i], guides[j], TRUE, window, wide)[wide];
+    }
+  }
+  return found;
 }
 
 CrossMoments
@@ -116,36 +160,58 @@ gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty)
 }
 
 /* An error in the variance moves the result by at most that error times
- * sqrt (area / epsilon) / 3, so a large epsilon needs no centring. */
+ * sqrt (area / divisor) / 3, so a large divisor needs no centring. */
 static gboolean
 can_fit_quickly (
-    const Rows *samples, Window window, double epsilon, double tolerance)
+    const Rows *samples, Window window, double divisor, double tolerance)
 {
   double area = gd_window_area (samples->grid, window), white = samples->max;
 
-  return epsilon > 0 && area * white * white <= G_MAXINT32 &&
-      0x1p-22 * sqrt (area / epsilon) / 3 <= tolerance / 2;
+  return window.stride_x == 1 && window.stride_y == 1 && divisor > 0 &&
+      area * white * white <= G_MAXINT32 &&
+      0x1p-22 * sqrt (area / divisor) / 3 <= tolerance / 2;
 }
 
 Rows *
-gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon,
+gd_fit_self (Rows *samples, Window window, Rows *penalty, double least_divisor,
     double tolerance, int steps)
 {
   const Kernels *kernels = gd_kernels (samples);
+  Rows *counts = gd_window_counts (samples->graph, samples->grid, window);
   Map map;
 
-  if (can_fit_quickly (samples, window, epsilon, tolerance)) {
-    map = map_of_sums (kernels->fit_self_quickly, samples, window);
-    map = (Map){ map.kernel, { map.in[0], map.in[1], map.in[3] },
-      { [2] = epsilon * samples->max * samples->max } };
-  } else {
-    map = map_of_sums (needs_wide_sums (samples, samples, window)
-            ? kernels->fit_self_wide
-            : kernels->fit_self,
-        samples, window);
-    map.in[4] = penalty;
-  }
+  if (can_fit_quickly (samples, window, least_divisor, tolerance))
+    return gd_map_moment_sums (samples, window,
+        &(SumMap){ kernels->fit_across, { &counts[1], penalty },
+            { steps * samples->max, steps } });
+  map = map_of_sums (needs_wide_sums (samples, samples, window)
+          ? kernels->fit_self_wide
+          : kernels->fit_self,
+      samples, window);
+  map.in[4] = penalty;
   map.k[0] = steps * samples->max;
   map.k[1] = steps;
   return gd_map (&map);
+}
+
+Rows *
+gd_inverse_variance3x3 (double numerator, Rows *samples, double offset)
+{
+  Window window = { 1, 1, 1, 1 };
+  Rows *counts = gd_window_counts (samples->graph, samples->grid, window),
+       *variance;
+
+  if (samples->max <= MAX_3X3_WHITE)
+    return gd_map_moment_sums (samples, window,
+        &(SumMap){ gd_kernels (samples)->variance_across,
+            { &counts[0], &counts[1] }, { numerator, offset } });
+  variance = gd_moments (samples, window).variance;
+  return numerator != 0 ? gd_reciprocal (numerator, variance, offset)
+                        : variance;
+}
+
+Rows *
+gd_variance3x3 (Rows *samples)
+{
+  return gd_inverse_variance3x3 (0, samples, 0);
 }

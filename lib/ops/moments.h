@@ -13,14 +13,18 @@ typedef struct {
 
 Moments gd_moments (Rows *samples, Window window);
 
-/* Of two pictures whose gd_moments() are taken too; it shares their sums. */
-Rows *gd_guide_covariance (Rows *a, Rows *b, Window window);
+/* Of up to three pictures. Covariances are in the order of PAIR(). */
+typedef struct {
+  Rows *means[3], *of[N_PAIRS];
+} Covariances;
+
+Covariances gd_covariances (Rows *const *guides, int n, Window window);
 
 typedef struct {
   Rows *input_mean, *covariance;
 } CrossMoments;
 
-/* The same when only those of `guide` are. */
+/* It shares the sums of gd_moments() of the guide. */
 CrossMoments gd_cross_moments (Rows *guide, Rows *input, Window window);
 
 /* Two outputs: the slope and offset that fit `input` to `guide`. */
@@ -28,8 +32,13 @@ gboolean gd_can_fit_pair (const Rows *guide, const Rows *input, Window window);
 Rows *gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty);
 
 /* The packed lines by which samples guide themselves. A slope of 1 and an
- * offset of white are both `steps` times white. `epsilon` is the penalty as a
- * share of white squared if that is even, else 0; `tolerance` is a share of
- * white. */
-Rows *gd_fit_self (Rows *samples, Window window, Rows *penalty, double epsilon,
-    double tolerance, int steps);
+ * offset of white are both `steps` times white. No variance plus its penalty is
+ * below `least_divisor` whites squared; `tolerance` is a share of white. */
+Rows *gd_fit_self (Rows *samples, Window window, Rows *penalty,
+    double least_divisor, double tolerance, int steps);
+
+/* What gd_moments() gives for a radius of 1, in half the time. */
+Rows *gd_variance3x3 (Rows *samples);
+
+/* numerator / (variance + offset), in the same pass */
+Rows *gd_inverse_variance3x3 (double numerator, Rows *samples, double offset);

@@ -86,8 +86,8 @@ check_across (GRand *rand, const Kernels *table)
   AcrossCall call = { .enter = { after / length, after % length },
     .leave = { (before + 1) / length, (before + 1) % length },
     .length = length,
-    .shares = shares,
-    .scale = 0.25f };
+    .in = { shares },
+    .k = { 0.25f } };
   const struct {
     AcrossKernel kernel;
     void *out;
@@ -106,7 +106,7 @@ check_across (GRand *rand, const Kernels *table)
   wide_sums[n] = widened[n] = means[n] = (float) (sums[n] = 7);
   for (guint i = 0; i < G_N_ELEMENTS (calls); i++) {
     call.out = calls[i].out;
-    call.columns = calls[i].columns;
+    call.columns[0] = calls[i].columns;
     calls[i].kernel (&call);
   }
 
@@ -266,7 +266,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 17,
+    WITH_OWN_SIGNATURE = 20,
     WITHOUT_ENTRY = 6
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

@@ -134,48 +134,6 @@ addf mean, mean, bias
 shll mean, mean, 16
 orl out, mean, rest
 
-.function gd_orc_fit_self_quickly
-.dest 4 out
-.source 4 sum_g
-.source 4 sum_gg
-.source 4 shares
-.floatparam 4 slope_scale
-.floatparam 4 offset_scale
-.floatparam 4 penalty
-.const 4 bias 0x4b400000
-.temp 4 share
-.temp 4 mean
-.temp 4 t
-.temp 4 u
-loadl share, shares
-convlf mean, sum_g
-mulf mean, mean, share
-convlf t, sum_gg
-mulf t, t, share
-mulf u, mean, mean
-subf t, t, u
-shll t, t, 1
-shrul t, t, 1
-addf u, t, penalty
-divf t, t, u
-mulf u, t, slope_scale
-addf u, u, bias
-subl u, u, bias
-mulf t, t, mean
-subf mean, mean, t
-mulf mean, mean, offset_scale
-addf mean, mean, bias
-shll mean, mean, 16
-orl out, mean, u
-
-.function gd_orc_invert
-.dest 4 value
-.floatparam 4 numerator
-.floatparam 4 offset
-.temp 4 t
-addf t, value, offset
-divf value, numerator, t
-
 # The last step of fit_pair. `slope` comes in holding the covariance, and
 # `offset` the variance.
 .function gd_orc_finish_pair

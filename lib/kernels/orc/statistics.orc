@@ -44,49 +44,6 @@ mulf rest, rest, share
 subf t, t, rest
 mulf out, t, share
 
-.function gd_orc_sum_moments3
-.dest 4 sum
-.dest 4 squares
-.source 2 a
-.source 2 b
-.source 2 c
-.temp 4 first
-.temp 4 second
-.temp 4 third
-.temp 4 t
-convuwl first, a
-convuwl second, b
-convuwl third, c
-addl t, first, second
-addl sum, t, third
-mulll first, first, first
-mulll second, second, second
-mulll third, third, third
-addl first, first, second
-addl squares, first, third
-
-.function gd_orc_variance3
-.dest 4 out
-.source 4 a
-.source 4 b
-.source 4 c
-.source 4 aa
-.source 4 bb
-.source 4 cc
-.param 4 count
-.floatparam 4 scale
-.temp 4 sum
-.temp 4 t
-addl sum, a, b
-addl sum, sum, c
-mulll sum, sum, sum
-addl t, aa, bb
-addl t, t, cc
-mulll t, t, count
-subl t, t, sum
-convlf t, t
-mulf out, t, scale
-
 .function gd_orc_covariance
 .dest 4 out
 .source 4 sum_g

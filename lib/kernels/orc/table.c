@@ -82,12 +82,10 @@ FORWARD (slide_floats_wide, OUT1, IN2, K1)
 FORWARD (mean, OUT1, IN2, K1)
 FORWARD (variance, OUT2, IN4)
 FORWARD (covariance, OUT1, IN5)
-FORWARD (sum_moments3, OUT2, IN3)
 FORWARD (halve, OUT1, IN2)
 FORWARD (sum_quads, OUT1, IN2)
 FORWARD (fit_self, OUT1, IN5, K2)
 FORWARD (interpolate_between, OUT1, IN6, c->fraction, K2, c->max)
-FORWARD (fit_self_quickly, OUT1, IN3, K3)
 FORWARD (fit_line, OUT2, IN5)
 FORWARD (interpolate, OUT1, IN4, K2, c->max)
 FORWARD (squared_error, OUT1, IN2)
@@ -105,14 +103,6 @@ static void
 orc_mix_between (const KernelCall *c)
 {
   gd_orc_mix2 (OUT1, IN2, 1 - c->fraction, c->fraction, 0, c->n);
-}
-
-static void
-orc_variance3 (const KernelCall *c)
-{
-  gd_orc_variance3 (OUT1, IN6, c->max, 1 / (float) (c->max * c->max), c->n);
-  if (c->k[0] != 0)
-    gd_orc_invert (OUT1, K2, c->n);
 }
 
 static void
@@ -171,8 +161,6 @@ fill_division (Kernels *table)
   table->proportion = orc_proportion;
   table->fit_pair = orc_fit_pair;
   table->fit_self = orc_fit_self;
-  table->fit_self_quickly = orc_fit_self_quickly;
-  table->variance3 = orc_variance3;
 }
 
 void
@@ -240,7 +228,6 @@ gd_fill_orc (Kernels *table)
   table->middle3 = orc_middle3;
   table->highest3 = orc_highest3;
   table->add_bilateral_taps = orc_add_bilateral_taps;
-  table->sum_moments3 = orc_sum_moments3;
   table->interpolate_between = orc_interpolate_between;
   if (ORC_CAN_DIVIDE)
     fill_division (table);

@@ -1,0 +1,169 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* The slopes and offsets that fit an input to its guides, from the statistics
+ * of each window. */
+
+#include "tier.h"
+
+#define IN(i) ((const float *) call.in[i])[x]
+#define OUT(i) ((float *) call.out[i])[x]
+
+static void
+fit_line (const KernelCall *call)
+{
+  float *slope = call->out[0], *offset = call->out[1];
+  const float *covariance = call->in[0], *variance = call->in[1],
+              *penalty = call->in[2];
+  const float *guide_mean = call->in[3], *input_mean = call->in[4];
+
+  EACH_COLUMN (x, call->n) {
+    Line line = line_through (
+        covariance[x], variance[x], penalty[x], guide_mean[x], input_mean[x]);
+
+    slope[x] = line.slope;
+    offset[x] = line.offset;
+  }
+}
+
+/* A penalised covariance matrix as L D L', with D inverted. Unlike its inverse,
+ * this stays accurate when the guides are nearly alike, as in grey content. */
+typedef struct {
+  float inverse0, l10, inverse1, l20, l21, inverse2;
+} Factors;
+
+/* `least` is NULL, or holds up the pivots that are only rounding noise. */
+INLINED Factors
+factors_of (const float c[N_PAIRS], const float penalty[3], const float *least)
+{
+  Factors f = { 1 / (c[0] + penalty[0]) };
+  float c21, pivot;
+
+  f.l10 = c[1] * f.inverse0;
+  f.l20 = c[3] * f.inverse0;
+  pivot = c[2] - f.l10 * c[1];
+  f.inverse1 = 1 / ((least ? MAX (pivot, *least * c[2]) : pivot) + penalty[1]);
+  c21 = c[4] - f.l20 * c[1];
+  f.l21 = c21 * f.inverse1;
+  pivot = c[5] - f.l20 * c[3] - f.l21 * c21;
+  f.inverse2 = 1 / ((least ? MAX (pivot, *least * c[5]) : pivot) + penalty[2]);
+  return f;
+}
+
+/* The slopes are I - e (C + e I)^-1. */
+static void
+fit_colours (const KernelCall *given)
+{
+  const KernelCall call = *given;
+  float e = call.k[0];
+
+  EACH_COLUMN (x, call.n) {
+    float mean0 = IN (6), mean1 = IN (7), mean2 = IN (8);
+    Factors f = factors_of (
+        (float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
+        (float[]){ e, e, e }, NULL);
+    float m22 = e * f.inverse2, m21 = -f.l21 * m22;
+    float m11 = e * f.inverse1 - f.l21 * m21;
+    float m20 = -f.l10 * m21 - f.l20 * m22, m10 = -f.l10 * m11 - f.l20 * m21;
+    float m00 = e * f.inverse0 - f.l10 * m10 - f.l20 * m20;
+
+    OUT (0) = 1 - m00;
+    OUT (1) = -m10;
+    OUT (2) = 1 - m11;
+    OUT (3) = -m20;
+    OUT (4) = -m21;
+    OUT (5) = 1 - m22;
+    OUT (6) = m00 * mean0 + m10 * mean1 + m20 * mean2;
+    OUT (7) = m10 * mean0 + m11 * mean1 + m21 * mean2;
+    OUT (8) = m20 * mean0 + m21 * mean1 + m22 * mean2;
+  }
+}
+
+static void
+factorise (const KernelCall *given)
+{
+  const KernelCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    Factors f = factors_of (
+        (float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
+        (float[]){ IN (6), IN (7), IN (8) }, call.k);
+
+    OUT (0) = f.inverse0;
+    OUT (1) = f.l10;
+    OUT (2) = f.inverse1;
+    OUT (3) = f.l20;
+    OUT (4) = f.l21;
+    OUT (5) = f.inverse2;
+  }
+}
+
+static inline float
+held (float slope, float steepest)
+{
+  slope = MAX (slope, -steepest);
+  return MIN (slope, steepest);
+}
+
+static void
+solve (const KernelCall *given)
+{
+  const KernelCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    Factors f = { IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) };
+    float y0 = IN (6), y1 = IN (7) - f.l10 * y0,
+          y2 = IN (8) - f.l20 * y0 - f.l21 * y1;
+    float slope2 = held (y2 * f.inverse2, call.k[2]);
+    float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, call.k[1]);
+
+    OUT (0) = held (y0 * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, call.k[0]);
+    OUT (1) = slope1;
+    OUT (2) = slope2;
+  }
+}
+
+static void
+find_offset (const KernelCall *given)
+{
+  const KernelCall call = *given;
+
+  EACH_COLUMN (x, call.n)
+    OUT (0) = IN (6) - IN (2) * IN (5) - IN (1) * IN (4) - IN (0) * IN (3);
+}
+
+static void
+weigh_guide (const KernelCall *given)
+{
+  const KernelCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    float weight = (IN (1) + call.k[0]) / (call.k[1] * IN (0) + call.k[2]);
+
+    OUT (0) = MAX (weight, call.k[3]);
+  }
+}
+
+static void
+pull (const KernelCall *given)
+{
+  const KernelCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    float covariance = IN (0);
+
+    OUT (0) = covariance +
+        (covariance < call.k[1] ? -call.k[0] : call.k[0]) * IN (1) * IN (2);
+  }
+}
+
+void
+TIERED (gd_fill_fitting) (Kernels *table)
+{
+  table->fit_line = fit_line;
+  table->fit_colours = fit_colours;
+  table->factorise = factorise;
+  table->solve = solve;
+  table->find_offset = find_offset;
+  table->weigh_guide = weigh_guide;
+  table->pull = pull;
+}

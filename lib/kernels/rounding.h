@@ -1,0 +1,86 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Floats to samples: rounded to nearest and held to 0..max, whatever their
+ * value. Compilers do not find x86's saturating packs for this. */
+
+#pragma once
+
+#include "tier.h"
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#endif
+
+static inline guint16
+round_sample (float value, int max)
+{
+  gint32 bits = bits_of (value + ROUNDING_BIAS),
+         highest = ROUNDING_BIAS_BITS + max;
+
+  bits = MAX (bits, ROUNDING_BIAS_BITS);
+  bits = MIN (bits, highest);
+  return (guint16) bits;
+}
+
+INLINED void
+round_samples (guint16 *out, const float values[SEGMENTS], int max)
+{
+#if defined(__AVX512F__)
+  __m512i whole = _mm512_cvtps_epi32 (
+      _mm512_min_ps (_mm512_loadu_ps (values), _mm512_set1_ps ((float) max)));
+
+  _mm256_storeu_si256 ((void *) out,
+      _mm512_cvtepi32_epi16 (_mm512_max_epi32 (whole, _mm512_set1_epi32 (0))));
+#elif defined(__AVX2__)
+  __m256i whole[2];
+
+  UNROLLED for (gsize i = 0; i < 2; i++)
+    whole[i] = _mm256_cvtps_epi32 (_mm256_min_ps (
+        _mm256_loadu_ps (values + 8 * i), _mm256_set1_ps ((float) max)));
+  _mm256_storeu_si256 ((void *) out,
+      _mm256_permute4x64_epi64 (
+          _mm256_packus_epi32 (whole[0], whole[1]), 0xd8));
+#elif defined(__SSE2__)
+  /* Its only pack is signed, so samples are taken 32768 lower meanwhile. */
+  UNROLLED for (gsize half = 0; half < SEGMENTS; half += 8) {
+    __m128i whole[2];
+
+    UNROLLED for (gsize i = 0; i < 2; i++) {
+      __m128 held = _mm_max_ps (_mm_min_ps (_mm_loadu_ps (values + half + 4 * i),
+                                    _mm_set1_ps ((float) max)),
+          _mm_setzero_ps ());
+
+      whole[i] = _mm_sub_epi32 (_mm_cvtps_epi32 (held), _mm_set1_epi32 (32768));
+    }
+    _mm_storeu_si128 ((void *) (out + half),
+        _mm_xor_si128 (
+            _mm_packs_epi32 (whole[0], whole[1]), _mm_set1_epi16 (-32768)));
+  }
+#else
+  EACH_SEGMENT (lane)
+    out[lane] = round_sample (values[lane], max);
+#endif
+}
+
+/* Sets the call's output to `value`, an expression in its column x. */
+#define ROUND_EACH_COLUMN(call, value)                                         \
+  G_STMT_START                                                                 \
+  {                                                                            \
+    guint16 *rounded = (call)->out[0];                                         \
+    gssize done = 0, count = (call)->n;                                        \
+    int highest = (call)->max;                                                 \
+                                                                               \
+    for (; done + SEGMENTS <= count; done += SEGMENTS) {                       \
+      float values[SEGMENTS];                                                  \
+                                                                               \
+      EACH_SEGMENT (lane) {                                                    \
+        gssize x = done + lane;                                                \
+                                                                               \
+        values[lane] = (value);                                                \
+      }                                                                        \
+      round_samples (rounded + done, values, highest);                         \
+    }                                                                          \
+    for (gssize x = done; x < count && x < done + SEGMENTS; x++)               \
+      rounded[x] = round_sample (value, highest);                              \
+  }                                                                            \
+  G_STMT_END

@@ -317,13 +317,13 @@ gd_regress_to_samples (
 {
   Window window = regression->window;
   CompactFit fit = fit_compactly (regression, input, gd_tolerance (max, detail));
-  double scale = (double) max / input->max, smooth = scale * (1 - detail);
+  double scale = (double) max / input->max;
 
   if (!fit.lines || window.stride_x > 1 || window.stride_y > 1)
     return interpolate_model (regression, input, detail, max);
   return gd_map_line_sums (fit.lines, window,
       &(SumMap){ gd_kernels (input)->interpolate_across,
           { &gd_window_counts (input->graph, input->grid, window)[1], input },
-          { smooth * fit.slope_unit, smooth * fit.offset_unit, scale * detail },
+          { fit.slope_unit / fit.offset_unit, scale * (1 - detail) * fit.offset_unit, scale * detail },
           max });
 }

@@ -2,6 +2,7 @@
 
 #include "picture.h"
 
+#include "graph/interleave.h"
 #include "ops/arithmetic.h"
 #include "ops/resample.h"
 
@@ -84,12 +85,44 @@ typedef struct {
   int rows, shift, max;
   int pixel_bytes;
   gboolean pairs;
+  /* If the stage is interleaved: its segments' length, and two rows of pixels */
+  int length;
+  guint8 *in_order, *interleaved;
 } Access;
+
+static int
+count_pixel_bytes (const Format *format, int plane)
+{
+  return count_slots (format, plane) * gd_divide_up (format->bits, 8);
+}
+
+/* Whole pixels are cheaper to interleave than each of their channels. */
+static gboolean
+can_interleave (const Format *format, int plane)
+{
+  int bytes = count_pixel_bytes (format, plane);
+
+  return !has_luma_pairs (format) && bytes != 3 && bytes <= 4;
+}
+
+static int
+segment_length (const Stage *stage)
+{
+  return stage->spec.interleaving
+      ? gd_segment_length (stage->width, stage->spec.interleaving)
+      : 0;
+}
+
+static gsize
+spare_row_size (const Stage *stage)
+{
+  return sizeof (guint32) * SEGMENTS * segment_length (stage);
+}
 
 static guint64
 access_size (const Stage *stage)
 {
-  return sizeof (Access);
+  return gd_whole_lines (sizeof (Access)) + 2 * spare_row_size (stage);
 }
 
 static void
@@ -100,7 +133,8 @@ start_access (Stage *stage)
   const Format *format = picture->format;
   const Kernels *kernels = stage->kernels;
   int plane = (int) args->plane, slots = count_slots (format, plane);
-  int pixel_bytes = slots * gd_divide_up (format->bits, 8);
+  int pixel_bytes = count_pixel_bytes (format, plane);
+  guint8 *spare = (guint8 *) stage->scratch + gd_whole_lines (sizeof (Access));
   const Packers *packers = format->bits == 8 ? &kernels->bytes
       : gd_format_is_big_endian (format)     ? &kernels->big_words
                                              : &kernels->words;
@@ -109,7 +143,8 @@ start_access (Stage *stage)
       (Access){ (stage->n_in ? packers->pack : packers->unpack)[slots - 1],
         picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
         picture->stride[plane], picture->rows[plane], format->shift,
-        gd_format_max (format), pixel_bytes, has_luma_pairs (format) };
+        gd_format_max (format), pixel_bytes, has_luma_pairs (format),
+ segment_length (stage), spare, spare + spare_row_size (stage) };
 }
 
 /* A frame is read in short bursts, between which the CPU's own prefetcher loses
@@ -125,6 +160,24 @@ prefetch_ahead (const Stage *stage, const Access *access, int y)
 }
 
 static void
+unpack_interleaving (const Stage *stage, const Access *access, KernelCall *call)
+{
+  const void *pixels = call->in[0];
+  gboolean is_bytes = access->pixel_bytes == 1;
+
+  /* The segments may be longer than the frame's row. */
+  call->n = SEGMENTS * access->length;
+  if (call->n > stage->width)
+    pixels = memcpy (
+        access->in_order, pixels, (gsize) stage->width * access->pixel_bytes);
+  stage->kernels->interleave[access->pixel_bytes / 2](
+      is_bytes ? call->out[0] : access->interleaved, pixels, access->length);
+  call->in[0] = access->interleaved;
+  if (!is_bytes)
+    access->kernel (call);
+}
+
+static void
 run_unpack (Stage *stage, int y)
 {
   const Access *access = stage->scratch;
@@ -136,7 +189,10 @@ run_unpack (Stage *stage, int y)
 
   for (int i = 0; i < stage->spec.n_out; i++)
     call.out[i] = gd_row (&stage->out[i], y);
-  access->kernel (&call);
+  if (access->length)
+    unpack_interleaving (stage, access, &call);
+  else
+    access->kernel (&call);
   prefetch_ahead (stage, access, y);
 }
 
@@ -153,7 +209,8 @@ run_split_chroma (Stage *stage, int y)
 Rows *
 gd_read (Graph *graph, const Picture *picture, int channel)
 {
-  static const StageClass unpack = { access_size, start_access, run_unpack };
+  static const StageClass unpack[] = { { access_size, start_access, run_unpack },
+    { access_size, start_access, run_unpack, .takes = TAKES_ALIKE } };
   static const StageClass split_chroma = { .run = run_split_chroma };
   const Format *format = picture->format;
   PlaneArgs args = { picture, 0 };
@@ -165,7 +222,7 @@ gd_read (Graph *graph, const Picture *picture, int channel)
   slot = (int) (strchr (format->planes[args.plane], '0' + channel) -
       format->planes[args.plane]);
   slots = gd_graph_add (graph,
-      &(StageSpec){ &unpack, plane_grid (picture, (int) args.plane),
+      &(StageSpec){ &unpack[can_interleave (format, (int) args.plane)], plane_grid (picture, (int) args.plane),
           .n_out = count_slots (format, (int) args.plane), .type = ROW_SAMPLES,
           .max = gd_format_max (format), STAGE_ARGS (args) });
   /* Alpha keeps all its bits. */
@@ -188,6 +245,25 @@ run_join_chroma (Stage *stage, int y)
 }
 
 static void
+pack_interleaved (const Stage *stage, const Access *access, int y, guint8 *row)
+{
+  KernelCall call = { { access->interleaved }, .shift = access->shift,
+    .n = SEGMENTS * access->length };
+  gsize size = access->pixel_bytes;
+  gboolean keeps_all = stage->kept_width == call.n;
+
+  for (int i = 0; i < stage->n_in; i++)
+    call.in[i] = gd_row (stage->spec.in[i], y);
+  if (size > 1)
+    access->kernel (&call);
+  stage->kernels->deinterleave[size / 2](keeps_all ? row : access->in_order,
+      size > 1 ? access->interleaved : call.in[0], access->length);
+  if (!keeps_all)
+    memcpy (row, access->in_order + stage->kept_from * size,
+        stage->kept_width * size);
+}
+
+static void
 run_pack (Stage *stage, int y)
 {
   const Access *access = stage->scratch;
@@ -198,11 +274,15 @@ run_pack (Stage *stage, int y)
     return;
   row = access->top + y * access->stride +
       (gssize) stage->kept_from * access->pixel_bytes;
+  prefetch_ahead (stage, access, y);
+  if (access->length) {
+    pack_interleaved (stage, access, y, row);
+    return;
+  }
   call.out[0] = row;
   for (int i = 0; i < stage->n_in; i++)
     call.in[i] = (guint16 *) gd_row (stage->spec.in[i], y) + stage->kept_from;
   access->kernel (&call);
-  prefetch_ahead (stage, access, y);
 
   /* An odd width leaves half a group: the last chroma, and a spare luma. */
   if (access->pairs && call.n % 2) {
@@ -233,13 +313,13 @@ make_channel (Graph *graph, const Writing *writing, char name)
 static void
 write_plane (Graph *graph, const Writing *writing, int plane)
 {
-  static const StageClass pack = { access_size, start_access, run_pack,
-    STAGE_CONSUMES };
+  static const StageClass pack[] = { { access_size, start_access, run_pack, STAGE_CONSUMES },
+ { access_size, start_access, run_pack, STAGE_CONSUMES, TAKES_ALIKE } };
   static const StageClass join_chroma = { .run = run_join_chroma };
   const Picture *output = writing->output;
   const char *names = output->format->planes[plane];
   PlaneArgs args = { output, plane };
-  StageSpec spec = { &pack, plane_grid (output, plane), STAGE_ARGS (args) };
+  StageSpec spec = { &pack[can_interleave (output->format, plane)], plane_grid (output, plane), STAGE_ARGS (args) };
 
   if (has_luma_pairs (output->format)) {
     int chroma = names[0] == '0';

@@ -70,7 +70,7 @@ typedef enum {
 /* How a stage needs its inputs' columns. They are rearranged to suit. */
 typedef enum {
   TAKES_IN_ORDER,
-  TAKES_ALIKE, /* it works pixel by pixel, and its outputs are as its inputs */
+  TAKES_ALIKE, /* it works either way, and its outputs are as its inputs */
   TAKES_AS_GIVEN,
 } Arrangement;
 

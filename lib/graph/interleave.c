@@ -10,7 +10,7 @@ run_transposing (Stage *stage, int y)
   const Transposer *transposers =
       multiple ? stage->kernels->interleave : stage->kernels->deinterleave;
 
-  transposers[stage->spec.type != ROW_SAMPLES](gd_row (stage->out, y),
+  transposers[gd_type_size (stage->spec.type) / 2](gd_row (stage->out, y),
       gd_row (stage->spec.in[0], y),
       gd_segment_length (stage->width, MAX (multiple, 1)));
 }
@@ -26,11 +26,13 @@ transpose (Rows *rows, int interleaving)
           .type = rows->type, .max = rows->max, .interleaving = interleaving });
 }
 
-/* Such a stage with no inputs has the same value everywhere. */
+/* One row for all, in whatever arrangement, is one value everywhere. */
 static gboolean
 is_uniform (const Rows *rows)
 {
-  return rows->stage->spec.klass->takes == TAKES_ALIKE && !rows->stage->n_in;
+  const StageClass *klass = rows->stage->spec.klass;
+
+  return klass->takes == TAKES_ALIKE && klass->kind == STAGE_REPEATS;
 }
 
 static Rows *
@@ -52,12 +54,16 @@ gd_interleaved (Rows *rows, int multiple)
   if (writer->spec.klass == &transposing)
     return gd_interleaved (writer->spec.in[0], multiple);
 
-  /* Samples are cheaper to move than floats, and often have been already. */
-  if (multiple == 1 && writer->spec.klass->takes == TAKES_ALIKE &&
-      writer->n_in == 1 && writer->spec.in[0]->type == ROW_SAMPLES) {
+  /* Frames and samples are cheaper to move than what is made of them. */
+  if (writer->spec.klass->takes == TAKES_ALIKE &&
+      (writer->n_in == 0 ||
+          (writer->n_in == 1 && writer->spec.in[0]->type == ROW_SAMPLES &&
+              multiple == 1))) {
     StageSpec spec = writer->spec;
 
-    spec.in[0] = gd_interleaved (spec.in[0], 1);
+    spec.interleaving = multiple;
+    if (writer->n_in)
+      spec.in[0] = gd_interleaved (spec.in[0], 1);
     return gd_graph_add (rows->graph, &spec) + (rows - writer->out);
   }
   return transpose (in_order (rows), multiple);
@@ -69,7 +75,7 @@ gd_arrange_inputs (const StageSpec *given)
   StageSpec spec = *given;
   Arrangement takes = spec.klass->takes;
 
-  if (takes == TAKES_AS_GIVEN)
+  if (takes == TAKES_AS_GIVEN || !spec.in[0])
     return spec;
   spec.interleaving = 0;
   for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)

@@ -278,12 +278,20 @@ interpolate_across (const AcrossCall *given)
   const AcrossCall call = *given;
   const float *share = call.in[0];
   const guint16 *guide = call.in[1];
+  guint16 *out = call.out;
   float values[SEGMENTS];
 
-  EACH_TWO_SUMS (call, given,
-      values[lane] = (mean_of (a, share[x]) * call.k[0] + call.k[2]) * (float) guide[x] +
-          mean_of (b, share[x]) * call.k[1],
-      round_samples ((guint16 *) call.out + step, values, call.max));
+#define FITTED                                                                 \
+  (((float) (gint32) a * (float) guide[x] * call.k[0] + (float) (gint32) b) *  \
+      share[x] * call.k[1])
+  /* The usual case, in fewer instructions. */
+  if (call.k[2] == 0 && call.max <= G_MAXINT16)
+    EACH_TWO_SUMS (call, given, values[lane] = FITTED,
+        round_samples (out + step, values, call.max));
+  else
+    EACH_TWO_SUMS (call, given,
+        values[lane] = FITTED + call.k[2] * (float) guide[x],
+        round_samples (out + step, values, call.max));
 }
 
 void

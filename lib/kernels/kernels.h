@@ -143,8 +143,9 @@ typedef struct {
   RowKernel slide_floats; /* a - b, in the steps that adding k0 rounds to */
   RowKernel slide_floats_wide; /* k0 a - k0 b, each below 2^30 and rounded */
 
-  /* Of 16-bit values, and of 32-bit ones */
-  Transposer interleave[2], deinterleave[2];
+  /* Of bytes, which are samples when interleaved; of 16-bit values; and of
+   * 32-bit ones. The index is half the size. */
+  Transposer interleave[3], deinterleave[3];
 
   /* Sums along a row of column sums */
   AcrossKernel sum_across;
@@ -159,7 +160,7 @@ typedef struct {
    * If k0 is not 0, it gives k0 / (variance + k1). */
   AcrossKernel variance_across;
   /* Samples from (share, guide samples), and sums of slopes and offsets:
-   * (k0 slopes guide + k1 offsets) share + k2 guide */
+   * (k0 slopes guide + offsets) share k1 + k2 guide */
   AcrossKernel interpolate_across;
   /* Of n blocks of `size` columns in order, which it overwrites */
   void (*sum_blocks) (guint32 *out, guint32 *columns, int size, int n);
@@ -229,7 +230,7 @@ typedef struct {
   RowKernel sort3; /* lowest, middle, highest */
   RowKernel lowest3, middle3, highest3;
   /* The median of columns x to x + n_columns - 1 of an odd window of at most
-   * 255 samples. The rows are bytes if `max` is 255, else samples. */
+   * 255 samples. If `max` is 255, the rows are signed bytes, 128 lower. */
   void (*select_median) (guint16 *out, const void *const *rows, int n_rows,
       int n_columns, int max, int n);
   /* Counts one row in, and another out unless that is NULL. */

@@ -71,11 +71,13 @@ highest3 (const KernelCall *call)
 /* Settles the median a bit at a time from the top: the bit is set if no more
  * than half of the window lies below the value that it would make. It works on
  * four vectors of columns, whose trials and counts stay in registers. */
-#define DEFINE_SELECTION(name, Type)                                           \
+#define DEFINE_SELECTION(name, Type, Compared, bias)                                           \
   static void name (guint16 *out, const void *const *rows, int n_rows,         \
       int n_columns, int max, int n)                                           \
   {                                                                            \
     typedef Type Lanes                                                         \
+        __attribute__ ((vector_size (4 * LANES), aligned (1), may_alias));     \
+    typedef Compared Values                                                    \
         __attribute__ ((vector_size (4 * LANES), aligned (1), may_alias));     \
     enum {                                                                     \
       VECTORS = 4,                                                             \
@@ -93,8 +95,8 @@ highest3 (const KernelCall *call)
         for (int dy = 0; dy < n_rows; dy++)                                    \
           for (int dx = 0; dx < n_columns; dx++)                               \
             for (int v = 0; v < VECTORS; v++)                                  \
-              below[v] -= (Lanes) (((const Lanes *) ((const Type *) rows[dy] + \
-                                       x + dx))[v] < (median[v] | bit));       \
+              below[v] -= (Lanes) (((const Values *) ((const Type *) rows[dy] + \
+                                       x + dx))[v] < (Values) ((median[v] | bit) ^ (bias)));       \
         for (int v = 0; v < VECTORS; v++)                                      \
           median[v] |= (Lanes) (below[v] <= half) & bit;                       \
       }                                                                        \
@@ -103,14 +105,16 @@ highest3 (const KernelCall *call)
     }                                                                          \
   }
 
-DEFINE_SELECTION (select_from_bytes, guint8)
-DEFINE_SELECTION (select_from_samples, guint16)
+/* Before AVX-512, x86 compares only signed numbers in one instruction. */
+DEFINE_SELECTION (select_from_bytes, guint8, gint8, 128)
+DEFINE_SELECTION (select_from_samples, guint16, gint16, 0)
+DEFINE_SELECTION (select_from_deep_samples, guint16, guint16, 0)
 
 static void
 select_median (guint16 *out, const void *const *rows, int n_rows, int n_columns,
     int max, int n)
 {
-  (max == G_MAXUINT8 ? select_from_bytes : select_from_samples) (
+  (max == G_MAXUINT8 ? select_from_bytes : max <= G_MAXINT16 ? select_from_samples : select_from_deep_samples) (
       out, rows, n_rows, n_columns, max, n);
 }
 

@@ -41,20 +41,23 @@ round_samples (guint16 *out, const float values[SEGMENTS], int max)
       _mm256_permute4x64_epi64 (
           _mm256_packus_epi32 (whole[0], whole[1]), 0xd8));
 #elif defined(__SSE2__)
-  /* Its only pack is signed, so samples are taken 32768 lower meanwhile. */
   UNROLLED for (gsize half = 0; half < SEGMENTS; half += 8) {
-    __m128i whole[2];
+    __m128i whole[2], packed;
 
+    /* Its only pack is signed, so large samples are taken lower meanwhile. */
     UNROLLED for (gsize i = 0; i < 2; i++) {
-      __m128 held = _mm_max_ps (_mm_min_ps (_mm_loadu_ps (values + half + 4 * i),
-                                    _mm_set1_ps ((float) max)),
-          _mm_setzero_ps ());
+      __m128 held = _mm_min_ps (
+          _mm_loadu_ps (values + half + 4 * i), _mm_set1_ps ((float) max));
 
-      whole[i] = _mm_sub_epi32 (_mm_cvtps_epi32 (held), _mm_set1_epi32 (32768));
+      whole[i] = max <= G_MAXINT16
+          ? _mm_cvtps_epi32 (held)
+          : _mm_sub_epi32 (_mm_cvtps_epi32 (_mm_max_ps (held, _mm_set1_ps (0))),
+                _mm_set1_epi32 (32768));
     }
+    packed = _mm_packs_epi32 (whole[0], whole[1]);
     _mm_storeu_si128 ((void *) (out + half),
-        _mm_xor_si128 (
-            _mm_packs_epi32 (whole[0], whole[1]), _mm_set1_epi16 (-32768)));
+        max <= G_MAXINT16 ? _mm_max_epi16 (packed, _mm_set1_epi16 (0))
+                          : _mm_xor_si128 (packed, _mm_set1_epi16 (-32768)));
   }
 #else
   EACH_SEGMENT (lane)

@@ -65,12 +65,11 @@ gather_rows (const Stage *stage, int y, const void **rows)
 static void
 run_narrow (Stage *stage, int y)
 {
-  int margin = stage->spec.margin;
+  const guint16 *samples = gd_row (stage->spec.in[0], y);
+  gint8 *bytes = gd_row (stage->out, y);
 
-  stage->kernels->bytes.pack[0](
-      &(KernelCall){ { (guint8 *) gd_row (stage->out, y) - margin },
-          { (guint16 *) gd_row (stage->spec.in[0], y) - margin },
-          .n = stage->width + 2 * margin });
+  for (int x = -stage->spec.margin, end = stage->width - x; x < end; x++)
+    bytes[x] = (gint8) (samples[x] - 128);
 }
 
 static void

@@ -49,24 +49,23 @@ place_of (int x, int length)
 static void
 check_transposing (GRand *rand, const Kernels *table)
 {
-  guint16 halves[3][MAX_WIDTH + 1] = { 0 };
-  guint32 words[3][MAX_WIDTH + 1] = { 0 };
+  guint8 in[4 * MAX_WIDTH] = { 0 }, back[4 * MAX_WIDTH] = { 0 };
+  guint32 dealt[MAX_WIDTH] = { 0 };
+  gsize size = (gsize) 1 << ANY (0, 2);
   int length = ANY (1, MAX_LENGTH), n = length * SEGMENTS;
 
-  for (int x = 0; x < n; x++)
-    halves[0][x] = (guint16) (words[0][x] = g_rand_int (rand));
-  table->interleave[0](halves[1], halves[0], length);
-  table->interleave[1](words[1], words[0], length);
-  table->deinterleave[0](halves[2], halves[1], length);
-  table->deinterleave[1](words[2], words[1], length);
+  for (gsize i = 0; i < n * size; i++)
+    in[i] = (guint8) ANY (1, 255);
+  table->interleave[size / 2](dealt, in, length);
+  table->deinterleave[size / 2](back, dealt, length);
 
-  for (int x = 0; x < n; x++) {
-    g_assert_cmpuint (halves[1][place_of (x, length)], ==, halves[0][x]);
-    g_assert_cmpuint (words[1][place_of (x, length)], ==, words[0][x]);
-  }
-  g_assert_true (halves[1][n] == 0 && words[1][n] == 0);
-  g_assert_cmpmem (halves[2], sizeof halves[2], halves[0], sizeof halves[0]);
-  g_assert_cmpmem (words[2], sizeof words[2], words[0], sizeof words[0]);
+  for (int x = 0; x < n && size == 1; x++)
+    g_assert_cmpuint (((guint16 *) dealt)[place_of (x, length)], ==, in[x]);
+  for (int x = 0; x < n && size > 1; x++)
+    g_assert_cmpmem ((guint8 *) dealt + place_of (x, length) * size, size,
+        in + x * size, size);
+  g_assert_cmpuint (((guint8 *) dealt)[n * MAX (size, 2)], ==, 0);
+  g_assert_cmpmem (back, sizeof back, in, sizeof in);
 }
 
 /* Windows may span any number of segments, and more than the row. */
@@ -266,7 +265,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 20,
+    WITH_OWN_SIGNATURE = 22,
     WITHOUT_ENTRY = 6
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

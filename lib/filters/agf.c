@@ -209,12 +209,14 @@ agf_job (const Job *job)
     prepare_channel (&run, i);
   gd_run_pass (job->context, n_channels, survey_channel, &run);
 
-  /* Every estimate is an average of input samples, so it keeps their range. */
+  /* Every estimate is an average of input samples, so it keeps their range.
+   * Beside what subsampling loses, a rough filter loses little. */
   for (Channel *channel = run.channels; channel < run.channels + n_channels;
        channel++)
     channel->bilateral = (Bilateral){ params->sigma_spatial,
       params->sigma_range, gd_tally_lowest (&channel->lowest) / max,
-      -gd_tally_lowest (&channel->highest) / max };
+      -gd_tally_lowest (&channel->highest) / max,
+ channel->small_input.data != NULL };
 
   for (; run.iteration < params->iterations - 1; run.iteration++)
     gd_run_pass (job->context, n_channels, iterate_channel, &run);

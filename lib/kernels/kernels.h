@@ -250,7 +250,8 @@ typedef struct {
   float (*lowest) (const float *in, int n);
   /* Adds each sample to the nearest bin of its cell; ignores `fraction`. */
   void (*grid_splat) (const GridCall *call, const guint16 *samples);
-  /* Interpolates sums and weights, and divides. */
+  /* Interpolates sums and weights, and divides. It writes, and reads
+   * `fraction`, up to a multiple of 8 columns. */
   void (*grid_slice) (const GridCall *call, float *out);
 } Kernels;
 

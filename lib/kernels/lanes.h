@@ -36,9 +36,3 @@ typedef float FloatLanes VECTOR;
   ((FloatLanes) _mm256_permutevar8x32_ps (                                     \
       _mm256_loadu_ps (table), (__m256i) (index)))
 #endif
-
-/* Two blocks of 16 bytes, from memory. */
-#if LANES >= 8
-#define JOIN_BLOCKS(Type, low, high)                                           \
-  ((Type) _mm256_loadu2_m128i ((const void *) (high), (const void *) (low)))
-#endif

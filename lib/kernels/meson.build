@@ -19,6 +19,7 @@ tier_sources = files(
   'arithmetic.c',
   'fitting.c',
   'formulas.c',
+  'grid.c',
   'histograms.c',
   'order.c',
   'packing.c',

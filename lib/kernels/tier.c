@@ -9,6 +9,7 @@ TIERED (gd_fill) (Kernels *table)
   TIERED (gd_fill_arithmetic) (table);
   TIERED (gd_fill_fitting) (table);
   TIERED (gd_fill_formulas) (table);
+  TIERED (gd_fill_grid) (table);
   TIERED (gd_fill_histograms) (table);
   TIERED (gd_fill_order) (table);
   TIERED (gd_fill_packing) (table);

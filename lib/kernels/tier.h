@@ -15,6 +15,7 @@ void TIERED (gd_fill_across) (Kernels *table);
 void TIERED (gd_fill_arithmetic) (Kernels *table);
 void TIERED (gd_fill_fitting) (Kernels *table);
 void TIERED (gd_fill_formulas) (Kernels *table);
+void TIERED (gd_fill_grid) (Kernels *table);
 void TIERED (gd_fill_histograms) (Kernels *table);
 void TIERED (gd_fill_order) (Kernels *table);
 void TIERED (gd_fill_packing) (Kernels *table);

@@ -1,66 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Interleaving a row is transposing a matrix with a row per segment. It goes by
- * square tiles of 16-byte blocks, two side by side where vectors hold two. */
+/* Interleaving a row is transposing a matrix with a row per segment. */
 
-#include "lanes.h"
-#include "tier.h"
-
-typedef guint32 Block __attribute__ ((vector_size (16)));
-
-#if LANES >= 8
-#define BLOCKS 2
-#define IN_EACH_BLOCK(indices, per_block) indices (0), indices (per_block)
-#else
-#define BLOCKS 1
-#define IN_EACH_BLOCK(indices, per_block) indices (0)
-#endif
-
-typedef guint32 Words __attribute__ ((vector_size (16 * BLOCKS)));
-typedef guint16 Halves __attribute__ ((vector_size (16 * BLOCKS)));
-
-#define LOW_WORDS(i) (i), (i) + 4 * BLOCKS, (i) + 1, (i) + 1 + 4 * BLOCKS
-#define HIGH_WORDS(i) LOW_WORDS ((i) + 2)
-#define TWO_HALVES(i) (i), (i) + 8 * BLOCKS, (i) + 1, (i) + 1 + 8 * BLOCKS
-#define LOW_HALVES(i) TWO_HALVES (i), TWO_HALVES ((i) + 2)
-#define HIGH_HALVES(i) LOW_HALVES ((i) + 4)
-#define ZIP(Type, a, b, indices, per_block)                                    \
-  ((Words) __builtin_shufflevector (                                           \
-      (Type) (a), (Type) (b), IN_EACH_BLOCK (indices, per_block)))
+#include "tiles.h"
 
 /* Which of two interleaved rows, in vectors, has the low or the high byte. */
 #define LOW_BYTE (G_BYTE_ORDER == G_LITTLE_ENDIAN ? 0 : 2 / BLOCKS)
 #define HIGH_BYTE (2 / BLOCKS - LOW_BYTE)
-
-/* Each round of zipping moves one bit from the row's number to the column's. */
-INLINED void
-transpose_tile (Words *tile, int side)
-{
-  UNROLLED for (int done = 1; done < side; done *= 2) {
-    Words zipped[8];
-
-    UNROLLED for (int i = 0; i < side; i += 2) {
-      Words a = tile[i / 2], b = tile[(i + side) / 2];
-
-      zipped[i] = side == 8 ? ZIP (Halves, a, b, LOW_HALVES, 8)
-                            : ZIP (Words, a, b, LOW_WORDS, 4);
-      zipped[i + 1] = side == 8 ? ZIP (Halves, a, b, HIGH_HALVES, 8)
-                                : ZIP (Words, a, b, HIGH_WORDS, 4);
-    }
-    UNROLLED for (int i = 0; i < side; i++)
-      tile[i] = zipped[i];
-  }
-}
-
-INLINED Words
-gather (const guint8 *first, gsize apart)
-{
-#if BLOCKS == 2
-  return JOIN_BLOCKS (Words, first, first + apart);
-#else
-  return IN_MEMORY (Words, first);
-#endif
-}
 
 INLINED void
 scatter (guint8 *first, gsize apart, Words words)
@@ -94,7 +40,7 @@ interleave_tile (guint8 *out, const guint8 *in, gsize pitch, gsize size)
   Words tile[8];
 
   UNROLLED for (int i = 0; i < side; i++)
-    tile[i] = gather (in + i * pitch, side * pitch);
+    tile[i] = gather (in + i * pitch, in + (i + side) * pitch);
   transpose_tile (tile, side);
   UNROLLED for (gsize i = 0; i < (gsize) side; i++) {
     Halves *pair = (Halves *) (out + i * 4 * SEGMENTS);

@@ -12,6 +12,10 @@
 /* Blur weights of the neighbouring cells: a Gaussian, one sigma out. */
 #define NEIGHBOUR_WEIGHT 0.607f
 
+/* Larger cells, in sigmas, and the weight that keeps the window as wide. */
+#define ROUGH_CELL 1.4
+#define ROUGH_NEIGHBOUR_WEIGHT 0.25f
+
 /* A pixel draws on samples up to this many cells away. */
 #define REACH_IN_CELLS 2.5
 
@@ -20,6 +24,7 @@ typedef struct {
   float lowest, bins_per_level;
   int depth;
   float origin;
+  double neighbour_weight; /* between places */
 } GridArgs;
 
 /* Rows of cells, by what they hold. */
@@ -135,12 +140,12 @@ grid_call (const Stage *stage, float *grid, const int *cell, int y)
 
 static void
 blur (const Stage *stage, float *out, const float *before, const float *centre,
-    const float *after)
+    const float *after, double weight)
 {
   const GridState *state = stage->scratch;
 
   stage->kernels->mix3 (&(KernelCall){ { out }, { before, centre, after },
-      { NEIGHBOUR_WEIGHT, 1, NEIGHBOUR_WEIGHT }, .n = (int) state->length });
+      { (float) weight, 1, (float) weight }, .n = (int) state->length });
 }
 
 /* Splats a row of cells, which completes the blurred row above it. */
@@ -161,14 +166,14 @@ add_cell_row (const Stage *stage, int row)
     stage->kernels->grid_splat (&call, gd_row (stage->spec.in[0], y));
   }
 
-  blur (stage, spare, splatted - 2, splatted, splatted + 2);
+  blur (stage, spare, splatted - 2, splatted, splatted + 2, NEIGHBOUR_WEIGHT);
   blur (stage, ring_slab (state, SLAB_BLURRED_ACROSS, 3, row),
-      spare - cell_floats (stage), spare, spare + cell_floats (stage));
+      spare - cell_floats (stage), spare, spare + cell_floats (stage), args->neighbour_weight);
   if (row >= 1)
     blur (stage, ring_slab (state, SLAB_BLURRED, 2, row - 1),
         ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 2),
         ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 1),
-        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row));
+        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row), args->neighbour_weight);
 }
 
 static void
@@ -196,15 +201,17 @@ gd_bilateral_grid (Rows *samples, Rows *guide, const Bilateral *settings)
 {
   static const StageClass klass = { grid_scratch_size, start_grid, run_grid };
   Grid grid = samples->grid;
+  double cell = settings->sigma_spatial * (settings->is_rough ? ROUGH_CELL : 1);
   double bin = settings->sigma_range * guide->max;
   /* Bins stay where they are when the range changes, or video would flicker. */
   double first_bin = floor (settings->lowest / settings->sigma_range);
   double last_bin =
       floor (settings->highest / settings->sigma_range + 0.01) + 1;
-  GridArgs args = { MAX (1, settings->sigma_spatial / grid.step_x),
-    MAX (1, settings->sigma_spatial / grid.step_y), (float) (first_bin * bin),
+  GridArgs args = { MAX (1, cell / grid.step_x),
+    MAX (1, cell / grid.step_y), (float) (first_bin * bin),
     (float) (1 / bin), (int) (last_bin - first_bin) + 2,
-    (float) round (settings->lowest * samples->max) };
+    (float) round (settings->lowest * samples->max),
+ settings->is_rough ? ROUGH_NEIGHBOUR_WEIGHT : NEIGHBOUR_WEIGHT };
 
   return gd_graph_add (samples->graph,
       &(StageSpec){ &klass, grid,

@@ -22,6 +22,7 @@
 typedef struct {
   float sigma_x, sigma_y; /* in samples */
   float falloff;
+  int reach_x, reach_y;
 } DirectArgs;
 
 /* Taps come in pairs, at plus and minus (dx, dy). */
@@ -64,13 +65,13 @@ start_direct (Stage *stage)
   const DirectArgs *args = stage->spec.args;
   float *outside = scratch_part (stage, 2);
   TapList *taps = scratch_part (stage, 3);
-  int reach_x = reach_of (args->sigma_x);
+  int reach_x = args->reach_x;
 
   for (int x = 0; x < stage->width; x++)
     outside[x] = OUTSIDE;
 
   taps->n_pairs = 0;
-  for (int dy = 0; dy <= reach_of (args->sigma_y); dy++) {
+  for (int dy = 0; dy <= args->reach_y; dy++) {
     for (int dx = dy ? -reach_x : 1; dx <= reach_x; dx++) {
       double sigmas =
           hypot (dx / (double) args->sigma_x, dy / (double) args->sigma_y);
@@ -117,25 +118,45 @@ run_direct (Stage *stage, int y)
       { gd_row (stage->out, y) }, { sums, weights }, .n = stage->width });
 }
 
-Rows *
-gd_bilateral (Rows *samples, Rows *guide, const Bilateral *settings)
+static Rows *
+padded (Rows *rows, int margin, float value)
+{
+  return margin ? gd_pad_with (gd_floats (rows), margin, value)
+                : gd_floats (rows);
+}
+
+static Rows *
+add_direct (Rows *input, Rows *guide, DirectArgs args)
 {
   static const StageClass klass = { direct_scratch_size, start_direct,
     run_direct };
-  Grid grid = samples->grid;
-  double sigma_range = settings->sigma_range * guide->max;
+
+  return gd_graph_add (input->graph,
+      &(StageSpec){ &klass, input->grid,
+          gd_reach (input->grid, args.reach_x, args.reach_y),
+          { padded (input, args.reach_x, 0),
+              padded (guide, args.reach_x, OUTSIDE) },
+          .n_out = 1,
+          .effort = (2 * args.reach_x + 1) * (2 * args.reach_y + 1),
+          STAGE_ARGS (args) });
+}
+
+Rows *
+gd_bilateral (Rows *samples, Rows *guide, const Bilateral *settings)
+{
+  double sigma_x = settings->sigma_spatial / samples->grid.step_x,
+         sigma_y = settings->sigma_spatial / samples->grid.step_y,
+         sigma_range = settings->sigma_range * guide->max;
   /* (1 - t / 8)^8 is narrower than exp (-t); 9.5 gives it the same variance. */
-  DirectArgs args = { (float) (settings->sigma_spatial / grid.step_x),
-    (float) (settings->sigma_spatial / grid.step_y),
-    (float) (0.5 / 9.5 / (sigma_range * sigma_range)) };
-  int reach_x = reach_of (args.sigma_x);
+  DirectArgs args = { (float) sigma_x, (float) sigma_y,
+    (float) (0.5 / 9.5 / (sigma_range * sigma_range)), reach_of (sigma_x),
+    reach_of (sigma_y) };
+  DirectArgs across = args, down = args;
 
   if (MAX (args.sigma_x, args.sigma_y) > MAX_DIRECT_SIGMA)
     return gd_bilateral_grid (samples, guide, settings);
-  return gd_graph_add (samples->graph,
-      &(StageSpec){ &klass, grid,
-          gd_reach (grid, reach_x, reach_of (args.sigma_y)),
-          { gd_pad_with (gd_floats (samples), reach_x, 0),
-              gd_pad_with (gd_floats (guide), reach_x, OUTSIDE) },
-          .n_out = 1, .effort = 4 * reach_x * reach_x, STAGE_ARGS (args) });
+  if (!settings->is_rough)
+    return add_direct (samples, guide, args);
+  across.reach_y = down.reach_x = 0;
+  return add_direct (add_direct (samples, guide, across), guide, down);
 }

@@ -11,6 +11,9 @@ typedef struct {
   /* As shares of the guide's white. No guide sample may lie outside the range;
    * a narrow one saves time, and does not change the result. */
   double sigma_range, lowest, highest;
+  /* Trades about a decibel for speed: narrow windows go along rows and then
+   * down columns, and wide ones have larger cells. */
+  gboolean is_rough;
 } Bilateral;
 
 /* Floats in the levels of `samples`. */

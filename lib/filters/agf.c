@@ -52,15 +52,17 @@ gaussian (Rows *input, double sigma, double extent)
 }
 
 static Window
-guided_window (const AgfRun *run, Grid grid)
+guided_window (const AgfRun *run, Grid grid, gboolean is_rough)
 {
-  return gd_window (grid, (int) lround (run->params->sigma_spatial), 1);
+  int radius = (int) lround (run->params->sigma_spatial);
+
+  return gd_window (grid, radius, is_rough && radius >= 5 ? 3 : 1);
 }
 
 static Rows *
 joint (const AgfRun *run, const Channel *channel, Rows *input, Rows *guide)
 {
-  Regression regression = { 1, { guide }, guided_window (run, input->grid) };
+  Regression regression = { 1, { guide }, guided_window (run, input->grid, channel->bilateral.is_rough) };
 
   if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL)
     return to_working (
@@ -74,7 +76,7 @@ joint (const AgfRun *run, const Channel *channel, Rows *input, Rows *guide)
 static Rows *
 joint_unguided (const AgfRun *run, Rows *input)
 {
-  Window window = guided_window (run, input->grid);
+  Window window = guided_window (run, input->grid, FALSE);
   Precision precision = { input->max,
     gd_tolerance (run->white, 0) * input->max };
 
@@ -155,7 +157,7 @@ finish_channel (Graph *graph, int index, gconstpointer data)
   double detail = run->params->detail;
 
   if (estimate && channel->small_input.data)
-    estimate = to_working (run, gd_enlarge (estimate, input->grid), run->white);
+    estimate = gd_enlarge_to_samples (estimate, input->grid, 1, run->white);
   estimate = iterate (run, channel, input, estimate);
   return gd_samples (
       gd_mix3 ((Rows *[3]){ estimate, input },

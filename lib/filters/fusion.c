@@ -40,13 +40,6 @@ read_other (Graph *graph, const Job *job, int channel, Grid grid)
       1, 0, own->max);
 }
 
-static Rows *
-edges_of (Rows *luma)
-{
-  return gd_distance (
-      gd_laplacian (luma), gd_constant (luma->graph, luma->grid, 0));
-}
-
 /* By how much the first view is the more salient. The views may differ in depth
  * and range. */
 static Rows *
@@ -56,7 +49,7 @@ lead_in_saliency (const Job *job, Rows *first, Rows *second)
   double ratio = gd_luma_scale (&job->guide, second).scale /
       gd_luma_scale (&job->input, first).scale;
 
-  return gd_gaussian (gd_mix2 (edges_of (first), 1, edges_of (second), -ratio, 0),
+  return gd_gaussian (gd_mix2 (gd_laplacian_size (first), 1, gd_laplacian_size (second), -ratio, 0),
       params->saliency_sigma, params->saliency_radius / params->saliency_sigma);
 }
 
@@ -69,8 +62,7 @@ refine_wins (Rows *wins, Rows *luma, int radius, double epsilon)
   Regression regression = { 1, { luma }, gd_window (luma->grid, radius, block) };
 
   gd_penalise_evenly (&regression, epsilon);
-  return gd_clamp (
-      gd_regress (&regression, wins, WEIGHT_TOLERANCE), LEAST_WEIGHT, 1);
+  return gd_regress (&regression, wins, WEIGHT_TOLERANCE);
 }
 
 /* The second view's share of one layer, from the map of where it wins. */
@@ -81,11 +73,15 @@ second_share (Graph *graph, const Job *job, int radius, double epsilon)
            gd_read_luma (graph, &job->input, job->output.grid, G_MAXUINT16),
        *second =
            gd_read_luma (graph, &job->guide, job->output.grid, G_MAXUINT16);
-  Rows *first_wins = gd_step (lead_in_saliency (job, first, second), 0, 1, 0);
+  Rows *first_wins = gd_samples (
+      gd_step (lead_in_saliency (job, first, second), 0, 1, 0), 1, 0, 1);
 
+  /* The filter is linear, so the second's wins need no map of their own. */
   return gd_proportion (
-      refine_wins (gd_samples (first_wins, -1, 1, 1), second, radius, epsilon),
-      refine_wins (gd_samples (first_wins, 1, 0, 1), first, radius, epsilon));
+      gd_clamp_affine (refine_wins (first_wins, second, radius, epsilon), -1, 1,
+          LEAST_WEIGHT, 1),
+      gd_clamp (
+          refine_wins (first_wins, first, radius, epsilon), LEAST_WEIGHT, 1));
 }
 
 /* Li, Kang and Hu. With D the second view less the first, their weighted sums

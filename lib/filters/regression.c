@@ -79,15 +79,20 @@ guide_covariances (const Regression *regression)
 }
 
 static CrossMoments
-input_moments (const Regression *regression, Rows *input, int j)
+input_moments (const Regression *regression, Rows *input)
 {
   Covariances guides = guide_covariances (regression);
+  CrossMoments own = { NULL };
+  int n = regression->n_guides, i = 0;
 
-  for (int i = 0; i < regression->n_guides; i++)
-    if (regression->guides[i] == input)
-      return (CrossMoments){ guides.means[i],
-        guides.of[PAIR (MAX (i, j), MIN (i, j))] };
-  return gd_cross_moments (regression->guides[j], input, regression->window);
+  while (i < n && regression->guides[i] != input)
+    i++;
+  if (i == n)
+    return gd_cross_moments (regression->guides, n, input, regression->window);
+  own.input_mean = guides.means[i];
+  for (int j = 0; j < n; j++)
+    own.covariances[j] = guides.of[PAIR (MAX (i, j), MIN (i, j))];
+  return own;
 }
 
 /* cov (guide, input) + penalty x prior */
@@ -95,7 +100,7 @@ static Rows *
 right_hand_side (const Regression *regression, Rows *input, int j)
 {
   Rows *guide = regression->guides[j], *prior = regression->priors[j];
-  Rows *covariance = input_moments (regression, input, j).covariance;
+  Rows *covariance = input_moments (regression, input).covariances[j];
   /* The margin keeps a covariance of exactly zero positive, once rounded. */
   double turning = regression->signed_priors ? -1e-12 * guide->max * input->max
                                              : -G_MAXFLOAT;
@@ -138,7 +143,7 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
   slopes = gd_map (&solve);
   for (int j = 0; j < MAX_GUIDES; j++)
     offset.in[j] = &slopes[j];
-  offset.in[6] = input_moments (regression, input, 0).input_mean;
+  offset.in[6] = input_moments (regression, input).input_mean;
   return (Model){ { &slopes[0], &slopes[1], &slopes[2] }, gd_map (&offset) };
 }
 
@@ -188,7 +193,7 @@ fit_line (const Regression *regression, Rows *input)
       gd_can_fit_pair (guide, input, regression->window))
     return gd_fit_pair (guide, input, regression->window, penalty);
   moments = gd_moments (guide, regression->window);
-  input_mean = input_moments (regression, input, 0).input_mean;
+  input_mean = input_moments (regression, input).input_mean;
   return gd_map (&(Map){ gd_kernels (input)->fit_line,
       { right_hand_side (regression, input, 0), moments.variance, penalty,
           moments.mean, input_mean },

@@ -53,37 +53,38 @@ run_from (const AcrossCall *call, int j)
  * head of one segment, the tail of another, and those between them. */
 #define DEFINE_START(name, Column, Total)                                      \
   INLINED void name##_add (                                                    \
-      Total sums[], const Column *columns, int from, int to)                   \
+      Total totals[], const Column *columns, Shift from, gssize count)         \
   {                                                                            \
-    Total sum[SEGMENTS] = { 0 };                                               \
+    Total sums[SEGMENTS] = { 0 };                                              \
                                                                                \
-    for (int j = from; j < to; j++)                                            \
+    for (gssize step = 0; step < count * SEGMENTS; step += SEGMENTS)           \
       EACH_SEGMENT (lane)                                                      \
-        sum[lane] += columns[j * SEGMENTS + lane];                             \
+        sums[lane] += columns[from.offset + step + lane];                      \
     EACH_SEGMENT (lane)                                                        \
-      sums[lane] = sum[lane];                                                  \
+      totals[lane] += sums[lane] & from.inside[lane];                          \
   }                                                                            \
                                                                                \
-  static void name (Total totals[], const Column *columns, const AcrossCall *call)                   \
+  static void name (                                                           \
+      Total *restrict first, const Column *columns, const AcrossCall *call)    \
   {                                                                            \
-    /* Each with zeros on both sides. */                                       \
-    Total parts[7][SEGMENTS], *head = parts[1], *tail = parts[3],              \
-                              *whole = parts[5];                               \
-    int ahead = MIN (call->enter.segments, SEGMENTS),                          \
-        behind = MIN (call->leave.segments, SEGMENTS - 1);                     \
+    Distance enter = call->enter, leave = call->leave;                         \
+    Total totals[SEGMENTS] = { 0 };                                            \
                                                                                \
-    UNROLLED for (int i = 0; i < 7; i += 2)                                    \
-      name##_add (parts[i], NULL, 0, 0);                                       \
-    name##_add (head, columns, 0, call->enter.columns);                  \
-    name##_add (tail, columns, call->length - call->leave.columns,       \
-        call->length);                                                         \
-    if (ahead || behind)                                                       \
-      name##_add (whole, columns, 0, call->length);                      \
+    name##_add (totals, columns, shift_by (enter.segments, 0), enter.columns); \
+    name##_add (totals, columns,                                               \
+        shift_by (-leave.segments - 1, call->length - leave.columns),          \
+        leave.columns);                                                        \
+    if (enter.segments || leave.segments) {                                    \
+      Total whole[3 * SEGMENTS] = { 0 };                                       \
+                                                                               \
+      name##_add (whole + SEGMENTS, columns, shift_by (0, 0), call->length);   \
+      for (int i = -MIN (leave.segments, SEGMENTS);                            \
+           i < MIN (enter.segments, SEGMENTS); i++)                            \
+        EACH_SEGMENT (lane)                                                    \
+          totals[lane] += whole[SEGMENTS + lane + i];                          \
+    }                                                                          \
     EACH_SEGMENT (lane)                                                        \
-      totals[lane] = head[lane + ahead] + tail[lane - behind - 1];             \
-    for (int i = -behind; i < ahead; i++)                                      \
-      EACH_SEGMENT (lane)                                                      \
-        totals[lane] += whole[lane + i];                                       \
+      first[lane] = totals[lane];                                              \
   }
 
 DEFINE_START (start_narrow, guint32, guint32)

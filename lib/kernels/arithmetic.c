@@ -237,6 +237,17 @@ logarithm (const KernelCall *call)
 }
 
 static void
+laplacian (const KernelCall *call)
+{
+  float *out = call->out[0];
+  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2],
+                *d = call->in[3], *e = call->in[4];
+
+  EACH_COLUMN (x, call->n)
+    out[x] = fabsf ((float) (b[x] + c[x] + d[x] + e[x] - 4 * a[x]));
+}
+
+static void
 add_taps (const KernelCall *call)
 {
   float *out = call->out[0], k0 = call->k[0], k1 = call->k[1], k2 = call->k[2];
@@ -270,5 +281,6 @@ TIERED (gd_fill_arithmetic) (Kernels *table)
   table->tanh = hyperbolic_tangent;
   table->exp2 = power_of_two;
   table->log2 = logarithm;
+  table->laplacian = laplacian;
   table->add_taps = add_taps;
 }

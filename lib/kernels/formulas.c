@@ -33,6 +33,15 @@ mix_between (const KernelCall *call)
     out[x] = between (rows, x);
 }
 
+static void
+round_between (const KernelCall *call)
+{
+  RowPair rows = row_pair (call, 0);
+  float scale = call->k[0];
+
+  ROUND_EACH_COLUMN (call, scale * between (rows, x));
+}
+
 static inline float
 along (Line line, guint16 guide)
 {
@@ -200,6 +209,7 @@ void
 TIERED (gd_fill_formulas) (Kernels *table)
 {
   table->interpolate = interpolate;
+  table->round_between = round_between;
   table->mix_between = mix_between;
   table->add_two_slopes = add_two_slopes;
   table->interpolate_between = interpolate_between;

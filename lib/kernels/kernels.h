@@ -116,6 +116,7 @@ typedef struct {
   RowKernel affine;       /* k0 a + k1 */
   RowKernel mix2;         /* k0 a + k1 b + k2 */
   RowKernel mix_between;  /* a + fraction (b - a) */
+  RowKernel round_between; /* k0 times that, as samples */
   RowKernel mix3;         /* k0 a + k1 b + k2 c + k3 */
   RowKernel mix_samples;  /* k0 a + k1 b + k2 c, of samples and to samples */
   RowKernel multiply;     /* a b */
@@ -132,6 +133,7 @@ typedef struct {
   RowKernel exp2;        /* of |a| <= 126, within 1e-4 relative */
   RowKernel log2;        /* of a > 0, within 1e-5 */
   RowKernel tanh;        /* of k0 a >= 0, within 1e-4 */
+  RowKernel laplacian; /* |b + c + d + e - 4 a|, of samples */
   RowKernel add_taps;    /* out += k0 (a + b) + k1 (c + d) + k2 (e + f) */
 
   /* Running column sums: add the entering row, take away the leaving one.
@@ -175,6 +177,9 @@ typedef struct {
    * products 00, 10, 11, 20, 21, 22, count and share: the covariances in that
    * order, and the means */
   RowKernel covariances;
+  /* From the sums of three guides, of their products with an input, and of that
+   * input, count and share: three covariances, and the input's mean */
+  RowKernel cross_covariances;
 
   /* The filters' inner formulas */
   /* (covariance, variance, penalty, guide mean, input mean): slope, offset */

@@ -59,22 +59,29 @@ centre_sum (guint32 sum, guint32 count, float share)
 }
 
 static inline float
+about_the_means (guint32 centred_sum, Centred g, Centred p, float share)
+{
+  return ((float) (gint32) centred_sum -
+             (float) (gint32) g.rest * share * (float) (gint32) p.rest) *
+      share;
+}
+
+static inline float
 covariance_of (
     guint32 sum_g, guint32 sum_p, guint32 sum_gp, guint32 count, float share)
 {
   Centred g = centre_sum (sum_g, count, share),
           p = centre_sum (sum_p, count, share);
-  guint32 centred_sum = sum_gp - g.centre * sum_p - p.centre * g.rest;
 
-  return ((float) (gint32) centred_sum -
-             (float) (gint32) g.rest * (float) (gint32) p.rest * share) *
-      share;
+  return about_the_means (sum_gp - g.centre * sum_p - p.centre * g.rest, g, p, share);
 }
 
 static inline float
 variance_of (guint32 sum, guint32 sum_of_squares, guint32 count, float share)
 {
-  return covariance_of (sum, sum, sum_of_squares, count, share);
+  Centred g = centre_sum (sum, count, share);
+
+  return about_the_means (sum_of_squares - g.centre * (sum + g.rest), g, g, share);
 }
 
 static void
@@ -140,6 +147,24 @@ covariances (const KernelCall *given)
             sums[i], sums[j], in[3 + PAIR (i, j)][x], count, share_here);
       ((float *) call.out[N_PAIRS + i])[x] = mean_of (sums[i], share_here);
     }
+  }
+}
+
+static void
+cross_covariances (const KernelCall *given)
+{
+  const KernelCall call = *given;
+  const guint32 *const *in = (const guint32 *const *) call.in;
+  const float *share = call.in[8];
+
+  EACH_COLUMN (x, call.n) {
+    guint32 sum_p = in[6][x], count = in[7][x];
+    float share_here = share[x];
+
+    UNROLLED for (int j = 0; j < 3; j++)
+      ((float *) call.out[j])[x] =
+          covariance_of (in[j][x], sum_p, in[3 + j][x], count, share_here);
+    ((float *) call.out[3])[x] = mean_of (sum_p, share_here);
   }
 }
 
@@ -243,6 +268,7 @@ TIERED (gd_fill_statistics) (Kernels *table)
   table->variance = variance;
   table->covariance = covariance;
   table->covariances = covariances;
+  table->cross_covariances = cross_covariances;
   table->covariance_wide = covariance_wide;
   table->fit_pair = fit_pair;
   table->fit_self = fit_self;

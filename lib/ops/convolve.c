@@ -152,22 +152,20 @@ static void
 run_laplacian (Stage *stage, int y)
 {
   const Rows *input = stage->spec.in[0];
-  const float *row = gd_row (input, y);
-  float *out =
-      memset (gd_row (stage->out, y), 0, stage->width * sizeof (float));
+  const guint16 *row = gd_row (input, y);
 
-  stage->kernels->add_taps (&(KernelCall){ { out },
-      { row - 1, row + 1, gd_nearest_row (input, y - 1),
-          gd_nearest_row (input, y + 1), row, row },
-      { 1, 1, -2 }, .n = stage->width });
+  stage->kernels->laplacian (&(KernelCall){ { gd_row (stage->out, y) },
+      { row, row - 1, row + 1, gd_nearest_row (input, y - 1),
+          gd_nearest_row (input, y + 1) },
+      .n = stage->width });
 }
 
 Rows *
-gd_laplacian (Rows *rows)
+gd_laplacian_size (Rows *samples)
 {
   static const StageClass klass = { .run = run_laplacian };
 
-  return gd_graph_add (rows->graph,
-      &(StageSpec){ &klass, rows->grid, gd_reach (rows->grid, 1, 1),
-          { gd_pad_repeating (gd_floats (rows), 1) }, .n_out = 1 });
+  return gd_graph_add (samples->graph,
+      &(StageSpec){ &klass, samples->grid, gd_reach (samples->grid, 1, 1),
+          { gd_pad_repeating (samples, 1) }, .n_out = 1 });
 }

@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Small linear filters. They take samples or floats, and give floats. */
+/* Small linear filters. They give floats. */
 
 #pragma once
 
 #include "graph/graph.h"
 
 /* A Gaussian of `sigma` frame pixels, cut off at `extent` sigmas and at the
- * border, and renormalised. Time grows with its length. */
+ * border, and renormalised. It takes samples or floats.
+ * Time grows with its length. */
 Rows *gd_gaussian (Rows *rows, double sigma, double extent);
 
-/* The four neighbours less four times the centre, with the border repeated. */
-Rows *gd_laplacian (Rows *rows);
+/* |the four neighbours - 4 centre| of samples, with the border repeated. */
+Rows *gd_laplacian_size (Rows *samples);

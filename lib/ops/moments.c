@@ -126,18 +126,40 @@ gd_covariances (Rows *const *guides, int n, Window window)
   return found;
 }
 
+static CrossMoments
+cross_three (Rows *const guides[3], Rows *input, Window window)
+{
+  Rows *counts = gd_window_counts (input->graph, input->grid, window), *out;
+  Map map = { gd_kernels (input)->cross_covariances,
+    { [6] = gd_sample_sums (input, window, FALSE), &counts[0], &counts[1] },
+    .n_out = 4 };
+
+  for (int j = 0; j < 3; j++) {
+    map.in[j] = gd_moment_sums (guides[j], window, FALSE).samples;
+    map.in[3 + j] = gd_product_sums (guides[j], input, window, FALSE);
+  }
+  out = gd_map (&map);
+  return (CrossMoments){ &out[3], { &out[0], &out[1], &out[2] } };
+}
+
 CrossMoments
-gd_cross_moments (Rows *guide, Rows *input, Window window)
+gd_cross_moments (Rows *const *guides, int n, Rows *input, Window window)
 {
   const Kernels *kernels = gd_kernels (input);
-  gboolean wide = needs_wide_sums (guide, input, window);
   Rows *shares = &gd_window_counts (input->graph, input->grid, window)[1];
+  CrossMoments found = { NULL };
 
-  return (CrossMoments){
-    gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
-        { sums_of (input, FALSE, window, wide), shares }, { 1 } }),
-    &map_covariance (guide, input, FALSE, window, wide)[wide ? 1 : 0]
-  };
+  if (n == 3 && are_narrow (guides, n, window) && are_narrow (&input, 1, window))
+    return cross_three (guides, input, window);
+  for (int j = 0; j < n; j++) {
+    gboolean wide = needs_wide_sums (guides[j], input, window);
+
+    found.input_mean = gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
+        { sums_of (input, FALSE, window, wide), shares }, { 1 } });
+    found.covariances[j] =
+        &map_covariance (guides[j], input, FALSE, window, wide)[wide];
+  }
+  return found;
 }
 
 gboolean

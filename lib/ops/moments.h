@@ -21,11 +21,11 @@ typedef struct {
 Covariances gd_covariances (Rows *const *guides, int n, Window window);
 
 typedef struct {
-  Rows *input_mean, *covariance;
+  Rows *input_mean, *covariances[3];
 } CrossMoments;
 
-/* It shares the sums of gd_moments() of the guide. */
-CrossMoments gd_cross_moments (Rows *guide, Rows *input, Window window);
+/* It shares the sums of gd_covariances() of the guides. */
+CrossMoments gd_cross_moments (Rows *const *guides, int n, Rows *input, Window window);
 
 /* Two outputs: the slope and offset that fit `input` to `guide`. */
 gboolean gd_can_fit_pair (const Rows *guide, const Rows *input, Window window);

@@ -135,6 +135,16 @@ gd_enlarge (Rows *rows, Grid grid)
       &(Map){ gd_kernels (rows)->mix_between, { rows } }, 1, grid);
 }
 
+Rows *
+gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max)
+{
+  if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
+    return gd_samples (widen (rows, grid), scale, 0, max);
+  return gd_map_enlarging (
+      &(Map){ gd_kernels (rows)->round_between, { rows }, { scale }, .max = max },
+      1, grid);
+}
+
 /* Blocks two wide and one or two high, as chroma's are. */
 static void
 run_halve (Stage *stage, int y)

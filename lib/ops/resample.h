@@ -9,6 +9,9 @@
 /* Floats on a finer grid, interpolated bilinearly between sample centres. */
 Rows *gd_enlarge (Rows *rows, Grid grid);
 
+/* The same times `scale`, rounded and held to 0..max. */
+Rows *gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max);
+
 /* Runs a kernel that takes an upper and a lower row for each of its first
  * `n_coarse` inputs, which share one grid. That saves a pass over each. */
 Rows *gd_map_enlarging (const Map *map, int n_coarse, Grid grid);

@@ -222,7 +222,7 @@ fit_quickly (guint32 sum, guint32 squares, float share, float penalty,
   float mean = mean_of (sum, share),
         divisor = mean_of (squares, share) + penalty - mean * mean;
 
-  return fit_to_itself (mean, penalty, MAX (divisor, penalty), scales);
+  return fit_to_itself (mean, penalty, FLOAT_MAX (divisor, penalty), scales);
 }
 
 static void

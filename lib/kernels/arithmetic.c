@@ -113,7 +113,7 @@ minimum (const KernelCall *call)
   const float *a = call->in[0], *b = call->in[1];
 
   EACH_COLUMN (x, call->n)
-    out[x] = MIN (a[x], b[x]);
+    out[x] = FLOAT_MIN (a[x], b[x]);
 }
 
 static void
@@ -123,7 +123,7 @@ maximum (const KernelCall *call)
   const float *a = call->in[0], *b = call->in[1];
 
   EACH_COLUMN (x, call->n)
-    out[x] = MAX (a[x], b[x]);
+    out[x] = FLOAT_MAX (a[x], b[x]);
 }
 
 static void
@@ -136,8 +136,8 @@ clamp (const KernelCall *call)
   EACH_COLUMN (x, call->n) {
     float value = scale * a[x] + offset;
 
-    value = MAX (value, low);
-    out[x] = MIN (value, high);
+    value = FLOAT_MAX (value, low);
+    out[x] = FLOAT_MIN (value, high);
   }
 }
 
@@ -211,7 +211,7 @@ hyperbolic_tangent (const KernelCall *call)
   const float *a = call->in[0];
 
   EACH_COLUMN (x, call->n) {
-    float t = MIN (scale * a[x], 4.97f), tt = t * t;
+    float t = FLOAT_MIN (scale * a[x], 4.97f), tt = t * t;
 
     out[x] = t * (135135 + tt * (17325 + tt * (378 + tt))) /
         (135135 + tt * (62370 + tt * (3150 + tt * 28)));

@@ -25,13 +25,20 @@ gd_cpu_has (GuidedBackend backend)
   }
 }
 
+/* On 64-bit ARM the compiler's NEON is shorter than ORC's for every kernel. */
+#ifdef __aarch64__
+#define PORTABLE_BACKEND GUIDED_BACKEND_C
+#else
+#define PORTABLE_BACKEND GUIDED_BACKEND_ORC
+#endif
+
 GuidedBackend
 gd_resolve_backend (GuidedBackend backend)
 {
   if (backend == GUIDED_BACKEND_AUTO)
     backend = gd_cpu_has (GUIDED_BACKEND_AVX512) ? GUIDED_BACKEND_AVX512
         : gd_cpu_has (GUIDED_BACKEND_AVX2)       ? GUIDED_BACKEND_AVX2
-                                                 : GUIDED_BACKEND_ORC;
+                                                 : PORTABLE_BACKEND;
   return backend == GUIDED_BACKEND_ORC && !gd_can_run_generated_code ()
       ? GUIDED_BACKEND_C
       : backend;

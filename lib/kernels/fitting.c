@@ -41,11 +41,11 @@ factors_of (const float c[N_PAIRS], const float penalty[3], const float *least)
   f.l10 = c[1] * f.inverse0;
   f.l20 = c[3] * f.inverse0;
   pivot = c[2] - f.l10 * c[1];
-  f.inverse1 = 1 / ((least ? MAX (pivot, *least * c[2]) : pivot) + penalty[1]);
+  f.inverse1 = 1 / ((least ? FLOAT_MAX (pivot, *least * c[2]) : pivot) + penalty[1]);
   c21 = c[4] - f.l20 * c[1];
   f.l21 = c21 * f.inverse1;
   pivot = c[5] - f.l20 * c[3] - f.l21 * c21;
-  f.inverse2 = 1 / ((least ? MAX (pivot, *least * c[5]) : pivot) + penalty[2]);
+  f.inverse2 = 1 / ((least ? FLOAT_MAX (pivot, *least * c[5]) : pivot) + penalty[2]);
   return f;
 }
 
@@ -100,8 +100,8 @@ factorise (const KernelCall *given)
 static inline float
 held (float slope, float steepest)
 {
-  slope = MAX (slope, -steepest);
-  return MIN (slope, steepest);
+  slope = FLOAT_MAX (slope, -steepest);
+  return FLOAT_MIN (slope, steepest);
 }
 
 static void
@@ -139,7 +139,7 @@ weigh_guide (const KernelCall *given)
   EACH_COLUMN (x, call.n) {
     float weight = (IN (1) + call.k[0]) / (call.k[1] * IN (0) + call.k[2]);
 
-    OUT (0) = MAX (weight, call.k[3]);
+    OUT (0) = FLOAT_MAX (weight, call.k[3]);
   }
 }
 

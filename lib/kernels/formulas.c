@@ -181,7 +181,7 @@ bilateral_weight (float difference, float peak, float falloff)
 {
   float weight = peak - falloff * difference * difference;
 
-  weight = MAX (weight, 0);
+  weight = FLOAT_MAX (weight, 0);
   weight *= weight;
   weight *= weight;
   return weight * weight;

@@ -20,8 +20,8 @@ bin_position (GridCall call, guint16 guide)
 {
   float position = ((float) guide - call.lowest) * call.bins_per_level;
 
-  position = MAX (position, 0);
-  return MIN (position, (float) call.depth - 2.001f);
+  position = FLOAT_MAX (position, 0);
+  return FLOAT_MIN (position, (float) call.depth - 2.001f);
 }
 
 static void

@@ -47,6 +47,15 @@ void gd_fill_avx512 (Kernels *table);
 #define EACH_SEGMENT(lane)                                                     \
   _Pragma ("GCC unroll 8") EACH_COLUMN (lane, SEGMENTS)
 
+/* Each CPU has one instruction for just one way of writing these. */
+#ifdef __aarch64__
+#define FLOAT_MIN __builtin_fminf
+#define FLOAT_MAX __builtin_fmaxf
+#else
+#define FLOAT_MIN MIN
+#define FLOAT_MAX MAX
+#endif
+
 typedef union {
   float value;
   gint32 bits;

@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Puts the orcc-generated functions into the kernel table. ORC carries nothing
- * from one column to the next and has four outputs at most, so sums along a
- * row, gathers and the widest kernels keep their C entries, which the compiler
- * vectorises for SSE2 or NEON. So does the square root, for which ORC 0.4.35 to
+/* Puts the orcc-generated functions into the kernel table. ORC keeps nothing in
+ * registers from one column to the next and has four outputs at most, so sums
+ * along a row, gathers and the widest kernels keep their C entries, which the
+ * compiler vectorises. So does the square root, for which ORC 0.4.35 to
  * 0.4.40 are reported to emit an illegal instruction. */
 
 #include "kernels/tier.h"
@@ -149,6 +149,12 @@ IF_ALIGNED (pack16_x2, words.pack[1], out, 4)
 #define ORC_CAN_DIVIDE FALSE
 #endif
 
+#ifdef __SSE2__
+#define C_HAS_SSE2 TRUE
+#else
+#define C_HAS_SSE2 FALSE
+#endif
+
 static void
 fill_division (Kernels *table)
 {
@@ -163,11 +169,83 @@ fill_division (Kernels *table)
   table->fit_self = orc_fit_self;
 }
 
+/* Measured against C that is vectorised for SSE2, ORC's SSE4 wins these. */
+static void
+fill_for_sse (Kernels *table)
+{
+  table->words.unpack[0] = aligned_unpack16_x1;
+  table->sum_quads = orc_sum_quads;
+  table->slide_moments = orc_slide_moments;
+  table->variance = orc_variance;
+  table->covariance = orc_covariance;
+  table->temper = orc_temper;
+  table->sort3 = orc_sort3;
+  table->lowest3 = orc_lowest3;
+  table->middle3 = orc_middle3;
+  table->highest3 = orc_highest3;
+}
+
+/* Its AVX wins these too. */
+static void
+fill_for_avx (Kernels *table)
+{
+  table->bytes.unpack[1] = aligned_unpack8_x2;
+  table->bytes.pack[1] = aligned_pack8_x2;
+  table->words.pack[0] = aligned_pack16_x1;
+  table->mix2 = orc_mix2;
+  table->mix3 = orc_mix3;
+  table->mix_samples = orc_mix_samples;
+  table->multiply = orc_multiply;
+  table->multiply_add = orc_multiply_add;
+  table->minimum = orc_minimum;
+  table->maximum = orc_maximum;
+  table->distance = orc_distance;
+  table->step = orc_step;
+  table->exp2 = orc_exp2;
+  table->add_taps = orc_add_taps;
+  table->slide_samples = orc_slide_samples;
+  table->slide_lines = orc_slide_lines;
+  table->slide_products = orc_slide_products;
+  table->slide_floats = orc_slide_floats;
+  table->squared_error = orc_squared_error;
+  table->add_bilateral_taps = orc_add_bilateral_taps;
+}
+
+/* These are for CPUs whose C may not be vectorised at all. */
+static void
+fill_the_rest (Kernels *table)
+{
+  table->bytes.unpack[0] = orc_unpack8_x1;
+  table->bytes.unpack[3] = aligned_unpack8_x4;
+  table->bytes.pack[0] = orc_pack8_x1;
+  table->bytes.pack[3] = aligned_pack8_x4;
+  table->words.unpack[1] = aligned_unpack16_x2;
+  table->words.pack[1] = aligned_pack16_x2;
+  table->split_pairs = orc_split_pairs;
+  table->join_pairs = orc_join_pairs;
+  table->halve = orc_halve;
+  table->to_float = orc_to_float;
+  table->to_samples = orc_to_samples;
+  table->affine = orc_affine;
+  table->mix_between = orc_mix_between;
+  table->clamp = orc_clamp;
+  table->slide_products_wide = orc_slide_products_wide;
+  table->slide_floats_wide = orc_slide_floats_wide;
+  table->mean = orc_mean;
+  table->interpolate = orc_interpolate;
+  table->restore = orc_restore;
+  table->amplify = orc_amplify;
+  table->interpolate_between = orc_interpolate_between;
+}
+
 void
 gd_fill_orc (Kernels *table)
 {
+  OrcTarget *target;
+
   plain = *table;
   orc_init ();
+  target = orc_target_get_default ();
   gd_orc_init_arithmetic ();
   gd_orc_init_formulas ();
   gd_orc_init_order ();
@@ -175,60 +253,14 @@ gd_fill_orc (Kernels *table)
   gd_orc_init_statistics ();
   gd_orc_init_sums ();
 
-  /* The packing kernels read words in the machine's byte order. */
-  if (G_BYTE_ORDER == G_LITTLE_ENDIAN) {
-    table->bytes.unpack[0] = orc_unpack8_x1;
-    table->bytes.unpack[1] = aligned_unpack8_x2;
-    table->bytes.unpack[3] = aligned_unpack8_x4;
-    table->bytes.pack[0] = orc_pack8_x1;
-    table->bytes.pack[1] = aligned_pack8_x2;
-    table->bytes.pack[3] = aligned_pack8_x4;
-    table->words.unpack[0] = aligned_unpack16_x1;
-    table->words.unpack[1] = aligned_unpack16_x2;
-    table->words.pack[0] = aligned_pack16_x1;
-    table->words.pack[1] = aligned_pack16_x2;
-    table->split_pairs = orc_split_pairs;
-    table->join_pairs = orc_join_pairs;
-    table->halve = orc_halve;
-    table->sum_quads = orc_sum_quads;
-  }
-  table->to_float = orc_to_float;
-  table->to_samples = orc_to_samples;
-  table->affine = orc_affine;
-  table->mix2 = orc_mix2;
-  table->mix_between = orc_mix_between;
-  table->mix3 = orc_mix3;
-  table->mix_samples = orc_mix_samples;
-  table->multiply = orc_multiply;
-  table->multiply_add = orc_multiply_add;
-  table->minimum = orc_minimum;
-  table->maximum = orc_maximum;
-  table->clamp = orc_clamp;
-  table->distance = orc_distance;
-  table->step = orc_step;
-  table->exp2 = orc_exp2;
-  table->add_taps = orc_add_taps;
-  table->slide_samples = orc_slide_samples;
-  table->slide_moments = orc_slide_moments;
-  table->slide_lines = orc_slide_lines;
-  table->slide_products = orc_slide_products;
-  table->slide_products_wide = orc_slide_products_wide;
-  table->slide_floats = orc_slide_floats;
-  table->slide_floats_wide = orc_slide_floats_wide;
-  table->mean = orc_mean;
-  table->variance = orc_variance;
-  table->covariance = orc_covariance;
-  table->interpolate = orc_interpolate;
-  table->squared_error = orc_squared_error;
-  table->restore = orc_restore;
-  table->temper = orc_temper;
-  table->amplify = orc_amplify;
-  table->sort3 = orc_sort3;
-  table->lowest3 = orc_lowest3;
-  table->middle3 = orc_middle3;
-  table->highest3 = orc_highest3;
-  table->add_bilateral_taps = orc_add_bilateral_taps;
-  table->interpolate_between = orc_interpolate_between;
+  /* Its programs read words in the machine's byte order. */
+  if (!target || G_BYTE_ORDER != G_LITTLE_ENDIAN)
+    return;
+  fill_for_sse (table);
+  if (!C_HAS_SSE2 || g_str_equal (orc_target_get_name (target), "avx"))
+    fill_for_avx (table);
+  if (!C_HAS_SSE2)
+    fill_the_rest (table);
   if (ORC_CAN_DIVIDE)
     fill_division (table);
   gd_vet_kernels (table, &plain);

@@ -96,33 +96,34 @@ DEFINE_START (start_wide, gint64, gint64)
   (((columns)[x + run.enter.offset] & enters) -                                \
       ((columns)[x + run.leave.offset] & leaves))
 
-#define EACH_IN_RUN(Column, enter_mask, leave_mask, per_column, per_step)      \
+#define EACH_IN_RUN(Column, enter_mask, leave_mask, before, per_column, after)      \
   for (; step < (gssize) run.end * SEGMENTS; step += SEGMENTS) {               \
+    before; \
     EACH_SEGMENT (lane) {                                                      \
       gssize x = step + lane;                                                  \
       Column enters = (enter_mask), leaves = (leave_mask);                     \
                                                                                \
       per_column;                                                              \
     }                                                                          \
-    per_step;                                                                  \
+    after;                                                                  \
   }
 
-/* Runs `per_column` for each x, in which CHANGE() can be used, and `per_step`
- * after those from `step` on, one in each `lane`. */
-#define EACH_WINDOW(Column, call, per_column, per_step)                        \
+/* Runs `per_column` for each x, in which CHANGE() can be used. It takes those
+ * from `step` on together, one in each `lane`, between `before` and `after`. */
+#define EACH_WINDOW(Column, call, before, per_column, after)                        \
   for (gssize step = 0; step < (gssize) (call).length * SEGMENTS;) {           \
     Run run = run_from (&(call), (int) (step / SEGMENTS));                     \
     Column masks[2][SEGMENTS];                                                 \
                                                                                \
     if (!run.is_shifted) {                                                     \
-      EACH_IN_RUN (Column, -1, -1, per_column, per_step)                       \
+      EACH_IN_RUN (Column, -1, -1, before, per_column, after)                       \
       continue;                                                                \
     }                                                                          \
     EACH_SEGMENT (lane) {                                                      \
       masks[0][lane] = run.enter.inside[lane];                                 \
       masks[1][lane] = run.leave.inside[lane];                                 \
     }                                                                          \
-    EACH_IN_RUN (Column, masks[0][lane], masks[1][lane], per_column, per_step) \
+    EACH_IN_RUN (Column, masks[0][lane], masks[1][lane], before, per_column, after) \
   }
 
 /* Totals whose address is not passed on can stay in registers. */
@@ -145,7 +146,7 @@ sum_across (const AcrossCall *given)
   guint32 totals[SEGMENTS], *sums = call.out;
 
   START (totals, start_narrow, guint32, columns, given);
-  EACH_WINDOW (guint32, call, sums[x] = totals[lane] += CHANGE (columns), )
+  EACH_WINDOW (guint32, call, , sums[x] = totals[lane] += CHANGE (columns), )
 }
 
 static void
@@ -158,7 +159,7 @@ mean_across (const AcrossCall *given)
   float *means = call.out;
 
   START (totals, start_narrow, guint32, columns, given);
-  EACH_WINDOW (guint32, call,
+  EACH_WINDOW (guint32, call, ,
       means[x] = mean_of (totals[lane] += CHANGE (columns), share[x]) * call.k[0], )
 }
 
@@ -170,7 +171,7 @@ sum_across_widening (const AcrossCall *given)
   double totals[SEGMENTS], *sums = call.out;
 
   START (totals, start_widening, gint64, columns, given);
-  EACH_WINDOW (gint32, call, sums[x] = totals[lane] += CHANGE (columns), )
+  EACH_WINDOW (gint32, call, , sums[x] = totals[lane] += CHANGE (columns), )
 }
 
 /* For values below 2^51. Only some CPUs have a vector instruction for this. */
@@ -194,12 +195,12 @@ sum_across_wide (const AcrossCall *given)
   double totals[SEGMENTS], *sums = call.out;
 
   START (totals, start_wide, gint64, columns, given);
-  EACH_WINDOW (gint64, call,
+  EACH_WINDOW (gint64, call, ,
       sums[x] = totals[lane] += to_double (CHANGE (columns)), )
 }
 
 /* Runs `per_column` with the two sums of each window as `a` and `b`. */
-#define EACH_TWO_SUMS(call, given, per_column, per_step)                       \
+#define EACH_TWO_SUMS(call, given, before, per_column, after)                       \
   G_STMT_START                                                                 \
   {                                                                            \
     const guint32 *a_columns = (call).columns[0],                              \
@@ -209,9 +210,9 @@ sum_across_wide (const AcrossCall *given)
     START (a_totals, start_narrow, guint32, a_columns, given);                 \
     START (b_totals, start_narrow, guint32, b_columns, given);                 \
     EACH_WINDOW (guint32, call,                                                \
-        guint32 a = a_totals[lane] += CHANGE (a_columns);                      \
+        before, guint32 a = a_totals[lane] += CHANGE (a_columns);                      \
         guint32 b = b_totals[lane] += CHANGE (b_columns); per_column,          \
-        per_step)                                                              \
+        after)                                                              \
   }                                                                            \
   G_STMT_END
 
@@ -232,7 +233,7 @@ fit_across (const AcrossCall *given)
   const float *share = call.in[0], *penalty = call.in[1];
   guint32 *lines = call.out;
 
-  EACH_TWO_SUMS (call, given,
+  EACH_TWO_SUMS (call, given, ,
       lines[x] = fit_quickly (a, b, share[x], penalty[x], call.k), );
 }
 
@@ -257,7 +258,7 @@ small_variances (const AcrossCall *given, gboolean in_floats, gboolean inverts)
   const float *share = call.in[1];
   float *out = call.out;
 
-  EACH_TWO_SUMS (call, given,
+  EACH_TWO_SUMS (call, given, ,
       float variance = small_variance (a, b, count[x], share[x], in_floats);
       out[x] = inverts ? call.k[0] / (variance + call.k[1]) : variance, );
 }
@@ -280,18 +281,17 @@ interpolate_across (const AcrossCall *given)
   const float *share = call.in[0];
   const guint16 *guide = call.in[1];
   guint16 *out = call.out;
-  float values[SEGMENTS];
+  float guides[SEGMENTS], values[SEGMENTS];
 
 #define FITTED                                                                 \
-  (((float) (gint32) a * (float) guide[x] * call.k[0] + (float) (gint32) b) *  \
+  (((float) (gint32) a * guides[lane] * call.k[0] + (float) (gint32) b) *  \
       share[x] * call.k[1])
   /* The usual case, in fewer instructions. */
   if (call.k[2] == 0 && call.max <= G_MAXINT16)
-    EACH_TWO_SUMS (call, given, values[lane] = FITTED,
+    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step), values[lane] = FITTED,
         round_samples (out + step, values, call.max));
   else
-    EACH_TWO_SUMS (call, given,
-        values[lane] = FITTED + call.k[2] * (float) guide[x],
+    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step), values[lane] = FITTED + call.k[2] * guides[lane],
         round_samples (out + step, values, call.max));
 }
 

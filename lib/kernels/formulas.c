@@ -20,7 +20,7 @@ row_pair (const KernelCall *call, gsize index)
 static inline float
 between (RowPair rows, gssize x)
 {
-  return rows.upper[x] + rows.fraction * (rows.lower[x] - rows.upper[x]);
+  return (1 - rows.fraction) * rows.upper[x] + rows.fraction * rows.lower[x];
 }
 
 static void

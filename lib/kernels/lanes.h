@@ -35,4 +35,9 @@ typedef float FloatLanes VECTOR;
 #define LOOK_UP(table, index)                                                  \
   ((FloatLanes) _mm256_permutevar8x32_ps (                                     \
       _mm256_loadu_ps (table), (__m256i) (index)))
+#elif defined(__aarch64__) && G_BYTE_ORDER == G_LITTLE_ENDIAN
+#include <arm_neon.h>
+#define LOOK_UP(table, index)                                                  \
+  ((FloatLanes) vqtbl1q_u8 (vld1q_u8 ((const guint8 *) (table)),               \
+      (uint8x16_t) (0x04040404 * (index) + 0x03020100)))
 #endif

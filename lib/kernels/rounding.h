@@ -65,6 +65,33 @@ round_samples (guint16 *out, const float values[SEGMENTS], int max)
 #endif
 }
 
+/* The other way. With samples in the same loop, a compiler would take no more
+ * floats at a time than half a vector holds. */
+INLINED void
+samples_to_floats (float out[SEGMENTS], const guint16 *samples)
+{
+#if defined(__AVX512F__)
+  _mm512_storeu_ps (out,
+      _mm512_cvtepi32_ps (
+          _mm512_cvtepu16_epi32 (_mm256_loadu_si256 ((const void *) samples))));
+#elif defined(__AVX2__)
+  UNROLLED for (gsize i = 0; i < SEGMENTS; i += 8)
+    _mm256_storeu_ps (out + i,
+        _mm256_cvtepi32_ps (_mm256_cvtepu16_epi32 (
+            _mm_loadu_si128 ((const void *) (samples + i)))));
+#else
+  EACH_SEGMENT (lane)
+    out[lane] = samples[lane];
+#endif
+}
+
+/* A whole vector of samples. */
+#ifdef __AVX512F__
+#define ROUNDED_AT_ONCE (2 * SEGMENTS)
+#else
+#define ROUNDED_AT_ONCE SEGMENTS
+#endif
+
 /* Sets the call's output to `value`, an expression in its column x. */
 #define ROUND_EACH_COLUMN(call, value)                                         \
   G_STMT_START                                                                 \
@@ -73,17 +100,18 @@ round_samples (guint16 *out, const float values[SEGMENTS], int max)
     gssize done = 0, count = (call)->n;                                        \
     int highest = (call)->max;                                                 \
                                                                                \
-    for (; done + SEGMENTS <= count; done += SEGMENTS) {                       \
-      float values[SEGMENTS];                                                  \
+    for (; done + ROUNDED_AT_ONCE <= count; done += ROUNDED_AT_ONCE) {         \
+      float values[ROUNDED_AT_ONCE];                                           \
                                                                                \
-      EACH_SEGMENT (lane) {                                                    \
+      EACH_LANE (lane, ROUNDED_AT_ONCE) {                                      \
         gssize x = done + lane;                                                \
                                                                                \
         values[lane] = (value);                                                \
       }                                                                        \
-      round_samples (rounded + done, values, highest);                         \
+      UNROLLED for (gssize i = 0; i < ROUNDED_AT_ONCE; i += SEGMENTS)          \
+        round_samples (rounded + done + i, values + i, highest);               \
     }                                                                          \
-    for (gssize x = done; x < count && x < done + SEGMENTS; x++)               \
+    for (gssize x = done; x < count && x < done + ROUNDED_AT_ONCE; x++)        \
       rounded[x] = round_sample (value, highest);                              \
   }                                                                            \
   G_STMT_END

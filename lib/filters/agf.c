@@ -62,7 +62,8 @@ guided_window (const AgfRun *run, Grid grid, gboolean is_rough)
 static Rows *
 joint (const AgfRun *run, const Channel *channel, Rows *input, Rows *guide)
 {
-  Regression regression = { 1, { guide }, guided_window (run, input->grid, channel->bilateral.is_rough) };
+  Regression regression = { 1, { guide },
+    guided_window (run, input->grid, channel->bilateral.is_rough) };
 
   if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL)
     return to_working (
@@ -218,7 +219,7 @@ agf_job (const Job *job)
     channel->bilateral = (Bilateral){ params->sigma_spatial,
       params->sigma_range, gd_tally_lowest (&channel->lowest) / max,
       -gd_tally_lowest (&channel->highest) / max,
- channel->small_input.data != NULL };
+      channel->small_input.data != NULL };
 
   for (; run.iteration < params->iterations - 1; run.iteration++)
     gd_run_pass (job->context, n_channels, iterate_channel, &run);

@@ -49,7 +49,8 @@ lead_in_saliency (const Job *job, Rows *first, Rows *second)
   double ratio = gd_luma_scale (&job->guide, second).scale /
       gd_luma_scale (&job->input, first).scale;
 
-  return gd_gaussian (gd_mix2 (gd_laplacian_size (first), 1, gd_laplacian_size (second), -ratio, 0),
+  return gd_gaussian (gd_mix2 (gd_laplacian_size (first), 1,
+                          gd_laplacian_size (second), -ratio, 0),
       params->saliency_sigma, params->saliency_radius / params->saliency_sigma);
 }
 
@@ -59,7 +60,8 @@ static Rows *
 refine_wins (Rows *wins, Rows *luma, int radius, double epsilon)
 {
   int block = radius >= 45 ? 5 : radius >= 27 ? 3 : 1;
-  Regression regression = { 1, { luma }, gd_window (luma->grid, radius, block) };
+  Regression regression = { 1, { luma },
+    gd_window (luma->grid, radius, block) };
 
   gd_penalise_evenly (&regression, epsilon);
   return gd_regress (&regression, wins, WEIGHT_TOLERANCE);

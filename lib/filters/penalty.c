@@ -118,8 +118,8 @@ pool_over_blocks (Regression *regression)
 static double
 least_wgif_divisor (const Regression *regression, double c)
 {
-  double share =
-      4 / MAX (gd_window_area (regression->guides[0]->grid, regression->window), 4);
+  double share = 4 /
+      MAX (gd_window_area (regression->guides[0]->grid, regression->window), 4);
 
   return 2 * sqrt (share * c) - share * FLATNESS;
 }
@@ -153,7 +153,8 @@ static void
 weigh_by_channel (const Penalty *penalty, Regression *regression)
 {
   int n = regression->n_guides;
-  Covariances guides = gd_covariances (regression->guides, n, regression->window);
+  Covariances guides =
+      gd_covariances (regression->guides, n, regression->window);
   Rows *variances[MAX_GUIDES] = { NULL }, *shared;
   double shares[MAX_GUIDES] = { 0 };
 

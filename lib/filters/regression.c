@@ -26,7 +26,8 @@ gd_tolerance (int max, double detail)
 void
 gd_penalise_evenly (Regression *regression, double epsilon)
 {
-  regression->least_divisor = regression->epsilon = MAX (epsilon, LEAST_EPSILON);
+  regression->least_divisor = regression->epsilon =
+      MAX (epsilon, LEAST_EPSILON);
   for (int j = 0; j < regression->n_guides; j++) {
     Rows *guide = regression->guides[j];
     Grid grid = gd_coarser_grid (
@@ -121,7 +122,8 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
   Covariances guides = guide_covariances (regression);
   Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors,
        *slopes;
-  Map factorise = { kernels->factorise, .k = { LEAST_PIVOT }, .n_out = N_PAIRS };
+  Map factorise = { kernels->factorise, .k = { LEAST_PIVOT },
+    .n_out = N_PAIRS };
   Map solve = { kernels->solve, .n_out = MAX_GUIDES };
   Map offset = { kernels->find_offset };
 
@@ -131,7 +133,8 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
     gboolean exists = j < regression->n_guides;
 
     factorise.in[N_PAIRS + j] = regression->penalties[exists ? j : 0];
-    solve.in[N_PAIRS + j] = exists ? right_hand_side (regression, input, j) : zero;
+    solve.in[N_PAIRS + j] =
+        exists ? right_hand_side (regression, input, j) : zero;
     solve.k[j] = exists && limit.must_clamp
         ? limit.steepest * input->max / regression->guides[j]->max
         : G_MAXFLOAT;
@@ -233,9 +236,9 @@ fit_compactly (const Regression *regression, Rows *input, double tolerance)
   if (regression->n_guides > 1 || input != regression->guides[0] ||
       regression->priors[0] || steps * input->max * tolerance < 1)
     return (CompactFit){ NULL };
-  return (CompactFit){
-    gd_fit_self (input, regression->window, regression->penalties[0],
-        regression->least_divisor, tolerance, steps),
+  return (CompactFit){ gd_fit_self (input, regression->window,
+                           regression->penalties[0], regression->least_divisor,
+                           tolerance, steps),
     1.0 / (steps * input->max), 1.0 / steps };
 }
 
@@ -321,7 +324,8 @@ gd_regress_to_samples (
     const Regression *regression, Rows *input, double detail, int max)
 {
   Window window = regression->window;
-  CompactFit fit = fit_compactly (regression, input, gd_tolerance (max, detail));
+  CompactFit fit =
+      fit_compactly (regression, input, gd_tolerance (max, detail));
   double scale = (double) max / input->max;
 
   if (!fit.lines || window.stride_x > 1 || window.stride_y > 1)
@@ -329,6 +333,7 @@ gd_regress_to_samples (
   return gd_map_line_sums (fit.lines, window,
       &(SumMap){ gd_kernels (input)->interpolate_across,
           { &gd_window_counts (input->graph, input->grid, window)[1], input },
-          { fit.slope_unit / fit.offset_unit, scale * (1 - detail) * fit.offset_unit, scale * detail },
+          { fit.slope_unit / fit.offset_unit,
+              scale * (1 - detail) * fit.offset_unit, scale * detail },
           max });
 }

@@ -23,7 +23,8 @@ typedef struct {
   Rows *priors[MAX_GUIDES];    /* the slope that it pulls toward; NULL is 0 */
   gboolean signed_priors;      /* give each the sign of its covariance */
   double epsilon;              /* if the penalties are even, else 0 */
-  double least_divisor; /* of any variance plus its penalty, in whites squared */
+  double
+      least_divisor; /* of any variance plus its penalty, in whites squared */
 } Regression;
 
 /* The plain guided filter's penalty, for the guides and window already set. */

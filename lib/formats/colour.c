@@ -137,7 +137,8 @@ gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid)
   if (gd_is_halved (samples->grid, grid) &&
       gd_fine_white (picture->max) > picture->max)
     return gd_quadruple_means (samples, grid);
-  if (grid.step_x <= samples->grid.step_x && grid.step_y <= samples->grid.step_y)
+  if (grid.step_x <= samples->grid.step_x &&
+      grid.step_y <= samples->grid.step_y)
     return gd_enlarge_to_samples (samples, grid,
         (double) gd_fine_white (picture->max) / picture->max,
         gd_fine_white (picture->max));

@@ -85,7 +85,8 @@ typedef struct {
   int rows, shift, max;
   int pixel_bytes;
   gboolean pairs;
-  /* If the stage is interleaved: its segments' length, and two rows of pixels */
+  /* If the stage is interleaved: its segments' length, and two rows of pixels
+   */
   int length;
   guint8 *in_order, *interleaved;
 } Access;
@@ -144,7 +145,7 @@ start_access (Stage *stage)
         picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
         picture->stride[plane], picture->rows[plane], format->shift,
         gd_format_max (format), pixel_bytes, has_luma_pairs (format),
- segment_length (stage), spare, spare + spare_row_size (stage) };
+        segment_length (stage), spare, spare + spare_row_size (stage) };
 }
 
 /* A frame is read in short bursts, between which the CPU's own prefetcher loses
@@ -209,7 +210,8 @@ run_split_chroma (Stage *stage, int y)
 Rows *
 gd_read (Graph *graph, const Picture *picture, int channel)
 {
-  static const StageClass unpack[] = { { access_size, start_access, run_unpack },
+  static const StageClass unpack[] = { { access_size, start_access,
+                                           run_unpack },
     { access_size, start_access, run_unpack, .takes = TAKES_ALIKE } };
   static const StageClass split_chroma = { .run = run_split_chroma };
   const Format *format = picture->format;
@@ -222,7 +224,8 @@ gd_read (Graph *graph, const Picture *picture, int channel)
   slot = (int) (strchr (format->planes[args.plane], '0' + channel) -
       format->planes[args.plane]);
   slots = gd_graph_add (graph,
-      &(StageSpec){ &unpack[can_interleave (format, (int) args.plane)], plane_grid (picture, (int) args.plane),
+      &(StageSpec){ &unpack[can_interleave (format, (int) args.plane)],
+          plane_grid (picture, (int) args.plane),
           .n_out = count_slots (format, (int) args.plane), .type = ROW_SAMPLES,
           .max = gd_format_max (format), STAGE_ARGS (args) });
   /* Alpha keeps all its bits. */
@@ -313,13 +316,15 @@ make_channel (Graph *graph, const Writing *writing, char name)
 static void
 write_plane (Graph *graph, const Writing *writing, int plane)
 {
-  static const StageClass pack[] = { { access_size, start_access, run_pack, STAGE_CONSUMES },
- { access_size, start_access, run_pack, STAGE_CONSUMES, TAKES_ALIKE } };
+  static const StageClass pack[] = { { access_size, start_access, run_pack,
+                                         STAGE_CONSUMES },
+    { access_size, start_access, run_pack, STAGE_CONSUMES, TAKES_ALIKE } };
   static const StageClass join_chroma = { .run = run_join_chroma };
   const Picture *output = writing->output;
   const char *names = output->format->planes[plane];
   PlaneArgs args = { output, plane };
-  StageSpec spec = { &pack[can_interleave (output->format, plane)], plane_grid (output, plane), STAGE_ARGS (args) };
+  StageSpec spec = { &pack[can_interleave (output->format, plane)],
+    plane_grid (output, plane), STAGE_ARGS (args) };
 
   if (has_luma_pairs (output->format)) {
     int chroma = names[0] == '0';

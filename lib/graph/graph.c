@@ -24,8 +24,7 @@ same_stage (const StageSpec *a, const StageSpec *b)
       memcmp (a->in, b->in, sizeof a->in) == 0 &&
       gd_same_grid (a->grid, b->grid) && a->type == b->type &&
       a->max == b->max && a->margin == b->margin &&
- a->interleaving == b->interleaving &&
-      a->args_size == b->args_size &&
+      a->interleaving == b->interleaving && a->args_size == b->args_size &&
       (a->args_size == 0 || memcmp (a->args, b->args, a->args_size) == 0);
 }
 

@@ -81,7 +81,7 @@ gd_arrange_inputs (const StageSpec *given)
   for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
     spec.interleaving |= takes == TAKES_ALIKE && spec.in[i]->interleaving;
   for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
-      spec.in[i] = spec.interleaving ? gd_interleaved (spec.in[i], 1)
-                                     : in_order (spec.in[i]);
+    spec.in[i] = spec.interleaving ? gd_interleaved (spec.in[i], 1)
+                                   : in_order (spec.in[i]);
   return spec;
 }

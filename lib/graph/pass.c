@@ -82,8 +82,8 @@ gd_run_pass (
   if (gd_failed (context) || !provide_graphs (context, 1))
     return;
   /* The first slice goes on to run this graph. */
-  pass.n_slices = count_helpful_slices (
- context, build_part (&pass, context->graphs[0], 0));
+  pass.n_slices =
+      count_helpful_slices (context, build_part (&pass, context->graphs[0], 0));
   if (!provide_graphs (context, pass.n_slices))
     return;
   gd_pool_run (&context->pool, pass.n_slices, run_slice, &pass);

@@ -14,9 +14,8 @@ typedef struct {
 static inline Shift
 shift_by (int segments, int columns)
 {
-  static const gint32 masks[3 * SEGMENTS] = {
-    [SEGMENTS... 2 * SEGMENTS - 1] = -1
-  };
+  static const gint32 masks[3 * SEGMENTS] = { [SEGMENTS... 2 * SEGMENTS - 1] =
+                                                  -1 };
 
   segments = CLAMP (segments, -SEGMENTS, SEGMENTS);
   return (Shift){ columns * SEGMENTS + segments, masks + SEGMENTS + segments };
@@ -96,34 +95,35 @@ DEFINE_START (start_wide, gint64, gint64)
   (((columns)[x + run.enter.offset] & enters) -                                \
       ((columns)[x + run.leave.offset] & leaves))
 
-#define EACH_IN_RUN(Column, enter_mask, leave_mask, before, per_column, after)      \
+#define EACH_IN_RUN(Column, enter_mask, leave_mask, before, per_column, after) \
   for (; step < (gssize) run.end * SEGMENTS; step += SEGMENTS) {               \
-    before; \
+    before;                                                                    \
     EACH_SEGMENT (lane) {                                                      \
       gssize x = step + lane;                                                  \
       Column enters = (enter_mask), leaves = (leave_mask);                     \
                                                                                \
       per_column;                                                              \
     }                                                                          \
-    after;                                                                  \
+    after;                                                                     \
   }
 
 /* Runs `per_column` for each x, in which CHANGE() can be used. It takes those
  * from `step` on together, one in each `lane`, between `before` and `after`. */
-#define EACH_WINDOW(Column, call, before, per_column, after)                        \
+#define EACH_WINDOW(Column, call, before, per_column, after)                   \
   for (gssize step = 0; step < (gssize) (call).length * SEGMENTS;) {           \
     Run run = run_from (&(call), (int) (step / SEGMENTS));                     \
     Column masks[2][SEGMENTS];                                                 \
                                                                                \
     if (!run.is_shifted) {                                                     \
-      EACH_IN_RUN (Column, -1, -1, before, per_column, after)                       \
+      EACH_IN_RUN (Column, -1, -1, before, per_column, after)                  \
       continue;                                                                \
     }                                                                          \
     EACH_SEGMENT (lane) {                                                      \
       masks[0][lane] = run.enter.inside[lane];                                 \
       masks[1][lane] = run.leave.inside[lane];                                 \
     }                                                                          \
-    EACH_IN_RUN (Column, masks[0][lane], masks[1][lane], before, per_column, after) \
+    EACH_IN_RUN (                                                              \
+        Column, masks[0][lane], masks[1][lane], before, per_column, after)     \
   }
 
 /* Totals whose address is not passed on can stay in registers. */
@@ -160,7 +160,8 @@ mean_across (const AcrossCall *given)
 
   START (totals, start_narrow, guint32, columns, given);
   EACH_WINDOW (guint32, call, ,
-      means[x] = mean_of (totals[lane] += CHANGE (columns), share[x]) * call.k[0], )
+      means[x] =
+          mean_of (totals[lane] += CHANGE (columns), share[x]) * call.k[0], )
 }
 
 static void
@@ -195,12 +196,12 @@ sum_across_wide (const AcrossCall *given)
   double totals[SEGMENTS], *sums = call.out;
 
   START (totals, start_wide, gint64, columns, given);
-  EACH_WINDOW (gint64, call, ,
-      sums[x] = totals[lane] += to_double (CHANGE (columns)), )
+  EACH_WINDOW (
+      gint64, call, , sums[x] = totals[lane] += to_double (CHANGE (columns)), )
 }
 
 /* Runs `per_column` with the two sums of each window as `a` and `b`. */
-#define EACH_TWO_SUMS(call, given, before, per_column, after)                       \
+#define EACH_TWO_SUMS(call, given, before, per_column, after)                  \
   G_STMT_START                                                                 \
   {                                                                            \
     const guint32 *a_columns = (call).columns[0],                              \
@@ -209,10 +210,10 @@ sum_across_wide (const AcrossCall *given)
                                                                                \
     START (a_totals, start_narrow, guint32, a_columns, given);                 \
     START (b_totals, start_narrow, guint32, b_columns, given);                 \
-    EACH_WINDOW (guint32, call,                                                \
-        before, guint32 a = a_totals[lane] += CHANGE (a_columns);                      \
-        guint32 b = b_totals[lane] += CHANGE (b_columns); per_column,          \
-        after)                                                              \
+    EACH_WINDOW (guint32, call, before,                                        \
+                 guint32 a = a_totals[lane] += CHANGE (a_columns);             \
+                 guint32 b = b_totals[lane] += CHANGE (b_columns);             \
+                 per_column, after)                                            \
   }                                                                            \
   G_STMT_END
 
@@ -240,8 +241,8 @@ fit_across (const AcrossCall *given)
 /* With so few samples, count^2 x variance fits an integer and is exact. Those
  * of 8 bits keep it exact in floats, which SSE2 multiplies much faster. */
 INLINED float
-small_variance (guint32 sum, guint32 squares, gint32 count, float share,
-    gboolean in_floats)
+small_variance (
+    guint32 sum, guint32 squares, gint32 count, float share, gboolean in_floats)
 {
   float total = (float) (gint32) sum;
 
@@ -258,7 +259,8 @@ small_variances (const AcrossCall *given, gboolean in_floats, gboolean inverts)
   const float *share = call.in[1];
   float *out = call.out;
 
-  EACH_TWO_SUMS (call, given, ,
+  EACH_TWO_SUMS (
+      call, given, ,
       float variance = small_variance (a, b, count[x], share[x], in_floats);
       out[x] = inverts ? call.k[0] / (variance + call.k[1]) : variance, );
 }
@@ -284,14 +286,15 @@ interpolate_across (const AcrossCall *given)
   float guides[SEGMENTS], values[SEGMENTS];
 
 #define FITTED                                                                 \
-  (((float) (gint32) a * guides[lane] * call.k[0] + (float) (gint32) b) *  \
+  (((float) (gint32) a * guides[lane] * call.k[0] + (float) (gint32) b) *      \
       share[x] * call.k[1])
   /* The usual case, in fewer instructions. */
   if (call.k[2] == 0 && call.max <= G_MAXINT16)
-    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step), values[lane] = FITTED,
-        round_samples (out + step, values, call.max));
+    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step),
+        values[lane] = FITTED, round_samples (out + step, values, call.max));
   else
-    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step), values[lane] = FITTED + call.k[2] * guides[lane],
+    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step),
+        values[lane] = FITTED + call.k[2] * guides[lane],
         round_samples (out + step, values, call.max));
 }
 

@@ -63,7 +63,8 @@ mix_samples (const KernelCall *call)
   const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
   float ka = call->k[0], kb = call->k[1], kc = call->k[2];
 
-  ROUND_EACH_COLUMN (call, ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x]);
+  ROUND_EACH_COLUMN (
+      call, ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x]);
 }
 
 static void

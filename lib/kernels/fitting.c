@@ -41,11 +41,13 @@ factors_of (const float c[N_PAIRS], const float penalty[3], const float *least)
   f.l10 = c[1] * f.inverse0;
   f.l20 = c[3] * f.inverse0;
   pivot = c[2] - f.l10 * c[1];
-  f.inverse1 = 1 / ((least ? FLOAT_MAX (pivot, *least * c[2]) : pivot) + penalty[1]);
+  f.inverse1 =
+      1 / ((least ? FLOAT_MAX (pivot, *least * c[2]) : pivot) + penalty[1]);
   c21 = c[4] - f.l20 * c[1];
   f.l21 = c21 * f.inverse1;
   pivot = c[5] - f.l20 * c[3] - f.l21 * c21;
-  f.inverse2 = 1 / ((least ? FLOAT_MAX (pivot, *least * c[5]) : pivot) + penalty[2]);
+  f.inverse2 =
+      1 / ((least ? FLOAT_MAX (pivot, *least * c[5]) : pivot) + penalty[2]);
   return f;
 }
 
@@ -58,9 +60,9 @@ fit_colours (const KernelCall *given)
 
   EACH_COLUMN (x, call.n) {
     float mean0 = IN (6), mean1 = IN (7), mean2 = IN (8);
-    Factors f = factors_of (
-        (float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
-        (float[]){ e, e, e }, NULL);
+    Factors f =
+        factors_of ((float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
+            (float[]){ e, e, e }, NULL);
     float m22 = e * f.inverse2, m21 = -f.l21 * m22;
     float m11 = e * f.inverse1 - f.l21 * m21;
     float m20 = -f.l10 * m21 - f.l20 * m22, m10 = -f.l10 * m11 - f.l20 * m21;
@@ -84,9 +86,9 @@ factorise (const KernelCall *given)
   const KernelCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    Factors f = factors_of (
-        (float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
-        (float[]){ IN (6), IN (7), IN (8) }, call.k);
+    Factors f =
+        factors_of ((float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
+            (float[]){ IN (6), IN (7), IN (8) }, call.k);
 
     OUT (0) = f.inverse0;
     OUT (1) = f.l10;
@@ -116,7 +118,8 @@ solve (const KernelCall *given)
     float slope2 = held (y2 * f.inverse2, call.k[2]);
     float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, call.k[1]);
 
-    OUT (0) = held (y0 * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, call.k[0]);
+    OUT (0) =
+        held (y0 * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, call.k[0]);
     OUT (1) = slope1;
     OUT (2) = slope2;
   }

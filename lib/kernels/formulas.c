@@ -60,8 +60,9 @@ interpolate (const KernelCall *call)
     ROUND_EACH_COLUMN (call, along ((Line){ slope[x], offset[x] }, guide[x]));
     return;
   }
-  ROUND_EACH_COLUMN (call, base_gain * along ((Line){ slope[x], offset[x] }, guide[x]) +
-            input_gain * (float) input[x]);
+  ROUND_EACH_COLUMN (call,
+      base_gain * along ((Line){ slope[x], offset[x] }, guide[x]) +
+          input_gain * (float) input[x]);
 }
 
 static void
@@ -72,13 +73,15 @@ interpolate_between (const KernelCall *call)
   float base_gain = call->k[0], input_gain = call->k[1];
 
   if (base_gain == 1 && input_gain == 0) {
-    ROUND_EACH_COLUMN (call, along ((Line){ between (slope, x), between (offset, x) }, guide[x]));
+    ROUND_EACH_COLUMN (call,
+        along ((Line){ between (slope, x), between (offset, x) }, guide[x]));
     return;
   }
-  ROUND_EACH_COLUMN (call, base_gain *
-                along ((Line){ between (slope, x), between (offset, x) },
-                    guide[x]) +
-            input_gain * (float) input[x]);
+  ROUND_EACH_COLUMN (call,
+      base_gain *
+              along (
+                  (Line){ between (slope, x), between (offset, x) }, guide[x]) +
+          input_gain * (float) input[x]);
 }
 
 static void
@@ -90,8 +93,8 @@ add_two_slopes (const KernelCall *call)
   const guint16 *first_guide = call->in[1], *second_guide = call->in[3];
 
   EACH_COLUMN (x, call->n)
-    out[x] = along (
-        (Line){ second[x], along ((Line){ first[x], offset[x] }, first_guide[x]) },
+    out[x] = along ((Line){ second[x],
+                        along ((Line){ first[x], offset[x] }, first_guide[x]) },
         second_guide[x]);
 }
 
@@ -126,7 +129,10 @@ restore (const KernelCall *call)
   const guint16 *input = call->in[2];
   float alpha_gain = call->k[0], kept = call->k[1], scale = call->k[2];
 
-  ROUND_EACH_COLUMN (call, scale * (smooth[x] + (alpha_gain * alpha[x] + kept) * ((float) input[x] - smooth[x])));
+  ROUND_EACH_COLUMN (call,
+      scale *
+          (smooth[x] +
+              (alpha_gain * alpha[x] + kept) * ((float) input[x] - smooth[x])));
 }
 
 static inline guint16

@@ -69,7 +69,8 @@ slice_vector (const Bin *left, const Bin *right, const guint32 *bin,
   Words tile[4];
   Floats sum, weight;
 
-  UNROLLED for (int i = 0; i < 4; i++) {
+  UNROLLED for (int i = 0; i < 4; i++)
+  {
     guint32 first = bin[i], second = bin[i + 4 * (BLOCKS - 1)];
     Floats near = (Floats) gather (left + first, left + second);
 

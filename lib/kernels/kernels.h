@@ -29,7 +29,8 @@
 #define TEMPER_DOWN 57672
 #define TEMPER_UP 39322
 
-/* Readable columns that `enlarge`, `select_median` and `interleave` need past a row's end. */
+/* Readable columns that `enlarge`, `select_median` and `interleave` need past a
+ * row's end. */
 #define KERNEL_OVERREAD 256
 
 typedef struct {
@@ -56,7 +57,8 @@ typedef struct {
 
 /* Sums along an interleaved row. From one column's window to the next, the
  * column `enter` ahead comes in and the one `leave` behind goes out. Columns
- * past the row's end must be zero, and SEGMENTS more readable on either side. */
+ * past the row's end must be zero, and SEGMENTS more readable on either side.
+ */
 typedef struct {
   const void *columns[2];
   Distance enter, leave;
@@ -111,18 +113,18 @@ typedef struct {
   RowKernel split_pairs, join_pairs;
 
   /* Arithmetic */
-  RowKernel to_float;     /* k0 a + k1, of samples */
-  RowKernel to_samples;   /* k0 a + k1, rounded and held to 0..max */
-  RowKernel affine;       /* k0 a + k1 */
-  RowKernel mix2;         /* k0 a + k1 b + k2 */
-  RowKernel mix_between;  /* a + fraction (b - a) */
+  RowKernel to_float;      /* k0 a + k1, of samples */
+  RowKernel to_samples;    /* k0 a + k1, rounded and held to 0..max */
+  RowKernel affine;        /* k0 a + k1 */
+  RowKernel mix2;          /* k0 a + k1 b + k2 */
+  RowKernel mix_between;   /* a + fraction (b - a) */
   RowKernel round_between; /* k0 times that, as samples */
-  RowKernel mix3;         /* k0 a + k1 b + k2 c + k3 */
-  RowKernel mix_samples;  /* k0 a + k1 b + k2 c, of samples and to samples */
-  RowKernel multiply;     /* a b */
-  RowKernel multiply_add; /* k0 a b + c */
-  RowKernel divide;       /* a / b */
-  RowKernel reciprocal;   /* k0 / (a + k1) */
+  RowKernel mix3;          /* k0 a + k1 b + k2 c + k3 */
+  RowKernel mix_samples;   /* k0 a + k1 b + k2 c, of samples and to samples */
+  RowKernel multiply;      /* a b */
+  RowKernel multiply_add;  /* k0 a b + c */
+  RowKernel divide;        /* a / b */
+  RowKernel reciprocal;    /* k0 / (a + k1) */
   RowKernel minimum;
   RowKernel maximum;
   RowKernel clamp;       /* k2 a + k3, held to k0..k1 */
@@ -133,7 +135,7 @@ typedef struct {
   RowKernel exp2;        /* of |a| <= 126, within 1e-4 relative */
   RowKernel log2;        /* of a > 0, within 1e-5 */
   RowKernel tanh;        /* of k0 a >= 0, within 1e-4 */
-  RowKernel laplacian; /* |b + c + d + e - 4 a|, of samples */
+  RowKernel laplacian;   /* |b + c + d + e - 4 a|, of samples */
   RowKernel add_taps;    /* out += k0 (a + b) + k1 (c + d) + k2 (e + f) */
 
   /* Running column sums: add the entering row, take away the leaving one.
@@ -209,7 +211,7 @@ typedef struct {
   /* (covariance, penalty, prior): covariance + k0 penalty prior, with the sign
    * turned where the covariance is below k1 */
   RowKernel pull;
-  RowKernel add_two_slopes;  /* a b + c d + e, b and d being samples */
+  RowKernel add_two_slopes; /* a b + c d + e, b and d being samples */
   /* Samples from (slope, offset, guide samples, input samples):
    * k0 (slope guide + offset) + k1 input */
   RowKernel interpolate;

@@ -71,7 +71,7 @@ highest3 (const KernelCall *call)
 /* Settles the median a bit at a time from the top: the bit is set if no more
  * than half of the window lies below the value that it would make. It works on
  * four vectors of columns, whose trials and counts stay in registers. */
-#define DEFINE_SELECTION(name, Type, Compared, bias)                                           \
+#define DEFINE_SELECTION(name, Type, Compared, bias)                           \
   static void name (guint16 *out, const void *const *rows, int n_rows,         \
       int n_columns, int max, int n)                                           \
   {                                                                            \
@@ -95,8 +95,10 @@ highest3 (const KernelCall *call)
         for (int dy = 0; dy < n_rows; dy++)                                    \
           for (int dx = 0; dx < n_columns; dx++)                               \
             for (int v = 0; v < VECTORS; v++)                                  \
-              below[v] -= (Lanes) (((const Values *) ((const Type *) rows[dy] + \
-                                       x + dx))[v] < (Values) ((median[v] | bit) ^ (bias)));       \
+              below[v] -=                                                      \
+                  (Lanes) (((const Values *) ((const Type *) rows[dy] + x +    \
+                               dx))[v] <                                       \
+                      (Values) ((median[v] | bit) ^ (bias)));                  \
         for (int v = 0; v < VECTORS; v++)                                      \
           median[v] |= (Lanes) (below[v] <= half) & bit;                       \
       }                                                                        \
@@ -114,8 +116,10 @@ static void
 select_median (guint16 *out, const void *const *rows, int n_rows, int n_columns,
     int max, int n)
 {
-  (max == G_MAXUINT8 ? select_from_bytes : max <= G_MAXINT16 ? select_from_samples : select_from_deep_samples) (
-      out, rows, n_rows, n_columns, max, n);
+  (max == G_MAXUINT8 ? select_from_bytes
+          : max <= G_MAXINT16
+          ? select_from_samples
+          : select_from_deep_samples) (out, rows, n_rows, n_columns, max, n);
 }
 
 static float

@@ -2,8 +2,8 @@
 
 /* Loops that gather or scatter between grids. */
 
-#include "tier.h"
 #include "lanes.h"
+#include "tier.h"
 
 static void
 halve (const KernelCall *call)

@@ -34,18 +34,20 @@ round_samples (guint16 *out, const float values[SEGMENTS], int max)
 #elif defined(__AVX2__)
   __m256i whole[2];
 
-  UNROLLED for (gsize i = 0; i < 2; i++)
-    whole[i] = _mm256_cvtps_epi32 (_mm256_min_ps (
-        _mm256_loadu_ps (values + 8 * i), _mm256_set1_ps ((float) max)));
+  UNROLLED for (gsize i = 0; i < 2; i++) whole[i] =
+      _mm256_cvtps_epi32 (_mm256_min_ps (
+          _mm256_loadu_ps (values + 8 * i), _mm256_set1_ps ((float) max)));
   _mm256_storeu_si256 ((void *) out,
       _mm256_permute4x64_epi64 (
           _mm256_packus_epi32 (whole[0], whole[1]), 0xd8));
 #elif defined(__SSE2__)
-  UNROLLED for (gsize half = 0; half < SEGMENTS; half += 8) {
+  UNROLLED for (gsize half = 0; half < SEGMENTS; half += 8)
+  {
     __m128i whole[2], packed;
 
     /* Its only pack is signed, so large samples are taken lower meanwhile. */
-    UNROLLED for (gsize i = 0; i < 2; i++) {
+    UNROLLED for (gsize i = 0; i < 2; i++)
+    {
       __m128 held = _mm_min_ps (
           _mm_loadu_ps (values + half + 4 * i), _mm_set1_ps ((float) max));
 
@@ -75,10 +77,9 @@ samples_to_floats (float out[SEGMENTS], const guint16 *samples)
       _mm512_cvtepi32_ps (
           _mm512_cvtepu16_epi32 (_mm256_loadu_si256 ((const void *) samples))));
 #elif defined(__AVX2__)
-  UNROLLED for (gsize i = 0; i < SEGMENTS; i += 8)
-    _mm256_storeu_ps (out + i,
-        _mm256_cvtepi32_ps (_mm256_cvtepu16_epi32 (
-            _mm_loadu_si128 ((const void *) (samples + i)))));
+  UNROLLED for (gsize i = 0; i < SEGMENTS; i += 8) _mm256_storeu_ps (out + i,
+      _mm256_cvtepi32_ps (_mm256_cvtepu16_epi32 (
+          _mm_loadu_si128 ((const void *) (samples + i)))));
 #else
   EACH_SEGMENT (lane)
     out[lane] = samples[lane];
@@ -109,7 +110,7 @@ samples_to_floats (float out[SEGMENTS], const guint16 *samples)
         values[lane] = (value);                                                \
       }                                                                        \
       UNROLLED for (gssize i = 0; i < ROUNDED_AT_ONCE; i += SEGMENTS)          \
-        round_samples (rounded + done + i, values + i, highest);               \
+          round_samples (rounded + done + i, values + i, highest);             \
     }                                                                          \
     for (gssize x = done; x < count && x < done + ROUNDED_AT_ONCE; x++)        \
       rounded[x] = round_sample (value, highest);                              \

@@ -73,7 +73,8 @@ covariance_of (
   Centred g = centre_sum (sum_g, count, share),
           p = centre_sum (sum_p, count, share);
 
-  return about_the_means (sum_gp - g.centre * sum_p - p.centre * g.rest, g, p, share);
+  return about_the_means (
+      sum_gp - g.centre * sum_p - p.centre * g.rest, g, p, share);
 }
 
 static inline float
@@ -81,7 +82,8 @@ variance_of (guint32 sum, guint32 sum_of_squares, guint32 count, float share)
 {
   Centred g = centre_sum (sum, count, share);
 
-  return about_the_means (sum_of_squares - g.centre * (sum + g.rest), g, g, share);
+  return about_the_means (
+      sum_of_squares - g.centre * (sum + g.rest), g, g, share);
 }
 
 static void
@@ -113,8 +115,8 @@ fit_self (const KernelCall *call)
     float mean_g = mean_of (sum_g[x], share[x]);
     float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
 
-    out[x] = fit_to_itself (
-        mean_g, penalty[x], variance_g + penalty[x], scales);
+    out[x] =
+        fit_to_itself (mean_g, penalty[x], variance_g + penalty[x], scales);
   }
 }
 
@@ -141,10 +143,11 @@ covariances (const KernelCall *given)
     guint32 sums[] = { in[0][x], in[1][x], in[2][x] }, count = in[9][x];
     float share_here = share[x];
 
-    UNROLLED for (int i = 0; i < 3; i++) {
-      UNROLLED for (int j = 0; j <= i; j++)
-        ((float *) call.out[PAIR (i, j)])[x] = covariance_of (
-            sums[i], sums[j], in[3 + PAIR (i, j)][x], count, share_here);
+    UNROLLED for (int i = 0; i < 3; i++)
+    {
+      UNROLLED for (int j = 0; j <= i; j++) (
+          (float *) call.out[PAIR (i, j)])[x] = covariance_of (sums[i], sums[j],
+          in[3 + PAIR (i, j)][x], count, share_here);
       ((float *) call.out[N_PAIRS + i])[x] = mean_of (sums[i], share_here);
     }
   }
@@ -161,9 +164,8 @@ cross_covariances (const KernelCall *given)
     guint32 sum_p = in[6][x], count = in[7][x];
     float share_here = share[x];
 
-    UNROLLED for (int j = 0; j < 3; j++)
-      ((float *) call.out[j])[x] =
-          covariance_of (in[j][x], sum_p, in[3 + j][x], count, share_here);
+    UNROLLED for (int j = 0; j < 3; j++) ((float *) call.out[j])[x] =
+        covariance_of (in[j][x], sum_p, in[3 + j][x], count, share_here);
     ((float *) call.out[3])[x] = mean_of (sum_p, share_here);
   }
 }
@@ -233,7 +235,8 @@ fit_self_wide (const KernelCall *call)
     WideMoments g =
         wide_moments (sum_g[x], sum_g[x], sum_gg[x], count[x], share[x]);
 
-    out[x] = fit_to_itself (g.guide_mean, penalty[x], fabsf (g.covariance) + penalty[x], scales);
+    out[x] = fit_to_itself (
+        g.guide_mean, penalty[x], fabsf (g.covariance) + penalty[x], scales);
   }
 }
 

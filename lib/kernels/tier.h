@@ -44,7 +44,8 @@ void gd_fill_avx512 (Kernels *table);
 
 /* A loop that is left whole until it is vectorised, after which its arrays can
  * stay in registers. */
-#define EACH_LANE(lane, count) _Pragma ("GCC unroll 8") EACH_COLUMN (lane, count)
+#define EACH_LANE(lane, count)                                                 \
+  _Pragma ("GCC unroll 8") EACH_COLUMN (lane, count)
 #define EACH_SEGMENT(lane) EACH_LANE (lane, SEGMENTS)
 
 /* Each CPU has one instruction for just one way of writing these. */

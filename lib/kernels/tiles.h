@@ -33,10 +33,12 @@ typedef guint16 Halves __attribute__ ((vector_size (16 * BLOCKS)));
 INLINED void
 transpose_tile (Words *tile, int side)
 {
-  UNROLLED for (int done = 1; done < side; done *= 2) {
+  UNROLLED for (int done = 1; done < side; done *= 2)
+  {
     Words zipped[8];
 
-    UNROLLED for (int i = 0; i < side; i += 2) {
+    UNROLLED for (int i = 0; i < side; i += 2)
+    {
       Words a = tile[i / 2], b = tile[(i + side) / 2];
 
       zipped[i] = side == 8 ? ZIP (Halves, a, b, LOW_HALVES, 8)
@@ -44,8 +46,7 @@ transpose_tile (Words *tile, int side)
       zipped[i + 1] = side == 8 ? ZIP (Halves, a, b, HIGH_HALVES, 8)
                                 : ZIP (Words, a, b, HIGH_WORDS, 4);
     }
-    UNROLLED for (int i = 0; i < side; i++)
-      tile[i] = zipped[i];
+    UNROLLED for (int i = 0; i < side; i++) tile[i] = zipped[i];
   }
 }
 

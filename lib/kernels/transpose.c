@@ -39,10 +39,11 @@ interleave_tile (guint8 *out, const guint8 *in, gsize pitch, gsize size)
   int side = size == 4 ? 4 : 8;
   Words tile[8];
 
-  UNROLLED for (int i = 0; i < side; i++)
-    tile[i] = gather (in + i * pitch, in + (i + side) * pitch);
+  UNROLLED for (int i = 0; i < side; i++) tile[i] =
+      gather (in + i * pitch, in + (i + side) * pitch);
   transpose_tile (tile, side);
-  UNROLLED for (gsize i = 0; i < (gsize) side; i++) {
+  UNROLLED for (gsize i = 0; i < (gsize) side; i++)
+  {
     Halves *pair = (Halves *) (out + i * 4 * SEGMENTS);
 
     if (size == 1) {
@@ -60,7 +61,8 @@ deinterleave_tile (guint8 *out, const guint8 *in, gsize pitch, gsize size)
   int side = size == 4 ? 4 : 8;
   Words tile[8];
 
-  UNROLLED for (gsize i = 0; i < (gsize) side; i++) {
+  UNROLLED for (gsize i = 0; i < (gsize) side; i++)
+  {
     const Halves *pair = (const Halves *) (in + i * 4 * SEGMENTS);
 
     tile[i] = size == 1 ? (Words) (IN_MEMORY (Halves, pair + LOW_BYTE) |
@@ -69,7 +71,7 @@ deinterleave_tile (guint8 *out, const guint8 *in, gsize pitch, gsize size)
   }
   transpose_tile (tile, side);
   UNROLLED for (int i = 0; i < side; i++)
-    scatter (out + i * pitch, side * pitch, tile[i]);
+      scatter (out + i * pitch, side * pitch, tile[i]);
 }
 
 INLINED void
@@ -85,7 +87,8 @@ transpose (guint8 *out, const guint8 *in, gsize length, gsize size,
     /* The last tile may overlap the one before. */
     gsize j = MIN (next, length - step_across);
 
-    UNROLLED for (gsize segment = 0; segment < SEGMENTS; segment += step_down) {
+    UNROLLED for (gsize segment = 0; segment < SEGMENTS; segment += step_down)
+    {
       gsize ordered = segment * pitch + j * size,
             dealt = (j * SEGMENTS + segment) * dealt_size;
       guint8 *to = out + (interleaves ? dealt : ordered);
@@ -104,10 +107,10 @@ transpose (guint8 *out, const guint8 *in, gsize length, gsize size,
 #define DEFINE_TRANSPOSER(name, size, interleaves)                             \
   static void name (void *out, const void *in, int length)                     \
   {                                                                            \
-    if (length * (size) >= (int) sizeof (Block)) \
- transpose (out, in, length, size, interleaves, TRUE); \
- else \
- transpose (out, in, length, size, interleaves, FALSE); \
+    if (length * (size) >= (int) sizeof (Block))                               \
+      transpose (out, in, length, size, interleaves, TRUE);                    \
+    else                                                                       \
+      transpose (out, in, length, size, interleaves, FALSE);                   \
   }
 
 DEFINE_TRANSPOSER (interleave8, 1, TRUE)

@@ -44,9 +44,9 @@ start_map (Stage *stage)
   const MapArgs *args = stage->spec.args;
   MapState *state = stage->scratch;
 
-  *state = (MapState){ { .max = stage->spec.max,
-                           .n = gd_padded_width (stage->out) },
-    args->kernel };
+  *state =
+      (MapState){ { .max = stage->spec.max, .n = gd_padded_width (stage->out) },
+        args->kernel };
   memcpy (state->call.k, args->k, sizeof args->k);
   for (int i = 0; i < stage->n_in; i++)
     bind (state, (void **) &state->call.in[i], stage->spec.in[i]);
@@ -68,7 +68,7 @@ Rows *
 gd_map (const Map *map)
 {
   static const StageClass klass = { map_state_size, start_map, run_map,
- .takes = TAKES_ALIKE };
+    .takes = TAKES_ALIKE };
   MapArgs args = { .kernel = map->kernel };
   StageSpec spec = { &klass, map->in[0]->grid, .n_out = MAX (map->n_out, 1),
     .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,
@@ -93,8 +93,9 @@ fill_constant (Stage *stage)
 Rows *
 gd_constant (Graph *graph, Grid grid, double value)
 {
-  static const StageClass klass = { .start = fill_constant,
-    .kind = STAGE_REPEATS, .takes = TAKES_ALIKE };
+  static const StageClass klass = {
+    .start = fill_constant, .kind = STAGE_REPEATS, .takes = TAKES_ALIKE
+  };
   float args = (float) value;
 
   return gd_graph_add (

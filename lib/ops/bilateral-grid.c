@@ -168,7 +168,8 @@ add_cell_row (const Stage *stage, int row)
 
   blur (stage, spare, splatted - 2, splatted, splatted + 2, NEIGHBOUR_WEIGHT);
   blur (stage, ring_slab (state, SLAB_BLURRED_ACROSS, 3, row),
-      spare - cell_floats (stage), spare, spare + cell_floats (stage), args->neighbour_weight);
+      spare - cell_floats (stage), spare, spare + cell_floats (stage),
+      args->neighbour_weight);
   if (row >= 1)
     blur (stage, ring_slab (state, SLAB_BLURRED, 2, row - 1),
         ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 2),
@@ -207,11 +208,11 @@ gd_bilateral_grid (Rows *samples, Rows *guide, const Bilateral *settings)
   double first_bin = floor (settings->lowest / settings->sigma_range);
   double last_bin =
       floor (settings->highest / settings->sigma_range + 0.01) + 1;
-  GridArgs args = { MAX (1, cell / grid.step_x),
-    MAX (1, cell / grid.step_y), (float) (first_bin * bin),
-    (float) (1 / bin), (int) (last_bin - first_bin) + 2,
+  GridArgs args = { MAX (1, cell / grid.step_x), MAX (1, cell / grid.step_y),
+    (float) (first_bin * bin), (float) (1 / bin),
+    (int) (last_bin - first_bin) + 2,
     (float) round (settings->lowest * samples->max),
- settings->is_rough ? ROUGH_NEIGHBOUR_WEIGHT : NEIGHBOUR_WEIGHT };
+    settings->is_rough ? ROUGH_NEIGHBOUR_WEIGHT : NEIGHBOUR_WEIGHT };
 
   return gd_graph_add (samples->graph,
       &(StageSpec){ &klass, grid,

@@ -136,8 +136,7 @@ add_direct (Rows *input, Rows *guide, DirectArgs args)
           gd_reach (input->grid, args.reach_x, args.reach_y),
           { padded (input, args.reach_x, 0),
               padded (guide, args.reach_x, OUTSIDE) },
-          .n_out = 1,
-          .effort = (2 * args.reach_x + 1) * (2 * args.reach_y + 1),
+          .n_out = 1, .effort = (2 * args.reach_x + 1) * (2 * args.reach_y + 1),
           STAGE_ARGS (args) });
 }
 

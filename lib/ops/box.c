@@ -316,7 +316,10 @@ gd_line_means (
   BoxArgs args = { kernels->slide_lines, kernels->mean_across,
     .k = { (float) slope_unit, (float) offset_unit } };
 
-  return add_box (args, window, (StageSpec){ .in = { lines, shares_of (lines, window) }, .n_reaching = 1, .n_out = 2 });
+  return add_box (args, window,
+      (StageSpec){ .in = { lines, shares_of (lines, window) },
+          .n_reaching = 1,
+          .n_out = 2 });
 }
 
 static Rows *
@@ -327,8 +330,10 @@ map_sums (RowKernel slide, Rows *input, Window window, const SumMap *map)
     .max = map->max ? map->max : input->max };
 
   return add_box (args, window,
-      (StageSpec){ .in = { input, map->in[0], map->in[1] }, .n_reaching = 1,
-          .n_out = 1, .type = map->max ? ROW_SAMPLES : ROW_FLOATS,
+      (StageSpec){ .in = { input, map->in[0], map->in[1] },
+          .n_reaching = 1,
+          .n_out = 1,
+          .type = map->max ? ROW_SAMPLES : ROW_FLOATS,
           .max = map->max });
 }
 

@@ -149,13 +149,15 @@ gd_cross_moments (Rows *const *guides, int n, Rows *input, Window window)
   Rows *shares = &gd_window_counts (input->graph, input->grid, window)[1];
   CrossMoments found = { NULL };
 
-  if (n == 3 && are_narrow (guides, n, window) && are_narrow (&input, 1, window))
+  if (n == 3 && are_narrow (guides, n, window) &&
+      are_narrow (&input, 1, window))
     return cross_three (guides, input, window);
   for (int j = 0; j < n; j++) {
     gboolean wide = needs_wide_sums (guides[j], input, window);
 
-    found.input_mean = gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
-        { sums_of (input, FALSE, window, wide), shares }, { 1 } });
+    found.input_mean =
+        gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
+            { sums_of (input, FALSE, window, wide), shares }, { 1 } });
     found.covariances[j] =
         &map_covariance (guides[j], input, FALSE, window, wide)[wide];
   }

@@ -25,7 +25,8 @@ typedef struct {
 } CrossMoments;
 
 /* It shares the sums of gd_covariances() of the guides. */
-CrossMoments gd_cross_moments (Rows *const *guides, int n, Rows *input, Window window);
+CrossMoments gd_cross_moments (
+    Rows *const *guides, int n, Rows *input, Window window);
 
 /* Two outputs: the slope and offset that fit `input` to `guide`. */
 gboolean gd_can_fit_pair (const Rows *guide, const Rows *input, Window window);

@@ -140,8 +140,8 @@ gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max)
 {
   if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
     return gd_samples (widen (rows, grid), scale, 0, max);
-  return gd_map_enlarging (
-      &(Map){ gd_kernels (rows)->round_between, { rows }, { scale }, .max = max },
+  return gd_map_enlarging (&(Map){ gd_kernels (rows)->round_between, { rows },
+                               { scale }, .max = max },
       1, grid);
 }
 

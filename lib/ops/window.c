@@ -93,5 +93,6 @@ gd_window_counts (Graph *graph, Grid grid, Window window)
   return gd_graph_add (graph,
       &(StageSpec){ &klass,
           gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2,
-          .type = ROW_INTS, .interleaving = !gd_is_tiling (grid, window), STAGE_ARGS (args) });
+          .type = ROW_INTS, .interleaving = !gd_is_tiling (grid, window),
+          STAGE_ARGS (args) });
 }

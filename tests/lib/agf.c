@@ -78,6 +78,16 @@ TEST (channels_are_filtered_apart)
   }
 }
 
+TEST (subsampling_keeps_the_guided_filter_near_the_full_one)
+{
+  g_autoptr (Frame) input = noisy_town (GUIDED_FORMAT_GRAY8, 300, 200);
+  Recipe recipe = RECIPE (
+      AGF, it.agf.filter = GUIDED_AGF_FILTER_GUIDED, it.agf.subsample = 2);
+  g_autoptr (Frame) output = run_anyhow (rand, &recipe, input, NULL);
+
+  assert_psnr (output, 0, ref_agf (frame_get (input, 0), &recipe.agf), 34);
+}
+
 TEST (subsampling_stays_near_the_full_filter)
 {
   g_autoptr (Frame) input = frame_from_rgb (GUIDED_FORMAT_I420,

@@ -191,8 +191,8 @@ check_median_and_grid (GRand *rand, const Kernels *table)
   const Kernels *tables[] = { table, gd_kernels_for (GUIDED_BACKEND_C) };
   int n = ANY (1, MAX_WIDTH), max = ANY (0, 1) ? 255 : 65535, cell[MAX_WIDTH];
   guint16 medians[2][MAX_WIDTH + 1] = { 0 };
-  float grids[2][2 * DEPTH * CELLS], sliced[2][MAX_WIDTH + 8] = { 0 },
-                                                           fraction[MAX_WIDTH + 8] = { 0 };
+  float grids[2][2 * DEPTH * CELLS],
+      sliced[2][MAX_WIDTH + 8] = { 0 }, fraction[MAX_WIDTH + 8] = { 0 };
 
   for (guint i = 0; i < 3 * G_N_ELEMENTS (rows[0]); i++)
     rows[i % 3][i / 3] = (guint16) g_rand_int (rand);

@@ -57,6 +57,10 @@ static const GstGuidedProperty properties[] = {
   { "weighting", "Weighting", "gaif: how epsilon varies over the frame",
       FIELD_ENUM (weighting, gst_guided_gaif_weighting_get_type) },
   PROPERTY_DETAIL,
+  { "zero-is-unknown", "Zero is unknown",
+      "Leave out samples of 0, as depth cameras give for holes, and fill them "
+      "from up to twice the radius around. Not for gaif",
+      FIELD_BOOLEAN (zero_is_unknown) },
   { NULL },
 };
 

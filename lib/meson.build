@@ -27,6 +27,7 @@ lib_sources = files(
   'filters/fusion.c',
   'filters/gaif.c',
   'filters/guided.c',
+  'filters/holes.c',
   'filters/joint.c',
   'filters/penalty.c',
   'filters/regression.c',

@@ -3,6 +3,7 @@
 #include "guided.h"
 
 #include "formats/colour.h"
+#include "holes.h"
 
 typedef struct {
   const Job *job;
@@ -75,6 +76,8 @@ filter_channel (Graph *graph, int channel, gconstpointer data)
       graph, &job->input, channel, gd_channel_grid (&job->output, channel));
 
   gd_penalty_apply (&run->penalties[run->penalty_of[channel]], &regression);
+  if (run->guidance.zero_is_unknown)
+    return gd_regress_over_holes (&regression, &job->input, channel, run->guidance.detail);
   return gd_regress_to_samples (
       &regression, input, run->guidance.detail, job->output.max);
 }

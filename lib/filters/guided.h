@@ -15,6 +15,7 @@ typedef struct {
   Penalty penalty;
   double detail;
   int n_channels;
+  gboolean zero_is_unknown;
 } Guidance;
 
 void gd_run_guided (const Job *job, const Guidance *guidance);

@@ -51,7 +51,8 @@ joint_job (const Job *job)
             .penalty = { kinds[params->method], params->epsilon,
                 params->lambda1, params->lambda2 },
             .detail = params->detail,
-            .n_channels = n_channels });
+            .n_channels = n_channels,
+ .zero_is_unknown = params->zero_is_unknown });
 }
 
 gboolean

@@ -89,8 +89,9 @@ input_moments (const Regression *regression, Rows *input)
   while (i < n && regression->guides[i] != input)
     i++;
   if (i == n)
-    return gd_cross_moments (regression->guides, n, input, regression->window);
+    return gd_cross_moments (regression->guides, n, input, regression->signed_priors, regression->window);
   own.input_mean = guides.means[i];
+  own.input_variance = guides.of[PAIR (i, i)];
   for (int j = 0; j < n; j++)
     own.covariances[j] = guides.of[PAIR (MAX (i, j), MIN (i, j))];
   return own;
@@ -101,15 +102,18 @@ static Rows *
 right_hand_side (const Regression *regression, Rows *input, int j)
 {
   Rows *guide = regression->guides[j], *prior = regression->priors[j];
-  Rows *covariance = input_moments (regression, input).covariances[j];
+  Rows *covariance = input_moments (regression, input).covariances[j], *activity;
   /* The margin keeps a covariance of exactly zero positive, once rounded. */
   double turning = regression->signed_priors ? -1e-12 * guide->max * input->max
                                              : -G_MAXFLOAT;
 
   if (!prior)
     return covariance;
+  activity = regression->signed_priors
+      ? input_moments (regression, input).input_variance
+      : gd_constant (input->graph, covariance->grid, 1);
   return gd_map (&(Map){ gd_kernels (input)->pull,
-      { covariance, regression->penalties[j], prior },
+      { covariance, regression->penalties[j], prior, activity },
       { (double) input->max / guide->max, turning } });
 }
 
@@ -262,6 +266,11 @@ gd_fit_model (const Regression *regression, Rows *input, double tolerance)
     return (Model){ { &means[0] }, &means[1] };
   }
   model = fit_windows (regression, input, limit);
+  if (regression->window_weights) {
+    for (int j = 0; j < n; j++)
+      model.slopes[j] = gd_multiply (model.slopes[j], regression->window_weights);
+    model.offset = gd_multiply (model.offset, regression->window_weights);
+  }
   for (int j = 0; j < n; j++) {
     double white = regression->guides[j]->max;
 
@@ -293,13 +302,18 @@ line_per_pixel (const Regression *regression, Model model)
 }
 
 Rows *
-gd_regress (const Regression *regression, Rows *input, double tolerance)
+gd_apply_model (const Regression *regression, Model model)
 {
-  Model line =
-      line_per_pixel (regression, gd_fit_model (regression, input, tolerance));
+  Model line = line_per_pixel (regression, model);
 
   return gd_multiply_add (
       1, line.slopes[0], regression->guides[0], line.offset);
+}
+
+Rows *
+gd_regress (const Regression *regression, Rows *input, double tolerance)
+{
+  return gd_apply_model (regression, gd_fit_model (regression, input, tolerance));
 }
 
 static Rows *

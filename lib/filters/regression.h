@@ -17,11 +17,12 @@ typedef struct {
   int n_guides;
   Rows *guides[MAX_GUIDES]; /* samples, on the input's grid */
   Window window;
+  Rows *window_weights; /* if not NULL, each window's fit is times this */
 
   /* Floats on the grid that the window's stride leads to */
   Rows *penalties[MAX_GUIDES]; /* in the guide's levels squared */
   Rows *priors[MAX_GUIDES];    /* the slope that it pulls toward; NULL is 0 */
-  gboolean signed_priors;      /* give each the sign of its covariance */
+  gboolean signed_priors;      /* as their covariances; 0 where the input is flat */
   double epsilon;              /* if the penalties are even, else 0 */
   double
       least_divisor; /* of any variance plus its penalty, in whites squared */
@@ -39,6 +40,9 @@ typedef struct {
 /* `tolerance` is the error that rounding may add, as a share of white. */
 Model gd_fit_model (
     const Regression *regression, Rows *input, double tolerance);
+
+/* A model applied to the guides, as floats. */
+Rows *gd_apply_model (const Regression *regression, Model model);
 
 /* The filtered input, as floats in its levels. */
 Rows *gd_regress (const Regression *regression, Rows *input, double tolerance);

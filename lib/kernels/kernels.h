@@ -170,7 +170,8 @@ typedef struct {
   void (*sum_blocks) (guint32 *out, guint32 *columns, int size, int n);
 
   /* Statistics from window sums. `count` is integer and `share` 1 / count. */
-  RowKernel counts; /* from integer columns per window, of `max` rows: both */
+  /* Both, from integer columns per window, of `max` rows. 0 acts as 1. */
+  RowKernel counts;
   RowKernel mean, mean_wide; /* (sum, share): k0 sum share */
   RowKernel variance;        /* (sum g, sum gg, count, share): mean, variance */
   RowKernel covariance;      /* (sum g, sum p, sum gp, count, share) */
@@ -208,8 +209,8 @@ typedef struct {
   /* (variance, shared): MGIF's penalty (shared + k0) / (k1 variance + k2), held
    * to at least k3 */
   RowKernel weigh_guide;
-  /* (covariance, penalty, prior): covariance + k0 penalty prior, with the sign
-   * turned where the covariance is below k1 */
+  /* (covariance, penalty, prior, activity): covariance + k0 penalty prior, with the sign
+   * turned where the covariance is below k1. Without activity, the covariance. */
   RowKernel pull;
   RowKernel add_two_slopes; /* a b + c d + e, b and d being samples */
   /* Samples from (slope, offset, guide samples, input samples):

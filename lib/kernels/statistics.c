@@ -9,12 +9,12 @@
 static void
 counts (const KernelCall *call)
 {
-  gint32 *count = call->out[0], rows = call->max;
+  gint32 *count = call->out[0], rows = MAX (call->max, 1);
   float *share = call->out[1];
   const gint32 *columns = call->in[0];
 
   EACH_COLUMN (x, call->n) {
-    gint32 samples = rows * columns[x];
+    gint32 samples = rows * MAX (columns[x], 1);
 
     count[x] = samples;
     share[x] = 1 / (float) samples;

@@ -85,7 +85,7 @@ static const Trial trials[] = {
   KERNEL (solve, "fff", "ucuccufff", { 5, 9, 99 }),
   KERNEL (find_offset, "f", "cccffff"),
   KERNEL (weigh_guide, "f", "pp", { 2, 0.5f, 0.1f, 1 }),
-  KERNEL (pull, "f", "fpu", { 2, 0 }),
+  KERNEL (pull, "f", "fpuf", { 2, 0 }),
   KERNEL (add_two_slopes, "f", "ususp"),
   KERNEL (interpolate, "s", "ufss", { 1, 0 }, 255),
   KERNEL (interpolate, "s", "ufss", { -2, 3 }, 255),

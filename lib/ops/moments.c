@@ -18,6 +18,15 @@ needs_wide_sums (const Rows *a, const Rows *b, Window window)
   return gd_window_area (a->grid, window) * largest > G_MAXINT32;
 }
 
+static Rows *
+counts_of (const Rows *samples, Window window)
+{
+  if (!window.known)
+    return gd_window_counts (samples->graph, samples->grid, window);
+  return gd_map (&(Map){ gd_kernels (samples)->counts,
+      { gd_sample_sums (window.known, window, FALSE) }, .n_out = 2 });
+}
+
 /* A picture whose own moments are taken has its sums already. */
 static Rows *
 sums_of (Rows *samples, gboolean has_moments, Window window, gboolean wide)
@@ -29,15 +38,15 @@ sums_of (Rows *samples, gboolean has_moments, Window window, gboolean wide)
 
 /* Wide, the guide's mean precedes the covariance in the outputs. */
 static Rows *
-map_covariance (Rows *guide, Rows *other, gboolean other_is_guide,
+map_covariance (Rows *guide, Rows *other, gboolean other_has_moments,
     Window window, gboolean wide)
 {
   const Kernels *kernels = gd_kernels (guide);
-  Rows *counts = gd_window_counts (guide->graph, guide->grid, window);
+  Rows *counts = counts_of (guide, window);
 
   return gd_map (&(Map){ wide ? kernels->covariance_wide : kernels->covariance,
       { sums_of (guide, TRUE, window, wide),
-          sums_of (other, other_is_guide, window, wide),
+          sums_of (other, other_has_moments, window, wide),
           gd_product_sums (guide, other, window, wide), &counts[0],
           &counts[1] },
       .n_out = wide ? 2 : 1 });
@@ -48,7 +57,7 @@ map_of_sums (RowKernel kernel, Rows *samples, Window window)
 {
   MomentSums sums = gd_moment_sums (
       samples, window, needs_wide_sums (samples, samples, window));
-  Rows *counts = gd_window_counts (samples->graph, samples->grid, window);
+  Rows *counts = counts_of (samples, window);
 
   return (
       Map){ kernel, { sums.samples, sums.squares, &counts[0], &counts[1] } };
@@ -85,7 +94,7 @@ are_narrow (Rows *const *guides, int n, Window window)
 static Rows *
 map_covariances (Rows *const guides[3], Window window)
 {
-  Rows *counts = gd_window_counts (guides[0]->graph, guides[0]->grid, window);
+  Rows *counts = counts_of (guides[0], window);
   Map map = { gd_kernels (guides[0])->covariances,
     { [3 + N_PAIRS] = &counts[0], &counts[1] }, .n_out = N_PAIRS + 3 };
 
@@ -127,11 +136,11 @@ gd_covariances (Rows *const *guides, int n, Window window)
 }
 
 static CrossMoments
-cross_three (Rows *const guides[3], Rows *input, Window window)
+cross_three (Rows *const guides[3], Rows *input, gboolean with_variance, Window window)
 {
-  Rows *counts = gd_window_counts (input->graph, input->grid, window), *out;
+  Rows *counts = counts_of (input, window), *out;
   Map map = { gd_kernels (input)->cross_covariances,
-    { [6] = gd_sample_sums (input, window, FALSE), &counts[0], &counts[1] },
+    { [6] = sums_of (input, with_variance, window, FALSE), &counts[0], &counts[1] },
     .n_out = 4 };
 
   for (int j = 0; j < 3; j++) {
@@ -143,24 +152,26 @@ cross_three (Rows *const guides[3], Rows *input, Window window)
 }
 
 CrossMoments
-gd_cross_moments (Rows *const *guides, int n, Rows *input, Window window)
+gd_cross_moments (Rows *const *guides, int n, Rows *input, gboolean with_variance, Window window)
 {
   const Kernels *kernels = gd_kernels (input);
-  Rows *shares = &gd_window_counts (input->graph, input->grid, window)[1];
+  Rows *shares = &counts_of (input, window)[1];
   CrossMoments found = { NULL };
 
   if (n == 3 && are_narrow (guides, n, window) &&
       are_narrow (&input, 1, window))
-    return cross_three (guides, input, window);
-  for (int j = 0; j < n; j++) {
+    found = cross_three (guides, input, with_variance, window);
+  for (int j = 0; j < n && !found.covariances[j]; j++) {
     gboolean wide = needs_wide_sums (guides[j], input, window);
 
     found.input_mean =
         gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
-            { sums_of (input, FALSE, window, wide), shares }, { 1 } });
+            { sums_of (input, with_variance, window, wide), shares }, { 1 } });
     found.covariances[j] =
-        &map_covariance (guides[j], input, FALSE, window, wide)[wide];
+        &map_covariance (guides[j], input, with_variance, window, wide)[wide];
   }
+  if (with_variance)
+    found.input_variance = gd_moments (input, window).variance;
   return found;
 }
 
@@ -201,7 +212,7 @@ gd_fit_self (Rows *samples, Window window, Rows *penalty, double least_divisor,
     double tolerance, int steps)
 {
   const Kernels *kernels = gd_kernels (samples);
-  Rows *counts = gd_window_counts (samples->graph, samples->grid, window);
+  Rows *counts = counts_of (samples, window);
   Map map;
 
   if (can_fit_quickly (samples, window, least_divisor, tolerance))
@@ -222,7 +233,7 @@ Rows *
 gd_inverse_variance3x3 (double numerator, Rows *samples, double offset)
 {
   Window window = { 1, 1, 1, 1 };
-  Rows *counts = gd_window_counts (samples->graph, samples->grid, window),
+  Rows *counts = counts_of (samples, window),
        *variance;
 
   if (samples->max <= MAX_3X3_WHITE)

@@ -21,12 +21,13 @@ typedef struct {
 Covariances gd_covariances (Rows *const *guides, int n, Window window);
 
 typedef struct {
-  Rows *input_mean, *covariances[3];
+  Rows *input_mean, *covariances[3], *input_variance;
 } CrossMoments;
 
-/* It shares the sums of gd_covariances() of the guides. */
+/* It shares the sums of gd_covariances() of the guides, and gives the input's
+ * variance only if asked. */
 CrossMoments gd_cross_moments (
-    Rows *const *guides, int n, Rows *input, Window window);
+    Rows *const *guides, int n, Rows *input, gboolean with_variance, Window window);
 
 /* Two outputs: the slope and offset that fit `input` to `guide`. */
 gboolean gd_can_fit_pair (const Rows *guide, const Rows *input, Window window);

@@ -12,6 +12,9 @@
 typedef struct {
   int radius_x, radius_y;
   int stride_x, stride_y;
+  /* For moments: samples that are 1 where a sample counts. The pictures must be
+   * 0 elsewhere. If NULL, all count. */
+  Rows *known;
 } Window;
 
 /* A radius and a stride in frame pixels, scaled to `grid` and at least 1. */

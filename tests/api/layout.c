@@ -18,6 +18,7 @@ PINNED (GuidedAgfParams, detail, 48);
 PINNED (GuidedDehazeParams, smoothing_time, 72);
 PINNED (GuidedDehazeParams, significant_bits, 108);
 PINNED (GuidedJointParams, detail, 56);
+PINNED (GuidedJointParams, zero_is_unknown, 64);
 PINNED (GuidedFusionParams, flash_offset, 120);
 PINNED (GuidedHazeReport, scene_cut, 32);
 #endif

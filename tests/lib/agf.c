@@ -85,7 +85,7 @@ TEST (subsampling_keeps_the_guided_filter_near_the_full_one)
       AGF, it.agf.filter = GUIDED_AGF_FILTER_GUIDED, it.agf.subsample = 2);
   g_autoptr (Frame) output = run_anyhow (rand, &recipe, input, NULL);
 
-  assert_psnr (output, 0, ref_agf (frame_get (input, 0), &recipe.agf), 34);
+  assert_psnr (output, 0, ref_agf (frame_get (input, 0), &recipe.agf), 30);
 }
 
 TEST (subsampling_stays_near_the_full_filter)

@@ -96,6 +96,97 @@ TEST (joint_mgif)
         ANY_FULL_SIZE, 48);
 }
 
+TEST (mgif_leaves_a_flat_input_flat)
+{
+  ROUNDS (30) {
+    g_autoptr (Frame) guide = any_frame (rand, 60);
+    g_autoptr (Frame) input =
+        frame_new (ANY_GREY, guide->image.width, guide->image.height, NULL);
+    g_autoptr (Frame) output = NULL;
+
+    frame_set (input, 0,
+        scene_flat (guide->image.width, guide->image.height, PICK (0, 0.37, 1)));
+    output = run_anyhow (rand,
+        (Recipe[]){ RECIPE (JOINT, it.joint.method = GUIDED_JOINT_MGIF,
+            it.joint.radius = any_radius (rand), it.joint.guide = ANY (1, 2)) },
+        input, guide);
+    g_assert_true (frame_equal (output, input));
+  }
+}
+
+static Sheet
+with_holes (GRand *rand, Sheet sheet, double share)
+{
+  return EACH (sheet, g_rand_double (rand) < share ? 0 : sheet.v[i]);
+}
+
+static Sheet
+known_mean (Sheet values, Sheet known, Radii r)
+{
+  Sheet sum = ref_mean (EACH (values, values.v[i] * known.v[i]), r),
+        count = ref_mean (known, r);
+
+  return EACH (values, count.v[i] > 1e-9 ? sum.v[i] / count.v[i] : 0);
+}
+
+static Sheet
+guided_over_holes (Sheet p, Sheet g, Radii r, double epsilon)
+{
+  Sheet known = EACH (p, p.v[i] > 0), count = ref_mean (known, r),
+        used = EACH (p, count.v[i] > 1e-9);
+  Sheet mg = known_mean (g, known, r), mp = known_mean (p, known, r),
+        gg = known_mean (EACH (p, g.v[i] * g.v[i]), known, r),
+        gp = known_mean (EACH (p, g.v[i] * p.v[i]), known, r);
+  Sheet a = EACH (p,
+      (gp.v[i] - mg.v[i] * mp.v[i]) / (gg.v[i] - mg.v[i] * mg.v[i] + epsilon));
+  Sheet slope = known_mean (a, used, r),
+        offset = known_mean (EACH (p, mp.v[i] - a.v[i] * mg.v[i]), used, r);
+
+  return EACH (p, slope.v[i] * g.v[i] + offset.v[i]);
+}
+
+TEST (unknown_samples_count_for_nothing)
+{
+  ROUNDS (60) {
+    int width = ANY (1, 70), height = ANY (1, 50);
+    g_autoptr (Frame) input = any_frame_of (rand, ANY_GREY, width, height);
+    g_autoptr (Frame) guide = any_frame_of (rand, ANY_GREY, width, height);
+    g_autoptr (Frame) output = NULL;
+    Recipe recipe = RECIPE (JOINT, it.joint.zero_is_unknown = TRUE,
+        it.joint.radius = any_radius (rand), it.joint.epsilon = PICK (1e-4, 0.01));
+
+    frame_set (input, 0,
+        with_holes (rand, frame_get (input, 0), PICK (0, 0.05, 0.6, 0.995, 1)));
+    output = run_anyhow (rand, &recipe, input, guide);
+    assert_within_a_level (output, 0,
+        guided_over_holes (frame_get (input, 0), frame_get (guide, 0),
+            SQUARE (recipe.joint.radius), recipe.joint.epsilon));
+  }
+}
+
+TEST (a_wall_with_holes_stays_a_wall_at_any_size)
+{
+  ROUNDS (40) {
+    int width = ANY (20, 90), height = ANY (20, 60);
+    g_autoptr (Frame) depth = frame_new (GUIDED_FORMAT_GRAY16_LE, width, height, NULL);
+    g_autoptr (Frame) guide = any_frame_of (rand, ANY (1, LAST_FORMAT),
+        ANY (0, 1) ? width : ANY (1, 180), ANY (0, 1) ? height : ANY (1, 120));
+    g_autoptr (Frame) output = NULL;
+    Sheet wall = scene_flat (width, height, 2000.0 / 65535), got;
+
+    frame_set (depth, 0, with_holes (rand, wall, 0.2));
+    output = run_anyhow (rand,
+        (Recipe[]){ RECIPE (JOINT, it.joint.zero_is_unknown = TRUE,
+            it.joint.method = (int) PICK (GUIDED_JOINT_GUIDED, GUIDED_JOINT_WGIF, GUIDED_JOINT_MGIF),
+            it.joint.epsilon = 1e-4, it.joint.subsample = ANY (1, 3),
+            it.joint.detail = PICK (0, 0.5)) },
+        depth, guide);
+    got = frame_get (output, 0);
+    g_assert_cmpfloat (sheet_min (got) * 65535, >, 1998.5);
+    g_assert_cmpfloat (sheet_max (got) * 65535, <, 2001.5);
+  }
+}
+
 TEST (joint_gaif)
 {
   ROUNDS (80)

@@ -102,7 +102,7 @@ Sheet
 ref_mgif (Sheet p, Guides guides, Radii r, double lambda1, double lambda2)
 {
   Sheet variances[3], weights[3] = { p, p, p }, priors[3] = { p, p, p },
-                      across = sheet_new (p.width, p.height);
+                      across = sheet_new (p.width, p.height), activity = ref_variance (p, r);
 
   for (int j = 0; j < guides.n; j++) {
     variances[j] = ref_variance (guides.g[j], r);
@@ -115,7 +115,7 @@ ref_mgif (Sheet p, Guides guides, Radii r, double lambda1, double lambda2)
     weights[j] = EACH (p,
         fmax ((lambda1 * mean + lambda2 * across.v[i]) / (v.v[i] + E), 1e-9));
     priors[j] = EACH (p,
-        (covariance.v[i] >= -1e-13 ? 1 : -1) *
+        (activity.v[i] > 1e-15) * (covariance.v[i] >= -1e-13 ? 1 : -1) *
             tanh (v.v[i] / (2 * fmax (mean, 1e-12))));
   }
   return ridge (p, guides, r, weights, priors);

@@ -24,6 +24,7 @@ glib_dep = dependency('glib-2.0', version: '>= 2.64')
 orc_dep = dependency('orc-0.4', version: '>= 0.4.33')
 math_dep = cc.find_library('m', required: false)
 gst_dep = dependency('gstreamer-1.0', version: '>= 1.22', required: get_option('plugin'))
+gst_base_dep = dependency('gstreamer-base-1.0', version: '>= 1.22', required: get_option('plugin'))
 gst_video_dep = dependency('gstreamer-video-1.0', version: '>= 1.22', required: get_option('plugin'))
 have_plugin = gst_dep.found() and gst_video_dep.found()
 

@@ -15,7 +15,7 @@
  * ]|
  */
 
-#include "gstguidedpair.h"
+#include "pair/gstguidedpair.h"
 
 typedef GstGuidedPair GstGuidedFusion;
 typedef GstGuidedPairClass GstGuidedFusionClass;

@@ -16,7 +16,7 @@
  * ]|
  */
 
-#include "gstguidedpair.h"
+#include "pair/gstguidedpair.h"
 
 typedef GstGuidedPair GstGuidedJoint;
 typedef GstGuidedPairClass GstGuidedJointClass;

@@ -77,7 +77,8 @@ filter_channel (Graph *graph, int channel, gconstpointer data)
 
   gd_penalty_apply (&run->penalties[run->penalty_of[channel]], &regression);
   if (run->guidance.zero_is_unknown)
-    return gd_regress_over_holes (&regression, &job->input, channel, run->guidance.detail);
+    return gd_regress_over_holes (
+        &regression, &job->input, channel, run->guidance.detail);
   return gd_regress_to_samples (
       &regression, input, run->guidance.detail, job->output.max);
 }

@@ -5,7 +5,8 @@
 #include "formats/colour.h"
 #include "ops/resample.h"
 
-/* An enlarged sample is known if this share of it is, which keeps a lone one. */
+/* An enlarged sample is known if this share of it is, which keeps a lone one.
+ */
 #define KNOWN_SHARE 0.24
 
 #define NEXT_TO_NOTHING 1e-20
@@ -37,7 +38,8 @@ gd_regress_over_holes (const Regression *regression, const Picture *input,
     int channel, double detail)
 {
   Rows *const *guides = regression->guides;
-  Rows *samples = read_known (guides[0]->graph, input, channel, guides[0]->grid),
+  Rows *samples =
+           read_known (guides[0]->graph, input, channel, guides[0]->grid),
        *known = nonzero (samples), *coverage, *base;
   Regression masked = *regression;
 
@@ -48,9 +50,10 @@ gd_regress_over_holes (const Regression *regression, const Picture *input,
   masked.window_weights =
       nonzero (gd_sample_mean (masked.window.known, regression->window));
 
-  coverage = gd_enlarge (gd_box_mean (masked.window_weights,
-                             gd_coarse_window (masked.window), (Precision){ 1, 1 }),
-      samples->grid);
+  coverage =
+      gd_enlarge (gd_box_mean (masked.window_weights,
+                      gd_coarse_window (masked.window), (Precision){ 1, 1 }),
+          samples->grid);
   base = gd_divide (
       gd_apply_model (regression,
           gd_fit_model (&masked, samples, gd_tolerance (input->max, detail))),

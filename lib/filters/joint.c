@@ -52,7 +52,7 @@ joint_job (const Job *job)
                 params->lambda1, params->lambda2 },
             .detail = params->detail,
             .n_channels = n_channels,
- .zero_is_unknown = params->zero_is_unknown });
+            .zero_is_unknown = params->zero_is_unknown });
 }
 
 gboolean

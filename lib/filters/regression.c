@@ -89,7 +89,8 @@ input_moments (const Regression *regression, Rows *input)
   while (i < n && regression->guides[i] != input)
     i++;
   if (i == n)
-    return gd_cross_moments (regression->guides, n, input, regression->signed_priors, regression->window);
+    return gd_cross_moments (regression->guides, n, input,
+        regression->signed_priors, regression->window);
   own.input_mean = guides.means[i];
   own.input_variance = guides.of[PAIR (i, i)];
   for (int j = 0; j < n; j++)
@@ -102,7 +103,8 @@ static Rows *
 right_hand_side (const Regression *regression, Rows *input, int j)
 {
   Rows *guide = regression->guides[j], *prior = regression->priors[j];
-  Rows *covariance = input_moments (regression, input).covariances[j], *activity;
+  Rows *covariance = input_moments (regression, input).covariances[j],
+       *activity;
   /* The margin keeps a covariance of exactly zero positive, once rounded. */
   double turning = regression->signed_priors ? -1e-12 * guide->max * input->max
                                              : -G_MAXFLOAT;
@@ -268,7 +270,8 @@ gd_fit_model (const Regression *regression, Rows *input, double tolerance)
   model = fit_windows (regression, input, limit);
   if (regression->window_weights) {
     for (int j = 0; j < n; j++)
-      model.slopes[j] = gd_multiply (model.slopes[j], regression->window_weights);
+      model.slopes[j] =
+          gd_multiply (model.slopes[j], regression->window_weights);
     model.offset = gd_multiply (model.offset, regression->window_weights);
   }
   for (int j = 0; j < n; j++) {
@@ -313,7 +316,8 @@ gd_apply_model (const Regression *regression, Model model)
 Rows *
 gd_regress (const Regression *regression, Rows *input, double tolerance)
 {
-  return gd_apply_model (regression, gd_fit_model (regression, input, tolerance));
+  return gd_apply_model (
+      regression, gd_fit_model (regression, input, tolerance));
 }
 
 static Rows *

@@ -22,8 +22,8 @@ typedef struct {
   /* Floats on the grid that the window's stride leads to */
   Rows *penalties[MAX_GUIDES]; /* in the guide's levels squared */
   Rows *priors[MAX_GUIDES];    /* the slope that it pulls toward; NULL is 0 */
-  gboolean signed_priors;      /* as their covariances; 0 where the input is flat */
-  double epsilon;              /* if the penalties are even, else 0 */
+  gboolean signed_priors; /* as their covariances; 0 where the input is flat */
+  double epsilon;         /* if the penalties are even, else 0 */
   double
       least_divisor; /* of any variance plus its penalty, in whites squared */
 } Regression;

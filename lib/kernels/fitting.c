@@ -153,7 +153,8 @@ pull (const KernelCall *given)
 
   EACH_COLUMN (x, call.n) {
     float covariance = IN (0),
-          change = (covariance < call.k[1] ? -call.k[0] : call.k[0]) * IN (1) * IN (2);
+          change = (covariance < call.k[1] ? -call.k[0] : call.k[0]) * IN (1) *
+        IN (2);
 
     OUT (0) = covariance + (IN (3) > 0 ? change : 0);
   }

@@ -209,8 +209,9 @@ typedef struct {
   /* (variance, shared): MGIF's penalty (shared + k0) / (k1 variance + k2), held
    * to at least k3 */
   RowKernel weigh_guide;
-  /* (covariance, penalty, prior, activity): covariance + k0 penalty prior, with the sign
-   * turned where the covariance is below k1. Without activity, the covariance. */
+  /* (covariance, penalty, prior, activity): covariance + k0 penalty prior, with
+   * the sign turned where the covariance is below k1. Without activity, the
+   * covariance. */
   RowKernel pull;
   RowKernel add_two_slopes; /* a b + c d + e, b and d being samples */
   /* Samples from (slope, offset, guide samples, input samples):

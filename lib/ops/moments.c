@@ -136,11 +136,14 @@ gd_covariances (Rows *const *guides, int n, Window window)
 }
 
 static CrossMoments
-cross_three (Rows *const guides[3], Rows *input, gboolean with_variance, Window window)
+cross_three (
+    Rows *const guides[3], Rows *input, gboolean with_variance, Window window)
 {
   Rows *counts = counts_of (input, window), *out;
   Map map = { gd_kernels (input)->cross_covariances,
-    { [6] = sums_of (input, with_variance, window, FALSE), &counts[0], &counts[1] },
+    { [6] = sums_of (input, with_variance, window, FALSE),
+        &counts[0],
+        &counts[1] },
     .n_out = 4 };
 
   for (int j = 0; j < 3; j++) {
@@ -152,7 +155,8 @@ cross_three (Rows *const guides[3], Rows *input, gboolean with_variance, Window 
 }
 
 CrossMoments
-gd_cross_moments (Rows *const *guides, int n, Rows *input, gboolean with_variance, Window window)
+gd_cross_moments (Rows *const *guides, int n, Rows *input,
+    gboolean with_variance, Window window)
 {
   const Kernels *kernels = gd_kernels (input);
   Rows *shares = &counts_of (input, window)[1];
@@ -233,8 +237,7 @@ Rows *
 gd_inverse_variance3x3 (double numerator, Rows *samples, double offset)
 {
   Window window = { 1, 1, 1, 1 };
-  Rows *counts = counts_of (samples, window),
-       *variance;
+  Rows *counts = counts_of (samples, window), *variance;
 
   if (samples->max <= MAX_3X3_WHITE)
     return gd_map_moment_sums (samples, window,

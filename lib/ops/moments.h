@@ -26,8 +26,8 @@ typedef struct {
 
 /* It shares the sums of gd_covariances() of the guides, and gives the input's
  * variance only if asked. */
-CrossMoments gd_cross_moments (
-    Rows *const *guides, int n, Rows *input, gboolean with_variance, Window window);
+CrossMoments gd_cross_moments (Rows *const *guides, int n, Rows *input,
+    gboolean with_variance, Window window);
 
 /* Two outputs: the slope and offset that fit `input` to `guide`. */
 gboolean gd_can_fit_pair (const Rows *guide, const Rows *input, Window window);

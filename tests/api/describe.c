@@ -68,6 +68,7 @@ print_properties (GstElement *element, const char *name, gboolean as_promise)
     g_autofree char *values = NULL;
 
     if ((*spec)->owner_type == GST_TYPE_OBJECT ||
+        g_str_equal (g_type_name ((*spec)->owner_type), "GstAggregator") ||
         g_str_equal (g_type_name ((*spec)->owner_type), "GstBaseTransform"))
       continue;
     fallback = default_of (*spec);

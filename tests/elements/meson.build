@@ -4,7 +4,7 @@ foreach name : ['allocators', 'check', 'controller']
 endforeach
 rtsp_dep = dependency('gstreamer-rtsp-server-1.0', required: get_option('tests'), disabler: true)
 
-element_helpers = static_library('element-helpers', 'main.c', 'record.c', 'rig.c',
+element_helpers = static_library('element-helpers', 'levels.c', 'main.c', 'record.c', 'rig.c',
   c_args: '-DPLUGIN_FILE="@0@"'.format(gstguided.full_path()),
   dependencies: element_deps,
 )
@@ -15,8 +15,10 @@ foreach name, suites : {
   'control': ['elements', 'threads'],
   'devices': ['elements', 'threads'],
   'lifecycle': ['elements', 'threads'],
+  'live': ['elements', 'threads'],
   'pairing': ['elements', 'threads'],
   'pixels': 'elements',
+  'stress': ['elements', 'threads'],
 }
   test(name,
     executable(name, name + '.c',

@@ -2,68 +2,7 @@
 
 /* How the two-input elements pair their streams. */
 
-#include "record.h"
-
-#include <string.h>
-
-/* With this, a flat guide comes out as it is, showing which one was used. */
-#define REVEALING "guidedjoint method=gaif radius=1 epsilon=1000"
-#define MAIN_LEVEL 100
-#define UNFILTERED MAIN_LEVEL
-
-#define SMALL video_info (GST_VIDEO_FORMAT_GRAY8, 8, 6)
-#define MS(time) ((GstClockTime) (time) *GST_MSECOND)
-#define NONE GST_CLOCK_TIME_NONE
-
-static GstFlowReturn
-push_level (GstHarness *harness, int level, GstClockTime timestamp,
-    GstClockTime duration)
-{
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (harness->srcpad);
-  GstVideoInfo info;
-  GstBuffer *buffer;
-
-  gst_video_info_from_caps (&info, caps);
-  buffer = flat_buffer (&info, level / 255.0);
-  GST_BUFFER_PTS (buffer) = timestamp;
-  GST_BUFFER_DURATION (buffer) = duration;
-  return gst_harness_push (harness, buffer);
-}
-
-static void
-push_main (Rig *rig, GstClockTime timestamp)
-{
-  g_assert_cmpint (
-      push_level (rig->harness, MAIN_LEVEL, timestamp, NONE), ==, GST_FLOW_OK);
-}
-
-static void
-expect (Rig *rig, GstClockTime timestamp, int level)
-{
-  g_autoptr (GstBuffer) output = gst_harness_pull (rig->harness);
-  guint8 first;
-
-  g_assert_nonnull (output);
-  gst_buffer_extract (output, 0, &first, 1);
-  g_assert_cmpuint (GST_BUFFER_PTS (output), ==, timestamp);
-  g_assert_cmpint (first, ==, level);
-}
-
-static void
-pair (Rig *rig, GstClockTime timestamp, int level)
-{
-  push_main (rig, timestamp);
-  expect (rig, timestamp, level);
-}
-
-static Rig *
-revealing_rig (void)
-{
-  Rig *rig = rig_new (REVEALING);
-
-  rig_set_info (rig, SMALL);
-  return rig;
-}
+#include "levels.h"
 
 TEST (a_slow_guide_is_held_and_a_fast_one_skipped)
 {
@@ -181,17 +120,18 @@ TEST (a_live_guide_that_stalls_does_not_stall_the_output)
 
   gst_harness_set_live (rig->guide, TRUE);
   g_assert_cmpuint (gst_harness_query_latency (rig->harness), ==, MS (20));
-  pair (rig, 0, UNFILTERED);
+  pair_when_due (rig, 0, UNFILTERED);
   push_level (rig->guide, 110, MS (40), MS (40));
-  for (int k = 1; k < 50; k++)
-    pair (rig, MS (40 * k), 110);
+  pair (rig, MS (40), 110);
+  for (int k = 2; k < 50; k++)
+    pair_when_due (rig, MS (40 * k), 110);
 
   /* Once back, it is waited for again. */
   g_object_set (rig->element, "latency", 50 * GST_SECOND, NULL);
   gst_harness_query_latency (rig->harness);
   push_level (rig->guide, 120, MS (1960), MS (40));
   push_main (rig, MS (2000));
-  g_usleep (20000);
+  gst_harness_wait_for_clock_id_waits (rig->guide, 1, 60);
   push_level (rig->guide, 130, MS (2000), MS (40));
   expect (rig, MS (2000), 130);
 }
@@ -208,12 +148,6 @@ assert_output_size (Rig *rig, GstClockTime timestamp, int level,
   g_assert_true (gst_video_info_from_caps (&info, caps));
   g_assert_true (GST_VIDEO_INFO_FORMAT (&info) == format &&
       info.width == width && info.height == height);
-}
-
-static void
-set_caps (GstHarness *harness, GstVideoInfo info)
-{
-  gst_harness_set_src_caps (harness, gst_video_info_to_caps (&info));
 }
 
 TEST (caps_change_on_either_pad)
@@ -245,8 +179,6 @@ TEST (regions_of_interest_grow_with_the_picture)
       gst_buffer_get_video_region_of_interest_meta (output)->w, ==, 12);
 }
 
-#define VIDEO "video/x-raw,format=GRAY8,width=32,height=24,framerate=25/1"
-#define MAIN "videotestsrc num-buffers=30 ! " VIDEO
 #define EACH_PAIR(name)                                                        \
   for (const char *const *name =                                               \
            (const char *const[]){ "guidedjoint", "guidedfusion", NULL };       \

@@ -105,7 +105,8 @@ TEST (mgif_leaves_a_flat_input_flat)
     g_autoptr (Frame) output = NULL;
 
     frame_set (input, 0,
-        scene_flat (guide->image.width, guide->image.height, PICK (0, 0.37, 1)));
+        scene_flat (
+            guide->image.width, guide->image.height, PICK (0, 0.37, 1)));
     output = run_anyhow (rand,
         (Recipe[]){ RECIPE (JOINT, it.joint.method = GUIDED_JOINT_MGIF,
             it.joint.radius = any_radius (rand), it.joint.guide = ANY (1, 2)) },
@@ -153,7 +154,8 @@ TEST (unknown_samples_count_for_nothing)
     g_autoptr (Frame) guide = any_frame_of (rand, ANY_GREY, width, height);
     g_autoptr (Frame) output = NULL;
     Recipe recipe = RECIPE (JOINT, it.joint.zero_is_unknown = TRUE,
-        it.joint.radius = any_radius (rand), it.joint.epsilon = PICK (1e-4, 0.01));
+        it.joint.radius = any_radius (rand),
+        it.joint.epsilon = PICK (1e-4, 0.01));
 
     frame_set (input, 0,
         with_holes (rand, frame_get (input, 0), PICK (0, 0.05, 0.6, 0.995, 1)));
@@ -168,7 +170,8 @@ TEST (a_wall_with_holes_stays_a_wall_at_any_size)
 {
   ROUNDS (40) {
     int width = ANY (20, 90), height = ANY (20, 60);
-    g_autoptr (Frame) depth = frame_new (GUIDED_FORMAT_GRAY16_LE, width, height, NULL);
+    g_autoptr (Frame) depth =
+        frame_new (GUIDED_FORMAT_GRAY16_LE, width, height, NULL);
     g_autoptr (Frame) guide = any_frame_of (rand, ANY (1, LAST_FORMAT),
         ANY (0, 1) ? width : ANY (1, 180), ANY (0, 1) ? height : ANY (1, 120));
     g_autoptr (Frame) output = NULL;
@@ -177,7 +180,8 @@ TEST (a_wall_with_holes_stays_a_wall_at_any_size)
     frame_set (depth, 0, with_holes (rand, wall, 0.2));
     output = run_anyhow (rand,
         (Recipe[]){ RECIPE (JOINT, it.joint.zero_is_unknown = TRUE,
-            it.joint.method = (int) PICK (GUIDED_JOINT_GUIDED, GUIDED_JOINT_WGIF, GUIDED_JOINT_MGIF),
+            it.joint.method = (int) PICK (
+                GUIDED_JOINT_GUIDED, GUIDED_JOINT_WGIF, GUIDED_JOINT_MGIF),
             it.joint.epsilon = 1e-4, it.joint.subsample = ANY (1, 3),
             it.joint.detail = PICK (0, 0.5)) },
         depth, guide);

@@ -102,7 +102,8 @@ Sheet
 ref_mgif (Sheet p, Guides guides, Radii r, double lambda1, double lambda2)
 {
   Sheet variances[3], weights[3] = { p, p, p }, priors[3] = { p, p, p },
-                      across = sheet_new (p.width, p.height), activity = ref_variance (p, r);
+                      across = sheet_new (p.width, p.height),
+                      activity = ref_variance (p, r);
 
   for (int j = 0; j < guides.n; j++) {
     variances[j] = ref_variance (guides.g[j], r);

@@ -36,7 +36,8 @@ typedef struct {
 #define GUIDED_JOINT_PARAMS_INIT                                               \
   {                                                                            \
     sizeof (GuidedJointParams), GUIDED_JOINT_GUIDED, GUIDED_GUIDE_COLOR, 8, 1, \
-        0.01, 0.04, 0.04, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, 0.0, FALSE      \
+        0.01, 0.04, 0.04, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, 0.0,     \
+        FALSE                                                                  \
   }
 
 /* Filters `input` so that it follows the structure of `guide`. */

@@ -1,0 +1,64 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "gstguidedlatency.h"
+
+typedef struct {
+  gboolean failed, is_live;
+  GstClockTime min, max;
+} Answer;
+
+/* It goes to the peer, past the probe. */
+static Answer
+ask_upstream (GstPad *pad)
+{
+  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  Answer answer = { peer && !gst_pad_query (peer, query) };
+
+  gst_query_parse_latency (query, &answer.is_live, &answer.min, &answer.max);
+  return answer.is_live && !answer.failed
+      ? answer
+      : (Answer){ answer.failed, .max = GST_CLOCK_TIME_NONE };
+}
+
+static GstPadProbeReturn
+answer_mildly (GstPad *pad, GstPadProbeInfo *info, gpointer is_live)
+{
+  Answer answer;
+
+  if (GST_QUERY_TYPE (info->data) != GST_QUERY_LATENCY)
+    return GST_PAD_PROBE_OK;
+  answer = ask_upstream (pad);
+  if (is_live)
+    g_atomic_int_set ((gint *) is_live, answer.is_live);
+  gst_query_set_latency (
+      info->data, answer.is_live, answer.min, GST_CLOCK_TIME_NONE);
+  return GST_PAD_PROBE_HANDLED;
+}
+
+void
+gst_guided_pair_watch_latency (GstGuidedPair *self)
+{
+  GstPadProbeType type =
+      GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH;
+
+  gst_pad_add_probe (GST_PAD (self->sink), type, answer_mildly, NULL, NULL);
+  gst_pad_add_probe (GST_PAD (self->guide.pad), type, answer_mildly,
+      &self->guide.is_live, NULL);
+}
+
+gboolean
+gst_guided_pair_limit_latency (GstGuidedPair *self, GstQuery *query)
+{
+  Answer main = ask_upstream (GST_PAD (self->sink)),
+         guide = ask_upstream (GST_PAD (self->guide.pad));
+  GstClockTime least = MAX (main.min, guide.min),
+               most = MIN (main.max, guide.max), min;
+  gboolean is_live;
+
+  gst_query_parse_latency (query, &is_live, &min, NULL);
+  if (GST_CLOCK_TIME_IS_VALID (most))
+    gst_query_set_latency (
+        query, is_live, min, min + MAX (most, least) - least);
+  return !main.failed && !guide.failed;
+}

@@ -39,9 +39,26 @@ endif
 meson.override_dependency('gstguided', declare_dependency(link_with: gstguided, dependencies: gst_dep))
 
 preset_dir = meson.current_source_dir() / 'presets'
-install_subdir('presets', install_dir: get_option('datadir') / 'gstreamer-1.0')
+install_subdir('presets', install_dir: get_option('datadir') / 'gstreamer-1.0', exclude_files: 'meson.build')
 
 plugin_env = environment()
 plugin_env.prepend('GST_PLUGIN_PATH', meson.current_build_dir())
 plugin_env.prepend('GST_PRESET_PATH', preset_dir)
 meson.add_devenv(plugin_env)
+
+if get_option('command').disable_auto_if(meson.is_subproject()).allowed()
+  subdir('command')
+  dehaze_command = executable('gst-dehaze-1.0', command_sources,
+    c_args: [
+      '-D_GNU_SOURCE',
+      '-DVERSION="@0@"'.format(meson.project_version()),
+      '-DPRESET_DIR="@0@"'.format(get_option('datadir') / 'gstreamer-1.0' / 'presets'),
+    ],
+    link_with: gstguided,
+    dependencies: command_deps,
+    install: true,
+    install_rpath: ':'.join(['$ORIGIN/..' / plugin_dir, '$ORIGIN/..' / get_option('libdir')]),
+  )
+  install_man('command/gst-dehaze-1.0.1')
+  subdir('presets')
+endif

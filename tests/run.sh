@@ -7,7 +7,7 @@ set -euo pipefail
 source "$(dirname "$0")/../docs/tools/setup.sh"
 cd "$root"
 
-install_packages "${test_packages[@]}" "${codec_packages[@]}"
+install_packages "${test_packages[@]}" "${command_packages[@]}"
 options=(-Dtests=enabled -Dexamples=enabled "$@")
 launcher=()
 passed=0

@@ -8,11 +8,12 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liborc-0.4-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 
 # shellcheck disable=SC2034  # For the scripts that source this.
-codec_packages=(gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
+command_packages=(libvips-dev gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 
 # shellcheck disable=SC2034
-test_packages=(g++ git libgstrtspserver-1.0-dev python3-gi gir1.2-gstreamer-1.0)
+test_packages=(g++ git libgstrtspserver-1.0-dev python3-gi gir1.2-gstreamer-1.0 gir1.2-gst-rtsp-server-1.0
+  ffmpeg libvips-tools libimage-exiftool-perl)
 
 die() {
   echo "${0##*/}: $*" >&2
@@ -64,8 +65,9 @@ configure() {
 # Builds the plugin and the examples in build/, and points GStreamer at them.
 build_plugin() {
   echo "Building in $root/build"
-  [[ -f $root/build/build.ninja ]] || configure "$root/build" || die "could not configure the build"
-  quietly meson compile -C "$root/build" gstguided foggy-scene || die "the build failed"
+  # A build from before libvips was installed must look again.
+  grep -qs command_picture.c "$root/build/build.ninja" || configure "$root/build" || die "could not configure the build"
+  quietly ninja -C "$root/build" gst/gst-dehaze-1.0 docs/examples/foggy-scene || die "the build failed"
   export GST_PLUGIN_PATH=$root/build/gst${GST_PLUGIN_PATH:+:$GST_PLUGIN_PATH}
   export GST_PRESET_PATH=$root/gst/presets
 }

@@ -48,7 +48,7 @@ typedef struct {
   __attribute__ ((cleanup (gst_guided_guide_end_change), unused))              \
   GstGuidedGuide *changing = (g_mutex_lock (&(guide)->lock), (guide))
 
-void gst_guided_guide_end_change (GstGuidedGuide **guide);
+void gst_guided_guide_end_change (GstGuidedGuide **changing);
 
 void gst_guided_guide_init (GstGuidedGuide *guide, GstAggregatorPad *pad);
 void gst_guided_guide_clear (GstGuidedGuide *guide);

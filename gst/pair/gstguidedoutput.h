@@ -13,9 +13,9 @@ GstCaps *gst_guided_pair_query_input_caps (
 gboolean gst_guided_pair_decide_allocation (
     GstAggregator *aggregator, GstQuery *query);
 
-/* Brings the caps and the pool up to date for this guide, which may be NULL. */
+/* Brings the caps and the pool up to date for the guide, if that is `known`. */
 GstFlowReturn gst_guided_pair_negotiate (
-    GstGuidedPair *self, const GstVideoInfo *guide);
+    GstGuidedPair *self, const GstVideoInfo *known);
 
 /* Leaves `result` NULL if the frame is skipped. */
 GstFlowReturn gst_guided_pair_make_frame (GstGuidedPair *self,

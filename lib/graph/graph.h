@@ -148,7 +148,7 @@ void gd_graph_begin (
     Graph *graph, const Kernels *kernels, int width, int height);
 
 /* Returns the stage's outputs, as an array. */
-Rows *gd_graph_add (Graph *graph, const StageSpec *spec);
+Rows *gd_graph_add (Graph *graph, const StageSpec *given);
 
 static inline gsize
 gd_type_size (RowType type)

@@ -44,29 +44,36 @@ in_order (Rows *rows)
                                                  : transpose (rows, 0);
 }
 
-Rows *
-gd_interleaved (Rows *rows, int multiple)
+/* Frames and samples are cheaper to move than what is made of them. */
+static gboolean
+is_better_remade (const Rows *rows, int multiple)
 {
   const Stage *writer = rows->stage;
 
-  if (rows->interleaving == multiple || (multiple == 1 && is_uniform (rows)))
-    return rows;
-  if (writer->spec.klass == &transposing)
-    return gd_interleaved (writer->spec.in[0], multiple);
-
-  /* Frames and samples are cheaper to move than what is made of them. */
-  if (writer->spec.klass->takes == TAKES_ALIKE &&
+  return writer->spec.klass->takes == TAKES_ALIKE &&
       (writer->n_in == 0 ||
           (writer->n_in == 1 && writer->spec.in[0]->type == ROW_SAMPLES &&
-              multiple == 1))) {
-    StageSpec spec = writer->spec;
+              multiple == 1));
+}
 
-    spec.interleaving = multiple;
-    if (writer->n_in)
-      spec.in[0] = gd_interleaved (spec.in[0], 1);
-    return gd_graph_add (rows->graph, &spec) + (rows - writer->out);
-  }
-  return transpose (in_order (rows), multiple);
+/* It recurses once for each stage in a chain of those that take samples. */
+Rows * // NOLINTNEXTLINE(misc-no-recursion)
+gd_interleaved (Rows *rows, int multiple)
+{
+  StageSpec spec;
+
+  if (rows->interleaving != multiple && rows->stage->spec.klass == &transposing)
+    rows = rows->stage->spec.in[0];
+  if (rows->interleaving == multiple || (multiple == 1 && is_uniform (rows)))
+    return rows;
+  if (!is_better_remade (rows, multiple))
+    return transpose (in_order (rows), multiple);
+
+  spec = rows->stage->spec;
+  spec.interleaving = multiple;
+  if (spec.in[0])
+    spec.in[0] = gd_interleaved (spec.in[0], 1);
+  return gd_graph_add (rows->graph, &spec) + (rows - rows->stage->out);
 }
 
 StageSpec

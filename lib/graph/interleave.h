@@ -11,7 +11,7 @@
 Rows *gd_interleaved (Rows *rows, int multiple);
 
 /* The same stage, reading its inputs as its class takes them. */
-StageSpec gd_arrange_inputs (const StageSpec *spec);
+StageSpec gd_arrange_inputs (const StageSpec *given);
 
 static inline int
 gd_segment_length (int width, int multiple)

@@ -88,7 +88,7 @@ samples_to_floats (float out[SEGMENTS], const guint16 *samples)
 
 /* A whole vector of samples. */
 #ifdef __AVX512F__
-#define ROUNDED_AT_ONCE (2 * SEGMENTS)
+#define ROUNDED_AT_ONCE 32
 #else
 #define ROUNDED_AT_ONCE SEGMENTS
 #endif

@@ -204,7 +204,7 @@ TEST (random_seeks_drops_stalls_and_changes)
       else
         gst_element_set_state (record->pipeline,
             ANY (0, 3) ? GST_STATE_PLAYING : GST_STATE_PAUSED);
-      g_usleep (ANY (0, 1) * ANY (0, 3000));
+      g_usleep ((gulong) ANY (0, 1) * ANY (0, 3000));
     }
 
     preroll (record->pipeline);

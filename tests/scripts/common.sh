@@ -1,6 +1,7 @@
 # shellcheck shell=bash
 # For the script tests, which meson runs with the build directory as argument.
 # Each function whose name starts with test_ is one case, run in an empty folder.
+# TEST_CASE picks those whose names go on with it.
 
 set -euo pipefail
 # shellcheck source=docs/tools/setup.sh
@@ -15,7 +16,7 @@ trap 'rm -rf "$scratch"' EXIT
 run_cases() {
   local name status number=0
 
-  for name in $(compgen -A function test_); do
+  for name in $(compgen -A function "test_${TEST_CASE-}"); do
     mkdir "$scratch/$name"
     set +e
     (

@@ -37,7 +37,7 @@ test_video_is_dehazed_and_keeps_its_sound() {
 
   foggy_video
   cp fog.mkv "$name.mkv"
-  "$dehaze" "$name.mkv" | grep %
+  DEHAZE="@preset=strong denoise=2" "$dehaze" "$name.mkv"
   mv "$name-dehazed.mp4" clear.mp4
   gst-discoverer-1.0 clear.mp4 | grep 'audio.*AAC'
   (($(frame_checksums clear.mp4 | wc -l) == 30))

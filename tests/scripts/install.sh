@@ -23,9 +23,16 @@ test_installed_from_a_tarball() {
   rm -r build
 
   [[ -L $prefix/lib/libguided-1.0.so.0 ]]
-  diff -r "$root/gst/presets" "$prefix/share/gstreamer-1.0/presets"
+  diff -r -x meson.build "$root/gst/presets" "$prefix/share/gstreamer-1.0/presets"
   GST_PLUGIN_PATH=$prefix/lib/gstreamer-1.0 GST_PRESET_PATH=$prefix/share/gstreamer-1.0/presets \
     gst-launch-1.0 videotestsrc num-buffers=2 ! dehaze @preset=gentle ! fakesink
+
+  [[ -f $prefix/share/man/man1/gst-dehaze-1.0.1 ]]
+  foggy_frames 3 jpegenc ! avimux ! filesink location=fog.avi
+  mv "$prefix" moved
+  moved/bin/gst-dehaze-1.0 --preset gentle fog.avi clear.mkv
+  (($(frame_checksums clear.mkv | wc -l) == 3))
+  mv moved "$prefix"
 
   read -ra flags <<<"$(PKG_CONFIG_PATH=$prefix/lib/pkgconfig pkg-config --cflags --libs guided-1.0)"
   gcc "$root/docs/examples/denoise.c" "${flags[@]}" -o denoise

@@ -1,0 +1,96 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "destination.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <glib/gstdio.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Leaves room in a name of 255 bytes. */
+#define LONGEST_STEM 230
+
+char *
+suffix_of (const char *path)
+{
+  const char *dot = strrchr (path, '.');
+
+  return g_ascii_strdown (dot && !strchr (dot, '/') ? dot + 1 : "", -1);
+}
+
+static gboolean
+is_taken (const char *path)
+{
+  return g_file_test (path, G_FILE_TEST_EXISTS | G_FILE_TEST_IS_SYMLINK);
+}
+
+static char *
+stem_of (const char *input)
+{
+  gboolean is_uri = !is_taken (input) && gst_uri_is_valid (input);
+  const char *at = is_uri ? strrchr (input, '@') : NULL;
+  g_autofree char *name = is_uri ? without_password (at ? at + 1 : input) : g_strdup (input);
+  char *stem, *dot;
+
+  if (is_uri)
+    name[strcspn (name, "?#*")] = '\0';
+  stem = g_path_get_basename (name);
+  dot = strrchr (stem, '.');
+  if (dot && dot != stem && g_ascii_isalpha (dot[1]))
+    *dot = '\0';
+  if (strlen (stem) > LONGEST_STEM)
+    *g_utf8_prev_char (stem + LONGEST_STEM) = '\0';
+  return is_uri ? g_strdelimit (stem, ":", '-') : stem;
+}
+
+char *
+destination_choose (const char *folder, const char *input, const char *suffix)
+{
+  g_autofree char *stem = stem_of (input);
+
+  for (int number = 1;; number++) {
+    g_autofree char *name = number == 1
+        ? g_strdup_printf ("%s-dehazed.%s", stem, suffix)
+        : g_strdup_printf ("%s-dehazed-%d.%s", stem, number, suffix);
+    g_autofree char *path = g_build_filename (folder ? folder : "", name, NULL);
+
+    if (!is_taken (path))
+      return g_steal_pointer (&path);
+  }
+}
+
+char *
+destination_begin (const char *path, GError **error)
+{
+  g_autofree char *folder = g_path_get_dirname (path);
+  g_autofree char *unfinished = g_build_filename (folder, ".dehaze-XXXXXX", NULL);
+  int file;
+
+  if (is_taken (path)) {
+    (void) FAIL (error, "%s exists already; choose another name", path);
+    return NULL;
+  }
+  file = g_mkstemp_full (unfinished, O_WRONLY, 0666);
+  if (file < 0) {
+    (void) FAIL (error, "%s: cannot write to that folder: %s", folder, g_strerror (errno));
+    return NULL;
+  }
+  g_close (file, NULL);
+  return g_steal_pointer (&unfinished);
+}
+
+gboolean
+destination_finish (const char *unfinished, const char *path, GError **error)
+{
+  int file;
+
+  if (link (unfinished, path) == 0) {
+    g_unlink (unfinished);
+    return TRUE;
+  }
+  /* Memory cards have no links; there the name is claimed first. */
+  file = g_open (path, O_WRONLY | O_CREAT | O_EXCL, 0666);
+  return (file >= 0 && g_close (file, NULL) && g_rename (unfinished, path) == 0) ||
+      FAIL (error, "%s: cannot write that: %s", path, g_strerror (errno));
+}

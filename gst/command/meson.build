@@ -1,0 +1,20 @@
+vips_dep = dependency('vips', version: '>= 8.14', required: get_option('pictures'), include_type: 'system')
+
+command_sources = files(
+  'container.c',
+  'destination.c',
+  'job.c',
+  'losses.c',
+  'main.c',
+  'movie.c',
+  'report.c',
+  'track.c',
+  'video-chain.c',
+  'video.c',
+  vips_dep.found() ? 'picture.c' : 'no-pictures.c',
+)
+
+command_deps = [guided_dep, gst_dep, gst_base_dep, gst_video_dep, vips_dep]
+foreach name : ['app', 'pbutils']
+  command_deps += dependency('gstreamer-@0@-1.0'.format(name))
+endforeach

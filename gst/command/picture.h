@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Still pictures and animations, which libvips reads and writes. */
+
+#pragma once
+
+#include "job.h"
+
+typedef enum {
+  NO_PICTURE,
+  STILL_PICTURE,
+  ANIMATION,
+} PictureKind;
+
+#define PICTURE_SUFFIXES ".png, .jpg, .tif, .webp, .heic or .avif"
+
+gboolean is_picture_suffix (const char *suffix);
+
+/* By its content. */
+PictureKind picture_kind (const char *path);
+
+gboolean picture_dehaze (const Job *job, GError **error);
+
+/* Makes an appsrc give the frames of an animation. */
+void animation_feed (GstElement *appsrc, const char *path);

@@ -1,0 +1,214 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* From decoded frames to encoded ones, with nothing changed but the picture. */
+
+#include "track.h"
+
+static void
+replace_caps (GstPadProbeInfo *info, GstCaps *caps)
+{
+  GstEvent *event = gst_event_new_caps (caps);
+
+  gst_event_unref (info->data);
+  info->data = event;
+}
+
+static GstCaps *
+caps_in (const GstPadProbeInfo *info)
+{
+  GstCaps *caps = NULL;
+
+  if (GST_EVENT_TYPE (info->data) == GST_EVENT_CAPS)
+    gst_event_parse_caps (info->data, &caps);
+  return caps;
+}
+
+static void
+set_colorimetry (GstCaps *caps, const GstVideoColorimetry *colorimetry)
+{
+  g_autofree char *name = gst_video_colorimetry_to_string (colorimetry);
+
+  gst_caps_set_simple (caps, "colorimetry", G_TYPE_STRING, name, NULL);
+}
+
+/* GStreamer drops all of a colorimetry that lacks a matrix, and qtdemux 1.22
+ * misreads the range. What the file leaves open otherwise stays so. */
+static GstPadProbeReturn
+complete_colorimetry (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  const Track *track = data;
+  g_autoptr (GstCaps) caps = caps_in (info) ? gst_caps_copy (caps_in (info)) : NULL;
+  GstVideoColorimetry given = { 0 };
+  GstVideoInfo video;
+  const char *name;
+
+  if (!caps || !gst_video_info_from_caps (&video, caps) || !GST_VIDEO_INFO_IS_YUV (&video))
+    return GST_PAD_PROBE_OK;
+  name = gst_structure_get_string (gst_caps_get_structure (caps, 0), "colorimetry");
+  if (name)
+    gst_video_colorimetry_from_string (&given, name);
+  if (given.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN)
+    given.matrix = video.colorimetry.matrix;
+  if (track->stored && track->stored->is_full_range)
+    given.range = GST_VIDEO_COLOR_RANGE_0_255;
+  else if (given.range == GST_VIDEO_COLOR_RANGE_UNKNOWN)
+    given.range = GST_VIDEO_COLOR_RANGE_16_235;
+  set_colorimetry (caps, &given);
+  replace_caps (info, caps);
+  return GST_PAD_PROBE_OK;
+}
+
+/* Subsampled chroma needs even sides. */
+static GstVideoFormat
+format_to_encode (const GstVideoInfo *video, const Container *container)
+{
+  static const GstVideoFormat formats[3][3] = {
+    { GST_VIDEO_FORMAT_I420, GST_VIDEO_FORMAT_Y42B, GST_VIDEO_FORMAT_Y444 },
+    { GST_VIDEO_FORMAT_I420_10LE, GST_VIDEO_FORMAT_I422_10LE, GST_VIDEO_FORMAT_Y444_10LE },
+    { GST_VIDEO_FORMAT_I420_12LE, GST_VIDEO_FORMAT_I422_12LE, GST_VIDEO_FORMAT_Y444_12LE },
+  };
+  int depth = (int) GST_VIDEO_INFO_COMP_DEPTH (video, 0), chroma = 0;
+
+  if (GST_VIDEO_INFO_IS_YUV (video) && video->finfo->h_sub[1] == 0)
+    chroma = video->finfo->w_sub[1] ? 1 : 2;
+  if (video->width % 2 || video->height % 2 || (container->is_webm && chroma == 1 && depth <= 8))
+    chroma = 2;
+  if (depth > 12)
+    warn ("Its depth is cut from %d to 12 bits", depth);
+  return formats[(depth > 8) + (depth > 10)][chroma];
+}
+
+/* A file cannot change its size or format, so the first frame's hold. */
+static GstPadProbeReturn
+fix_format (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  const Track *track = data;
+  GstBin *chain = GST_BIN (GST_OBJECT_PARENT (GST_OBJECT_PARENT (pad)));
+  g_autoptr (GstElement) filter = gst_bin_get_by_name (chain, "format");
+  g_autoptr (GstCaps) caps = NULL;
+  GstVideoInfo video;
+
+  if (!caps_in (info) || !gst_video_info_from_caps (&video, caps_in (info)))
+    return GST_PAD_PROBE_OK;
+  if (!GST_VIDEO_INFO_IS_YUV (&video)) {
+    video.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT709;
+    video.colorimetry.range = GST_VIDEO_COLOR_RANGE_16_235;
+  }
+  /* vp9enc names a matrix only as part of the usual sets. */
+  if (track->output->container->is_webm && GST_VIDEO_INFO_COMP_DEPTH (&video, 0) == 8 &&
+      video.colorimetry.matrix != GST_VIDEO_COLOR_MATRIX_BT601)
+    gst_video_colorimetry_from_string (&video.colorimetry, GST_VIDEO_COLORIMETRY_BT709);
+  if (GST_VIDEO_INFO_HAS_ALPHA (&video))
+    warn ("Any transparency in it is left out");
+
+  caps = gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING,
+      gst_video_format_to_string (format_to_encode (&video, track->output->container)),
+      "width", G_TYPE_INT, video.width, "height", G_TYPE_INT, video.height,
+      "pixel-aspect-ratio", GST_TYPE_FRACTION, video.par_n, video.par_d, NULL);
+  set_colorimetry (caps, &video.colorimetry);
+  g_object_set (filter, "caps", caps, NULL);
+  return GST_PAD_PROBE_REMOVE;
+}
+
+/* Any other change, as of the frame rate, would restart the encoder. */
+static GstPadProbeReturn
+keep_first_caps (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Track *track = data;
+
+  if (caps_in (info) && track->encoded_caps)
+    replace_caps (info, track->encoded_caps);
+  else if (caps_in (info))
+    track->encoded_caps = gst_caps_ref (caps_in (info));
+  return GST_PAD_PROBE_OK;
+}
+
+/* Decoders tell the order of fields frame by frame, and encoders ask the caps. */
+static GstPadProbeReturn
+name_field_order (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Track *track = data;
+  GstVideoInfo video;
+
+  if (track->encoded_caps && gst_video_info_from_caps (&video, track->encoded_caps) &&
+      video.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED) {
+    gboolean has_fields = GST_BUFFER_FLAG_IS_SET (info->data, GST_VIDEO_BUFFER_FLAG_INTERLACED);
+
+    track->encoded_caps = gst_caps_make_writable (track->encoded_caps);
+    gst_caps_set_simple (track->encoded_caps, "interlace-mode", G_TYPE_STRING,
+        has_fields ? "interleaved" : "progressive", has_fields ? "field-order" : NULL, G_TYPE_STRING,
+        GST_BUFFER_FLAG_IS_SET (info->data, GST_VIDEO_BUFFER_FLAG_TFF) ? "top-field-first" : "bottom-field-first", NULL);
+    gst_pad_push_event (pad, gst_event_new_caps (track->encoded_caps));
+  }
+  return GST_PAD_PROBE_REMOVE;
+}
+
+static void
+watch (GstElement *chain, const char *name, GstPadProbeType type, GstPadProbeCallback probe, Track *track)
+{
+  g_autoptr (GstElement) element = gst_bin_get_by_name (GST_BIN (chain), name);
+
+  if (element)
+    gst_pad_add_probe (element->srcpads->data, type, probe, track, NULL);
+}
+
+static void
+on_overrun (GstElement *queue, gpointer data)
+{
+  warn ("This computer is too slow for it, so frames are dropped");
+}
+
+/* qtmux notes a rotation. Otherwise the frames themselves are turned. */
+static char *
+describe_turning (const Track *track)
+{
+  const char *stored = track->stored ? track->stored->orientation : NULL;
+  const Container *container = track->output->container;
+
+  if (track->stored &&
+      (!stored || (container && container->is_movie && g_str_has_prefix (stored, "rotate"))))
+    return g_strdup ("");
+  return g_strdup_printf ("%s%s%s videoflip video-direction=auto ! "
+                          "taginject tags=image-orientation=rotate-0 !",
+      stored ? "taginject tags=image-orientation=" : "", stored ? stored : "", stored ? " !" : "");
+}
+
+GstElement *
+video_chain_new (Track *track, const GstCaps *caps, GError **error)
+{
+  const Output *output = track->output;
+  g_autofree char *turning = describe_turning (track), *encoder = NULL, *ending = NULL;
+  g_autoptr (GstElement) queue = NULL;
+  g_autoptr (GstElement) dehaze = NULL;
+  GstElement *chain;
+  GstVideoInfo video;
+
+  if (!gst_caps_is_fixed (caps) || !gst_video_info_from_caps (&video, caps))
+    gst_video_info_set_format (&video, GST_VIDEO_FORMAT_I420, 16, 16);
+  track->frame_time = video.fps_n ? gst_util_uint64_scale_int (GST_SECOND, video.fps_d, video.fps_n) : GST_SECOND / 25;
+  if (output->container) {
+    encoder = container_video_encoder (output->container, (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),
+        output->job->options->quality, output->is_live);
+    ending = g_strdup_printf ("videoscale ! capsfilter name=format ! queue max-size-buffers=3 max-size-bytes=0 max-size-time=0 ! %s ! " BACKLOG, encoder);
+  }
+  chain = chain_new (error,
+      "queue name=decoded max-size-bytes=0 max-size-time=0 %s ! videoconvert ! %s "
+      "dehaze name=dehaze qos=%s ! videoconvert ! %s",
+      !output->is_live ? "max-size-buffers=3" : encoder ? "leaky=downstream max-size-buffers=30" : "leaky=downstream max-size-buffers=2",
+      turning, encoder ? "false" : "true", ending ? ending : "autovideosink");
+  if (!chain)
+    return NULL;
+
+  dehaze = gst_bin_get_by_name (GST_BIN (chain), "dehaze");
+  dehaze_set_up (dehaze, output->job->options, NULL);
+  queue = gst_bin_get_by_name (GST_BIN (chain), "decoded");
+  watch (chain, "decoded", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, complete_colorimetry, track);
+  if (encoder) {
+    watch (chain, "dehaze", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, fix_format, track);
+    watch (chain, "format", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, keep_first_caps, track);
+    watch (chain, "format", GST_PAD_PROBE_TYPE_BUFFER, name_field_order, track);
+  }
+  if (encoder && output->is_live)
+    g_signal_connect (queue, "overrun", G_CALLBACK (on_overrun), NULL);
+  return chain;
+}

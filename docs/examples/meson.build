@@ -1,5 +1,2 @@
 executable('denoise', 'denoise.c', dependencies: guided_dep)
 executable('foggy-scene', 'foggy-scene.c', dependencies: math_dep)
-if have_plugin
-  executable('player', 'player.c', dependencies: gst_dep)
-endif

@@ -24,20 +24,24 @@ container_for (const char *suffix)
 const char *
 container_takes (const Container *container, const GstCaps *caps)
 {
-  g_autoptr (GstElementFactory) muxer = gst_element_factory_find (container->muxer);
+  g_autoptr (GstElementFactory) muxer =
+      gst_element_factory_find (container->muxer);
   g_autoptr (GstCaps) parsed = gst_caps_copy_nth (caps, 0);
   GstStructure *fields = gst_caps_get_structure (parsed, 0);
   int version;
 
-  if (!muxer || !g_strcmp0 (gst_structure_get_string (fields, "stream-format"), "loas"))
+  if (!muxer ||
+      !g_strcmp0 (gst_structure_get_string (fields, "stream-format"), "loas"))
     return NULL;
-  gst_structure_remove_fields (fields, "stream-format", "framed", "parsed", "alignment", NULL);
+  gst_structure_remove_fields (
+      fields, "stream-format", "framed", "parsed", "alignment", NULL);
   if (gst_structure_get_int (fields, "mpegversion", &version) && version == 2)
     gst_structure_set (fields, "mpegversion", G_TYPE_INT, 4, NULL);
   if (gst_structure_has_name (fields, "text/x-raw"))
     gst_structure_remove_field (fields, "format");
 
-  for (const GList *link = gst_element_factory_get_static_pad_templates (muxer); link; link = link->next) {
+  for (const GList *link = gst_element_factory_get_static_pad_templates (muxer);
+       link; link = link->next) {
     GstStaticPadTemplate *template = link->data;
     g_autoptr (GstCaps) taken = gst_static_pad_template_get_caps (template);
     /* webmmux offers subtitles that WebM does not allow. */
@@ -55,17 +59,25 @@ container_takes (const Container *container, const GstCaps *caps)
  * quality of 90 is a rate factor of 18. With B-frames, qtmux can cut off the
  * end of a video whose rate varies. */
 char *
-container_video_encoder (const Container *container, int depth, int quality, gboolean is_live)
+container_video_encoder (
+    const Container *container, int depth, int quality, gboolean is_live)
 {
   int factor = MIN (13 + (100 - quality) / 2, 50);
 
   if (container->is_webm)
-    return g_strdup_printf ("vp9enc end-usage=cq cq-level=%d min-quantizer=%d max-quantizer=%d deadline=1 "
-        "cpu-used=%d lag-in-frames=0 row-mt=true threads=%d target-bitrate=1000000000",
-        factor / 2, factor / 2, factor, is_live ? 8 : 6, MIN ((int) g_get_num_processors (), 16));
+    return g_strdup_printf (
+        "vp9enc end-usage=cq cq-level=%d min-quantizer=%d max-quantizer=%d "
+        "deadline=1 "
+        "cpu-used=%d lag-in-frames=0 row-mt=true threads=%d "
+        "target-bitrate=1000000000 ! capssetter name=truth",
+        factor / 2, factor / 2, factor, is_live ? 8 : 6,
+        MIN ((int) g_get_num_processors (), 16));
   if (depth > 8)
-    return g_strdup_printf ("x265enc speed-preset=%s log-level=none option-string=crf=%d:bframes=0 ! h265parse",
+    return g_strdup_printf ("x265enc speed-preset=%s log-level=none "
+                            "option-string=crf=%d:bframes=0 ! h265parse",
         is_live ? "ultrafast" : "veryfast", factor);
-  return g_strdup_printf ("x264enc pass=qual quantizer=%d qp-min=0 bframes=0 option-string=bframes=0 bitrate=2048000 vbv-buf-capacity=0 speed-preset=%s ! h264parse",
+  return g_strdup_printf ("x264enc pass=qual quantizer=%d qp-min=0 bframes=0 "
+                          "option-string=bframes=0 bitrate=2048000 "
+                          "vbv-buf-capacity=0 speed-preset=%s",
       factor, is_live ? "superfast tune=zerolatency" : "veryfast");
 }

@@ -9,8 +9,8 @@
 typedef struct {
   const char *suffix, *muxer;
   const char *audio_encoder;
-  int audio_delay;     /* in samples at 48 kHz, that it does not own up to */
-  gboolean is_movie;   /* MP4 or QuickTime, else Matroska */
+  int audio_delay;   /* in samples at 48 kHz, that it does not own up to */
+  gboolean is_movie; /* MP4 or QuickTime, else Matroska */
   gboolean is_webm;
 } Container;
 
@@ -24,4 +24,5 @@ const Container *container_for (const char *suffix);
 const char *container_takes (const Container *container, const GstCaps *caps);
 
 /* As gst-launch would name it. */
-char *container_video_encoder (const Container *container, int depth, int quality, gboolean is_live);
+char *container_video_encoder (
+    const Container *container, int depth, int quality, gboolean is_live);

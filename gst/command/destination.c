@@ -30,7 +30,8 @@ stem_of (const char *input)
 {
   gboolean is_uri = !is_taken (input) && gst_uri_is_valid (input);
   const char *at = is_uri ? strrchr (input, '@') : NULL;
-  g_autofree char *name = is_uri ? without_password (at ? at + 1 : input) : g_strdup (input);
+  g_autofree char *name =
+      is_uri ? without_password (at ? at + 1 : input) : g_strdup (input);
   char *stem, *dot;
 
   if (is_uri)
@@ -64,7 +65,8 @@ char *
 destination_begin (const char *path, GError **error)
 {
   g_autofree char *folder = g_path_get_dirname (path);
-  g_autofree char *unfinished = g_build_filename (folder, ".dehaze-XXXXXX", NULL);
+  g_autofree char *unfinished =
+      g_build_filename (folder, ".dehaze-XXXXXX", NULL);
   int file;
 
   if (is_taken (path)) {
@@ -73,7 +75,8 @@ destination_begin (const char *path, GError **error)
   }
   file = g_mkstemp_full (unfinished, O_WRONLY, 0666);
   if (file < 0) {
-    (void) FAIL (error, "%s: cannot write to that folder: %s", folder, g_strerror (errno));
+    (void) FAIL (error, "%s: cannot write to that folder: %s", folder,
+        g_strerror (errno));
     return NULL;
   }
   g_close (file, NULL);
@@ -91,6 +94,7 @@ destination_finish (const char *unfinished, const char *path, GError **error)
   }
   /* Memory cards have no links; there the name is claimed first. */
   file = g_open (path, O_WRONLY | O_CREAT | O_EXCL, 0666);
-  return (file >= 0 && g_close (file, NULL) && g_rename (unfinished, path) == 0) ||
+  return (file >= 0 && g_close (file, NULL) &&
+             g_rename (unfinished, path) == 0) ||
       FAIL (error, "%s: cannot write that: %s", path, g_strerror (errno));
 }

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* An output is written under a hidden name, and gets its own only when whole. */
+/* An output is written under a hidden name, and gets its own only when whole.
+ */
 
 #pragma once
 
@@ -11,10 +12,12 @@ char *suffix_of (const char *path);
 
 /* The first free name of the form STEM-dehazed.SUFFIX or STEM-dehazed-N.SUFFIX,
  * in `folder` if that is not NULL. */
-char *destination_choose (const char *folder, const char *input, const char *suffix);
+char *destination_choose (
+    const char *folder, const char *input, const char *suffix);
 
 /* Creates the hidden file, and returns its name. */
 char *destination_begin (const char *path, GError **error);
 
 /* Never replaces a file. */
-gboolean destination_finish (const char *unfinished, const char *path, GError **error);
+gboolean destination_finish (
+    const char *unfinished, const char *path, GError **error);

@@ -29,10 +29,13 @@ apply (GstElement *dehaze, const char *setting, GError **error)
     return load_preset (dehaze, parts[1], error);
   spec = g_object_class_find_property (G_OBJECT_GET_CLASS (dehaze), parts[0]);
   if (!spec || spec->owner_type == GST_TYPE_OBJECT)
-    return FAIL (error, "dehaze has no property \"%s\"; see --list-properties", parts[0]);
+    return FAIL (error, "dehaze has no property \"%s\"; see --list-properties",
+        parts[0]);
   g_value_init (&value, spec->value_type);
-  if (!gst_value_deserialize (&value, parts[1]) || g_param_value_validate (spec, &value))
-    return FAIL (error, "%s cannot be \"%s\"; see --list-properties", parts[0], parts[1]);
+  if (!gst_value_deserialize (&value, parts[1]) ||
+      g_param_value_validate (spec, &value))
+    return FAIL (error, "%s cannot be \"%s\"; see --list-properties", parts[0],
+        parts[1]);
   g_object_set_property (G_OBJECT (dehaze), parts[0], &value);
   return TRUE;
 }
@@ -73,8 +76,9 @@ fail_as (GstMessage *message, GError **error)
   gst_message_parse_error (message, &cause, &debug);
   /* Its first line is a place in GStreamer's source. */
   detail = debug ? strrchr (g_strchomp (debug), '\n') : NULL;
-  if (g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND))
+  if (g_error_matches (
+          cause, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND))
     return FAIL (error, "It is not a video or picture that can be decoded");
-  return FAIL (error, "It could not be decoded or written: %s%s%s", cause->message,
-      detail ? " " : "", detail ? detail + 1 : "");
+  return FAIL (error, "It could not be decoded or written: %s%s%s",
+      cause->message, detail ? " " : "", detail ? detail + 1 : "");
 }

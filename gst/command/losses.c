@@ -16,14 +16,18 @@ losses_foresee (const Output *output)
   if (!movie || !output->container)
     return;
   has_chapters = movie->has_chapter_list;
-  for (const MovieTrack *track = movie->tracks; track < movie->tracks + movie->n_tracks; track++) {
+  for (const MovieTrack *track = movie->tracks;
+       track < movie->tracks + movie->n_tracks; track++) {
     has_chapters |= track->is_chapters;
     if (g_str_equal (track->handler, "tmcd"))
       warn ("Its timecode track is left out");
-    else if (!g_regex_match_simple ("^(vide|soun|text|sbtl|subt|subp|clcp|hint)$", track->handler, 0, 0))
+    else if (!g_regex_match_simple (
+                 "^(vide|soun|text|sbtl|subt|subp|clcp|hint)$", track->handler,
+                 0, 0))
       warn ("Its data track number %u is left out", track->id);
     if (track->has_dolby_vision)
-      warn ("Its Dolby Vision data is left out; the HDR picture under that is kept");
+      warn ("Its Dolby Vision data is left out; the HDR picture under that is "
+            "kept");
   }
   if (has_chapters && !(movie->has_chapter_list && output->container->is_movie))
     warn ("Its chapters are left out");
@@ -37,17 +41,21 @@ losses_follow (const Output *output, GstEvent *event)
   const Container *container = output->container;
   GstTagList *tags;
 
-  if (container && GST_EVENT_TYPE (event) == GST_EVENT_TOC && container->is_movie)
+  if (container && GST_EVENT_TYPE (event) == GST_EVENT_TOC &&
+      container->is_movie)
     warn ("Its chapters are left out; .mkv keeps them");
   if (!container || GST_EVENT_TYPE (event) != GST_EVENT_TAG || output->movie)
     return;
   gst_event_parse_tag (event, &tags);
-  if (gst_tag_list_get_tag_size (tags, GST_TAG_ATTACHMENT) || gst_tag_list_get_tag_size (tags, GST_TAG_IMAGE))
+  if (gst_tag_list_get_tag_size (tags, GST_TAG_ATTACHMENT) ||
+      gst_tag_list_get_tag_size (tags, GST_TAG_IMAGE))
     warn ("Its attachments or cover pictures are left out");
-  for (guint i = 0; i < gst_tag_list_get_tag_size (tags, GST_TAG_EXTENDED_COMMENT); i++) {
+  for (guint i = 0;
+       i < gst_tag_list_get_tag_size (tags, GST_TAG_EXTENDED_COMMENT); i++) {
     const char *comment;
 
-    gst_tag_list_peek_string_index (tags, GST_TAG_EXTENDED_COMMENT, i, &comment);
+    gst_tag_list_peek_string_index (
+        tags, GST_TAG_EXTENDED_COMMENT, i, &comment);
     if (g_ascii_strncasecmp (comment, "location", strlen ("location")) == 0)
       warn ("Its location is left out");
   }
@@ -62,16 +70,20 @@ find_damage (const GPtrArray *tracks, GstClockTime duration, GError **error)
     const Track *track = tracks->pdata[i];
 
     end = MAX (end, track->milliseconds_done * GST_MSECOND);
-    if (track->is_video && track->stored && (guint) track->n_frames < track->stored->n_frames)
-      return FAIL (error, "Only %d of its %u frames could be decoded", track->n_frames, track->stored->n_frames);
+    if (track->is_video && track->stored &&
+        (guint) track->n_frames < track->stored->n_frames)
+      return FAIL (error, "Only %d of its %u frames could be decoded",
+          track->n_frames, track->stored->n_frames);
   }
-  return !GST_CLOCK_TIME_IS_VALID (duration) || end + MIN (END_SLACK, duration / 4 + 100 * GST_MSECOND) >= duration ||
+  return !GST_CLOCK_TIME_IS_VALID (duration) ||
+      end + MIN (END_SLACK, duration / 4 + 100 * GST_MSECOND) >= duration ||
       FAIL (error, "Only %.1f of its %.1f seconds could be decoded",
           (double) end / GST_SECOND, (double) duration / GST_SECOND);
 }
 
 gboolean
-losses_check (const Output *output, const GPtrArray *tracks, GstClockTime duration, GError **error)
+losses_check (const Output *output, const GPtrArray *tracks,
+    GstClockTime duration, GError **error)
 {
   g_autoptr (GError) damage = NULL;
   int n_frames = 0;
@@ -80,10 +92,14 @@ losses_check (const Output *output, const GPtrArray *tracks, GstClockTime durati
     const Track *track = tracks->pdata[i];
 
     n_frames += track->is_video ? track->n_frames : 0;
-    if (track->is_video && output->container && !output->is_live && track->n_encoded < track->n_frames)
-      return FAIL (error, "The encoder lost %d of %d frames", track->n_frames - track->n_encoded, track->n_frames);
-    if (!track->is_video && !track->is_left_out && track->n_frames && !track->n_encoded)
-      warn ("Its track of %s is left out, as nothing of it could be read", track->type);
+    if (track->is_video && output->container && !output->is_live &&
+        track->n_encoded < track->n_frames)
+      return FAIL (error, "The encoder lost %d of %d frames",
+          track->n_frames - track->n_encoded, track->n_frames);
+    if (!track->is_video && !track->is_left_out && track->n_frames &&
+        !track->n_encoded)
+      warn ("Its track of %s is left out, as nothing of it could be read",
+          track->type);
   }
   if (n_frames == 0)
     return FAIL (error, "No frame could be decoded");
@@ -92,5 +108,6 @@ losses_check (const Output *output, const GPtrArray *tracks, GstClockTime durati
   if (output->job->options->salvage)
     warn ("%s", damage->message);
   return output->job->options->salvage ||
-      FAIL (error, "%s. It is damaged or cut short; --salvage keeps the rest", damage->message);
+      FAIL (error, "%s. It is damaged or cut short; --salvage keeps the rest",
+          damage->message);
 }

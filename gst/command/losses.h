@@ -13,4 +13,5 @@ void losses_foresee (const Output *output);
 void losses_follow (const Output *output, GstEvent *event);
 
 /* At the end. `duration` is what the file claims, if that is exact. */
-gboolean losses_check (const Output *output, const GPtrArray *tracks, GstClockTime duration, GError **error);
+gboolean losses_check (const Output *output, const GPtrArray *tracks,
+    GstClockTime duration, GError **error);

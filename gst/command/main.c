@@ -23,15 +23,19 @@ GST_PLUGIN_STATIC_DECLARE (guided);
 static gboolean
 find_input (Job *job, const char *input, GError **error)
 {
-  g_autofree char *path = g_str_has_prefix (input, "file://") ? gst_uri_get_location (input) : g_strdup (input);
+  g_autofree char *path = g_str_has_prefix (input, "file://")
+      ? gst_uri_get_location (input)
+      : g_strdup (input);
   GStatBuf status;
 
   if (!path || g_stat (path, &status) != 0) {
-    if (!g_str_has_prefix (input, "file://") && strstr (input, "://") && gst_uri_is_valid (input)) {
+    if (!g_str_has_prefix (input, "file://") && strstr (input, "://") &&
+        gst_uri_is_valid (input)) {
       job->uri = g_strdup (input);
       return job->is_recording = TRUE;
     }
-    return FAIL (error, "%s", errno == ENOENT ? "There is no such file" : g_strerror (errno));
+    return FAIL (error, "%s",
+        errno == ENOENT ? "There is no such file" : g_strerror (errno));
   }
   if (S_ISDIR (status.st_mode))
     return FAIL (error, "It is a folder");
@@ -43,7 +47,8 @@ find_input (Job *job, const char *input, GError **error)
     g_autofree char *device = realpath (path, NULL);
 
     job->uri = g_strconcat ("v4l2://", device, NULL);
-    return (device && g_str_has_prefix (device, "/dev/video")) || FAIL (error, "It is not a video device");
+    return (device && g_str_has_prefix (device, "/dev/video")) ||
+        FAIL (error, "It is not a video device");
   }
   job->uri = gst_filename_to_uri (path, error);
   job->path = job->is_recording ? NULL : g_steal_pointer (&path);
@@ -58,7 +63,8 @@ kind_of (Job *job, const char *own_suffix)
 
   if (kind == STILL_PICTURE && g_str_has_prefix (own_suffix, "mjp"))
     return NO_PICTURE;
-  if (kind == STILL_PICTURE && g_str_equal (own_suffix, "gif") && container_for (job->suffix))
+  if (kind == STILL_PICTURE && g_str_equal (own_suffix, "gif") &&
+      container_for (job->suffix))
     kind = ANIMATION;
   if (kind == ANIMATION) {
     g_free (job->uri);
@@ -68,7 +74,8 @@ kind_of (Job *job, const char *own_suffix)
 }
 
 static gboolean
-do_job (Job *job, const char *input, const char *given, const char *folder, GError **error)
+do_job (Job *job, const char *input, const char *given, const char *folder,
+    GError **error)
 {
   g_autofree char *own_suffix = suffix_of (input), *output = g_strdup (given);
   gboolean is_still, done;
@@ -81,14 +88,18 @@ do_job (Job *job, const char *input, const char *given, const char *folder, GErr
   if (!output && !folder && job->is_recording)
     return video_dehaze (job, error);
   if (!output) {
-    gboolean keeps_type = folder && (is_still ? is_picture_suffix (own_suffix) : !!container_for (own_suffix));
+    gboolean keeps_type = folder &&
+        (is_still ? is_picture_suffix (own_suffix)
+                  : !!container_for (own_suffix));
 
     job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
     output = destination_choose (folder, input, job->suffix);
   }
-  if (is_still ? !is_picture_suffix (job->suffix) : !container_for (job->suffix))
+  if (is_still ? !is_picture_suffix (job->suffix)
+               : !container_for (job->suffix))
     return FAIL (error, "%s: the name of a %s", output,
-        is_still ? "picture must end in " PICTURE_SUFFIXES : "video must end in " VIDEO_SUFFIXES);
+        is_still ? "picture must end in " PICTURE_SUFFIXES
+                 : "video must end in " VIDEO_SUFFIXES);
 
   job->unfinished = destination_begin (output, error);
   if (!job->unfinished)
@@ -100,7 +111,8 @@ do_job (Job *job, const char *input, const char *given, const char *folder, GErr
   /* A recording cannot be made again. */
   if (done)
     report_written (output);
-  else if (job->is_recording && g_stat (job->unfinished, &status) == 0 && status.st_size > 1 << 20)
+  else if (job->is_recording && g_stat (job->unfinished, &status) == 0 &&
+      status.st_size > 1 << 20)
     report ("What was recorded is kept, unfinished, as %s", job->unfinished);
   else
     g_unlink (job->unfinished);
@@ -108,7 +120,8 @@ do_job (Job *job, const char *input, const char *given, const char *folder, GErr
 }
 
 static gboolean
-dehaze_input (const Options *options, const char *input, const char *output, const char *folder)
+dehaze_input (const Options *options, const char *input, const char *output,
+    const char *folder)
 {
   g_autoptr (GError) error = NULL;
   Job job = { options };
@@ -117,13 +130,23 @@ dehaze_input (const Options *options, const char *input, const char *output, con
   report_about (input);
   done = do_job (&job, input, output, folder, &error);
   if (!done)
-    report ("%s", error ? error->message : "It could not be decoded or written");
+    report (
+        "%s", error ? error->message : "It could not be decoded or written");
   report_about (NULL);
   g_free (job.uri);
   g_free (job.path);
   g_free (job.suffix);
   g_free (job.unfinished);
   return done;
+}
+
+static void
+set_rank (const char *element, guint rank)
+{
+  g_autoptr (GstElementFactory) factory = gst_element_factory_find (element);
+
+  if (factory)
+    gst_plugin_feature_set_rank (GST_PLUGIN_FEATURE (factory), rank);
 }
 
 /* The plugin is linked in. Its presets lie beside a program that is not
@@ -134,25 +157,26 @@ set_up_gstreamer (void)
   g_autofree char *program = g_file_read_link ("/proc/self/exe", NULL);
   g_autofree char *folder = g_path_get_dirname (program ? program : "");
   g_autofree char *beside = g_build_filename (folder, "presets", NULL);
-  g_autofree char *installed = g_build_filename (folder, "..", PRESET_DIR, NULL);
-  g_autoptr (GstPluginFeature) parser = gst_registry_lookup_feature (gst_registry_get (), "jpegparse");
-  g_autoptr (GstPluginFeature) gif = gst_registry_lookup_feature (gst_registry_get (), "avdemux_gif");
+  g_autofree char *installed =
+      g_build_filename (folder, "..", PRESET_DIR, NULL);
 
   GST_PLUGIN_STATIC_REGISTER (guided);
   gst_pb_utils_init ();
-  gst_preset_set_app_dir (g_file_test (beside, G_FILE_TEST_IS_DIR) ? beside : installed);
-  /* Motion JPEG needs the one, and the other never ends. */
-  if (parser)
-    gst_plugin_feature_set_rank (parser, GST_RANK_PRIMARY);
-  if (gif)
-    gst_plugin_feature_set_rank (gif, GST_RANK_NONE);
+  gst_preset_set_app_dir (
+      g_file_test (beside, G_FILE_TEST_IS_DIR) ? beside : installed);
+  /* Motion JPEG needs a parser, and jpegdec halves its chroma. */
+  set_rank ("jpegparse", GST_RANK_PRIMARY + 2);
+  set_rank ("avdec_mjpeg", GST_RANK_PRIMARY + 1);
+  /* It never ends. */
+  set_rank ("avdemux_gif", GST_RANK_NONE);
 }
 
 static void
 list_properties (GstElement *dehaze)
 {
   g_auto (GStrv) presets = gst_preset_get_preset_names (GST_PRESET (dehaze));
-  g_autofree GParamSpec **specs = g_object_class_list_properties (G_OBJECT_GET_CLASS (dehaze), NULL);
+  g_autofree GParamSpec **specs =
+      g_object_class_list_properties (G_OBJECT_GET_CLASS (dehaze), NULL);
 
   for (GParamSpec **spec = specs; *spec; spec++) {
     g_autofree char *value = NULL;
@@ -161,12 +185,17 @@ list_properties (GstElement *dehaze)
       continue;
     value = gst_value_serialize (g_param_spec_get_default_value (*spec));
     if (G_IS_PARAM_SPEC_DOUBLE (*spec))
-      printf ("%s=%g (%g to %g)", (*spec)->name, G_PARAM_SPEC_DOUBLE (*spec)->default_value,
-          G_PARAM_SPEC_DOUBLE (*spec)->minimum, G_PARAM_SPEC_DOUBLE (*spec)->maximum);
+      printf ("%s=%g (%g to %g)", (*spec)->name,
+          G_PARAM_SPEC_DOUBLE (*spec)->default_value,
+          G_PARAM_SPEC_DOUBLE (*spec)->minimum,
+          G_PARAM_SPEC_DOUBLE (*spec)->maximum);
     else
       printf ("%s=%s", (*spec)->name, value);
-    for (guint i = 0; G_IS_PARAM_SPEC_ENUM (*spec) && i < G_PARAM_SPEC_ENUM (*spec)->enum_class->n_values; i++)
-      printf ("%s%s", i ? ", " : ", of: ", G_PARAM_SPEC_ENUM (*spec)->enum_class->values[i].value_nick);
+    for (guint i = 0; G_IS_PARAM_SPEC_ENUM (*spec) &&
+         i < G_PARAM_SPEC_ENUM (*spec)->enum_class->n_values;
+         i++)
+      printf ("%s%s", i ? ", " : ", of: ",
+          G_PARAM_SPEC_ENUM (*spec)->enum_class->values[i].value_nick);
     printf ("\n    %s\n", g_param_spec_get_blurb (*spec));
   }
   for (char **name = presets; name && *name; name++)
@@ -201,7 +230,9 @@ dehaze_all (const Options *options, char **names, const char *folder)
     all_done = dehaze_input (options, names[0], names[1], NULL);
   for (; folder && *names; names++)
     all_done &= !interrupted && dehaze_input (options, *names, NULL, folder);
-  return all_done ? EXIT_SUCCESS : interrupted ? 128 + interrupted : EXIT_FAILURE;
+  return all_done   ? EXIT_SUCCESS
+      : interrupted ? 128 + interrupted
+                    : EXIT_FAILURE;
 }
 
 int
@@ -213,18 +244,27 @@ main (int argc, char **argv)
   gboolean split = FALSE, lists = FALSE, shows_version = FALSE;
   Options options = { .quality = DEFAULT_QUALITY };
   const GOptionEntry entries[] = {
-    { "output-dir", 'd', 0, G_OPTION_ARG_FILENAME, &folder, "Take all names as inputs, and write into this folder", "DIR" },
-    { "preset", 'p', 0, G_OPTION_ARG_STRING, &preset, "Start from a preset, such as gentle or strong", "NAME" },
-    { "set", 's', 0, G_OPTION_ARG_STRING_ARRAY, &settings, "Set a property of dehaze, as in strength=1.3", "NAME=VALUE" },
-    { "split", 0, 0, G_OPTION_ARG_NONE, &split, "Show the input on the left half" },
-    { "quality", 'q', 0, G_OPTION_ARG_INT, &options.quality, "Quality of the encoding, from 1 to 100 (90)", "N" },
-    { "salvage", 0, 0, G_OPTION_ARG_NONE, &options.salvage, "Keep what can be decoded of a damaged file" },
-    { "list-properties", 'l', 0, G_OPTION_ARG_NONE, &lists, "List the properties and presets" },
+    { "output-dir", 'd', 0, G_OPTION_ARG_FILENAME, &folder,
+        "Take all names as inputs, and write into this folder", "DIR" },
+    { "preset", 'p', 0, G_OPTION_ARG_STRING, &preset,
+        "Start from a preset, such as gentle or strong", "NAME" },
+    { "set", 's', 0, G_OPTION_ARG_STRING_ARRAY, &settings,
+        "Set a property of dehaze, as in strength=1.3", "NAME=VALUE" },
+    { "split", 0, 0, G_OPTION_ARG_NONE, &split,
+        "Show the input on the left half" },
+    { "quality", 'q', 0, G_OPTION_ARG_INT, &options.quality,
+        "Quality of the encoding, from 1 to 100 (90)", "N" },
+    { "salvage", 0, 0, G_OPTION_ARG_NONE, &options.salvage,
+        "Keep what can be decoded of a damaged file" },
+    { "list-properties", 'l', 0, G_OPTION_ARG_NONE, &lists,
+        "List the properties and presets" },
     { "version", 0, 0, G_OPTION_ARG_NONE, &shows_version, "Show the version" },
-    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &names, NULL, "INPUT [OUTPUT]" },
+    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &names, NULL,
+        "INPUT [OUTPUT]" },
     { NULL },
   };
-  g_autoptr (GOptionContext) parser = g_option_context_new ("- remove haze and fog");
+  g_autoptr (GOptionContext) parser =
+      g_option_context_new ("- remove haze and fog");
   g_autoptr (GPtrArray) all_settings = g_ptr_array_new_with_free_func (g_free);
   g_autoptr (GstElement) dehaze = NULL;
   g_autoptr (GError) error = NULL;
@@ -235,7 +275,8 @@ main (int argc, char **argv)
       "INPUT is a video, a picture, /dev/videoN or a URI such as rtsp://.\n"
       "OUTPUT ends in " VIDEO_SUFFIXES " for video,\n"
       "and in " PICTURE_SUFFIXES " for a picture.\n"
-      "Without it, a file gives NAME-dehazed.mp4 or .png here, and a camera a window.");
+      "Without it, a file gives NAME-dehazed.mp4 or .png here, and a camera a "
+      "window.");
   g_option_context_add_main_entries (parser, entries, NULL);
   if (!g_option_context_parse (parser, &argc, &argv, &error)) {
     report ("%s; see --help", error->message);
@@ -264,7 +305,8 @@ main (int argc, char **argv)
   if (!names)
     report ("No input is given; see --help");
   else if (!folder && g_strv_length (names) > 2)
-    report ("There are too many arguments; for several inputs, use --output-dir");
+    report (
+        "There are too many arguments; for several inputs, use --output-dir");
   else if (options.quality < 1 || options.quality > 100)
     report ("The quality must be from 1 to 100");
   else if (!dehaze_set_up (dehaze, &options, &error))

@@ -29,11 +29,14 @@ box_at (const guint8 *start, Box parent)
   } else if (size == 0) {
     size = room;
   }
-  return size >= header && size <= room ? (Box){ start, start + header, start + size } : (Box){ 0 };
+  return size >= header && size <= room
+      ? (Box){ start, start + header, start + size }
+      : (Box){ 0 };
 }
 
 #define EACH_BOX(box, parent)                                                  \
-  for (Box box = box_at ((parent).body, parent); (box).start; (box) = box_at ((box).end, parent))
+  for (Box box = box_at ((parent).body, parent); (box).start;                  \
+       (box) = box_at ((box).end, parent))
 
 static gboolean
 is (Box box, const char *type)
@@ -62,7 +65,8 @@ number (Box box, gsize offset, gsize size)
 {
   guint64 value = 0;
 
-  for (gsize i = 0; offset + size <= (gsize) (box.end - box.body) && i < size; i++)
+  for (gsize i = 0; offset + size <= (gsize) (box.end - box.body) && i < size;
+       i++)
     value = value << 8 | box.body[offset + i];
   return value;
 }
@@ -85,13 +89,21 @@ to_time (guint64 ticks, Box header)
 static GstClockTime
 duration_in (Box header)
 {
-  return to_time (number (header, 8 + 2 * time_size (header), time_size (header)), header);
+  return to_time (
+      number (header, 8 + 2 * time_size (header), time_size (header)), header);
 }
 
 static const guint8 *
 search (Box box, const char *text)
 {
-  return box.start ? memmem (box.body, box.end - box.body, text, strlen (text)) : NULL;
+  return box.start ? memmem (box.body, box.end - box.body, text, strlen (text))
+                   : NULL;
+}
+
+static gsize
+matrix_in (Box header)
+{
+  return 28 + 3 * time_size (header);
 }
 
 static const char *
@@ -104,11 +116,11 @@ orientation_in (Box header)
     { 0, -1, 1, 0, "rotate-270" }, { -1, 0, 0, 1, "flip-rotate-0" },
     { 0, 1, 1, 0, "flip-rotate-270" }, { 1, 0, 0, -1, "flip-rotate-180" },
     { 0, -1, -1, 0, "flip-rotate-90" } };
-  gsize matrix = 28 + 3 * time_size (header);
   int signs[4];
 
   for (gsize i = 0; i < 4; i++) {
-    gint32 value = (gint32) number (header, matrix + 4 * (i + i / 2), 4);
+    gint32 value =
+        (gint32) number (header, matrix_in (header) + 4 * (i + i / 2), 4);
 
     signs[i] = (value > 0x8000) - (value < -0x8000);
   }
@@ -125,28 +137,39 @@ read_track (Box trak, Box moov)
       edits = find (trak, "edtselst"), description = find (table, "stsd");
   MovieTrack track = { (guint) number (header, 4 + 2 * time_size (header), 4),
     .n_frames = (guint) number (find (table, "stsz"), 8, 4),
-    .has_dolby_vision = search (description, "dvcC") || search (description, "dvvC"),
+    .has_dolby_vision =
+        search (description, "dvcC") || search (description, "dvvC"),
     .orientation = orientation_in (header) };
   const guint8 *colour = search (description, "colrnclx");
   GstClockTime length = duration_in (find (trak, "mdiamdhd")),
-      shown = to_time (number (edits, 8, time_size (edits)), find (moov, "mvhd"));
+               shown = to_time (
+                   number (edits, 8, time_size (edits)), find (moov, "mvhd"));
 
-  GST_WRITE_UINT32_BE (track.handler, (guint32) number (find (trak, "mdiahdlr"), 8, 4));
-  track.is_full_range = colour && colour + 14 < description.end && colour[14] >> 7;
+  GST_WRITE_UINT32_BE (
+      track.handler, (guint32) number (find (trak, "mdiahdlr"), 8, 4));
+  for (gsize i = 0; i < sizeof track.matrix; i++)
+    track.matrix[i] = (guint8) number (header, matrix_in (header) + i, 1);
+  track.is_full_range =
+      colour && colour + 14 < description.end && colour[14] >> 7;
   if (find (moov, "mvex").start || number (edits, 4, 4) > 1 ||
       (edits.start && shown + GST_MSECOND < length))
     track.n_frames = 0;
   EACH_BOX (other, moov)
-    track.is_chapters |= is (other, "trak") && number (find (other, "trefchap"), 0, 4) == track.id;
+    track.is_chapters |= is (other, "trak") &&
+        number (find (other, "trefchap"), 0, 4) == track.id;
   return track;
 }
 
 static Box
 find_movie (GMappedFile *file)
 {
-  const guint8 *data = file ? (const guint8 *) g_mapped_file_get_contents (file) : NULL;
+  const guint8 *data =
+      file ? (const guint8 *) g_mapped_file_get_contents (file) : NULL;
 
-  return data ? find ((Box){ data, data, data + g_mapped_file_get_length (file) }, "moov") : (Box){ 0 };
+  return data
+      ? find (
+            (Box){ data, data, data + g_mapped_file_get_length (file) }, "moov")
+      : (Box){ 0 };
 }
 
 Movie *
@@ -168,13 +191,16 @@ movie_read (const char *path)
         (const guint8 *) g_mapped_file_get_contents (file);
   }
   if (created > SECONDS_FROM_1904_TO_1970)
-    movie->created = g_date_time_new_from_unix_utc (created - SECONDS_FROM_1904_TO_1970);
+    movie->created =
+        g_date_time_new_from_unix_utc (created - SECONDS_FROM_1904_TO_1970);
   EACH_BOX (box, moov) {
     if (is (box, "trak") && movie->n_tracks < MOVIE_MAX_TRACKS) {
       movie->tracks[movie->n_tracks++] = read_track (box, moov);
     } else if (is (box, "udta") || is (box, "meta")) {
-      g_byte_array_append (movie->user_data, box.start, (guint) (box.end - box.start));
-      movie->has_place |= search (box, "\xa9xyz") || search (box, "loci") || search (box, "location");
+      g_byte_array_append (
+          movie->user_data, box.start, (guint) (box.end - box.start));
+      movie->has_place |= search (box, "\xa9xyz") || search (box, "loci") ||
+          search (box, "location");
       movie->has_chapter_list |= find (box, "chpl").start != NULL;
     }
   }
@@ -218,12 +244,59 @@ void
 movie_hide_duration (const Movie *movie, GstElement *source)
 {
   if (movie->duration)
-    gst_pad_add_probe (source->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER, blank_duration, (gpointer) movie, NULL);
+    gst_pad_add_probe (source->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER,
+        blank_duration, (gpointer) movie, NULL);
+}
+
+static GstPadProbeReturn
+end_early_frames (GstPad *pad, GstPadProbeInfo *info, gpointer movie)
+{
+  g_autoptr (GstEvent) event =
+      gst_pad_get_sticky_event (pad, GST_EVENT_SEGMENT, 0);
+  const MovieTrack *track = movie_track_of (movie, pad);
+  const GstSegment *segment;
+
+  if (!event || !track || track->n_frames)
+    return GST_PAD_PROBE_REMOVE;
+  gst_event_parse_segment (event, &segment);
+  if (GST_BUFFER_PTS_IS_VALID (info->data) &&
+      GST_BUFFER_PTS (info->data) + GST_USECOND < segment->start) {
+    info->data = gst_buffer_make_writable (info->data);
+    GST_BUFFER_DURATION (info->data) = 1;
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+void
+movie_trim_whole_frames (const Movie *movie, GstElement *decoder)
+{
+  gst_pad_add_probe (decoder->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER,
+      end_early_frames, (gpointer) movie, NULL);
+}
+
+/* The videos of both are in the same order. */
+static void
+copy_matrices (guint8 *copy, Box moov, const Movie *from)
+{
+  const MovieTrack *track = from->tracks, *end = track + from->n_tracks;
+
+  EACH_BOX (trak, moov) {
+    Box header = find (trak, "tkhd");
+
+    if (!header.start || !search (find (trak, "mdiahdlr"), "vide"))
+      continue;
+    while (track < end && !g_str_equal (track->handler, "vide"))
+      track++;
+    if (track < end && track++->orientation)
+      memcpy (copy + (header.body - moov.start) + matrix_in (header),
+          track[-1].matrix, sizeof track->matrix);
+  }
 }
 
 /* qtmux writes the moov box after the media, so that can grow. */
 gboolean
-movie_complete (const char *path, const Movie *from, GDateTime *created, GError **error)
+movie_complete (
+    const char *path, const Movie *from, GDateTime *created, GError **error)
 {
   g_autoptr (GMappedFile) mapped = g_mapped_file_new (path, FALSE, NULL);
   g_autoptr (GByteArray) copy = g_byte_array_new ();
@@ -237,19 +310,25 @@ movie_complete (const char *path, const Movie *from, GDateTime *created, GError 
   offset = moov.start - (const guint8 *) g_mapped_file_get_contents (mapped);
   g_byte_array_append (copy, moov.start, (guint) (moov.end - moov.start));
   if (created)
-    GST_WRITE_UINT32_BE (copy->data + (header.body - moov.start) + time_size (header),
+    GST_WRITE_UINT32_BE (
+        copy->data + (header.body - moov.start) + time_size (header),
         (guint32) (g_date_time_to_unix (created) + SECONDS_FROM_1904_TO_1970));
   EACH_BOX (box, moov)
     if (has_data && is (box, "udta"))
-      GST_WRITE_UINT32_LE (copy->data + (box.start - moov.start) + 4, GST_STR_FOURCC ("free"));
+      GST_WRITE_UINT32_LE (
+          copy->data + (box.start - moov.start) + 4, GST_STR_FOURCC ("free"));
+  if (from)
+    copy_matrices (copy->data, moov, from);
   if (has_data)
     g_byte_array_append (copy, from->user_data->data, from->user_data->len);
   GST_WRITE_UINT32_BE (copy->data, copy->len);
   g_byte_array_append (copy, moov.end,
- (guint) (g_mapped_file_get_length (mapped) - offset - (moov.end - moov.start)));
+      (guint) (g_mapped_file_get_length (mapped) - offset -
+          (moov.end - moov.start)));
 
   file = g_open (path, O_WRONLY, 0);
-  done = file >= 0 && pwrite (file, copy->data, copy->len, offset) == (gssize) copy->len;
+  done = file >= 0 &&
+      pwrite (file, copy->data, copy->len, offset) == (gssize) copy->len;
   return (file >= 0 && g_close (file, NULL) && done) ||
       FAIL (error, "The output could not be written: %s", g_strerror (errno));
 }

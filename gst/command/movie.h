@@ -11,8 +11,9 @@
 typedef struct {
   guint id;
   char handler[5];
-  guint n_frames;     /* that it shows; 0 if an edit list hides some */
+  guint n_frames; /* that it shows; 0 if an edit list hides some */
   gboolean is_full_range, is_chapters, has_dolby_vision;
+  guint8 matrix[36];
   const char *orientation; /* as GST_TAG_IMAGE_ORIENTATION; NULL if upright */
 } MovieTrack;
 
@@ -40,6 +41,10 @@ const MovieTrack *movie_track_of (const Movie *movie, GstPad *pad);
  * makes `source` show it none. */
 void movie_hide_duration (const Movie *movie, GstElement *source);
 
-/* Gives a file from qtmux a date, and the user data of `from`. Either may be
- * NULL. */
-gboolean movie_complete (const char *path, const Movie *from, GDateTime *created, GError **error);
+/* A video decoder would show the rest of the frame in which an edit begins. */
+void movie_trim_whole_frames (const Movie *movie, GstElement *decoder);
+
+/* Gives a file from qtmux a date, and the user data and orientation of `from`.
+ * Either may be NULL. */
+gboolean movie_complete (
+    const char *path, const Movie *from, GDateTime *created, GError **error);

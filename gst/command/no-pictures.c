@@ -21,10 +21,14 @@ picture_kind (const char *path)
   guint8 start[4096];
 
   if (file) {
-    caps = gst_type_find_helper_for_data (NULL, start, fread (start, 1, sizeof start, file), NULL);
+    caps = gst_type_find_helper_for_data (
+        NULL, start, fread (start, 1, sizeof start, file), NULL);
     fclose (file);
   }
-  return caps && g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), "image/")
+  return caps &&
+          g_str_has_prefix (
+              gst_structure_get_name (gst_caps_get_structure (caps, 0)),
+              "image/")
       ? STILL_PICTURE
       : NO_PICTURE;
 }
@@ -32,7 +36,8 @@ picture_kind (const char *path)
 gboolean
 picture_dehaze (const Job *job, GError **error)
 {
-  return FAIL (error, "Pictures need libvips, which this build was made without");
+  return FAIL (
+      error, "Pictures need libvips, which this build was made without");
 }
 
 void

@@ -48,7 +48,8 @@ fail_as_vips (const char *what, GError **error)
 {
   g_autofree char *cause = vips_error_buffer_copy ();
 
-  return FAIL (error, "It could not be %s: %s", what, g_strdelimit (g_strchomp (cause), "\n", ' '));
+  return FAIL (error, "It could not be %s: %s", what,
+      g_strdelimit (g_strchomp (cause), "\n", ' '));
 }
 
 /* From a source, since libvips takes brackets in a name for options. */
@@ -59,7 +60,9 @@ load (const char *path, const char *options, const char **loader)
   VipsImage *image = NULL;
 
   *loader = source ? vips_foreign_find_load_source (source) : NULL;
-  if (*loader && !g_regex_match_simple ("Jpeg|Png|Tiff|Webp|Heif|gif|Ppm", *loader, G_REGEX_CASELESS, 0))
+  if (*loader &&
+      !g_regex_match_simple (
+          "Jpeg|Png|Tiff|Webp|Heif|gif|Ppm", *loader, G_REGEX_CASELESS, 0))
     *loader = NULL;
   if (*loader)
     image = vips_image_new_from_source (source, options, NULL);
@@ -104,7 +107,8 @@ from_cmyk (VipsImage *image)
 
   warn ("CMYK is converted to sRGB");
   if (vips_image_get_typeof (image, VIPS_META_ICC_NAME) || image->Bands > 4) {
-    STEP (image, vips_icc_transform, "srgb", "embedded", TRUE, "input_profile", "cmyk", "depth", is_deep ? 16 : 8, NULL);
+    STEP (image, vips_icc_transform, "srgb", "embedded", TRUE, "input_profile",
+        "cmyk", "depth", is_deep ? 16 : 8, NULL);
     return image;
   }
   STEP (image, vips_invert, NULL);
@@ -116,8 +120,10 @@ from_cmyk (VipsImage *image)
   g_clear_object (&image);
   g_clear_object (&black);
   STEP (product, vips_linear1, 1 / white, 0.5, NULL);
-  STEP (product, vips_cast, is_deep ? VIPS_FORMAT_USHORT : VIPS_FORMAT_UCHAR, NULL);
-  STEP (product, vips_copy, "interpretation", is_deep ? VIPS_INTERPRETATION_RGB16 : VIPS_INTERPRETATION_sRGB, NULL);
+  STEP (product, vips_cast, is_deep ? VIPS_FORMAT_USHORT : VIPS_FORMAT_UCHAR,
+      NULL);
+  STEP (product, vips_copy, "interpretation",
+      is_deep ? VIPS_INTERPRETATION_RGB16 : VIPS_INTERPRETATION_sRGB, NULL);
   return product;
 }
 
@@ -126,18 +132,22 @@ static VipsImage *
 normalise (VipsImage *image)
 {
   VipsInterpretation meaning = vips_image_guess_interpretation (image);
-  gboolean is_whole = image->BandFmt == VIPS_FORMAT_UCHAR || image->BandFmt == VIPS_FORMAT_USHORT;
+  gboolean is_whole = image->BandFmt == VIPS_FORMAT_UCHAR ||
+      image->BandFmt == VIPS_FORMAT_USHORT;
 
   if (vips_image_get_n_pages (image) > 1)
     warn ("Its pages or pictures after the first are left out");
   if (meaning == VIPS_INTERPRETATION_CMYK) {
     image = from_cmyk (image);
-  } else if (meaning == VIPS_INTERPRETATION_LAB || meaning == VIPS_INTERPRETATION_LABQ ||
-      meaning == VIPS_INTERPRETATION_LABS || meaning == VIPS_INTERPRETATION_scRGB) {
+  } else if (meaning == VIPS_INTERPRETATION_LAB ||
+      meaning == VIPS_INTERPRETATION_LABQ ||
+      meaning == VIPS_INTERPRETATION_LABS ||
+      meaning == VIPS_INTERPRETATION_scRGB) {
     warn ("Its colours are converted to 16-bit sRGB");
     STEP (image, vips_colourspace, VIPS_INTERPRETATION_RGB16, NULL);
   } else if (!is_whole) {
-    vips_error ("samples", "%s", "only unsigned ones of 8 or 16 bits are supported");
+    vips_error (
+        "samples", "%s", "only unsigned ones of 8 or 16 bits are supported");
     g_clear_object (&image);
   }
   STEP (image, vips_autorot, NULL);
@@ -147,7 +157,8 @@ normalise (VipsImage *image)
 static GstSample *
 filter_frame (const Job *job, GstSample *frame, GError **error)
 {
-  g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
+  g_autoptr (GstElement) pipeline =
+      gst_object_ref_sink (gst_pipeline_new (NULL));
   GstElement *source = gst_element_factory_make ("appsrc", NULL),
              *dehaze = gst_element_factory_make ("dehaze", NULL),
              *sink = gst_element_factory_make ("appsink", NULL);
@@ -172,7 +183,8 @@ filter_frame (const Job *job, GstSample *frame, GError **error)
 /* Between rows of pixels with different numbers of bands, for those that both
  * have first. */
 static void
-copy_bands (guint8 *to, gsize to_step, const guint8 *from, gsize from_step, gsize size, int width)
+copy_bands (guint8 *to, gsize to_step, const guint8 *from, gsize from_step,
+    gsize size, int width)
 {
   for (int x = 0; x < width; x++)
     memcpy (to + x * to_step, from + x * from_step, size);
@@ -184,12 +196,15 @@ filter_image (const Job *job, VipsImage *image, GError **error)
 {
   static const char *const formats[2][2] = { { "GRAY8", "RGB" },
     { GST_VIDEO_NE (GRAY16), GST_VIDEO_NE (RGBA64) } };
-  gsize size = VIPS_IMAGE_SIZEOF_ELEMENT (image), step = VIPS_IMAGE_SIZEOF_PEL (image),
+  gsize size = VIPS_IMAGE_SIZEOF_ELEMENT (image),
+        step = VIPS_IMAGE_SIZEOF_PEL (image),
         colour_size = size * (image->Bands < 3 ? 1 : 3);
   g_autoptr (GstSample) sample = NULL;
   GstVideoInfo info;
 
-  gst_video_info_set_format (&info, gst_video_format_from_string (formats[size - 1][image->Bands >= 3]), image->Xsize, image->Ysize);
+  gst_video_info_set_format (&info,
+      gst_video_format_from_string (formats[size - 1][image->Bands >= 3]),
+      image->Xsize, image->Ysize);
   for (int is_back = 0; is_back < 2; is_back++) {
     g_autoptr (GstCaps) caps = gst_video_info_to_caps (&info);
     g_autoptr (GstBuffer) buffer = is_back
@@ -200,7 +215,8 @@ filter_image (const Job *job, VipsImage *image, GError **error)
 
     gst_buffer_map (buffer, &map, is_back ? GST_MAP_READ : GST_MAP_WRITE);
     for (int y = 0; y < image->Ysize; y++) {
-      guint8 *own = VIPS_IMAGE_ADDR (image, 0, y), *row = map.data + (gsize) y * info.stride[0];
+      guint8 *own = VIPS_IMAGE_ADDR (image, 0, y),
+             *row = map.data + (gsize) y * info.stride[0];
 
       if (is_back)
         copy_bands (own, step, row, frame_step, colour_size, image->Xsize);
@@ -224,7 +240,8 @@ save (const Job *job, VipsImage *image, gboolean had_exif, GError **error)
 {
   const Saver *saver = saver_for (job->suffix);
   gboolean is_deep = image->BandFmt == VIPS_FORMAT_USHORT,
-           is_heif = strstr (saver->options, "compression=") && strchr (saver->options, 'Q');
+           is_heif = strstr (saver->options, "compression=") &&
+      strchr (saver->options, 'Q');
   g_autoptr (GString) format = g_string_new (NULL);
   VipsTarget *target = vips_target_new_to_file (job->unfinished);
   int failed;
@@ -236,13 +253,17 @@ save (const Job *job, VipsImage *image, gboolean had_exif, GError **error)
     g_string_append_printf (format, ",bitdepth=%d", !is_deep ? 8 : 10);
   g_string_append_c (format, ']');
 
-  if (is_deep && (!saver->has_depth || (is_heif && !vips_image_get_typeof (image, "heif-bitdepth"))))
-    warn ("Its depth is cut to %d bits in .%s", is_heif ? 10 : 8, saver->suffix);
+  if (is_deep &&
+      (!saver->has_depth ||
+          (is_heif && !vips_image_get_typeof (image, "heif-bitdepth"))))
+    warn (
+        "Its depth is cut to %d bits in .%s", is_heif ? 10 : 8, saver->suffix);
   if (vips_image_hasalpha (image) && !saver->has_alpha)
     warn ("Its alpha channel is left out, as .%s has none", saver->suffix);
   if (had_exif && !saver->has_exif)
     warn ("Its EXIF data is left out of .%s", saver->suffix);
-  failed = !target || vips_image_write_to_target (image, format->str, target, NULL);
+  failed =
+      !target || vips_image_write_to_target (image, format->str, target, NULL);
   g_clear_object (&target);
   return !failed || fail_as_vips ("written", error);
 }
@@ -251,12 +272,15 @@ gboolean
 picture_dehaze (const Job *job, GError **error)
 {
   const char *loader;
-  VipsImage *image = load (job->path, job->options->salvage ? "" : "fail_on=truncated", &loader),
+  VipsImage *image = load (job->path,
+                job->options->salvage ? "" : "fail_on=truncated", &loader),
             *pixels = NULL;
-  gboolean done, had_exif = image && vips_image_get_typeof (image, VIPS_META_EXIF_NAME);
+  gboolean done,
+      had_exif = image && vips_image_get_typeof (image, VIPS_META_EXIF_NAME);
 
   if (image && MAX (image->Xsize, image->Ysize) > GUIDED_MAX_SIZE) {
-    done = FAIL (error, "It is %dx%d; the limit is %d a side", image->Xsize, image->Ysize, GUIDED_MAX_SIZE);
+    done = FAIL (error, "It is %dx%d; the limit is %d a side", image->Xsize,
+        image->Ysize, GUIDED_MAX_SIZE);
     g_object_unref (image);
     return done;
   }
@@ -264,7 +288,8 @@ picture_dehaze (const Job *job, GError **error)
     warn ("Any EXIF data in a TIFF file is left out");
   image = image ? normalise (image) : NULL;
   pixels = vips_image_new_memory ();
-  done = image && !vips_image_write (image, pixels) && !vips_image_inplace (pixels)
+  done =
+      image && !vips_image_write (image, pixels) && !vips_image_inplace (pixels)
       ? filter_image (job, pixels, error) && save (job, pixels, had_exif, error)
       : fail_as_vips ("decoded", error);
   g_object_unref (pixels);
@@ -293,13 +318,15 @@ give_frame (GstAppSrc *source, guint length, gpointer data)
     return;
   }
   frame = g_object_ref (self->frames);
-  STEP (frame, vips_crop, 0, self->next * height, self->frames->Xsize, height, NULL);
+  STEP (frame, vips_crop, 0, self->next * height, self->frames->Xsize, height,
+      NULL);
   if (self->frames->Bands == 3)
     STEP (frame, vips_addalpha, NULL);
   pixels = frame ? vips_image_write_to_memory (frame, &size) : NULL;
   g_clear_object (&frame);
   if (!pixels) {
-    GST_ELEMENT_ERROR (source, STREAM, DECODE, ("%s", vips_error_buffer ()), (NULL));
+    GST_ELEMENT_ERROR (
+        source, STREAM, DECODE, ("%s", vips_error_buffer ()), (NULL));
     return;
   }
 
@@ -307,7 +334,8 @@ give_frame (GstAppSrc *source, guint length, gpointer data)
   vips_image_get_array_int (self->frames, "delay", &delays, &n_delays);
   GST_BUFFER_PTS (buffer) = self->time;
   self->time += GST_BUFFER_DURATION (buffer) = GST_MSECOND *
-      (self->next < n_delays && delays[self->next] > 10 ? delays[self->next] : USUAL_DELAY);
+      (self->next < n_delays && delays[self->next] > 10 ? delays[self->next]
+                                                        : USUAL_DELAY);
   self->next++;
   gst_app_src_push_buffer (source, buffer);
 }
@@ -323,12 +351,14 @@ void
 animation_feed (GstElement *appsrc, const char *path)
 {
   const char *loader;
-  VipsImage *frames = load (path, "n=-1,access=sequential,fail_on=truncated", &loader);
+  VipsImage *frames =
+      load (path, "n=-1,access=sequential,fail_on=truncated", &loader);
   g_autoptr (GstCaps) caps = NULL;
   Animation *self;
 
   if (!frames) {
-    GST_ELEMENT_ERROR (appsrc, STREAM, DECODE, ("%s", vips_error_buffer ()), (NULL));
+    GST_ELEMENT_ERROR (
+        appsrc, STREAM, DECODE, ("%s", vips_error_buffer ()), (NULL));
     return;
   }
   caps = gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING,

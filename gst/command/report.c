@@ -26,7 +26,8 @@ without_password (const char *uri)
 {
   g_autofree char *blanked = replace (uri, "(://[^/:]*):.*@", "\\1:***@");
 
-  return replace (blanked, "([?&;_/](?:pass|passwd|password|pwd|token)=)[^&;\\s]*", "\\1***");
+  return replace (blanked,
+      "([?&;_/](?:pass|passwd|password|pwd|token)=)[^&;\\s]*", "\\1***");
 }
 
 static void
@@ -50,7 +51,7 @@ report_about (const char *input)
 }
 
 static void G_GNUC_PRINTF (2, 0)
-say (gboolean is_warning, const char *format, va_list args)
+    say (gboolean is_warning, const char *format, va_list args)
 {
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
   g_autofree char *raw = g_strdup_vprintf (format, args);
@@ -93,7 +94,8 @@ report_progress (GstClockTime position, GstClockTime duration, guint frames)
   double taken = (double) (now - started) / G_USEC_PER_SEC;
   int seconds = (int) (position / GST_SECOND);
 
-  if (!isatty (STDERR_FILENO) || now < last_shown + G_USEC_PER_SEC / 4 || !position)
+  if (!isatty (STDERR_FILENO) || now < last_shown + G_USEC_PER_SEC / 4 ||
+      !position)
     return;
   last_shown = now;
   close_line ();
@@ -103,7 +105,8 @@ report_progress (GstClockTime position, GstClockTime duration, guint frames)
     double share = (double) position / (double) duration;
 
     seconds = (int) (taken / share - taken + 0.5);
-    fprintf (stderr, ", %.0f%%, %d:%02d left", 100 * share, seconds / 60, seconds % 60);
+    fprintf (stderr, ", %.0f%%, %d:%02d left", 100 * share, seconds / 60,
+        seconds % 60);
   }
   line_is_open = TRUE;
 }

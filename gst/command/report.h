@@ -10,7 +10,8 @@
 
 /* Sets an error and is FALSE. */
 #define FAIL(error, ...)                                                       \
-  (g_set_error (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, __VA_ARGS__), \
+  (g_set_error (                                                               \
+       error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, __VA_ARGS__),         \
       FALSE)
 
 /* What later messages are about, or NULL. */
@@ -23,5 +24,6 @@ void report (const char *format, ...) G_GNUC_PRINTF (1, 2);
 void warn (const char *format, ...) G_GNUC_PRINTF (1, 2);
 
 /* On a terminal it is one line that changes. `duration` may be none. */
-void report_progress (GstClockTime position, GstClockTime duration, guint frames);
+void report_progress (
+    GstClockTime position, GstClockTime duration, guint frames);
 void report_written (const char *path);

@@ -22,7 +22,8 @@ typedef struct {
   GstElement *pipeline, *muxer;
   gboolean is_live;
   GDateTime *created; /* set once, atomically */
-  gint n_buffers; /* anywhere, as a sign of life; atomic */
+  gint is_matroska;   /* the input; atomic */
+  gint n_buffers;     /* anywhere, as a sign of life; atomic */
 } Output;
 
 typedef struct {
@@ -37,13 +38,17 @@ typedef struct {
 
   /* For the streaming threads */
   GstSegment segment;
-  GstClockTime next_time, frame_time;
+  GstClockTime start, end; /* of the last buffer, in running time */
+  GstClockTime frame_time;
   GstCaps *encoded_caps;
+  gboolean has_begun; /* so that those caps are final */
 } Track;
 
 /* For the decoder's pad, but not yet linked to it. A stream that the output has
- * no place for, as when it `is_late`, gives a warning, and a track that drops it. */
-Track *track_new (Output *output, GstPad *source, gboolean is_late, GError **error);
+ * no place for, as when it `is_late`, gives a warning, and a track that drops
+ * it. */
+Track *track_new (
+    Output *output, GstPad *source, gboolean is_late, GError **error);
 void track_free (Track *track);
 
 /* For track.c: the elements from decoded frames to encoded ones. */

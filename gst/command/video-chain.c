@@ -23,6 +23,13 @@ caps_in (const GstPadProbeInfo *info)
   return caps;
 }
 
+static GstElement *
+neighbour_of (GstPad *pad, const char *name)
+{
+  return gst_bin_get_by_name (
+      GST_BIN (GST_OBJECT_PARENT (GST_OBJECT_PARENT (pad))), name);
+}
+
 static void
 set_colorimetry (GstCaps *caps, const GstVideoColorimetry *colorimetry)
 {
@@ -37,22 +44,29 @@ static GstPadProbeReturn
 complete_colorimetry (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   const Track *track = data;
-  g_autoptr (GstCaps) caps = caps_in (info) ? gst_caps_copy (caps_in (info)) : NULL;
+  g_autoptr (GstCaps) caps =
+      caps_in (info) ? gst_caps_copy (caps_in (info)) : NULL;
   GstVideoColorimetry given = { 0 };
   GstVideoInfo video;
   const char *name;
 
-  if (!caps || !gst_video_info_from_caps (&video, caps) || !GST_VIDEO_INFO_IS_YUV (&video))
+  if (!caps || !gst_video_info_from_caps (&video, caps) ||
+      GST_VIDEO_INFO_IS_RGB (&video))
     return GST_PAD_PROBE_OK;
-  name = gst_structure_get_string (gst_caps_get_structure (caps, 0), "colorimetry");
+  name = gst_structure_get_string (
+      gst_caps_get_structure (caps, 0), "colorimetry");
   if (name)
     gst_video_colorimetry_from_string (&given, name);
   if (given.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN)
-    given.matrix = video.colorimetry.matrix;
+    given.matrix = GST_VIDEO_INFO_IS_GRAY (&video)
+        ? GST_VIDEO_COLOR_MATRIX_BT709
+        : video.colorimetry.matrix;
   if (track->stored && track->stored->is_full_range)
     given.range = GST_VIDEO_COLOR_RANGE_0_255;
   else if (given.range == GST_VIDEO_COLOR_RANGE_UNKNOWN)
-    given.range = GST_VIDEO_COLOR_RANGE_16_235;
+    given.range = GST_VIDEO_INFO_IS_GRAY (&video)
+        ? GST_VIDEO_COLOR_RANGE_0_255
+        : GST_VIDEO_COLOR_RANGE_16_235;
   set_colorimetry (caps, &given);
   replace_caps (info, caps);
   return GST_PAD_PROBE_OK;
@@ -64,14 +78,17 @@ format_to_encode (const GstVideoInfo *video, const Container *container)
 {
   static const GstVideoFormat formats[3][3] = {
     { GST_VIDEO_FORMAT_I420, GST_VIDEO_FORMAT_Y42B, GST_VIDEO_FORMAT_Y444 },
-    { GST_VIDEO_FORMAT_I420_10LE, GST_VIDEO_FORMAT_I422_10LE, GST_VIDEO_FORMAT_Y444_10LE },
-    { GST_VIDEO_FORMAT_I420_12LE, GST_VIDEO_FORMAT_I422_12LE, GST_VIDEO_FORMAT_Y444_12LE },
+    { GST_VIDEO_FORMAT_I420_10LE, GST_VIDEO_FORMAT_I422_10LE,
+        GST_VIDEO_FORMAT_Y444_10LE },
+    { GST_VIDEO_FORMAT_I420_12LE, GST_VIDEO_FORMAT_I422_12LE,
+        GST_VIDEO_FORMAT_Y444_12LE },
   };
   int depth = (int) GST_VIDEO_INFO_COMP_DEPTH (video, 0), chroma = 0;
 
   if (GST_VIDEO_INFO_IS_YUV (video) && video->finfo->h_sub[1] == 0)
     chroma = video->finfo->w_sub[1] ? 1 : 2;
-  if (video->width % 2 || video->height % 2 || (container->is_webm && chroma == 1 && depth <= 8))
+  if (video->width % 2 || video->height % 2 ||
+      (container->is_webm && chroma == 1 && depth <= 8))
     chroma = 2;
   if (depth > 12)
     warn ("Its depth is cut from %d to 12 bits", depth);
@@ -83,68 +100,113 @@ static GstPadProbeReturn
 fix_format (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   const Track *track = data;
-  GstBin *chain = GST_BIN (GST_OBJECT_PARENT (GST_OBJECT_PARENT (pad)));
-  g_autoptr (GstElement) filter = gst_bin_get_by_name (chain, "format");
+  g_autoptr (GstElement) filter = neighbour_of (pad, "format");
   g_autoptr (GstCaps) caps = NULL;
   GstVideoInfo video;
 
-  if (!caps_in (info) || !gst_video_info_from_caps (&video, caps_in (info)))
+  if (track->has_begun || !caps_in (info) ||
+      !gst_video_info_from_caps (&video, caps_in (info)))
     return GST_PAD_PROBE_OK;
-  if (!GST_VIDEO_INFO_IS_YUV (&video)) {
+  if (GST_VIDEO_INFO_IS_RGB (&video)) {
     video.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT709;
     video.colorimetry.range = GST_VIDEO_COLOR_RANGE_16_235;
   }
-  /* vp9enc names a matrix only as part of the usual sets. */
-  if (track->output->container->is_webm && GST_VIDEO_INFO_COMP_DEPTH (&video, 0) == 8 &&
-      video.colorimetry.matrix != GST_VIDEO_COLOR_MATRIX_BT601)
-    gst_video_colorimetry_from_string (&video.colorimetry, GST_VIDEO_COLORIMETRY_BT709);
   if (GST_VIDEO_INFO_HAS_ALPHA (&video))
     warn ("Any transparency in it is left out");
 
   caps = gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING,
-      gst_video_format_to_string (format_to_encode (&video, track->output->container)),
+      gst_video_format_to_string (
+          format_to_encode (&video, track->output->container)),
       "width", G_TYPE_INT, video.width, "height", G_TYPE_INT, video.height,
       "pixel-aspect-ratio", GST_TYPE_FRACTION, video.par_n, video.par_d, NULL);
   set_colorimetry (caps, &video.colorimetry);
   g_object_set (filter, "caps", caps, NULL);
-  return GST_PAD_PROBE_REMOVE;
+  return GST_PAD_PROBE_OK;
 }
 
-/* Any other change, as of the frame rate, would restart the encoder. */
+/* vp9enc knows a matrix only as part of the usual sets, so it is told one of
+ * those, and the muxer the truth. */
+static void
+simplify_for_vp9 (GstCaps *caps, GstElement *after_encoder)
+{
+  g_autoptr (GstCaps) truth = gst_caps_new_empty_simple ("video/x-vp9");
+  GstVideoColorimetry usual;
+  GstVideoInfo video;
+
+  gst_video_info_from_caps (&video, caps);
+  set_colorimetry (truth, &video.colorimetry);
+  g_object_set (after_encoder, "caps", truth, NULL);
+  gst_video_colorimetry_from_string (&usual,
+      video.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709
+          ? GST_VIDEO_COLORIMETRY_BT709
+          : video.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT2020
+          ? GST_VIDEO_COLORIMETRY_BT2020
+          : video.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_SMPTE240M
+          ? GST_VIDEO_COLORIMETRY_SMPTE240M
+          : GST_VIDEO_COLORIMETRY_BT601);
+  usual.range = video.colorimetry.range;
+  set_colorimetry (caps, &usual);
+}
+
+static gboolean
+is_mixed (const GstCaps *caps)
+{
+  return !g_strcmp0 (gst_structure_get_string (
+                         gst_caps_get_structure (caps, 0), "interlace-mode"),
+      "mixed");
+}
+
+/* Any other change, as of the frame rate, would restart the encoder. That is
+ * wanted only for the order of fields. */
 static GstPadProbeReturn
 keep_first_caps (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Track *track = data;
+  g_autoptr (GstElement) truth = NULL;
+  g_autoptr (GstCaps) caps = NULL;
 
-  if (caps_in (info) && track->encoded_caps)
-    replace_caps (info, track->encoded_caps);
-  else if (caps_in (info))
-    track->encoded_caps = gst_caps_ref (caps_in (info));
+  if (!caps_in (info))
+    return GST_PAD_PROBE_OK;
+  if (!track->has_begun) {
+    gst_caps_take (&track->encoded_caps, gst_caps_copy (caps_in (info)));
+    truth = neighbour_of (pad, "truth");
+    if (truth)
+      simplify_for_vp9 (track->encoded_caps, truth);
+  }
+  caps = gst_caps_copy (track->encoded_caps);
+  if (is_mixed (caps))
+    gst_caps_set_simple (caps, "framerate", GST_TYPE_FRACTION, 1, 7, NULL);
+  replace_caps (info, caps);
   return GST_PAD_PROBE_OK;
 }
 
-/* Decoders tell the order of fields frame by frame, and encoders ask the caps. */
+/* Decoders tell the order of fields frame by frame, and encoders ask the caps.
+ */
 static GstPadProbeReturn
 name_field_order (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Track *track = data;
-  GstVideoInfo video;
 
-  if (track->encoded_caps && gst_video_info_from_caps (&video, track->encoded_caps) &&
-      video.interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED) {
-    gboolean has_fields = GST_BUFFER_FLAG_IS_SET (info->data, GST_VIDEO_BUFFER_FLAG_INTERLACED);
+  track->has_begun = TRUE;
+  if (track->encoded_caps && is_mixed (track->encoded_caps)) {
+    gboolean has_fields =
+        GST_BUFFER_FLAG_IS_SET (info->data, GST_VIDEO_BUFFER_FLAG_INTERLACED);
 
-    track->encoded_caps = gst_caps_make_writable (track->encoded_caps);
     gst_caps_set_simple (track->encoded_caps, "interlace-mode", G_TYPE_STRING,
-        has_fields ? "interleaved" : "progressive", has_fields ? "field-order" : NULL, G_TYPE_STRING,
-        GST_BUFFER_FLAG_IS_SET (info->data, GST_VIDEO_BUFFER_FLAG_TFF) ? "top-field-first" : "bottom-field-first", NULL);
+        has_fields ? "interleaved" : "progressive",
+        has_fields ? "field-order" : NULL, G_TYPE_STRING,
+        GST_BUFFER_FLAG_IS_SET (info->data, GST_VIDEO_BUFFER_FLAG_TFF)
+            ? "top-field-first"
+            : "bottom-field-first",
+        NULL);
     gst_pad_push_event (pad, gst_event_new_caps (track->encoded_caps));
   }
   return GST_PAD_PROBE_REMOVE;
 }
 
 static void
-watch (GstElement *chain, const char *name, GstPadProbeType type, GstPadProbeCallback probe, Track *track)
+watch (GstElement *chain, const char *name, GstPadProbeType type,
+    GstPadProbeCallback probe, Track *track)
 {
   g_autoptr (GstElement) element = gst_bin_get_by_name (GST_BIN (chain), name);
 
@@ -158,26 +220,28 @@ on_overrun (GstElement *queue, gpointer data)
   warn ("This computer is too slow for it, so frames are dropped");
 }
 
-/* qtmux notes a rotation. Otherwise the frames themselves are turned. */
+/* From one movie to another the matrix is copied. Otherwise the frames
+ * themselves are turned. */
 static char *
 describe_turning (const Track *track)
 {
   const char *stored = track->stored ? track->stored->orientation : NULL;
   const Container *container = track->output->container;
 
-  if (track->stored &&
-      (!stored || (container && container->is_movie && g_str_has_prefix (stored, "rotate"))))
+  if (track->stored && (!stored || (container && container->is_movie)))
     return g_strdup ("");
   return g_strdup_printf ("%s%s%s videoflip video-direction=auto ! "
                           "taginject tags=image-orientation=rotate-0 !",
-      stored ? "taginject tags=image-orientation=" : "", stored ? stored : "", stored ? " !" : "");
+      stored ? "taginject tags=image-orientation=" : "", stored ? stored : "",
+      stored ? " !" : "");
 }
 
 GstElement *
 video_chain_new (Track *track, const GstCaps *caps, GError **error)
 {
   const Output *output = track->output;
-  g_autofree char *turning = describe_turning (track), *encoder = NULL, *ending = NULL;
+  g_autofree char *turning = describe_turning (track), *encoder = NULL,
+                  *ending = NULL;
   g_autoptr (GstElement) queue = NULL;
   g_autoptr (GstElement) dehaze = NULL;
   GstElement *chain;
@@ -185,16 +249,25 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
 
   if (!gst_caps_is_fixed (caps) || !gst_video_info_from_caps (&video, caps))
     gst_video_info_set_format (&video, GST_VIDEO_FORMAT_I420, 16, 16);
-  track->frame_time = video.fps_n ? gst_util_uint64_scale_int (GST_SECOND, video.fps_d, video.fps_n) : GST_SECOND / 25;
+  track->frame_time = video.fps_n
+      ? gst_util_uint64_scale_int (GST_SECOND, video.fps_d, video.fps_n)
+      : GST_SECOND / 25;
   if (output->container) {
-    encoder = container_video_encoder (output->container, (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),
+    encoder = container_video_encoder (output->container,
+        (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),
         output->job->options->quality, output->is_live);
-    ending = g_strdup_printf ("videoscale ! capsfilter name=format ! queue max-size-buffers=3 max-size-bytes=0 max-size-time=0 ! %s ! " BACKLOG, encoder);
+    ending = g_strdup_printf (
+        "videoscale ! capsfilter name=format ! queue max-size-buffers=3 "
+        "max-size-bytes=0 max-size-time=0 ! %s ! " BACKLOG,
+        encoder);
   }
   chain = chain_new (error,
-      "queue name=decoded max-size-bytes=0 max-size-time=0 %s ! videoconvert ! %s "
+      "queue name=decoded max-size-bytes=0 max-size-time=0 %s ! videoconvert ! "
+      "%s "
       "dehaze name=dehaze qos=%s ! videoconvert ! %s",
-      !output->is_live ? "max-size-buffers=3" : encoder ? "leaky=downstream max-size-buffers=30" : "leaky=downstream max-size-buffers=2",
+      !output->is_live ? "max-size-buffers=3"
+          : encoder    ? "leaky=downstream max-size-buffers=30"
+                       : "leaky=downstream max-size-buffers=2",
       turning, encoder ? "false" : "true", ending ? ending : "autovideosink");
   if (!chain)
     return NULL;
@@ -202,10 +275,13 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
   dehaze = gst_bin_get_by_name (GST_BIN (chain), "dehaze");
   dehaze_set_up (dehaze, output->job->options, NULL);
   queue = gst_bin_get_by_name (GST_BIN (chain), "decoded");
-  watch (chain, "decoded", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, complete_colorimetry, track);
+  watch (chain, "decoded", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+      complete_colorimetry, track);
   if (encoder) {
-    watch (chain, "dehaze", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, fix_format, track);
-    watch (chain, "format", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, keep_first_caps, track);
+    watch (chain, "dehaze", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, fix_format,
+        track);
+    watch (chain, "format", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+        keep_first_caps, track);
     watch (chain, "format", GST_PAD_PROBE_TYPE_BUFFER, name_field_order, track);
   }
   if (encoder && output->is_live)

@@ -28,14 +28,15 @@ typedef struct {
   GPtrArray *tracks, *held_pads;
   gboolean reconnects, is_away, is_ending;
   int quiet_ticks, n_buffers_seen;
-  gint duration_is_exact, lacks_decoder; /* atomic */
+  gint lacks_decoder; /* atomic */
 } Run;
 
 static void
 post (GstElement *decoder, const char *name, GstPad *pad)
 {
   gst_element_post_message (decoder,
-      gst_message_new_application (GST_OBJECT (decoder), gst_structure_new (name, "pad", GST_TYPE_PAD, pad, NULL)));
+      gst_message_new_application (GST_OBJECT (decoder),
+          gst_structure_new (name, "pad", GST_TYPE_PAD, pad, NULL)));
 }
 
 static GstPadProbeReturn
@@ -56,11 +57,13 @@ hold_back_end (GstPad *pad, GstPadProbeInfo *info, gpointer decoder)
 static void
 on_pad_added (GstElement *decoder, GstPad *pad, Run *run)
 {
-  gulong probe = gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, hold, NULL, NULL);
+  gulong probe = gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, hold, NULL, NULL);
 
   g_object_set_data (G_OBJECT (pad), "hold", GSIZE_TO_POINTER (probe));
   if (run->reconnects)
-    gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, hold_back_end, decoder, NULL);
+    gst_pad_add_probe (
+        pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, hold_back_end, decoder, NULL);
   post (decoder, "pad", pad);
 }
 
@@ -78,22 +81,29 @@ on_autoplug_continue (GstElement *decoder, GstPad *pad, GstCaps *caps, Run *run)
   const Container *container = run->output.container;
   const char *type = gst_structure_get_name (gst_caps_get_structure (caps, 0));
 
-  if (g_regex_match_simple ("matroska|webm|msvideo", type, 0, 0))
-    g_atomic_int_set (&run->duration_is_exact, TRUE);
+  if (g_regex_match_simple ("matroska|webm", type, 0, 0))
+    g_atomic_int_set (&run->output.is_matroska, TRUE);
   if (!container)
     return !g_str_has_prefix (type, "audio/");
-  return !container_takes (container, caps) || (run->output.is_live && container->is_movie);
+  return !container_takes (container, caps) ||
+      (run->output.is_live && container->is_movie);
 }
 
 static void
 on_unknown_type (GstElement *decoder, GstPad *pad, GstCaps *caps, Run *run)
 {
-  g_autofree char *name = gst_caps_is_fixed (caps) ? gst_pb_utils_get_codec_description (caps) : NULL;
-  const char *type = gst_caps_get_size (caps) ? gst_structure_get_name (gst_caps_get_structure (caps, 0)) : "";
+  g_autofree char *name = gst_caps_is_fixed (caps)
+      ? gst_pb_utils_get_codec_description (caps)
+      : NULL;
+  const char *type = gst_caps_get_size (caps)
+      ? gst_structure_get_name (gst_caps_get_structure (caps, 0))
+      : "";
 
   g_atomic_int_set (&run->lacks_decoder, TRUE);
   warn ("Its %s track of %s is left out, as there is no decoder for that",
-      g_str_has_prefix (type, "audio") ? "audio" : g_str_has_prefix (type, "video") ? "video" : "subtitle or data",
+      g_str_has_prefix (type, "audio")       ? "audio"
+          : g_str_has_prefix (type, "video") ? "video"
+                                             : "subtitle or data",
       name ? name : type);
 }
 
@@ -105,18 +115,28 @@ on_source_setup (GstElement *decoder, GstElement *source, Run *run)
   else if (run->output.movie)
     movie_hide_duration (run->output.movie, source);
   else if (g_str_equal (G_OBJECT_TYPE_NAME (source), "GstRTSPSrc"))
-    g_object_set (source, "latency", 500, "tcp-timeout", (guint64) 5 * G_USEC_PER_SEC,
-        "timeout", (guint64) 3 * G_USEC_PER_SEC, NULL);
+    g_object_set (source, "latency", 500, "tcp-timeout",
+        (guint64) 5 * G_USEC_PER_SEC, "timeout", (guint64) 3 * G_USEC_PER_SEC,
+        NULL);
+}
+
+static void
+on_element_added (GstBin *decoder, GstBin *bin, GstElement *element, Run *run)
+{
+  if (run->output.movie && GST_IS_VIDEO_DECODER (element))
+    movie_trim_whole_frames (run->output.movie, element);
 }
 
 static void
 connect_decoder (Run *run)
 {
-  run->decoder = gst_element_factory_make_full ("uridecodebin", "uri", run->output.job->uri, "async-handling", TRUE, NULL);
+  run->decoder = gst_element_factory_make_full ("uridecodebin", "uri",
+      run->output.job->uri, "async-handling", TRUE, NULL);
   g_object_connect (run->decoder, "signal::pad-added", on_pad_added, run,
       "signal::no-more-pads", on_no_more_pads, run, "signal::autoplug-continue",
       on_autoplug_continue, run, "signal::unknown-type", on_unknown_type, run,
-      "signal::source-setup", on_source_setup, run, NULL);
+      "signal::source-setup", on_source_setup, run,
+      "signal::deep-element-added", on_element_added, run, NULL);
   gst_bin_add (GST_BIN (run->output.pipeline), run->decoder);
   run->quiet_ticks = 0;
 }
@@ -184,7 +204,8 @@ release_pads (Run *run, GError **error)
   end_unlinked_tracks (run);
   for (guint i = 0; i < run->held_pads->len; i++)
     gst_pad_remove_probe (run->held_pads->pdata[i],
-        GPOINTER_TO_SIZE (g_object_get_data (run->held_pads->pdata[i], "hold")));
+        GPOINTER_TO_SIZE (
+            g_object_get_data (run->held_pads->pdata[i], "hold")));
   g_ptr_array_set_size (run->held_pads, 0);
   if (run->is_away)
     report ("Reconnected");
@@ -205,18 +226,21 @@ static gboolean
 take_message (Run *run, GstMessage *message, GError **error)
 {
   GstObject *source = GST_MESSAGE_SRC (message);
-  gboolean is_from_decoder = source && run->decoder && gst_object_has_as_ancestor (source, GST_OBJECT (run->decoder));
+  gboolean is_from_decoder = source && run->decoder &&
+      gst_object_has_as_ancestor (source, GST_OBJECT (run->decoder));
   g_autoptr (GError) cause = NULL;
   GstPad *pad;
 
   /* From a decoder that is gone */
-  if (source && !gst_object_has_as_ancestor (source, GST_OBJECT (run->output.pipeline)) &&
+  if (source &&
+      !gst_object_has_as_ancestor (source, GST_OBJECT (run->output.pipeline)) &&
       (run->is_away || run->is_ending || run->tracks->len))
     return TRUE;
   switch (GST_MESSAGE_TYPE (message)) {
     case GST_MESSAGE_ERROR:
       gst_message_parse_error (message, &cause, NULL);
-      if (!run->output.container && cause->domain == GST_RESOURCE_ERROR && !is_from_decoder && run->n_buffers_seen)
+      if (!run->output.container && cause->domain == GST_RESOURCE_ERROR &&
+          !is_from_decoder && run->n_buffers_seen)
         return (interrupted = SIGINT); /* The window was closed. */
       if (!is_from_decoder || !run->output.is_live || !run->tracks->len)
         return fail_as (message, error);
@@ -229,7 +253,9 @@ take_message (Run *run, GstMessage *message, GError **error)
       return TRUE;
     case GST_MESSAGE_WARNING:
       gst_message_parse_warning (message, &cause, NULL);
-      if (!run->is_away && !g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
+      if (!run->is_away &&
+          !g_error_matches (
+              cause, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
         warn ("%s", cause->message);
       return TRUE;
     case GST_MESSAGE_LATENCY:
@@ -239,11 +265,13 @@ take_message (Run *run, GstMessage *message, GError **error)
       if (gst_message_has_name (message, "ended")) {
         drop_out (run, "its stream ended");
       } else if (gst_message_has_name (message, "pad")) {
-        gst_structure_get (gst_message_get_structure (message), "pad", GST_TYPE_PAD, &pad, NULL);
+        gst_structure_get (gst_message_get_structure (message), "pad",
+            GST_TYPE_PAD, &pad, NULL);
         g_ptr_array_add (run->held_pads, pad);
         run->quiet_ticks = 0;
       }
-      return !gst_message_has_name (message, "all-pads") || release_pads (run, error);
+      return !gst_message_has_name (message, "all-pads") ||
+          release_pads (run, error);
     default:
       return TRUE;
   }
@@ -266,13 +294,16 @@ tick (Run *run, GError **error)
 {
   int n_buffers = g_atomic_int_get (&run->output.n_buffers);
 
-  run->quiet_ticks = n_buffers == run->n_buffers_seen || run->held_pads->len ? run->quiet_ticks + 1 : 0;
+  run->quiet_ticks = n_buffers == run->n_buffers_seen || run->held_pads->len
+      ? run->quiet_ticks + 1
+      : 0;
   run->n_buffers_seen = n_buffers;
   for (guint i = 0; i < run->tracks->len; i++) {
     Track *track = run->tracks->pdata[i];
 
     if (track->is_video)
-      report_progress (g_atomic_int_get (&track->milliseconds_done) * GST_MSECOND,
+      report_progress (
+          g_atomic_int_get (&track->milliseconds_done) * GST_MSECOND,
           duration_of (run), g_atomic_int_get (&track->n_frames));
   }
 
@@ -329,12 +360,14 @@ add_muxer (Run *run, GError **error)
 
   output->muxer = gst_element_factory_make (output->container->muxer, NULL);
   if (!output->muxer)
-    return FAIL (error, "A GStreamer plugin is missing: no element \"%s\"", output->container->muxer);
+    return FAIL (error, "A GStreamer plugin is missing: no element \"%s\"",
+        output->container->muxer);
   if (output->container->is_movie)
     g_object_set (output->muxer, "movie-timescale", 48000, NULL);
   else if (output->created)
     g_object_set (output->muxer, "creation-time", output->created, NULL);
-  sink = gst_element_factory_make_full ("filesink", "location", output->job->unfinished, "sync", FALSE, "async", FALSE, NULL);
+  sink = gst_element_factory_make_full ("filesink", "location",
+      output->job->unfinished, "sync", FALSE, "async", FALSE, NULL);
   gst_bin_add_many (GST_BIN (output->pipeline), output->muxer, sink, NULL);
   return gst_element_link (output->muxer, sink);
 }
@@ -343,16 +376,23 @@ gboolean
 video_dehaze (const Job *job, GError **error)
 {
   g_autoptr (Movie) movie = job->path ? movie_read (job->path) : NULL;
-  g_autoptr (GstElement) pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
-  g_autoptr (GPtrArray) tracks = g_ptr_array_new_with_free_func ((GDestroyNotify) track_free);
-  g_autoptr (GPtrArray) held_pads = g_ptr_array_new_with_free_func (gst_object_unref);
+  g_autoptr (GstElement) pipeline =
+      gst_object_ref_sink (gst_pipeline_new (NULL));
+  g_autoptr (GPtrArray) tracks =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) track_free);
+  g_autoptr (GPtrArray) held_pads =
+      g_ptr_array_new_with_free_func (gst_object_unref);
   g_autoptr (GstClock) clock = gst_system_clock_obtain ();
   Run run = { { job, container_for (job->suffix), movie, pipeline,
- .created = movie && movie->created ? g_date_time_ref (movie->created) : NULL }, .tracks = tracks, .held_pads = held_pads };
+                  .created = movie && movie->created
+                      ? g_date_time_ref (movie->created)
+                      : NULL },
+    .tracks = tracks, .held_pads = held_pads };
   GstClockTime duration = GST_CLOCK_TIME_NONE;
   gboolean done = !run.output.container || add_muxer (&run, error);
 
-  run.reconnects = g_regex_match_simple ("^(rtsp[a-z]*|rtmps?|srt|udp|rtp):", job->uri, G_REGEX_CASELESS, 0);
+  run.reconnects = g_regex_match_simple (
+      "^(rtsp[a-z]*|rtmps?|srt|udp|rtp):", job->uri, G_REGEX_CASELESS, 0);
   run.output.is_live = run.reconnects || g_str_has_prefix (job->uri, "v4l2:");
   if (done) {
     losses_foresee (&run.output);
@@ -362,13 +402,15 @@ video_dehaze (const Job *job, GError **error)
     gst_element_set_state (pipeline, GST_STATE_PLAYING);
     done = run_to_end (&run, error);
   }
-  if (done && !run.lacks_decoder && (run.duration_is_exact || (movie && movie->duration)))
+  if (done && !run.lacks_decoder &&
+      (run.output.is_matroska || (movie && movie->duration)))
     duration = duration_of (&run);
   gst_element_set_state (pipeline, GST_STATE_NULL);
 
   if (done && run.output.container)
     done = losses_check (&run.output, tracks, duration, error) &&
-        (!run.output.container->is_movie || movie_complete (job->unfinished, movie, run.output.created, error));
+        (!run.output.container->is_movie ||
+            movie_complete (job->unfinished, movie, run.output.created, error));
   g_clear_pointer (&run.output.created, g_date_time_unref);
   return done;
 }

@@ -40,7 +40,7 @@ test_every_container_keeps_frames_colours_and_sound() {
 test_a_variable_rate_and_an_edit_list_keep_their_frames() {
   ff -f lavfi -i testsrc2=160x120:30000/1001:4 -f lavfi -i sine=d=4 -vf 'gblur=2,select=mod(n\,7)*mod(n\,5)' \
     -fps_mode vfr -g 60 varying.mp4
-  ff -ss 1.534867 -i varying.mp4 -c copy trimmed.mp4
+  ff -ss 1.5 -i varying.mp4 -c copy trimmed.mp4
   ff -i varying.mp4 -c copy varying.mkv
   for file in varying.mp4 trimmed.mp4 varying.mkv; do
     copy $file $file.mp4
@@ -167,11 +167,12 @@ test_a_change_of_size_gives_one_size() {
 }
 
 test_bare_streams_and_animations() {
+  ff "${bars[@]}" -vf 'split[a][b];[a]palettegen[p];[b][p]paletteuse=dither=none' in.gif
   for file in in.gif in.mjpeg in.h264 in.y4m; do
-    ff "${bars[@]}" $file
+    [[ -e $file ]] || ff "${bars[@]}" $file
     copy $file $file.mp4
     (($(probe $file.mp4 v frame=width | wc -l) == 25))
-    look_alike $file $file.mp4 25
+    look_alike $file $file.mp4 29
   done
   same_times in.gif in.gif.mp4
 }

@@ -19,12 +19,6 @@ test_denoise() {
   "$build/docs/examples/denoise"
 }
 
-test_player() {
-  foggy_frames 10 jpegenc ! avimux ! filesink location=fog.avi
-  "$build/docs/examples/player" fog.avi fakesink | grep 'strength 1.3'
-  fails_with 'not found' "$build/docs/examples/player" missing.avi fakesink
-}
-
 test_demonstration_keeps_an_earlier_one() {
   echo precious >dehaze-demo.png
   "$dehaze"

@@ -268,6 +268,19 @@ save (const Job *job, VipsImage *image, gboolean had_exif, GError **error)
   return !failed || fail_as_vips ("written", error);
 }
 
+/* Its chunk for that comes before the pixels. */
+static gboolean
+is_animated_png (const char *path)
+{
+  g_autoptr (GMappedFile) file = g_mapped_file_new (path, FALSE, NULL);
+  const char *start = file ? g_mapped_file_get_contents (file) : NULL,
+             *pixels = start
+      ? memmem (start, g_mapped_file_get_length (file), "IDAT", 4)
+      : NULL;
+
+  return pixels && memmem (start, pixels - start, "\0\0\0\bacTL", 8);
+}
+
 gboolean
 picture_dehaze (const Job *job, GError **error)
 {
@@ -284,6 +297,8 @@ picture_dehaze (const Job *job, GError **error)
     g_object_unref (image);
     return done;
   }
+  if (image && strstr (loader, "Png") && is_animated_png (job->path))
+    warn ("Its frames after the first are left out");
   if (image && strstr (loader, "Tiff"))
     warn ("Any EXIF data in a TIFF file is left out");
   image = image ? normalise (image) : NULL;

@@ -252,6 +252,12 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
   track->frame_time = video.fps_n
       ? gst_util_uint64_scale_int (GST_SECOND, video.fps_d, video.fps_n)
       : GST_SECOND / 25;
+  if (output->container && MIN (video.width, video.height) < 16 &&
+      !output->container->is_webm) {
+    (void) FAIL (error, "Its frames of %dx%d are too small for .%s; try .webm",
+        video.width, video.height, output->container->suffix);
+    return NULL;
+  }
   if (output->container) {
     encoder = container_video_encoder (output->container,
         (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),

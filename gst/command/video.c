@@ -85,6 +85,10 @@ on_autoplug_continue (GstElement *decoder, GstPad *pad, GstCaps *caps, Run *run)
     g_atomic_int_set (&run->output.is_matroska, TRUE);
   if (!container)
     return !g_str_has_prefix (type, "audio/");
+  /* qtdemux and qtmux 1.22 swap the bytes of Opus's pre-skip. */
+  if (g_str_equal (type, "audio/x-opus") &&
+      (container->is_movie || run->output.movie))
+    return TRUE;
   return !container_takes (container, caps) ||
       (run->output.is_live && container->is_movie);
 }

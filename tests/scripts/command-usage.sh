@@ -12,6 +12,10 @@ eventually() {
   return 1
 }
 
+has_data() {
+  [[ $(find "$1" -type f -size +0) ]]
+}
+
 test_options_reach_the_element() {
   foggy_frames 1 pngenc ! filesink location=fog.png
   "$command" fog.png plain.png
@@ -56,7 +60,7 @@ test_a_full_disk_or_an_interrupt_leaves_nothing() {
     fails_with 'could not be' "$command" short.mkv out/full.mp4
   )
   "$command" long.mkv out/stopped.mp4 &
-  eventually eval '[[ $(find out -type f -size +0) ]]'
+  eventually has_data out
   kill -INT $!
   wait $! || (($? == 130))
   [[ -z $(ls -A out) ]]

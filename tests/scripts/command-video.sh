@@ -115,6 +115,8 @@ aac.ts aac 44100
 mp2.mpg mp2 44100
 ac3.vob ac3 48000
 vorbis.mkv libvorbis 44100
+opus.mkv libopus 48000
+opus.mp4 libopus 48000
 END
   same a stream=codec_name ac3.vob ac3.vob.mp4
   [[ $(probe aac.ts.mp4 a stream=sample_rate) == 44100 ]]

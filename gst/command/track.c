@@ -174,6 +174,18 @@ leave_out (Track *track, GError **error)
   return chain_new (error, "queue ! fakesink sync=false async=false");
 }
 
+static void
+warn_of_no_place (const Track *track, const GstCaps *caps)
+{
+  g_autofree char *name = gst_pb_utils_get_codec_description (caps);
+  gboolean is_subtitle = g_regex_match_simple (
+      "^(text|subpic|subtitle|closed)|x-(ssa|ass)", track->type, 0, 0);
+
+  warn ("Its %s track of %s is left out, as .%s cannot hold that",
+      is_subtitle ? "subtitle" : "data", name ? name : track->type,
+      track->output->container->suffix);
+}
+
 /* Sets `template` if the chain is to be linked to the muxer. */
 static GstElement *
 make_chain (
@@ -198,19 +210,13 @@ make_chain (
           chain->srcpads->data, -container->audio_delay * GST_SECOND / 48000);
     return chain;
   }
-  if (!*template || (track->stored && track->stored->is_chapters)) {
-    g_autofree char *name = gst_pb_utils_get_codec_description (caps);
-
-    if (container && !(track->stored && track->stored->is_chapters))
-      warn ("Its %s track of %s is left out, as .%s cannot hold that",
-          g_regex_match_simple (
-              "^(text|subpic|subtitle|closed)|x-(ssa|ass)", track->type, 0, 0)
-              ? "subtitle"
-              : "data",
-          name ? name : track->type, container->suffix);
+  /* Chapters are named with the movie's other losses. */
+  if (track->stored && track->stored->is_chapters)
     *template = NULL;
+  else if (container && !*template)
+    warn_of_no_place (track, caps);
+  if (!*template)
     return leave_out (track, error);
-  }
   if (!g_str_equal (track->type, "text/x-raw"))
     return chain_new (error, "%s ! " BACKLOG,
         is_raw_sound ? "audioconvert" : parser_for (caps));

@@ -244,7 +244,7 @@ save (const Job *job, VipsImage *image, gboolean had_exif, GError **error)
       strchr (saver->options, 'Q');
   g_autoptr (GString) format = g_string_new (NULL);
   VipsTarget *target = vips_target_new_to_file (job->unfinished);
-  int failed;
+  int n_colours = image->Bands < 3 ? 1 : 3, failed;
 
   g_string_printf (format, ".%s[%s", saver->suffix, saver->options);
   if (g_str_has_suffix (saver->options, "Q="))
@@ -258,13 +258,17 @@ save (const Job *job, VipsImage *image, gboolean had_exif, GError **error)
           (is_heif && !vips_image_get_typeof (image, "heif-bitdepth"))))
     warn (
         "Its depth is cut to %d bits in .%s", is_heif ? 10 : 8, saver->suffix);
-  if (vips_image_hasalpha (image) && !saver->has_alpha)
+  g_object_ref (image);
+  if (vips_image_hasalpha (image) && !saver->has_alpha) {
     warn ("Its alpha channel is left out, as .%s has none", saver->suffix);
+    STEP (image, vips_extract_band, 0, "n", n_colours, NULL);
+  }
   if (had_exif && !saver->has_exif)
     warn ("Its EXIF data is left out of .%s", saver->suffix);
-  failed =
-      !target || vips_image_write_to_target (image, format->str, target, NULL);
+  failed = !target || !image ||
+      vips_image_write_to_target (image, format->str, target, NULL);
   g_clear_object (&target);
+  g_clear_object (&image);
   return !failed || fail_as_vips ("written", error);
 }
 

@@ -78,7 +78,7 @@ test_a_photograph_is_upright_and_keeps_its_data() {
 }
 
 test_what_a_format_cannot_hold_is_named() {
-  still -pix_fmt rgba64be in.png
+  still -vf 'format=rgba64le,colorchannelmixer=aa=0.6' -pix_fmt rgba64be in.png
   copy in.png out.jpg
   grep depth said
   grep alpha said

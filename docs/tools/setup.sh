@@ -8,7 +8,8 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liborc-0.4-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 
 # shellcheck disable=SC2034  # For the scripts that source this.
-command_packages=(libvips-dev gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
+command_packages=(libvips-dev gstreamer1.0-x
+  gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 
 # shellcheck disable=SC2034

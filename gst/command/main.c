@@ -167,8 +167,9 @@ set_up_gstreamer (void)
   /* Motion JPEG needs a parser, and jpegdec halves its chroma. */
   set_rank ("jpegparse", GST_RANK_PRIMARY + 2);
   set_rank ("avdec_mjpeg", GST_RANK_PRIMARY + 1);
-  /* It never ends. */
+  /* The one never ends, and the other crashes where there is no screen. */
   set_rank ("avdemux_gif", GST_RANK_NONE);
+  set_rank ("dfbvideosink", GST_RANK_NONE);
 }
 
 static void

@@ -236,6 +236,23 @@ describe_turning (const Track *track)
       stored ? " !" : "");
 }
 
+/* autovideosink would quietly show nothing. */
+static gboolean
+has_screen (GError **error)
+{
+  g_autoptr (GstElement) sink =
+      gst_element_factory_make ("autovideosink", NULL);
+  g_autoptr (GstElement) fake = NULL;
+
+  if (!sink)
+    return TRUE;
+  gst_element_set_state (gst_object_ref_sink (sink), GST_STATE_READY);
+  fake = gst_bin_get_by_name (GST_BIN (sink), "fake-video-sink");
+  gst_element_set_state (sink, GST_STATE_NULL);
+  return !fake ||
+      FAIL (error, "There is no screen to show it on; name an output");
+}
+
 GstElement *
 video_chain_new (Track *track, const GstCaps *caps, GError **error)
 {
@@ -258,6 +275,8 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
         video.width, video.height, output->container->suffix);
     return NULL;
   }
+  if (!output->container && !has_screen (error))
+    return NULL;
   if (output->container) {
     encoder = container_video_encoder (output->container,
         (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),

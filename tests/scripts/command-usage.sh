@@ -88,6 +88,9 @@ test_a_camera_that_drops_out_is_reconnected() {
   fails_with 'admin:***@' "$command" "rtsp://admin:wr@ng@127.0.0.1:$port/camera" refused.mp4
   [[ $(<said) != *wr@ng* && ! -e refused.mp4 ]]
 
+  fails_with 'no screen' env -u DISPLAY -u WAYLAND_DISPLAY GST_PLUGIN_FEATURE_RANK=kmssink:0,fbdevsink:0,waylandsink:0,glimagesink:0 \
+    timeout 60 "$command" "rtsp://admin:hunter2@127.0.0.1:$port/camera"
+
   for output in --output-dir=. out.mkv; do
     "$command" "rtsp://admin:hunter2@127.0.0.1:$port/camera" $output >"$output.log" 2>&1 &
     recorders+=($!)

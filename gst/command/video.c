@@ -39,10 +39,23 @@ post (GstElement *decoder, const char *name, GstPad *pad)
           gst_structure_new (name, "pad", GST_TYPE_PAD, pad, NULL)));
 }
 
+/* A decoder whose state is locked is on its way out. */
 static GstPadProbeReturn
-hold (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+hold (GstPad *pad, GstPadProbeInfo *info, gpointer decoder)
 {
-  return GST_PAD_PROBE_OK;
+  return gst_element_is_locked_state (decoder) ? GST_PAD_PROBE_DROP
+                                               : GST_PAD_PROBE_OK;
+}
+
+static gboolean
+stop_holding (GstElement *decoder, GstPad *pad, gpointer unused)
+{
+  gulong probe =
+      GPOINTER_TO_SIZE (g_object_steal_data (G_OBJECT (pad), "hold"));
+
+  if (probe)
+    gst_pad_remove_probe (pad, probe);
+  return TRUE;
 }
 
 static GstPadProbeReturn
@@ -58,7 +71,7 @@ static void
 on_pad_added (GstElement *decoder, GstPad *pad, Run *run)
 {
   gulong probe = gst_pad_add_probe (
-      pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, hold, NULL, NULL);
+      pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, hold, decoder, NULL);
 
   g_object_set_data (G_OBJECT (pad), "hold", GSIZE_TO_POINTER (probe));
   if (run->reconnects)
@@ -145,11 +158,22 @@ connect_decoder (Run *run)
   run->quiet_ticks = 0;
 }
 
+/* Before any change of state: a bin that fails to start stops its children
+ * itself, with its state locked, and waits for their threads. */
 static void
-remove_decoder (Run *run)
+dismiss_decoder (Run *run)
 {
   if (run->decoder) {
     gst_element_set_locked_state (run->decoder, TRUE);
+    gst_element_foreach_src_pad (run->decoder, stop_holding, NULL);
+  }
+}
+
+static void
+remove_decoder (Run *run)
+{
+  dismiss_decoder (run);
+  if (run->decoder) {
     gst_element_set_state (run->decoder, GST_STATE_NULL);
     gst_bin_remove (GST_BIN (run->output.pipeline), run->decoder);
   }
@@ -207,9 +231,7 @@ release_pads (Run *run, GError **error)
 
   end_unlinked_tracks (run);
   for (guint i = 0; i < run->held_pads->len; i++)
-    gst_pad_remove_probe (run->held_pads->pdata[i],
-        GPOINTER_TO_SIZE (
-            g_object_get_data (run->held_pads->pdata[i], "hold")));
+    stop_holding (run->decoder, run->held_pads->pdata[i], NULL);
   g_ptr_array_set_size (run->held_pads, 0);
   if (run->is_away)
     report ("Reconnected");
@@ -224,6 +246,13 @@ drop_out (Run *run, const char *cause)
     report ("The camera dropped out (%s); reconnecting", cause);
   run->is_away = TRUE;
   remove_decoder (run);
+}
+
+/* It waits for any change of state, which may wait for the held pads. */
+static void
+recalculate_latency (GstElement *pipeline, gpointer unused)
+{
+  gst_bin_recalculate_latency (GST_BIN (pipeline));
 }
 
 static gboolean
@@ -263,7 +292,8 @@ take_message (Run *run, GstMessage *message, GError **error)
         warn ("%s", cause->message);
       return TRUE;
     case GST_MESSAGE_LATENCY:
-      gst_bin_recalculate_latency (GST_BIN (run->output.pipeline));
+      gst_element_call_async (
+          run->output.pipeline, recalculate_latency, NULL, NULL);
       return TRUE;
     case GST_MESSAGE_APPLICATION:
       if (gst_message_has_name (message, "ended")) {
@@ -409,7 +439,9 @@ video_dehaze (const Job *job, GError **error)
   if (done && !run.lacks_decoder &&
       (run.output.is_matroska || (movie && movie->duration)))
     duration = duration_of (&run);
+  dismiss_decoder (&run);
   gst_element_set_state (pipeline, GST_STATE_NULL);
+  remove_decoder (&run);
 
   if (done && run.output.container)
     done = losses_check (&run.output, tracks, duration, error) &&

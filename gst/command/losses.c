@@ -2,7 +2,11 @@
 
 #include "losses.h"
 
+#include <glib/gstdio.h>
+#include <gst/base/gstbytereader.h>
 #include <string.h>
+
+#define EBML_HEADER_ID 0x1a45dfa3
 
 /* Tracks end at slightly different times, and the last frame may be long. */
 #define END_SLACK GST_SECOND
@@ -61,11 +65,64 @@ losses_follow (const Output *output, GstEvent *event)
   }
 }
 
-static gboolean
-find_damage (const GPtrArray *tracks, GstClockTime duration, GError **error)
+/* Skips the ID of an EBML element, and reads its size, or 0 if that is left
+ * open. */
+static guint64
+read_ebml_size (GstByteReader *reader)
 {
-  GstClockTime end = 0;
+  guint8 byte;
+  guint64 size, all_ones;
+  guint n_bits;
 
+  if (!gst_byte_reader_skip (reader, 4) ||
+      !gst_byte_reader_get_uint8 (reader, &byte) || !byte)
+    return 0;
+  n_bits = g_bit_storage (byte) - 1;
+  all_ones = (1U << n_bits) - 1;
+  size = byte & all_ones;
+  for (; n_bits < 7 && gst_byte_reader_get_uint8 (reader, &byte); n_bits++) {
+    size = size << 8 | byte;
+    all_ones = all_ones << 8 | 0xff;
+  }
+  return size == all_ones ? 0 : size;
+}
+
+/* What the head of an AVI or Matroska file gives as its size, or 0. */
+static guint64
+stated_size (const char *path)
+{
+  guint8 head[128] = { 0 };
+  GstByteReader reader = GST_BYTE_READER_INIT (head, sizeof head);
+  FILE *file = fopen (path, "rb");
+  guint64 size;
+
+  if (file) {
+    reader.size = (guint) fread (head, 1, sizeof head, file);
+    fclose (file);
+  }
+  if (memcmp (head, "RIFF", 4) == 0 &&
+      GST_READ_UINT32_LE (head + 4) != G_MAXUINT32)
+    return GST_READ_UINT32_LE (head + 4) + (guint64) 8;
+  if (GST_READ_UINT32_BE (head) != EBML_HEADER_ID ||
+      !gst_byte_reader_skip (&reader, (guint) read_ebml_size (&reader)))
+    return 0;
+  size = read_ebml_size (&reader);
+  return size ? reader.byte + size : 0;
+}
+
+static gboolean
+find_damage (const char *path, const GPtrArray *tracks, GstClockTime duration,
+    GError **error)
+{
+  guint64 size = stated_size (path);
+  GstClockTime end = 0;
+  GStatBuf status;
+
+  if (g_stat (path, &status) == 0 && (guint64) status.st_size < size)
+    return FAIL (error,
+        "Only %" G_GUINT64_FORMAT " of its %" G_GUINT64_FORMAT
+        " bytes are there",
+        (guint64) status.st_size, size);
   for (guint i = 0; i < tracks->len; i++) {
     const Track *track = tracks->pdata[i];
 
@@ -103,7 +160,8 @@ losses_check (const Output *output, const GPtrArray *tracks,
   }
   if (n_frames == 0)
     return FAIL (error, "No frame could be decoded");
-  if (!output->job->path || find_damage (tracks, duration, &damage))
+  if (!output->job->path ||
+      find_damage (output->job->path, tracks, duration, &damage))
     return TRUE;
   if (output->job->options->salvage)
     warn ("%s", damage->message);

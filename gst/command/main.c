@@ -95,11 +95,15 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
     job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
     output = destination_choose (folder, input, job->suffix);
   }
-  if (is_still ? !is_picture_suffix (job->suffix)
-               : !container_for (job->suffix))
-    return FAIL (error, "%s: the name of a %s", output,
-        is_still ? "picture must end in " PICTURE_SUFFIXES
-                 : "video must end in " VIDEO_SUFFIXES);
+  if (is_still && !is_picture_suffix (job->suffix))
+    return FAIL (error,
+        "%s: the name of a picture must end in " PICTURE_SUFFIXES, output);
+  if (!is_still && !container_for (job->suffix))
+    return FAIL (error, "%s%s: the name of a video must end in " VIDEO_SUFFIXES,
+        is_picture_suffix (job->suffix)
+            ? "It is not a still picture that can be decoded. "
+            : "",
+        output);
 
   job->unfinished = destination_begin (output, error);
   if (!job->unfinished)

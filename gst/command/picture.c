@@ -70,11 +70,31 @@ load (const char *path, const char *options, const char **loader)
   return image;
 }
 
+static void
+warn_as_vips (const char *domain, GLogLevelFlags level, const char *message,
+    gpointer unused)
+{
+  /* The error itself comes too, with its cause. */
+  if (!strstr (message, "error in tile"))
+    warn ("%s", message);
+}
+
+static gboolean
+start_vips (void)
+{
+  static guint handler;
+
+  if (!handler)
+    handler =
+        g_log_set_handler ("VIPS", G_LOG_LEVEL_WARNING, warn_as_vips, NULL);
+  return VIPS_INIT (COMMAND) == 0;
+}
+
 PictureKind
 picture_kind (const char *path)
 {
   const char *loader = NULL;
-  VipsImage *image = VIPS_INIT (COMMAND) ? NULL : load (path, "", &loader);
+  VipsImage *image = start_vips () ? load (path, "", &loader) : NULL;
   gboolean moves = image && vips_image_get_n_pages (image) > 1 &&
       g_regex_match_simple ("Webp|gif", loader, G_REGEX_CASELESS, 0);
 

@@ -140,7 +140,14 @@ on_source_setup (GstElement *decoder, GstElement *source, Run *run)
 static void
 on_element_added (GstBin *decoder, GstBin *bin, GstElement *element, Run *run)
 {
-  if (run->output.movie && GST_IS_VIDEO_DECODER (element))
+  if (!GST_IS_VIDEO_DECODER (element))
+    return;
+  /* With that, libav's threads in 1.26 reconfigure a pool as it is agreed on.
+   */
+  if (g_object_class_find_property (
+          G_OBJECT_GET_CLASS (element), "direct-rendering"))
+    g_object_set (element, "direct-rendering", FALSE, NULL);
+  if (run->output.movie)
     movie_trim_whole_frames (run->output.movie, element);
 }
 

@@ -85,4 +85,13 @@ test_what_a_format_cannot_hold_is_named() {
   look_alike in.png out.jpg
 }
 
+test_a_picture_that_is_cut_short_is_refused() {
+  for type in jpg png tif; do
+    still whole.$type
+    head -c $(($(stat -c %s whole.$type) / 2)) whole.$type >cut.$type
+    fails_with 'be decoded' "$command" cut.$type out.png
+    [[ ! -e out.png ]]
+  done
+}
+
 run_cases

@@ -186,13 +186,21 @@ test_interlaced_video_stays_so() {
 }
 
 test_a_file_that_is_cut_short_is_refused_or_salvaged() {
-  for type in mkv mp4; do
+  for type in mkv mp4 avi; do
     ff -f lavfi -i testsrc2=160x120:25:4 -movflags faststart whole.$type
-    head -c $(($(stat -c %s whole.$type) / 2)) whole.$type >cut.$type
-    fails_with 'cut short' "$command" cut.$type out.$type
-    [[ ! -e out.$type ]]
-    copy --salvage cut.$type out.$type
-    (($(probe out.$type v frame=width | wc -l) > 30))
+    head -c $(($(stat -c %s whole.$type) * 9 / 10)) whole.$type >cut.$type
+    fails_with 'cut short' "$command" cut.$type $type.mkv
+    [[ ! -e $type.mkv ]]
+    copy --salvage cut.$type $type.mkv
+    (($(probe $type.mkv v frame=width | wc -l) > 70))
+  done
+}
+
+test_a_file_of_unstated_size_is_whole() {
+  for type in matroska avi; do
+    ff "${bars[@]}" -f $type - >$type
+    copy $type $type.mp4
+    (($(probe $type.mp4 v frame=width | wc -l) == 25))
   done
 }
 

@@ -165,8 +165,8 @@ connect_decoder (Run *run)
   run->quiet_ticks = 0;
 }
 
-/* Before any change of state: a bin that fails to start stops its children
- * itself, with its state locked, and waits for their threads. */
+/* Before any change of state, as one that is under way may be waiting for the
+ * held threads. */
 static void
 dismiss_decoder (Run *run)
 {
@@ -413,6 +413,23 @@ add_muxer (Run *run, GError **error)
   return gst_element_link (output->muxer, sink);
 }
 
+/* A pipeline that waits for its decoder starts that anew, from another thread,
+ * if it has failed meanwhile. Only a window's clock needs the waiting. */
+static void
+start (Run *run)
+{
+  g_autoptr (GstClock) clock = gst_system_clock_obtain ();
+  GstElement *pipeline = run->output.pipeline;
+
+  /* A camera's own clock would leave with it. */
+  gst_pipeline_use_clock (GST_PIPELINE (pipeline), clock);
+  if (run->output.container)
+    gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  connect_decoder (run);
+  gst_element_set_state (
+      run->output.container ? run->decoder : pipeline, GST_STATE_PLAYING);
+}
+
 gboolean
 video_dehaze (const Job *job, GError **error)
 {
@@ -423,7 +440,6 @@ video_dehaze (const Job *job, GError **error)
       g_ptr_array_new_with_free_func ((GDestroyNotify) track_free);
   g_autoptr (GPtrArray) held_pads =
       g_ptr_array_new_with_free_func (gst_object_unref);
-  g_autoptr (GstClock) clock = gst_system_clock_obtain ();
   Run run = { { job, container_for (job->suffix), movie, pipeline,
                   .created = movie && movie->created
                       ? g_date_time_ref (movie->created)
@@ -437,10 +453,7 @@ video_dehaze (const Job *job, GError **error)
   run.output.is_live = run.reconnects || g_str_has_prefix (job->uri, "v4l2:");
   if (done) {
     losses_foresee (&run.output);
-    connect_decoder (&run);
-    /* A camera's own clock would leave with it. */
-    gst_pipeline_use_clock (GST_PIPELINE (pipeline), clock);
-    gst_element_set_state (pipeline, GST_STATE_PLAYING);
+    start (&run);
     done = run_to_end (&run, error);
   }
   if (done && !run.lacks_decoder &&

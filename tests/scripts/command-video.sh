@@ -196,6 +196,17 @@ test_a_file_that_is_cut_short_is_refused_or_salvaged() {
   done
 }
 
+# The decoder fails as the pipeline starts, so the order of threads varies.
+test_an_early_error_never_hangs() {
+  ff "${bars[@]}" -f lavfi -i "$(beep 48000)" -movflags faststart whole.mp4
+  cp whole.mp4 in.mp4
+  truncate -s $(($(grep -abo mdat whole.mp4 | sed -n '1s/:.*//p') + 4)) in.mp4
+  truncate -r whole.mp4 in.mp4
+  for _ in {1..10}; do
+    fails_with 'in.mp4: ' timeout -k 1 20 env G_DEBUG=fatal-criticals "$command" in.mp4 out.mp4
+  done
+}
+
 test_a_file_of_unstated_size_is_whole() {
   for type in matroska avi; do
     ff "${bars[@]}" -f $type - >$type

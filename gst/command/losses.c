@@ -126,7 +126,7 @@ find_damage (const char *path, const GPtrArray *tracks, GstClockTime duration,
   for (guint i = 0; i < tracks->len; i++) {
     const Track *track = tracks->pdata[i];
 
-    end = MAX (end, track->milliseconds_done * GST_MSECOND);
+    end = MAX (end, (GstClockTime) track->milliseconds_done * GST_MSECOND);
     if (track->is_video && track->stored &&
         (guint) track->n_frames < track->stored->n_frames)
       return FAIL (error, "Only %d of its %u frames could be decoded",

@@ -44,7 +44,8 @@ test_linked_statically_as_a_subproject() {
   mv denoise.c embedder
   mkdir embedder/subprojects
   printf '[wrap-git]\nurl = file://%s\nrevision = head\n[provide]\ndependency_names = guided-1.0, gstguided\n' "$root" >embedder/subprojects/gst-guided.wrap
-  meson setup build embedder -Ddefault_library=static --force-fallback-for=gst-guided
+  meson setup build embedder -Ddefault_library=static --force-fallback-for=gst-guided \
+    -Dgst-guided:pictures=disabled -Dgst-guided:werror=true
   meson compile -C build
   readelf -d build/static-plugin >needs
   [[ $(<needs) != *guided* ]]

@@ -209,7 +209,9 @@ gst_guided_guide_pair (GstGuidedGuide *guide, GstGuidedSpan wanted,
 
   g_mutex_lock (&guide->lock);
   is_linked = gst_pad_is_linked (GST_PAD (guide->pad));
-  if (!is_linked && !guide->link_timer && !timeline->current.buffer)
+  /* The task may run once more after the timer is cleared for good. */
+  if (guide->is_active && !is_linked && !guide->link_timer &&
+      !timeline->current.buffer)
     start_link_timer (guide);
   is_settled = !guide->main.n_seeks &&
       (gst_guided_timeline_settle (timeline, wanted) ||

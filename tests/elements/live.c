@@ -186,6 +186,24 @@ TEST (the_source_pad_may_be_linked_again)
   expect (rig, MS (120), 110);
 }
 
+/* Each stop races with the task, which the unlinking has woken. */
+TEST (no_timer_outlives_a_stop)
+{
+  for (int k = 0; k < 300; k++) {
+    Rig *rig = revealing_rig ();
+    GstPad *guide = gst_element_get_static_pad (rig->element, "guide");
+
+    push_level (rig->guide, 110, 0, MS (40));
+    pair (rig, 0, 110);
+    push_main (rig, MS (500));
+    gst_pad_unlink (rig->guide->srcpad, guide);
+    gst_pad_set_active (GST_PAD_PEER (rig->harness->sinkpad), FALSE);
+    rig_free (rig);
+    g_assert_cmpint (GST_OBJECT_REFCOUNT_VALUE (guide), ==, 1);
+    gst_object_unref (guide);
+  }
+}
+
 TEST (a_guide_that_is_unlinked_is_held)
 {
   g_autoptr (Rig) rig = revealing_rig ();

@@ -209,8 +209,8 @@ test_an_early_error_never_hangs() {
 
 test_a_file_of_unstated_size_is_whole() {
   for type in matroska avi; do
-    ff "${bars[@]}" -f $type - >$type
-    copy $type $type.mp4
+    ff "${bars[@]}" -f $type - >piped
+    copy piped $type.mp4
     (($(probe $type.mp4 v frame=width | wc -l) == 25))
   done
 }

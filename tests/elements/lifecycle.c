@@ -52,7 +52,7 @@ TEST (a_thousand_state_cycles)
       if (round_index <= 100)
         settled = memory_in_use ();
     }
-    g_assert_cmpuint (memory_in_use (), <=, settled + 100000);
+    g_assert_cmpuint (memory_in_use (), <=, settled + 50000);
     pipeline_free (pipeline);
   }
 }

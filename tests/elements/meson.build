@@ -9,6 +9,10 @@ element_helpers = static_library('element-helpers', 'levels.c', 'main.c', 'recor
   dependencies: element_deps,
 )
 
+# Freed memory in a thread's cache counts as in use, and would look like a leak.
+element_env = test_env
+element_env.set('GLIBC_TUNABLES', 'glibc.malloc.tcache_count=0')
+
 foreach name, suites : {
   'buffers': 'elements',
   'camera': 'network',
@@ -27,7 +31,7 @@ foreach name, suites : {
       dependencies: [element_deps, name == 'camera' ? rtsp_dep : []],
     ),
     depends: gstguided,
-    env: test_env,
+    env: element_env,
     protocol: 'tap',
     suite: suites,
     timeout: 600,

@@ -39,10 +39,20 @@ TEST (running_out_is_an_error_and_the_context_recovers)
   }
 }
 
+static gpointer
+do_nothing (gpointer data)
+{
+  return data;
+}
+
 TEST (nothing_is_allocated_once_running)
 {
   if (memory_tests_skipped ())
     return;
+
+  /* GLib allocates once, in the first thread that a process runs, and a busy
+   * machine may not run a worker until several frames have gone by. */
+  g_thread_join (g_thread_new ("first", do_nothing, NULL));
 
   ROUNDS (120) {
     Recipe recipe = recipe_random (ANY (0, N_KINDS - 1), 20, rand);

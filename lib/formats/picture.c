@@ -80,9 +80,10 @@ plane_grid (const Picture *picture, int plane)
 /* What a stage needs to reach its plane's rows, worked out once per strip. */
 typedef struct {
   RowKernel kernel;
+  KernelCall call; /* but for its rows */
   guint8 *top;
   gssize stride;
-  int rows, shift, max;
+  int rows;
   int pixel_bytes;
   gboolean pairs;
   /* If the stage is interleaved: its segments' length, and two rows of pixels
@@ -139,13 +140,16 @@ start_access (Stage *stage)
   const Packers *packers = format->bits == 8 ? &kernels->bytes
       : gd_format_is_big_endian (format)     ? &kernels->big_words
                                              : &kernels->words;
+  int length = segment_length (stage), count = length ? SEGMENTS * length
+      : stage->n_in ? stage->kept_width
+      : stage->width + (has_luma_pairs (format) && stage->width % 2);
 
   *(Access *) stage->scratch =
       (Access){ (stage->n_in ? packers->pack : packers->unpack)[slots - 1],
+        { .max = gd_format_max (format), .shift = format->shift, .n = count },
         picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
-        picture->stride[plane], picture->rows[plane], format->shift,
-        gd_format_max (format), pixel_bytes, has_luma_pairs (format),
-        segment_length (stage), spare, spare + spare_row_size (stage) };
+        picture->stride[plane], picture->rows[plane], pixel_bytes, has_luma_pairs (format),
+        length, spare, spare + spare_row_size (stage) };
 }
 
 /* A frame is read in short bursts, between which the CPU's own prefetcher loses
@@ -161,13 +165,13 @@ prefetch_ahead (const Stage *stage, const Access *access, int y)
 }
 
 static void
-unpack_interleaving (const Stage *stage, const Access *access, KernelCall *call)
+unpack_interleaving (const Stage *stage, Access *access)
 {
+  KernelCall *call = &access->call;
   const void *pixels = call->in[0];
   gboolean is_bytes = access->pixel_bytes == 1;
 
   /* The segments may be longer than the frame's row. */
-  call->n = SEGMENTS * access->length;
   if (call->n > stage->width)
     pixels = memcpy (
         access->in_order, pixels, (gsize) stage->width * access->pixel_bytes);
@@ -181,19 +185,15 @@ unpack_interleaving (const Stage *stage, const Access *access, KernelCall *call)
 static void
 run_unpack (Stage *stage, int y)
 {
-  const Access *access = stage->scratch;
-  KernelCall call = { .in = { access->top +
-                          MIN (y, access->rows - 1) * access->stride },
-    .max = access->max,
-    .shift = access->shift,
-    .n = stage->width + (access->pairs && stage->width % 2) };
+  Access *access = stage->scratch;
 
+  access->call.in[0] = access->top + MIN (y, access->rows - 1) * access->stride;
   for (int i = 0; i < stage->spec.n_out; i++)
-    call.out[i] = gd_row (&stage->out[i], y);
+    access->call.out[i] = gd_row (&stage->out[i], y);
   if (access->length)
-    unpack_interleaving (stage, access, &call);
+    unpack_interleaving (stage, access);
   else
-    access->kernel (&call);
+    access->kernel (&access->call);
   prefetch_ahead (stage, access, y);
 }
 
@@ -248,19 +248,19 @@ run_join_chroma (Stage *stage, int y)
 }
 
 static void
-pack_interleaved (const Stage *stage, const Access *access, int y, guint8 *row)
+pack_interleaved (const Stage *stage, Access *access, int y, guint8 *row)
 {
-  KernelCall call = { { access->interleaved }, .shift = access->shift,
-    .n = SEGMENTS * access->length };
+  KernelCall *call = &access->call;
   gsize size = access->pixel_bytes;
-  gboolean keeps_all = stage->kept_width == call.n;
+  gboolean keeps_all = stage->kept_width == call->n;
 
+  call->out[0] = access->interleaved;
   for (int i = 0; i < stage->n_in; i++)
-    call.in[i] = gd_row (stage->spec.in[i], y);
+    call->in[i] = gd_row (stage->spec.in[i], y);
   if (size > 1)
-    access->kernel (&call);
+    access->kernel (call);
   stage->kernels->deinterleave[size / 2](keeps_all ? row : access->in_order,
-      size > 1 ? access->interleaved : call.in[0], access->length);
+      size > 1 ? access->interleaved : call->in[0], access->length);
   if (!keeps_all)
     memcpy (row, access->in_order + stage->kept_from * size,
         stage->kept_width * size);
@@ -269,8 +269,8 @@ pack_interleaved (const Stage *stage, const Access *access, int y, guint8 *row)
 static void
 run_pack (Stage *stage, int y)
 {
-  const Access *access = stage->scratch;
-  KernelCall call = { .shift = access->shift, .n = stage->kept_width };
+  Access *access = stage->scratch;
+  KernelCall *call = &access->call;
   guint8 *row;
 
   if (y >= access->rows)
@@ -282,19 +282,19 @@ run_pack (Stage *stage, int y)
     pack_interleaved (stage, access, y, row);
     return;
   }
-  call.out[0] = row;
+  call->out[0] = row;
   for (int i = 0; i < stage->n_in; i++)
-    call.in[i] = (guint16 *) gd_row (stage->spec.in[i], y) + stage->kept_from;
-  access->kernel (&call);
+    call->in[i] = (guint16 *) gd_row (stage->spec.in[i], y) + stage->kept_from;
+  access->kernel (call);
 
   /* An odd width leaves half a group: the last chroma, and a spare luma. */
-  if (access->pairs && call.n % 2) {
+  if (access->pairs && call->n % 2) {
     const PlaneArgs *args = stage->spec.args;
     int luma = args->picture->format->planes[0][0] != '0', chroma = 1 - luma;
-    guint8 *rest = row + (gssize) call.n * 2;
+    guint8 *rest = row + (gssize) call->n * 2;
 
     rest[luma] = rest[luma - 2];
-    rest[chroma] = (guint8) ((const guint16 *) call.in[chroma])[call.n];
+    rest[chroma] = (guint8) ((const guint16 *) call->in[chroma])[call->n];
   }
 }
 

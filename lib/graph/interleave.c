@@ -27,8 +27,8 @@ transpose (Rows *rows, int interleaving)
 }
 
 /* One row for all, in whatever arrangement, is one value everywhere. */
-static gboolean
-is_uniform (const Rows *rows)
+gboolean
+gd_is_uniform (const Rows *rows)
 {
   const StageClass *klass = rows->stage->spec.klass;
 
@@ -64,7 +64,7 @@ gd_interleaved (Rows *rows, int multiple)
 
   if (rows->interleaving != multiple && rows->stage->spec.klass == &transposing)
     rows = rows->stage->spec.in[0];
-  if (rows->interleaving == multiple || (multiple == 1 && is_uniform (rows)))
+  if (rows->interleaving == multiple || (multiple == 1 && gd_is_uniform (rows)))
     return rows;
   if (!is_better_remade (rows, multiple))
     return transpose (in_order (rows), multiple);

@@ -10,6 +10,8 @@
 /* The same picture, in segments whose length is a multiple of `multiple`. */
 Rows *gd_interleaved (Rows *rows, int multiple);
 
+gboolean gd_is_uniform (const Rows *rows);
+
 /* The same stage, reading its inputs as its class takes them. */
 StageSpec gd_arrange_inputs (const StageSpec *given);
 

@@ -27,6 +27,7 @@ typedef struct {
   int end;
   Shift enter, leave;
   gboolean is_shifted;
+  gssize paces[2]; /* of the further inputs */
 } Run;
 
 static inline Run
@@ -34,6 +35,7 @@ run_from (const AcrossCall *call, int j)
 {
   Distance enter = call->enter, leave = call->leave;
   int length = call->length, end = length;
+  gboolean is_shifted;
 
   if (j + enter.columns < length)
     end = length - enter.columns;
@@ -43,9 +45,11 @@ run_from (const AcrossCall *call, int j)
     end = MIN (end, leave.columns);
     leave = (Distance){ leave.segments + 1, leave.columns - length };
   }
+  is_shifted = enter.segments || leave.segments;
   return (Run){ end, shift_by (enter.segments, enter.columns),
-    shift_by (-leave.segments, -leave.columns),
-    enter.segments || leave.segments };
+    shift_by (-leave.segments, -leave.columns), is_shifted,
+    { call->is_level[0] && !is_shifted ? 0 : SEGMENTS,
+        call->is_level[1] && !is_shifted ? 0 : SEGMENTS } };
 }
 
 /* Defines a function for the sum of the window that precedes each segment: the
@@ -95,8 +99,14 @@ DEFINE_START (start_wide, gint64, gint64)
   (((columns)[x + run.enter.offset] & enters) -                                \
       ((columns)[x + run.leave.offset] & leaves))
 
+/* The window's value in one of the call's further inputs. */
+#define GIVEN(Type, i) ((const Type *) call.in[i])[given_at[i] + lane]
+
+/* A level input is read in one place, which leaves the cache to the sums. */
 #define EACH_IN_RUN(Column, enter_mask, leave_mask, before, per_column, after) \
-  for (; step < (gssize) run.end * SEGMENTS; step += SEGMENTS) {               \
+  for (gssize given_at[2] = { step, step };                                    \
+       step < (gssize) run.end * SEGMENTS; step += SEGMENTS,                   \
+              given_at[0] += run.paces[0], given_at[1] += run.paces[1]) {      \
     before;                                                                    \
     EACH_SEGMENT (lane) {                                                      \
       gssize x = step + lane;                                                  \
@@ -107,8 +117,9 @@ DEFINE_START (start_wide, gint64, gint64)
     after;                                                                     \
   }
 
-/* Runs `per_column` for each x, in which CHANGE() can be used. It takes those
- * from `step` on together, one in each `lane`, between `before` and `after`. */
+/* Runs `per_column` for each x, in which CHANGE() and GIVEN() can be used. It
+ * takes those from `step` on together, one in each `lane`, between `before` and
+ * `after`. */
 #define EACH_WINDOW(Column, call, before, per_column, after)                   \
   for (gssize step = 0; step < (gssize) (call).length * SEGMENTS;) {           \
     Run run = run_from (&(call), (int) (step / SEGMENTS));                     \
@@ -154,14 +165,13 @@ mean_across (const AcrossCall *given)
 {
   const AcrossCall call = *given;
   const guint32 *columns = call.columns[0];
-  const float *share = call.in[0];
   guint32 totals[SEGMENTS];
   float *means = call.out;
 
   START (totals, start_narrow, guint32, columns, given);
   EACH_WINDOW (guint32, call, ,
-      means[x] =
-          mean_of (totals[lane] += CHANGE (columns), share[x]) * call.k[0], )
+      means[x] = mean_of (totals[lane] += CHANGE (columns), GIVEN (float, 0)) *
+          call.k[0], )
 }
 
 static void
@@ -231,11 +241,11 @@ static void
 fit_across (const AcrossCall *given)
 {
   const AcrossCall call = *given;
-  const float *share = call.in[0], *penalty = call.in[1];
   guint32 *lines = call.out;
 
   EACH_TWO_SUMS (call, given, ,
-      lines[x] = fit_quickly (a, b, share[x], penalty[x], call.k), );
+      lines[x] =
+          fit_quickly (a, b, GIVEN (float, 0), GIVEN (float, 1), call.k), );
 }
 
 /* With so few samples, count^2 x variance fits an integer and is exact. Those
@@ -255,13 +265,12 @@ INLINED void
 small_variances (const AcrossCall *given, gboolean in_floats, gboolean inverts)
 {
   const AcrossCall call = *given;
-  const gint32 *count = call.in[0];
-  const float *share = call.in[1];
   float *out = call.out;
 
   EACH_TWO_SUMS (
       call, given, ,
-      float variance = small_variance (a, b, count[x], share[x], in_floats);
+      float variance =
+          small_variance (a, b, GIVEN (gint32, 0), GIVEN (float, 1), in_floats);
       out[x] = inverts ? call.k[0] / (variance + call.k[1]) : variance, );
 }
 
@@ -280,14 +289,13 @@ static void
 interpolate_across (const AcrossCall *given)
 {
   const AcrossCall call = *given;
-  const float *share = call.in[0];
   const guint16 *guide = call.in[1];
   guint16 *out = call.out;
   float guides[SEGMENTS], values[SEGMENTS];
 
 #define FITTED                                                                 \
   (((float) (gint32) a * guides[lane] * call.k[0] + (float) (gint32) b) *      \
-      share[x] * call.k[1])
+      GIVEN (float, 0) * call.k[1])
   /* The usual case, in fewer instructions. */
   if (call.k[2] == 0 && call.max <= G_MAXINT16)
     EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step),

@@ -63,11 +63,13 @@ typedef struct {
   const void *columns[2];
   Distance enter, leave;
   int length; /* of a segment */
-  /* The rest is as for a row kernel. */
+  /* These four are as for a row kernel. */
   void *out;
   const void *in[2];
   float k[3];
   int max;
+  /* Whether an input has one value for all windows that lie within a segment */
+  gboolean is_level[2];
 } AcrossCall;
 
 typedef void (*AcrossKernel) (const AcrossCall *call);

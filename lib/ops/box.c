@@ -69,6 +69,17 @@ distance_of (int columns, int length)
   return (Distance){ columns / length, columns % length };
 }
 
+/* A window that lies within a segment is whole, unless the segment is not. */
+static gboolean
+is_level (const Stage *stage, int input)
+{
+  const Rows *rows = stage->spec.in[input];
+
+  return rows &&
+      (gd_is_uniform (rows) ||
+          (gd_are_window_counts (rows) && stage->width % SEGMENTS == 0));
+}
+
 static void
 start_box (Stage *stage)
 {
@@ -90,7 +101,9 @@ start_box (Stage *stage)
       distance_of (args->x.after, length),
       distance_of (args->x.before + 1, length), length, state->dense,
       .k = { args->k[args->is_fused ? 0 : i], args->k[1], args->k[2] },
-      .max = args->max };
+      .max = args->max,
+      .is_level = { is_level (stage, args->n_summed),
+          is_level (stage, args->n_summed + 1) } };
   }
 }
 

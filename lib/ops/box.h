@@ -26,7 +26,7 @@ Rows *gd_line_means (
 /* A formula of two narrow sums over a window that has no stride. */
 typedef struct {
   AcrossKernel kernel;
-  Rows *in[2];
+  Rows *in[2]; /* any window counts among them are of this window */
   double k[3];
   int max; /* makes the output samples; else the kernel gets the input's */
 } SumMap;

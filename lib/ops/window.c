@@ -81,17 +81,24 @@ run_counts (Stage *stage, int y)
   }
 }
 
+static const StageClass counting = { counts_scratch_size, start_counts,
+  run_counts, STAGE_RETAINS, TAKES_AS_GIVEN };
+
+gboolean
+gd_are_window_counts (const Rows *rows)
+{
+  return rows->stage->spec.klass == &counting;
+}
+
 Rows *
 gd_window_counts (Graph *graph, Grid grid, Window window)
 {
-  static const StageClass klass = { counts_scratch_size, start_counts,
-    run_counts, STAGE_RETAINS, TAKES_AS_GIVEN };
   CountArgs args = { span_of (window.radius_x, window.stride_x, grid.width),
     span_of (window.radius_y, window.stride_y, grid.height), grid.width,
     grid.height };
 
   return gd_graph_add (graph,
-      &(StageSpec){ &klass,
+      &(StageSpec){ &counting,
           gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2,
           .type = ROW_INTS, .interleaving = !gd_is_tiling (grid, window),
           STAGE_ARGS (args) });

@@ -32,6 +32,7 @@ gboolean gd_is_tiling (Grid grid, Window window);
 
 /* Two outputs: the samples in each window as integers, and 1 / that. */
 Rows *gd_window_counts (Graph *graph, Grid grid, Window window);
+gboolean gd_are_window_counts (const Rows *rows);
 
 /* Along one axis, window j covers samples j stride - before to j stride +
  * after. */

@@ -140,16 +140,19 @@ start_access (Stage *stage)
   const Packers *packers = format->bits == 8 ? &kernels->bytes
       : gd_format_is_big_endian (format)     ? &kernels->big_words
                                              : &kernels->words;
-  int length = segment_length (stage), count = length ? SEGMENTS * length
-      : stage->n_in ? stage->kept_width
+  int length = segment_length (stage),
+      count = length ? SEGMENTS * length
+      : stage->n_in
+      ? stage->kept_width
       : stage->width + (has_luma_pairs (format) && stage->width % 2);
 
   *(Access *) stage->scratch =
       (Access){ (stage->n_in ? packers->pack : packers->unpack)[slots - 1],
         { .max = gd_format_max (format), .shift = format->shift, .n = count },
         picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
-        picture->stride[plane], picture->rows[plane], pixel_bytes, has_luma_pairs (format),
-        length, spare, spare + spare_row_size (stage) };
+        picture->stride[plane], picture->rows[plane], pixel_bytes,
+        has_luma_pairs (format), length, spare,
+        spare + spare_row_size (stage) };
 }
 
 /* A frame is read in short bursts, between which the CPU's own prefetcher loses

@@ -219,8 +219,10 @@ gst_guided_guide_pair (GstGuidedGuide *guide, GstGuidedSpan wanted,
   if (!is_settled && !is_due) {
     GST_LOG_OBJECT (guide->pad, "%" GST_STIME_FORMAT " waits",
         GST_STIME_ARGS (wanted.start));
-    gst_aggregator_pad_drop_buffer (guide->pad);
-    guide->has_token = FALSE;
+    if (!g_atomic_int_get (&guide->latency_was_asked)) {
+      gst_aggregator_pad_drop_buffer (guide->pad);
+      guide->has_token = FALSE;
+    }
     g_cond_broadcast (&guide->changed);
     g_mutex_unlock (&guide->lock);
     return GST_AGGREGATOR_FLOW_NEED_DATA;

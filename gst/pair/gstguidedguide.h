@@ -29,6 +29,7 @@ typedef struct {
   GThread *seeker;        /* that is sending a seek to the main input */
   gboolean shares_source; /* as that seek flushed this input too */
   gint is_live;           /* atomic */
+  gint latency_was_asked; /* since the task last did; atomic */
   guint32 origin;         /* the number of its stream-start event */
   GstClockID link_timer;
 

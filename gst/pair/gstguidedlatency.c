@@ -47,8 +47,16 @@ gst_guided_pair_watch_latency (GstGuidedPair *self)
       &self->guide.is_live, NULL);
 }
 
-gboolean
-gst_guided_pair_limit_latency (GstGuidedPair *self, GstQuery *query)
+static gboolean
+ask_aggregator (GstGuidedPair *self, GstQuery *query)
+{
+  GstAggregatorClass *base = g_type_class_peek (GST_TYPE_AGGREGATOR);
+
+  return base->src_query (GST_AGGREGATOR (self), query);
+}
+
+static gboolean
+limit_latency (GstGuidedPair *self, GstQuery *query)
 {
   Answer main = ask_upstream (GST_PAD (self->sink)),
          guide = ask_upstream (GST_PAD (self->guide.pad));
@@ -61,4 +69,28 @@ gst_guided_pair_limit_latency (GstGuidedPair *self, GstQuery *query)
     gst_query_set_latency (
         query, is_live, min, min + MAX (most, least) - least);
   return !main.failed && !guide.failed;
+}
+
+gboolean
+gst_guided_pair_query_latency (GstGuidedPair *self, GstQuery *query)
+{
+  gboolean is_answered =
+      ask_aggregator (self, query) && limit_latency (self, query);
+  GST_GUIDED_CHANGE (&self->guide);
+
+  g_atomic_int_set (&self->guide.latency_was_asked, TRUE);
+  return is_answered;
+}
+
+gboolean
+gst_guided_pair_is_live (GstGuidedPair *self)
+{
+  if (g_atomic_int_compare_and_exchange (
+          &self->guide.latency_was_asked, TRUE, FALSE)) {
+    g_autoptr (GstQuery) query = gst_query_new_latency ();
+
+    ask_aggregator (self, query);
+  }
+  return GST_CLOCK_TIME_IS_VALID (
+      gst_aggregator_get_latency (GST_AGGREGATOR (self)));
 }

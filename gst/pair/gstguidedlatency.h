@@ -11,5 +11,9 @@
 
 void gst_guided_pair_watch_latency (GstGuidedPair *self);
 
-/* Completes a query that GstAggregator has answered. */
-gboolean gst_guided_pair_limit_latency (GstGuidedPair *self, GstQuery *query);
+gboolean gst_guided_pair_query_latency (GstGuidedPair *self, GstQuery *query);
+
+/* The task must call this before it waits. Of queries that overlap,
+ * GstAggregator keeps the last to end, which may have the oldest answers; so
+ * this asks once more after any other. */
+gboolean gst_guided_pair_is_live (GstGuidedPair *self);

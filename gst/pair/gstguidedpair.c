@@ -79,8 +79,7 @@ aggregate (GstAggregator *aggregator, gboolean is_due)
   GstGuidedPair *self = GST_GUIDED_PAIR (aggregator);
   g_autoptr (GstBuffer) buffer = gst_aggregator_pad_peek_buffer (self->sink);
   GstFlowReturn flow, last_flow = g_atomic_int_get (&self->flow);
-  gboolean is_live =
-      GST_CLOCK_TIME_IS_VALID (gst_aggregator_get_latency (aggregator));
+  gboolean is_live = gst_guided_pair_is_live (self);
   GstBuffer *result = NULL;
   GstGuidedFrame guide;
 
@@ -214,7 +213,7 @@ sink_event_pre_queue (
     /* An input that comes late knows its latency by now. */
     g_autoptr (GstQuery) latency = gst_query_new_latency ();
 
-    BASE->src_query (aggregator, latency);
+    gst_guided_pair_query_latency (self, latency);
   }
   if (pad == self->guide.pad) {
     gst_guided_guide_follow (&self->guide, event);
@@ -366,8 +365,8 @@ src_query (GstAggregator *aggregator, GstQuery *query)
 {
   switch (GST_QUERY_TYPE (query)) {
     case GST_QUERY_LATENCY:
-      return BASE->src_query (aggregator, query) &&
-          gst_guided_pair_limit_latency (GST_GUIDED_PAIR (aggregator), query);
+      return gst_guided_pair_query_latency (
+          GST_GUIDED_PAIR (aggregator), query);
     case GST_QUERY_CAPS:
     case GST_QUERY_ACCEPT_CAPS:
       return BASE->src_query (aggregator, query);

@@ -101,6 +101,34 @@ TEST (the_guides_answer_on_latency_counts)
   }
 }
 
+static GstPadProbeReturn
+overtake_query (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Rig *rig = data;
+
+  gst_pad_remove_probe (pad, info->id);
+  gst_harness_set_live (rig->harness, TRUE);
+  gst_harness_set_upstream_latency (rig->harness, MS (200));
+  gst_harness_query_latency (rig->harness);
+  return GST_PAD_PROBE_OK;
+}
+
+/* As when a camera starts between the answers of the two inputs. */
+TEST (an_outdated_answer_on_latency_does_not_last)
+{
+  g_autoptr (Rig) rig = revealing_rig ();
+
+  push_level (rig->guide, 110, 0, MS (40));
+  pair (rig, 0, 110);
+  rig_drain (rig);
+  gst_pad_add_probe (rig->guide->srcpad, GST_PAD_PROBE_TYPE_QUERY_UPSTREAM,
+      overtake_query, rig, NULL);
+  gst_harness_query_latency (rig->harness);
+  push_main (rig, MS (1000));
+  g_assert_cmpuint (pass_deadline (rig), ==, MS (1220));
+  expect (rig, MS (1000), 110);
+}
+
 TEST (the_output_has_its_size_before_a_late_guide_comes)
 {
   static const char *const guides[][2] = {

@@ -20,12 +20,10 @@ gd_min_transmission (const Dehazing *dehazing, double own_choice)
 }
 
 Rows *
-gd_without_haze (const Dehazing *dehazing, Rows *hazy, int i, Rows *gain)
+gd_without_haze (Rows *less_airlight, double airlight, Rows *gain)
 {
-  double airlight = dehazing->airlight[i];
-
-  return gd_affine (
-      gd_multiply (gd_affine (hazy, 1, -airlight), gain), 1, airlight);
+  return gd_multiply_add (
+      1, less_airlight, gain, gd_constant (gain->graph, gain->grid, airlight));
 }
 
 /* The model is linear, so it holds for Y, U and V as it does for R, G and B. */
@@ -62,11 +60,13 @@ recover_with_tone (const Recovering *recovering, int channel, Rows *gain)
   Rows *rgb[3];
 
   for (int i = 0; i < 3; i++) {
-    Rows *hazy =
-        gd_read_converted (gain->graph, input, &to_rgb, i, input->grid);
+    double airlight = recovering->dehazing->airlight[i];
 
+    to_rgb.offset[i] -= airlight;
     rgb[i] = recovering->recovery->tone (
-        gd_without_haze (recovering->dehazing, hazy, i, gain),
+        gd_without_haze (
+            gd_read_converted (gain->graph, input, &to_rgb, i, input->grid),
+            airlight, gain),
         recovering->recovery->data);
   }
   return from_rgb (input, rgb, channel);

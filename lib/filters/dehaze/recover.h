@@ -27,8 +27,8 @@ typedef struct {
 
 void gd_recover (const Dehazing *dehazing, const Recovery *recovery);
 
-/* (hazy - airlight) gain + airlight, for floats of RGB channel i. */
-Rows *gd_without_haze (const Dehazing *dehazing, Rows *hazy, int i, Rows *gain);
+/* (hazy - airlight) gain + airlight, from the first term of one RGB channel. */
+Rows *gd_without_haze (Rows *less_airlight, double airlight, Rows *gain);
 
 /* Transmission is held to at least this, whatever the parameters. */
 #define LEAST_TRANSMISSION 0.01

@@ -94,8 +94,7 @@ static Rows *
 gain_on (Graph *graph, const Veil *self, const Picture *picture)
 {
   const Dehazing *dehazing = self->dehazing;
-  Rows *veil = gd_enlarge (gd_load (graph, &self->veil), picture->grid),
-       *transmission;
+  Rows *veil = gd_enlarge (gd_load (graph, &self->veil), picture->grid);
 
   /* Detail finer than the thumbnail can be darker than the veil over it. */
   if (!gd_same_grid (self->veil.grid, picture->grid)) {
@@ -107,10 +106,9 @@ gain_on (Graph *graph, const Veil *self, const Picture *picture)
                 gd_weakest_airlight (dehazing),
             0));
   }
-  transmission = gd_affine (veil, -dehazing->params->strength / G_MAXUINT16, 1);
   return gd_reciprocal (1,
-      gd_clamp (
-          transmission, gd_min_transmission (dehazing, MIN_TRANSMISSION), 1),
+      gd_clamp_affine (veil, -dehazing->params->strength / G_MAXUINT16, 1,
+          gd_min_transmission (dehazing, MIN_TRANSMISSION), 1),
       0);
 }
 
@@ -141,15 +139,17 @@ survey_tones (Graph *graph, int part, gconstpointer data)
 {
   const Veil *self = data;
   Conversion to_rgb = gd_to_rgb (&self->sampled);
+  const double *airlight = self->dehazing->airlight;
   Rows *hazy[3], *restored[3];
 
   for (int i = 0; i < 3; i++) {
     hazy[i] = gd_clamp (gd_read_converted (graph, &self->sampled, &to_rgb, i,
                             self->sampled.grid),
         0, 1);
-    restored[i] = gd_clamp (gd_without_haze (self->dehazing, hazy[i], i,
-                                gain_on (graph, self, &self->sampled)),
-        0, 1);
+    restored[i] =
+        gd_clamp (gd_without_haze (gd_affine (hazy[i], 1, -airlight[i]),
+                      airlight[i], gain_on (graph, self, &self->sampled)),
+            0, 1);
   }
   tally_logs (hazy, &self->hazy);
   tally_logs (restored, &self->restored);
@@ -203,11 +203,12 @@ static Rows *
 tone (Rows *restored, gconstpointer data)
 {
   const Veil *self = data;
-  Rows *inverse = gd_exp (gd_log2 (gd_clamp (restored, 1e-12, 1)),
-      -self->gamma * G_LN2, -self->log_gain);
+  double at_peak = exp ((log (self->peak) - self->log_gain) / self->gamma);
+  Rows *inverse =
+      gd_exp (gd_log2 (gd_clamp (restored, 1e-12, MIN (at_peak, 1))),
+          -self->gamma * G_LN2, -self->log_gain);
 
-  return gd_reciprocal (
-      1, gd_clamp (inverse, 1 / self->peak, G_MAXFLOAT), 1 - 1 / self->peak);
+  return gd_reciprocal (1, inverse, 1 - 1 / self->peak);
 }
 
 static Rows *

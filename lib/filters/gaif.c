@@ -68,6 +68,16 @@ threshold (const Gaif *gaif, Rows *input, Window window, double scale)
       THETA_KNEE);
 }
 
+static Rows *
+proportion_of_sum (Rows *floats, Window window, Precision precision, Rows *rest)
+{
+  Rows *at_once = gd_map_float_sums (floats, window, precision,
+      &(SumMap){ gd_kernels (floats)->proportion_across, { rest }, { 1 } });
+
+  return at_once ? at_once
+                 : gd_proportion (gd_box_sum (floats, window, precision), rest);
+}
+
 /* `tolerance` is in levels. Each sum's resolution is the step at which an error
  * in alpha, times the detail that it scales, could come to that. */
 static Rows *
@@ -76,36 +86,43 @@ patch_alpha (const Gaif *gaif, Rows *input, Rows *smooth, Window window,
 {
   double white = input->max, area = gd_window_area (input->grid, window),
          epsilon = MAX (gaif->epsilon, LEAST_EPSILON);
-  Rows *lost;
 
   if (gaif->norm == GUIDED_NORM_L1) {
-    lost = gd_box_sum (gd_distance (input, smooth), window,
+    Rows *lost = gd_box_sum (gd_distance (input, smooth), window,
         (Precision){ white, 2 * tolerance / area });
+
     return gd_clamp (
         gd_divide (lost, threshold (gaif, input, window, 2 * epsilon * white)),
         0, 1);
   }
 
-  lost = gd_box_sum (
+  return proportion_of_sum (
       gd_map (&(Map){ gd_kernels (input)->squared_error, { input, smooth } }),
       window,
       (Precision){ white * white,
-          MAX (6 * sqrt (epsilon) * white, 2 * tolerance) * tolerance / area });
-  return gd_proportion (
-      lost, threshold (gaif, input, window, epsilon * white * white));
+          MAX (6 * sqrt (epsilon) * white, 2 * tolerance) * tolerance / area },
+      threshold (gaif, input, window, epsilon * white * white));
 }
 
 Rows *
 gd_gaif (const Gaif *gaif, Rows *input, Rows *smooth, double detail, int max)
 {
   Window window = gd_window (input->grid, gaif->radius, 1);
-  double tolerance = gd_tolerance (max, detail);
-  Rows *alpha = gd_box_mean (
-      patch_alpha (gaif, input, smooth, window, tolerance * input->max), window,
-      (Precision){ 1, tolerance });
+  const Kernels *kernels = gd_kernels (input);
+  Precision precision = { 1, gd_tolerance (max, detail) };
+  double scale = (double) max / input->max;
+  Rows *alphas = patch_alpha (
+           gaif, input, smooth, window, precision.resolution * input->max),
+       *counts = gd_window_counts (input->graph, input->grid, window);
+  Rows *at_once = gd_map_float_sums (alphas, window, precision,
+      &(SumMap){ kernels->restore_across, { &counts[1], smooth, input },
+          { 1 - detail, detail, scale }, max });
 
-  return gd_map (&(Map){ gd_kernels (input)->restore, { smooth, alpha, input },
-      { 1 - detail, detail, (double) max / input->max }, .max = max });
+  if (at_once)
+    return at_once;
+  return gd_map (&(Map){ kernels->restore,
+      { smooth, gd_box_mean (alphas, window, precision), input },
+      { 1 - detail, detail, scale }, .max = max });
 }
 
 static Rows *

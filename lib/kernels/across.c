@@ -149,29 +149,63 @@ DEFINE_START (start_wide, gint64, gint64)
   }                                                                            \
   G_STMT_END
 
+/* Runs `per_column` with the narrow sum of each window as `sum`. */
+#define EACH_SUM(call, given, before, per_column, after)                       \
+  G_STMT_START                                                                 \
+  {                                                                            \
+    const guint32 *columns = (call).columns[0];                                \
+    guint32 totals[SEGMENTS];                                                  \
+                                                                               \
+    START (totals, start_narrow, guint32, columns, given);                     \
+    EACH_WINDOW (                                                              \
+        guint32, call, before, guint32 sum = totals[lane] += CHANGE (columns); \
+        per_column, after)                                                     \
+  }                                                                            \
+  G_STMT_END
+
 static void
 sum_across (const AcrossCall *given)
 {
   const AcrossCall call = *given;
-  const guint32 *columns = call.columns[0];
-  guint32 totals[SEGMENTS], *sums = call.out;
+  guint32 *sums = call.out;
 
-  START (totals, start_narrow, guint32, columns, given);
-  EACH_WINDOW (guint32, call, , sums[x] = totals[lane] += CHANGE (columns), )
+  EACH_SUM (call, given, , sums[x] = sum, );
 }
 
 static void
 mean_across (const AcrossCall *given)
 {
   const AcrossCall call = *given;
-  const guint32 *columns = call.columns[0];
-  guint32 totals[SEGMENTS];
   float *means = call.out;
 
-  START (totals, start_narrow, guint32, columns, given);
-  EACH_WINDOW (guint32, call, ,
-      means[x] = mean_of (totals[lane] += CHANGE (columns), GIVEN (float, 0)) *
-          call.k[0], )
+  EACH_SUM (
+      call, given, , means[x] = mean_of (sum, GIVEN (float, 0)) * call.k[0], );
+}
+
+static void
+proportion_across (const AcrossCall *given)
+{
+  const AcrossCall call = *given;
+  float *out = call.out;
+
+  EACH_SUM (call, given, ,
+      out[x] = proportion_of (mean_of (sum, call.k[0]), GIVEN (float, 0)), );
+}
+
+static void
+restore_across (const AcrossCall *given)
+{
+  const AcrossCall call = *given;
+  const float *smooth = call.in[1];
+  const guint16 *input = call.in[2];
+  guint16 *out = call.out;
+  float inputs[SEGMENTS], values[SEGMENTS];
+
+  EACH_SUM (call, given, samples_to_floats (inputs, input + step),
+      values[lane] = call.k[2] *
+          restored (smooth[x], inputs[lane],
+              call.k[0] * mean_of (sum, GIVEN (float, 0)) + call.k[1]),
+      round_samples (out + step, values, call.max));
 }
 
 static void
@@ -313,6 +347,8 @@ TIERED (gd_fill_across) (Kernels *table)
   table->sum_across_wide = sum_across_wide;
   table->sum_across_widening = sum_across_widening;
   table->mean_across = mean_across;
+  table->proportion_across = proportion_across;
+  table->restore_across = restore_across;
   table->fit_across = fit_across;
   table->variance_across = variance_across;
   table->interpolate_across = interpolate_across;

@@ -119,7 +119,7 @@ proportion (const KernelCall *call)
   const float *a = call->in[0], *b = call->in[1];
 
   EACH_COLUMN (x, call->n)
-    out[x] = a[x] / (a[x] + b[x]);
+    out[x] = proportion_of (a[x], b[x]);
 }
 
 static void
@@ -130,9 +130,7 @@ restore (const KernelCall *call)
   float alpha_gain = call->k[0], kept = call->k[1], scale = call->k[2];
 
   ROUND_EACH_COLUMN (call,
-      scale *
-          (smooth[x] +
-              (alpha_gain * alpha[x] + kept) * ((float) input[x] - smooth[x])));
+      scale * restored (smooth[x], input[x], alpha_gain * alpha[x] + kept));
 }
 
 static inline guint16

@@ -65,7 +65,7 @@ typedef struct {
   int length; /* of a segment */
   /* These four are as for a row kernel. */
   void *out;
-  const void *in[2];
+  const void *in[3];
   float k[3];
   int max;
   /* Whether an input has one value for all windows that lie within a segment */
@@ -158,6 +158,10 @@ typedef struct {
   AcrossKernel sum_across_wide;     /* doubles, exact up to 2^53 */
   AcrossKernel sum_across_widening; /* the same, of narrow sums below 2^31 */
   AcrossKernel mean_across;         /* (share): k0 sum share, as floats */
+  /* Formulas of one narrow sum, times k0 */
+  AcrossKernel proportion_across; /* (b): `proportion` */
+  /* (share, smooth, input samples): `restore`, k0 alpha being the mean */
+  AcrossKernel restore_across;
   /* Formulas of two narrow sums, which they save storing */
   /* `fit_self` from (share, penalty), if the sums do not wrap. The variance is
    * off by up to 2^-22 of white squared. */

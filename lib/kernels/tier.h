@@ -80,6 +80,19 @@ mean_of (guint32 sum, float share)
   return (float) (gint32) sum * share;
 }
 
+static inline float
+proportion_of (float a, float b)
+{
+  return a / (a + b);
+}
+
+/* Gives back a share of the detail that smoothing took. */
+static inline float
+restored (float smooth, float input, float share)
+{
+  return smooth + share * (input - smooth);
+}
+
 typedef struct {
   float slope, offset;
 } Line;

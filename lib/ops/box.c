@@ -19,9 +19,8 @@ typedef struct {
   Span x, y;
   float slide_constant;
   guint8 n_summed, n_sums; /* inputs that slide, and what they slide into */
-  guint8 column_size;
-  guint8 is_fused; /* `across` takes all the sums at once */
-  float k[3];      /* for `across` */
+  guint16 column_size;
+  float k[3]; /* for `across` */
   int max;
 } BoxArgs;
 
@@ -100,8 +99,7 @@ start_box (Stage *stage)
     state->across[i] = (AcrossCall){ { columns, columns + row_pitch (stage) },
       distance_of (args->x.after, length),
       distance_of (args->x.before + 1, length), length, state->dense,
-      .k = { args->k[args->is_fused ? 0 : i], args->k[1], args->k[2] },
-      .max = args->max,
+      .k = { args->k[i], args->k[1], args->k[2] }, .max = args->max,
       .is_level = { is_level (stage, args->n_summed),
           is_level (stage, args->n_summed + 1) } };
   }
@@ -229,7 +227,7 @@ add_box (BoxArgs args, Window window, StageSpec spec)
   args.y = span_of (window.radius_y, window.stride_y, grid.height);
   args.column_size = MAX (args.column_size, sizeof (guint32));
   args.n_summed = spec.n_reaching || !spec.in[1] ? 1 : 2;
-  args.n_sums = args.is_fused ? MAX_SUMS : spec.n_out;
+  args.n_sums = MAX (args.n_sums, spec.n_out);
   spec.interleaving = !gd_is_tiling (grid, window);
   spec.klass = spec.interleaving ? &sliding : &tiling;
   for (int i = 0; spec.interleaving && spec.in[i]; i++)
@@ -335,15 +333,25 @@ gd_line_means (
           .n_out = 2 });
 }
 
+/* How one picture is summed, in whole steps of `unit`. */
+typedef struct {
+  RowKernel slide;
+  SumWidth width;
+  double constant, unit;
+} Summing;
+
 static Rows *
-map_sums (RowKernel slide, Rows *input, Window window, const SumMap *map)
+map_sums (
+    Rows *input, Window window, Summing summing, int n_sums, const SumMap *map)
 {
-  BoxArgs args = { slide, map->kernel, .is_fused = TRUE,
-    .k = { (float) map->k[0], (float) map->k[1], (float) map->k[2] },
+  BoxArgs args = { summing.slide, map->kernel, .n_sums = n_sums,
+    .slide_constant = (float) summing.constant,
+    .k = { (float) (map->k[0] * summing.unit), (float) map->k[1],
+        (float) map->k[2] },
     .max = map->max ? map->max : input->max };
 
   return add_box (args, window,
-      (StageSpec){ .in = { input, map->in[0], map->in[1] },
+      (StageSpec){ .in = { input, map->in[0], map->in[1], map->in[2] },
           .n_reaching = 1,
           .n_out = 1,
           .type = map->max ? ROW_SAMPLES : ROW_FLOATS,
@@ -353,21 +361,16 @@ map_sums (RowKernel slide, Rows *input, Window window, const SumMap *map)
 Rows *
 gd_map_moment_sums (Rows *samples, Window window, const SumMap *map)
 {
-  return map_sums (gd_kernels (samples)->slide_moments, samples, window, map);
+  return map_sums (samples, window,
+      (Summing){ gd_kernels (samples)->slide_moments, .unit = 1 }, 2, map);
 }
 
 Rows *
 gd_map_line_sums (Rows *lines, Window window, const SumMap *map)
 {
-  return map_sums (gd_kernels (lines)->slide_lines, lines, window, map);
+  return map_sums (lines, window,
+      (Summing){ gd_kernels (lines)->slide_lines, .unit = 1 }, 2, map);
 }
-
-/* How one picture is summed, in whole steps of `unit`. */
-typedef struct {
-  RowKernel slide;
-  SumWidth width;
-  double constant, unit;
-} Summing;
 
 static Rows *
 sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
@@ -443,4 +446,15 @@ gd_box_sum (Rows *floats, Window window, Precision precision)
 {
   return sum_to_floats (
       floats, window, float_summing (floats, window, precision), FALSE);
+}
+
+Rows *
+gd_map_float_sums (
+    Rows *floats, Window window, Precision precision, const SumMap *map)
+{
+  Summing summing = float_summing (floats, window, precision);
+
+  return summing.width == SUMS_NARROW
+      ? map_sums (floats, window, summing, 1, map)
+      : NULL;
 }

@@ -23,10 +23,10 @@ MomentSums gd_moment_sums (Rows *samples, Window window, gboolean wide);
 Rows *gd_line_means (
     Rows *lines, Window window, double slope_unit, double offset_unit);
 
-/* A formula of two narrow sums over a window that has no stride. */
+/* A formula of narrow sums over a window that has no stride. */
 typedef struct {
   AcrossKernel kernel;
-  Rows *in[2]; /* any window counts among them are of this window */
+  Rows *in[3]; /* any window counts among them are of this window */
   double k[3];
   int max; /* makes the output samples; else the kernel gets the input's */
 } SumMap;
@@ -43,3 +43,8 @@ typedef struct {
 Rows *gd_sample_mean (Rows *samples, Window window);
 Rows *gd_box_mean (Rows *floats, Window window, Precision precision);
 Rows *gd_box_sum (Rows *floats, Window window, Precision precision);
+
+/* The kernel's k0 is scaled to the step that the floats are summed in. Returns
+ * NULL if that takes wide sums. */
+Rows *gd_map_float_sums (
+    Rows *floats, Window window, Precision precision, const SumMap *map);

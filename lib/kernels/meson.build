@@ -29,7 +29,7 @@ tier_sources = files(
   'tier.c',
   'transpose.c',
 )
-tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast', '-funroll-loops', '--param=max-unroll-times=2')
+tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fno-trapping-math', '-ffp-contract=fast', '-funroll-loops', '-falign-loops=32', '--param=max-unroll-times=2')
 tiers = {'c': []}
 dispatch_args = []
 if host_machine.cpu_family() == 'x86_64'

@@ -21,7 +21,7 @@ typedef struct {
   Grid coarse;
   Plane small_input; /* if subsampled */
   Plane estimates[2];
-  Tally lowest, highest;
+  Extremes extremes;
   Bilateral bilateral;
 } Channel;
 
@@ -129,10 +129,8 @@ survey_channel (Graph *graph, int index, gconstpointer data)
     gd_store (
         to_working (run, gd_resample (input, channel->coarse, 0), input->max),
         &channel->small_input);
-  if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL) {
-    gd_tally (input, &channel->lowest);
-    gd_tally (gd_affine (input, -1, 0), &channel->highest);
-  }
+  if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL)
+    gd_find_extremes (input, &channel->extremes);
 }
 
 static void
@@ -194,10 +192,8 @@ prepare_channel (AgfRun *run, int index)
     channel->small_input = gd_plane_new (context, channel->coarse, run->white);
   for (int i = 0; i < MIN (2, iterations - 1); i++)
     channel->estimates[i] = gd_plane_new (context, channel->coarse, run->white);
-  if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL) {
-    channel->lowest = gd_tally_new (context, grid, TRUE);
-    channel->highest = gd_tally_new (context, grid, TRUE);
-  }
+  if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL)
+    channel->extremes = gd_extremes_new (context, grid);
 }
 
 static void
@@ -215,11 +211,13 @@ agf_job (const Job *job)
   /* Every estimate is an average of input samples, so it keeps their range.
    * Beside what subsampling loses, a rough filter loses little. */
   for (Channel *channel = run.channels; channel < run.channels + n_channels;
-       channel++)
+       channel++) {
+    Range range = gd_whole_range (&channel->extremes);
+
     channel->bilateral = (Bilateral){ params->sigma_spatial,
-      params->sigma_range, gd_tally_lowest (&channel->lowest) / max,
-      -gd_tally_lowest (&channel->highest) / max,
-      channel->small_input.data != NULL };
+      params->sigma_range, (double) range.lowest / max,
+      (double) range.highest / max, channel->small_input.data != NULL };
+  }
 
   for (; run.iteration < params->iterations - 1; run.iteration++)
     gd_run_pass (job->context, n_channels, iterate_channel, &run);

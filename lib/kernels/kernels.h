@@ -102,6 +102,10 @@ typedef struct {
   int n_columns;
 } ColumnCounts;
 
+typedef struct {
+  guint16 lowest, highest;
+} Range;
+
 /* Entry i moves i + 1 interleaved slots to or from rows of samples. */
 typedef struct {
   RowKernel unpack[4], pack[4];
@@ -263,6 +267,7 @@ typedef struct {
       const float *fraction, int n);
   double (*total) (const float *in, int n);
   float (*lowest) (const float *in, int n);
+  void (*widen_range) (Range *range, const guint16 *samples, int n);
   /* Adds each sample to the nearest bin of its cell; ignores `fraction`. */
   void (*grid_splat) (const GridCall *call, const guint16 *samples);
   /* Interpolates sums and weights, and divides. It writes, and reads

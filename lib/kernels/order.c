@@ -140,6 +140,18 @@ lowest (const float *in, int n)
   return low;
 }
 
+static void
+widen_range (Range *range, const guint16 *samples, int n)
+{
+  guint16 low = range->lowest, high = range->highest;
+
+  for (int x = 0; x < n; x++) {
+    low = lower (low, samples[x]);
+    high = higher (high, samples[x]);
+  }
+  *range = (Range){ low, high };
+}
+
 void
 TIERED (gd_fill_order) (Kernels *table)
 {
@@ -149,4 +161,5 @@ TIERED (gd_fill_order) (Kernels *table)
   table->highest3 = highest3;
   table->select_median = select_median;
   table->lowest = lowest;
+  table->widen_range = widen_range;
 }

@@ -3,6 +3,7 @@
 #include "plane.h"
 
 #include "arithmetic.h"
+#include "graph/interleave.h"
 
 #include <string.h>
 
@@ -72,11 +73,31 @@ gd_tally_new (GuidedContext *context, Grid grid, gboolean find_lowest)
   return tally;
 }
 
+static guint64
+tally_scratch_size (const Stage *stage)
+{
+  return gd_padded_width (stage->spec.in[0]) * sizeof (float);
+}
+
+/* Their order does not matter, unless other columns lie among them. */
+static const float *
+kept_columns (const Stage *stage, int y)
+{
+  const Rows *input = stage->spec.in[0];
+  const float *row = gd_row (input, y);
+  int length = gd_segment_length (stage->width, MAX (input->interleaving, 1));
+
+  if (!input->interleaving || stage->kept_width == length * SEGMENTS)
+    return row + stage->kept_from;
+  stage->kernels->deinterleave[sizeof *row / 2](stage->scratch, row, length);
+  return (float *) stage->scratch + stage->kept_from;
+}
+
 static void
 run_tally (Stage *stage, int y)
 {
   const Tally *tally = stage->spec.args;
-  const float *row = (float *) gd_row (stage->spec.in[0], y) + stage->kept_from;
+  const float *row = kept_columns (stage, y);
   gboolean is_first_strip = stage->x0 + stage->kept_from == 0;
 
   tally->sums[y] = (is_first_strip ? 0 : tally->sums[y]) +
@@ -91,7 +112,8 @@ run_tally (Stage *stage, int y)
 void
 gd_tally (Rows *rows, const Tally *tally)
 {
-  static const StageClass klass = { .run = run_tally, .kind = STAGE_CONSUMES };
+  static const StageClass klass = { tally_scratch_size, NULL, run_tally,
+    STAGE_CONSUMES, TAKES_AS_GIVEN };
 
   gd_graph_add (rows->graph,
       &(StageSpec){ &klass, tally->grid, .in = { gd_floats (rows) },
@@ -122,4 +144,45 @@ gd_tally_lowest (const Tally *tally)
   for (int y = 0; tally->lowest && y < tally->grid.height; y++)
     lowest = MIN (lowest, tally->lowest[y]);
   return lowest;
+}
+
+Extremes
+gd_extremes_new (GuidedContext *context, Grid grid)
+{
+  return (Extremes){ grid,
+    gd_frame_memory (context, grid.height * sizeof (Range)) };
+}
+
+static void
+run_extremes (Stage *stage, int y)
+{
+  Range *range = &((const Extremes *) stage->spec.args)->rows[y];
+
+  if (stage->x0 + stage->kept_from == 0)
+    *range = (Range){ G_MAXUINT16, 0 };
+  stage->kernels->widen_range (range,
+      (guint16 *) gd_row (stage->spec.in[0], y) + stage->kept_from,
+      stage->kept_width);
+}
+
+void
+gd_find_extremes (Rows *samples, const Extremes *extremes)
+{
+  static const StageClass klass = { .run = run_extremes,
+    .kind = STAGE_CONSUMES };
+
+  gd_graph_add (samples->graph,
+      &(StageSpec){
+          &klass, extremes->grid, .in = { samples }, STAGE_ARGS (*extremes) });
+}
+
+Range
+gd_whole_range (const Extremes *extremes)
+{
+  Range whole = { extremes->rows ? G_MAXUINT16 : 0, 0 };
+
+  for (int y = 0; extremes->rows && y < extremes->grid.height; y++)
+    whole = (Range){ MIN (whole.lowest, extremes->rows[y].lowest),
+      MAX (whole.highest, extremes->rows[y].highest) };
+  return whole;
 }

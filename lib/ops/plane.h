@@ -41,3 +41,13 @@ void gd_tally (Rows *rows, const Tally *tally);
 double gd_tally_mean (const Tally *tally);
 double gd_tally_mean_from (const Tally *tally, int first_row);
 double gd_tally_lowest (const Tally *tally);
+
+/* The range of a picture's samples, also kept per row. */
+typedef struct {
+  Grid grid;
+  Range *rows;
+} Extremes;
+
+Extremes gd_extremes_new (GuidedContext *context, Grid grid);
+void gd_find_extremes (Rows *samples, const Extremes *extremes);
+Range gd_whole_range (const Extremes *extremes);

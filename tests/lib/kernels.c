@@ -86,7 +86,8 @@ check_across (GRand *rand, const Kernels *table)
     .leave = { (before + 1) / length, (before + 1) % length },
     .length = length,
     .in = { shares },
-    .k = { 0.25f } };
+    .k = { 0.25f },
+    .is_level = { ANY (0, 1) } };
   const struct {
     AcrossKernel kernel;
     void *out;
@@ -100,7 +101,10 @@ check_across (GRand *rand, const Kernels *table)
     narrow[x] = ANY (-999999, 999999);
     wide[x] = (gint64) narrow[x] * 4000001;
     large[x] = ANY (0, G_MAXINT32 - 1);
-    shares[x] = (float) ANY (1, 9);
+    shares[x] = call.is_level[0] && x / SEGMENTS >= before &&
+            x / SEGMENTS + after < length
+        ? 5
+        : (float) ANY (1, 9);
   }
   wide_sums[n] = widened[n] = means[n] = (float) (sums[n] = 7);
   for (guint i = 0; i < G_N_ELEMENTS (calls); i++) {
@@ -124,6 +128,59 @@ check_across (GRand *rand, const Kernels *table)
   }
   g_assert_true (
       sums[n] == 7 && means[n] == 7 && wide_sums[n] == 7 && widened[n] == 7);
+}
+
+/* Each fused kernel equals `mean_across` followed by its row kernel. */
+static void
+check_fused_across (GRand *rand, const Kernels *table)
+{
+  guint32 columns[MAX_WIDTH + 2 * SEGMENTS];
+  float ones[MAX_WIDTH], others[MAX_WIDTH], means[MAX_WIDTH],
+      parts[2][MAX_WIDTH];
+  guint16 input[MAX_WIDTH], results[2][MAX_WIDTH];
+  int length = ANY (1, MAX_LENGTH), n = length * SEGMENTS, radius = ANY (0, 20);
+  AcrossCall call = { { columns + SEGMENTS },
+    { radius / length, radius % length },
+    { (radius + 1) / length, (radius + 1) % length }, length, means,
+    { ones, others, input }, { 1e-4f, 0.25f, 2 }, 1023 };
+
+  for (guint x = 0; x < G_N_ELEMENTS (columns); x++)
+    columns[x] = ANY (0, 400);
+  for (int x = 0; x < n; x++) {
+    ones[x] = 1;
+    others[x] = (float) ANY (1, 600);
+    input[x] = (guint16) ANY (0, 600);
+  }
+  table->mean_across (&call);
+  table->proportion (&(KernelCall){ { parts[0] }, { means, others }, .n = n });
+  table->restore (&(KernelCall){ { results[0] }, { others, means, input },
+      { 1, 0.25f, 2 }, .max = 1023, .n = n });
+  call.out = results[1];
+  table->restore_across (&call);
+  call.out = parts[1];
+  call.in[0] = others;
+  table->proportion_across (&call);
+
+  for (int x = 0; x < n; x++) {
+    assert_close ("proportion_across", 1e4 * parts[1][x], 1e4 * parts[0][x]);
+    g_assert_cmpint (ABS (results[1][x] - results[0][x]), <=, 1);
+  }
+}
+
+static void
+check_range (GRand *rand, const Kernels *table)
+{
+  guint16 samples[MAX_WIDTH];
+  int n = ANY (2, MAX_WIDTH - 1), place = ANY (0, n - 1);
+  Range range = { G_MAXUINT16, 0 };
+
+  for (int x = 0; x < MAX_WIDTH; x++)
+    samples[x] = x < n ? (guint16) ANY (100, 60000) : 0;
+  samples[place] = 99;
+  samples[(place + ANY (1, n - 1)) % n] = 60001;
+  table->widen_range (&range, samples, n);
+  table->widen_range (&range, samples, 1);
+  g_assert_true (range.lowest == 99 && range.highest == 60001);
 }
 
 static void
@@ -233,6 +290,8 @@ check_backend (GRand *rand, GuidedBackend backend)
     check_row_kernels (rand, table);
     check_transposing (rand, table);
     check_across (rand, table);
+    check_fused_across (rand, table);
+    check_range (rand, table);
     check_blocks (rand, table);
     check_wide_rounding (table);
     check_gathers (rand, table);
@@ -265,7 +324,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 22,
+    WITH_OWN_SIGNATURE = 25,
     WITHOUT_ENTRY = 6
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

@@ -65,10 +65,16 @@ serve (gpointer loop)
   return NULL;
 }
 
-static GstRTSPFilterResult
-close_client (GstRTSPServer *server, GstRTSPClient *client, gpointer data)
+/* Closing a client from here would race with the thread that reads from it. */
+static void
+wait_for_clients_to_leave (GstRTSPServer *server)
 {
-  return GST_RTSP_FILTER_REMOVE;
+  GList *clients;
+
+  while ((clients = gst_rtsp_server_client_filter (server, NULL, NULL))) {
+    g_list_free_full (clients, g_object_unref);
+    g_usleep (10 * G_TIME_SPAN_MILLISECOND);
+  }
 }
 
 TEST (an_rtsp_camera)
@@ -98,7 +104,7 @@ TEST (an_rtsp_camera)
   assert_haze_is_found (record);
   record_free (record);
 
-  gst_rtsp_server_client_filter (server, close_client, NULL);
+  wait_for_clients_to_leave (server);
   g_source_remove (source);
   g_main_loop_quit (loop);
   g_thread_join (thread);

@@ -43,7 +43,10 @@ run_tests build
 
 [[ ${TEST_SANITIZERS-1} != 0 ]] || finish
 
-configure build-asan "${options[@]}" -Db_sanitize=address,undefined -Doptimization=1
+# Their reports need line numbers, but no more.
+options+=(-Doptimization=1 -Dc_args=-g1 -Ddebug=false)
+
+configure build-asan "${options[@]}" -Db_sanitize=address,undefined
 TEST_EFFORT=20 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
   ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=16 \
   LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp \
@@ -52,7 +55,7 @@ TEST_EFFORT=20 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=
 # GLib and GStreamer are not instrumented, so only our own accesses are judged.
 # The order of locks is not judged, as decodebin inverts its own.
 # With randomised addresses ThreadSanitizer cannot start on some kernels.
-configure build-tsan "${options[@]}" -Db_sanitize=thread -Doptimization=1
+configure build-tsan "${options[@]}" -Db_sanitize=thread
 if setarch --addr-no-randomize true 2>/dev/null; then
   launcher=(setarch --addr-no-randomize)
 fi

@@ -10,6 +10,8 @@ if ! git -C "$root" rev-parse --verify --quiet HEAD >/dev/null; then
 fi
 unset GST_PLUGIN_PATH GST_PRESET_PATH
 export GST_REGISTRY=$scratch/registry.bin
+# The kernels are optimised in every build type, and that is most of a build's time.
+quick_build=(-Ddebug=false -Dc_args=-O0)
 
 test_installed_from_a_tarball() {
   local prefix=$PWD/prefix flags
@@ -18,7 +20,7 @@ test_installed_from_a_tarball() {
   meson setup clone/build clone -Dtests=disabled
   meson dist -C clone/build --no-tests --formats gztar
   tar xf clone/build/meson-dist/*.tar.gz
-  meson setup build gst-guided-* --prefix "$prefix" --libdir lib -Dtests=disabled -Doptimization=0 -Ddebug=false
+  meson setup build gst-guided-* --prefix "$prefix" --libdir lib -Dtests=disabled "${quick_build[@]}"
   meson install -C build
   rm -r build
 
@@ -45,7 +47,7 @@ test_linked_statically_as_a_subproject() {
   mkdir embedder/subprojects
   printf '[wrap-git]\nurl = file://%s\nrevision = head\n[provide]\ndependency_names = guided-1.0, gstguided\n' "$root" >embedder/subprojects/gst-guided.wrap
   meson setup build embedder -Ddefault_library=static --force-fallback-for=gst-guided \
-    -Dgst-guided:pictures=disabled -Dgst-guided:werror=true
+    -Dgst-guided:pictures=disabled -Dgst-guided:werror=true "${quick_build[@]}"
   meson compile -C build
   readelf -d build/static-plugin >needs
   [[ $(<needs) != *guided* ]]

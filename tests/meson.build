@@ -16,7 +16,7 @@ support_dep = declare_dependency(
     get_option('b_sanitize') == 'thread' ? 'support/tsan-glib.c' : [],
     objects: libguided.extract_all_objects(recursive: true),
     # The naive reference is slow enough as it is.
-    c_args: sanitized ? ['-DSANITIZED', '-fno-sanitize=all'] : [],
+    c_args: sanitized ? ['-DSANITIZED', '-fno-sanitize=all', '-O3'] : [],
     override_options: ['optimization=3'],
     include_directories: [lib_includes, include_directories('.')],
     dependencies: lib_deps,

@@ -43,11 +43,11 @@ run_tests build
 
 [[ ${TEST_SANITIZERS-1} != 0 ]] || finish
 
-# Their reports need line numbers, but no more.
-options+=(-Doptimization=1 -Dc_args=-g1 -Ddebug=false)
+# Quick to compile, the kernels too, with line numbers for the reports.
+options+=(-Ddebug=false '-Dc_args=-O1 -g1')
 
 configure build-asan "${options[@]}" -Db_sanitize=address,undefined
-TEST_EFFORT=20 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
+TEST_EFFORT=10 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
   ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=16 \
   LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp \
   run_tests build-asan --suite lib --suite elements

@@ -314,20 +314,20 @@ TEST (a_memory_cap_gives_a_clear_error)
     "guidedfusion base-radius=512" };
   GstVideoInfo info =
       video_info (GST_VIDEO_FORMAT_RGBA64_LE, GUIDED_MAX_SIZE, 1100);
+  g_autoptr (GstBuffer) huge = NULL;
 
   if (memory_tests_skipped ())
     return;
+  huge = gst_buffer_new_wrapped (g_malloc0 (info.size), info.size);
   for (guint k = 0; k < 2 * G_N_ELEMENTS (greedy); k++) {
     g_autoptr (Rig) rig = rig_new (greedy[k / 2]);
-    GstBuffer *buffer =
-        gst_buffer_new_wrapped (g_malloc0 (info.size), info.size);
 
     /* Threads and their heaps are in place before the cap. */
     rig_set_info (rig, INFO);
     gst_buffer_unref (rig_filter (rig, buffer_for (&rig->info, 1)));
     memory_cap ((k % 2 ? info.size : 0) + (32 << 20));
     rig_set_info (rig, info);
-    rig_push (rig, buffer);
+    rig_push (rig, gst_buffer_copy (huge));
     assert_message (rig->bus, GST_MESSAGE_ERROR,
         k % 2 ? "bytes of working memory" : "bytes of memory");
     memory_cap (0);

@@ -1,8 +1,5 @@
 lib_helpers = static_library('lib-helpers', 'block.c', 'cases.c', 'haze.c', 'main.c', dependencies: support_dep)
 
-# Each case frees all its pictures, and paging them in again takes a third of the time.
-keep_heap = {'GLIBC_TUNABLES': 'glibc.malloc.mmap_max=0:glibc.malloc.trim_threshold=2000000000:glibc.malloc.hugetlb=1'}
-
 foreach name : [
   'agf',
   'bilateral',
@@ -25,7 +22,6 @@ foreach name : [
 ]
   test(name,
     executable(name, name + '.c', link_whole: lib_helpers, dependencies: support_dep),
-    env: keep_heap,
     protocol: 'tap',
     suite: name == 'invariants' ? ['lib', 'threads'] : 'lib',
     timeout: 600,

@@ -3,23 +3,58 @@
 #include "sheet.h"
 
 #include <math.h>
+#include <sys/mman.h>
 
-static GSList *allocations;
+/* Sheets are cut from mappings of huge pages. From malloc(), paging them in
+ * took half the time of a test. */
+#define CHUNK_SIZE (32 << 20)
+
+typedef struct {
+  gsize size, used;
+  double samples[];
+} Chunk;
+
+static GSList *chunks;
+
+static Chunk *
+chunk_new (gsize size)
+{
+  Chunk *chunk = mmap (
+      NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+
+  g_assert_true (chunk != MAP_FAILED);
+#ifdef MADV_HUGEPAGE
+  madvise (chunk, size, MADV_HUGEPAGE);
+#endif
+  chunk->size = size;
+  return chunk;
+}
+
+static void
+chunk_free (gpointer chunk)
+{
+  munmap (chunk, ((Chunk *) chunk)->size);
+}
 
 Sheet
 sheet_new (int width, int height)
 {
-  Sheet sheet = { width, height, g_new0 (double, (gsize) width *height) };
+  gsize count = (gsize) width * height;
+  gsize needed = sizeof (Chunk) + count * sizeof (double);
+  Chunk *chunk = chunks ? chunks->data : NULL;
 
-  allocations = g_slist_prepend (allocations, sheet.v);
-  return sheet;
+  if (!chunk || chunk->used * sizeof (double) + needed > chunk->size) {
+    chunk = chunk_new (MAX (needed, CHUNK_SIZE));
+    chunks = g_slist_prepend (chunks, chunk);
+  }
+  chunk->used += count;
+  return (Sheet){ width, height, chunk->samples + chunk->used - count };
 }
 
 void
 sheets_free (void)
 {
-  g_slist_free_full (allocations, g_free);
-  allocations = NULL;
+  g_clear_slist (&chunks, chunk_free);
 }
 
 Sheet

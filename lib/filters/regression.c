@@ -119,19 +119,28 @@ right_hand_side (const Regression *regression, Rows *input, int j)
       { (double) input->max / guide->max, turning } });
 }
 
-/* Solves (covariances + penalties) slopes = right-hand sides. Guides that are
- * missing from the three are flat. */
-static Model
+/* In levels of input per level of the guide. */
+static double
+steepest_slope (const Rows *guide, const Rows *input, SlopeLimit limit)
+{
+  return limit.must_clamp ? limit.steepest * input->max / guide->max
+                          : G_MAXFLOAT;
+}
+
+/* Solves (covariances + penalties) slopes = right-hand sides, for three slopes
+ * and the offset. Guides that are missing from the three are flat. */
+static Rows *
 solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
 {
   const Kernels *kernels = gd_kernels (input);
   Covariances guides = guide_covariances (regression);
-  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors,
-       *slopes;
+  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors;
   Map factorise = { kernels->factorise, .k = { LEAST_PIVOT },
     .n_out = N_PAIRS };
-  Map solve = { kernels->solve, .n_out = MAX_GUIDES };
-  Map offset = { kernels->find_offset };
+  Map solve = { kernels->solve,
+    { [N_PAIRS + 2 * MAX_GUIDES] =
+            input_moments (regression, input).input_mean },
+    .n_out = MAX_GUIDES + 1 };
 
   for (int i = 0; i < N_PAIRS; i++)
     factorise.in[i] = guides.of[i] ? guides.of[i] : zero;
@@ -141,19 +150,43 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
     factorise.in[N_PAIRS + j] = regression->penalties[exists ? j : 0];
     solve.in[N_PAIRS + j] =
         exists ? right_hand_side (regression, input, j) : zero;
-    solve.k[j] = exists && limit.must_clamp
-        ? limit.steepest * input->max / regression->guides[j]->max
-        : G_MAXFLOAT;
-    offset.in[MAX_GUIDES + j] = exists ? guides.means[j] : zero;
+    solve.in[N_PAIRS + MAX_GUIDES + j] = exists ? guides.means[j] : zero;
+    solve.k[j] = exists ? steepest_slope (regression->guides[j], input, limit)
+                        : G_MAXFLOAT;
   }
   factors = gd_map (&factorise);
   for (int i = 0; i < N_PAIRS; i++)
     solve.in[i] = &factors[i];
-  slopes = gd_map (&solve);
-  for (int j = 0; j < MAX_GUIDES; j++)
-    offset.in[j] = &slopes[j];
-  offset.in[6] = input_moments (regression, input).input_mean;
-  return (Model){ { &slopes[0], &slopes[1], &slopes[2] }, gd_map (&offset) };
+  return gd_map (&solve);
+}
+
+/* The same in one step, for another picture's three channels under an even
+ * penalty; else NULL. */
+static Rows *
+solve_from_sums (const Regression *regression, Rows *input, SlopeLimit limit)
+{
+  double k[KERNEL_MAX_CONSTANTS] = { [6] = LEAST_PIVOT };
+
+  if (regression->n_guides < 3 || regression->epsilon == 0 ||
+      guides_itself (regression, input))
+    return NULL;
+  for (int j = 0; j < 3; j++) {
+    const Rows *guide = regression->guides[j];
+
+    k[j] = steepest_slope (guide, input, limit);
+    k[3 + j] = regression->epsilon * guide->max * guide->max;
+  }
+  return gd_fit_three (regression->guides, input, regression->window, k);
+}
+
+static Model
+fit_system (const Regression *regression, Rows *input, SlopeLimit limit)
+{
+  Rows *fit = solve_from_sums (regression, input, limit);
+
+  if (!fit)
+    fit = solve_system (regression, input, limit);
+  return (Model){ { &fit[0], &fit[1], &fit[2] }, &fit[3] };
 }
 
 /* Three channels that guide one another evenly share one symmetric matrix of
@@ -217,7 +250,7 @@ fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
   if (is_symmetric (regression, input))
     return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
-    return solve_system (regression, input, limit);
+    return fit_system (regression, input, limit);
   line = fit_line (regression, input);
   return (Model){ { &line[0] }, &line[1] };
 }

@@ -3,7 +3,7 @@
 /* The slopes and offsets that fit an input to its guides, from the statistics
  * of each window. */
 
-#include "tier.h"
+#include "covariance.h"
 
 #define IN(i) ((const float *) call.in[i])[x]
 #define OUT(i) ((float *) call.out[i])[x]
@@ -106,6 +106,37 @@ held (float slope, float steepest)
   return FLOAT_MIN (slope, steepest);
 }
 
+typedef struct {
+  float of[3];
+} Slopes;
+
+INLINED Slopes
+slopes_from (Factors f, const float right[3], const float steepest[3])
+{
+  float y0 = right[0], y1 = right[1] - f.l10 * y0,
+        y2 = right[2] - f.l20 * y0 - f.l21 * y1;
+  float slope2 = held (y2 * f.inverse2, steepest[2]);
+  float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, steepest[1]);
+
+  return (Slopes){
+    { held (y0 * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, steepest[0]),
+        slope1, slope2 }
+  };
+}
+
+/* The fit passes through the means. */
+INLINED void
+store_fit (const KernelCall *call, int x, Slopes slopes, const float means[3],
+    float input_mean)
+{
+  UNROLLED for (int j = 2; j >= 0; j--)
+  {
+    ((float *) call->out[j])[x] = slopes.of[j];
+    input_mean -= slopes.of[j] * means[j];
+  }
+  ((float *) call->out[3])[x] = input_mean;
+}
+
 static void
 solve (const KernelCall *given)
 {
@@ -113,25 +144,37 @@ solve (const KernelCall *given)
 
   EACH_COLUMN (x, call.n) {
     Factors f = { IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) };
-    float y0 = IN (6), y1 = IN (7) - f.l10 * y0,
-          y2 = IN (8) - f.l20 * y0 - f.l21 * y1;
-    float slope2 = held (y2 * f.inverse2, call.k[2]);
-    float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, call.k[1]);
 
-    OUT (0) =
-        held (y0 * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, call.k[0]);
-    OUT (1) = slope1;
-    OUT (2) = slope2;
+    store_fit (&call, x,
+        slopes_from (f, (float[]){ IN (6), IN (7), IN (8) }, call.k),
+        (float[]){ IN (9), IN (10), IN (11) }, IN (12));
   }
 }
 
+#define SUM(i) ((const guint32 *) call.in[i])[x]
+
 static void
-find_offset (const KernelCall *given)
+fit_three (const KernelCall *given)
 {
   const KernelCall call = *given;
 
-  EACH_COLUMN (x, call.n)
-    OUT (0) = IN (6) - IN (2) * IN (5) - IN (1) * IN (4) - IN (0) * IN (3);
+  EACH_COLUMN (x, call.n) {
+    guint32 count = SUM (9), input = SUM (11);
+    float share = IN (10), among[N_PAIRS], with_input[3], means[3];
+
+    UNROLLED for (int i = 0; i < 3; i++)
+    {
+      UNROLLED for (int j = 0; j <= i; j++) among[PAIR (i, j)] =
+          covariance_of (SUM (i), SUM (j), SUM (3 + PAIR (i, j)), count, share);
+      with_input[i] =
+          covariance_of (SUM (i), input, SUM (12 + i), count, share);
+      means[i] = mean_of (SUM (i), share);
+    }
+    store_fit (&call, x,
+        slopes_from (
+            factors_of (among, call.k + 3, call.k + 6), with_input, call.k),
+        means, mean_of (input, share));
+  }
 }
 
 static void
@@ -167,7 +210,7 @@ TIERED (gd_fill_fitting) (Kernels *table)
   table->fit_colours = fit_colours;
   table->factorise = factorise;
   table->solve = solve;
-  table->find_offset = find_offset;
+  table->fit_three = fit_three;
   table->weigh_guide = weigh_guide;
   table->pull = pull;
 }

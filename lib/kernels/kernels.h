@@ -12,9 +12,9 @@
 
 #include <guided/guided.h>
 
-#define KERNEL_MAX_INPUTS 11
+#define KERNEL_MAX_INPUTS 15
 #define KERNEL_MAX_OUTPUTS 9
-#define KERNEL_MAX_CONSTANTS 4
+#define KERNEL_MAX_CONSTANTS 7
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
  * be read from the low bits. Times a power of two, it rounds to that step. */
@@ -211,11 +211,13 @@ typedef struct {
   /* L D L' of six such covariances, plus three penalties on the diagonal. D is
    * inverted, and held to at least the penalty and k0 times the variance. */
   RowKernel factorise;
-  /* Three slopes, from those factors and three right-hand sides, each held to
-   * within its k of 0 */
+  /* (those factors, three right-hand sides, three means, input mean): three
+   * slopes, each held to within its k of 0, and the offset */
   RowKernel solve;
-  /* (three slopes, three means, input mean): the offset */
-  RowKernel find_offset;
+  /* `covariances`, `cross_covariances`, `factorise` and `solve` at once, from
+   * the inputs of the first, the input's sum and its three sums of products.
+   * k0 to k2 are as for `solve`, k3 to k5 the penalties, k6 the least pivot. */
+  RowKernel fit_three;
   /* (variance, shared): MGIF's penalty (shared + k0) / (k1 variance + k2), held
    * to at least k3 */
   RowKernel weigh_guide;

@@ -5,6 +5,7 @@
 #include "arithmetic.h"
 
 #include <math.h>
+#include <string.h>
 
 /* 81 times the greatest variance of such samples fits 31 bits. */
 #define MAX_3X3_WHITE 10000
@@ -91,12 +92,12 @@ are_narrow (Rows *const *guides, int n, Window window)
   return TRUE;
 }
 
-static Rows *
-map_covariances (Rows *const guides[3], Window window)
+static Map
+map_of_three (RowKernel kernel, Rows *const guides[3], Window window, int n_out)
 {
   Rows *counts = counts_of (guides[0], window);
-  Map map = { gd_kernels (guides[0])->covariances,
-    { [3 + N_PAIRS] = &counts[0], &counts[1] }, .n_out = N_PAIRS + 3 };
+  Map map = { kernel, { [3 + N_PAIRS] = &counts[0], &counts[1] },
+    .n_out = n_out };
 
   for (int i = 0; i < 3; i++) {
     MomentSums own = gd_moment_sums (guides[i], window, FALSE);
@@ -107,6 +108,15 @@ map_covariances (Rows *const guides[3], Window window)
       map.in[3 + PAIR (i, j)] =
           gd_product_sums (guides[i], guides[j], window, FALSE);
   }
+  return map;
+}
+
+static Rows *
+map_covariances (Rows *const guides[3], Window window)
+{
+  Map map = map_of_three (
+      gd_kernels (guides[0])->covariances, guides, window, N_PAIRS + 3);
+
   return gd_map (&map);
 }
 
@@ -195,6 +205,22 @@ gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty)
   map.in[5] = gd_sample_sums (input, window, FALSE);
   map.in[6] = gd_product_sums (guide, input, window, FALSE);
   map.n_out = 2;
+  return gd_map (&map);
+}
+
+Rows *
+gd_fit_three (Rows *const guides[3], Rows *input, Window window,
+    const double k[KERNEL_MAX_CONSTANTS])
+{
+  Map map;
+
+  if (!are_narrow (guides, 3, window) || !are_narrow (&input, 1, window))
+    return NULL;
+  map = map_of_three (gd_kernels (input)->fit_three, guides, window, 4);
+  map.in[11] = gd_sample_sums (input, window, FALSE);
+  for (int j = 0; j < 3; j++)
+    map.in[12 + j] = gd_product_sums (guides[j], input, window, FALSE);
+  memcpy (map.k, k, sizeof map.k);
   return gd_map (&map);
 }
 

@@ -363,11 +363,13 @@ interpolate_model (
       regression->n_guides == 1 && regression->window.stride_y > 1;
   Model line = enlarges ? model : line_per_pixel (regression, model);
   double scale = (double) max / input->max;
-  Map map = { enlarges ? kernels->interpolate_between : kernels->interpolate,
+  Map map = { enlarges ? kernels->interpolate_blocks : kernels->interpolate,
     { line.slopes[0], line.offset, regression->guides[0], input },
-    { scale * (1 - detail), scale * detail }, .max = max };
+    { scale * (1 - detail), scale * detail, regression->window.stride_x },
+    .max = max };
 
-  return enlarges ? gd_map_enlarging (&map, 2, input->grid) : gd_map (&map);
+  return enlarges ? gd_map_blocks (&map, 2, regression->window.stride_x)
+                  : gd_map (&map);
 }
 
 Rows *

@@ -6,13 +6,15 @@
 static void
 run_transposing (Stage *stage, int y)
 {
-  int multiple = stage->spec.interleaving;
-  const Transposer *transposers =
-      multiple ? stage->kernels->interleave : stage->kernels->deinterleave;
+  int multiple =
+      MAX (stage->spec.interleaving, stage->spec.in[0]->interleaving);
+  const Transposer *transposers = stage->spec.interleaving
+      ? stage->kernels->interleave
+      : stage->kernels->deinterleave;
 
   transposers[gd_type_size (stage->spec.type) / 2](gd_row (stage->out, y),
       gd_row (stage->spec.in[0], y),
-      gd_segment_length (stage->width, MAX (multiple, 1)));
+      gd_segment_length (stage->width, multiple));
 }
 
 static const StageClass transposing = { .run = run_transposing,
@@ -21,9 +23,13 @@ static const StageClass transposing = { .run = run_transposing,
 static Rows *
 transpose (Rows *rows, int interleaving)
 {
+  /* Longer segments hold more filling than a row in order has room for. */
+  int margin = rows->interleaving > 1 ? SEGMENTS * rows->interleaving : 0;
+
   return gd_graph_add (rows->graph,
       &(StageSpec){ &transposing, rows->grid, .in = { rows }, .n_out = 1,
-          .type = rows->type, .max = rows->max, .interleaving = interleaving });
+          .type = rows->type, .max = rows->max, .interleaving = interleaving,
+          .margin = margin });
 }
 
 /* One row for all, in whatever arrangement, is one value everywhere. */
@@ -86,9 +92,11 @@ gd_arrange_inputs (const StageSpec *given)
     return spec;
   spec.interleaving = 0;
   for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
-    spec.interleaving |= takes == TAKES_ALIKE && spec.in[i]->interleaving;
+    if (takes == TAKES_ALIKE)
+      spec.interleaving = MAX (spec.interleaving, spec.in[i]->interleaving);
   for (int i = 0; i < KERNEL_MAX_INPUTS && spec.in[i]; i++)
-    spec.in[i] = spec.interleaving ? gd_interleaved (spec.in[i], 1)
-                                   : in_order (spec.in[i]);
+    spec.in[i] = spec.interleaving
+        ? gd_interleaved (spec.in[i], spec.interleaving)
+        : in_order (spec.in[i]);
   return spec;
 }

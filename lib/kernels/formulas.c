@@ -84,6 +84,62 @@ interpolate_between (const KernelCall *call)
           input_gain * (float) input[x]);
 }
 
+INLINED void
+interpolate_each_block (const KernelCall *given, gboolean adds_input)
+{
+  const KernelCall call = *given;
+  RowPair slope = row_pair (&call, 0), offset = row_pair (&call, 1);
+  const guint16 *guide = call.in[4], *input = call.in[5];
+  guint16 *out = call.out[0];
+  int size = (int) call.k[2], n_blocks = (call.n - 1) / (SEGMENTS * size) + 1;
+  float shares[GUIDED_MAX_SUBSAMPLE] = { 0 };
+
+  for (int i = 0; i < size; i++)
+    shares[i] = ((float) i + (size % 2 ? 0 : 0.5f)) / call.k[2];
+
+  /* From the centre of one block to that of the next. */
+  for (int block = -1; block < n_blocks; block++) {
+    int centre = block * size + size / 2;
+    float slopes[2][SEGMENTS], offsets[2][SEGMENTS];
+
+    EACH_SEGMENT (lane) {
+      int x = block * SEGMENTS + lane;
+
+      slopes[0][lane] = between (slope, x);
+      slopes[1][lane] = between (slope, x + SEGMENTS) - slopes[0][lane];
+      offsets[0][lane] = between (offset, x);
+      offsets[1][lane] = between (offset, x + SEGMENTS) - offsets[0][lane];
+    }
+    for (gssize j = MAX (centre, 0); j < MIN (centre + size, n_blocks * size);
+         j++) {
+      float share = shares[j - centre];
+      float guides[SEGMENTS], inputs[SEGMENTS], values[SEGMENTS];
+
+      samples_to_floats (guides, guide + j * SEGMENTS);
+      if (adds_input)
+        samples_to_floats (inputs, input + j * SEGMENTS);
+      EACH_SEGMENT (lane) {
+        float base =
+            (slopes[0][lane] + share * slopes[1][lane]) * guides[lane] +
+            (offsets[0][lane] + share * offsets[1][lane]);
+
+        values[lane] =
+            adds_input ? call.k[0] * base + call.k[1] * inputs[lane] : base;
+      }
+      round_samples (out + j * SEGMENTS, values, call.max);
+    }
+  }
+}
+
+static void
+interpolate_blocks (const KernelCall *call)
+{
+  if (call->k[0] == 1 && call->k[1] == 0)
+    interpolate_each_block (call, FALSE);
+  else
+    interpolate_each_block (call, TRUE);
+}
+
 static void
 add_two_slopes (const KernelCall *call)
 {
@@ -217,6 +273,7 @@ TIERED (gd_fill_formulas) (Kernels *table)
   table->mix_between = mix_between;
   table->add_two_slopes = add_two_slopes;
   table->interpolate_between = interpolate_between;
+  table->interpolate_blocks = interpolate_blocks;
   table->squared_error = squared_error;
   table->proportion = proportion;
   table->restore = restore;

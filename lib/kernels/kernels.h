@@ -14,7 +14,7 @@
 
 #define KERNEL_MAX_INPUTS 15
 #define KERNEL_MAX_OUTPUTS 9
-#define KERNEL_MAX_CONSTANTS 7
+#define KERNEL_MAX_CONSTANTS 8
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
  * be read from the low bits. Times a power of two, it rounds to that step. */
@@ -231,6 +231,10 @@ typedef struct {
   RowKernel interpolate;
   /* The same, with an upper and a lower row each for slope and offset */
   RowKernel interpolate_between;
+  /* The same on interleaved rows, with one slope and offset for each block of
+   * k2 columns, at most GUIDED_MAX_SUBSAMPLE. Those rows have their neighbours
+   * in a margin on either side. */
+  RowKernel interpolate_blocks;
   RowKernel squared_error; /* (a - b)^2, a being samples */
   RowKernel proportion;    /* a / (a + b) */
   /* Samples from (smooth, alpha, input samples):

@@ -2,6 +2,9 @@
 
 #include "border.h"
 
+#include "graph/interleave.h"
+
+#include <math.h>
 #include <string.h>
 
 static void
@@ -51,4 +54,33 @@ Rows *
 gd_pad_with (Rows *floats, int margin, float value)
 {
   return pad (floats, margin, &value);
+}
+
+static void
+run_pad_segments (Stage *stage, int y)
+{
+  gssize length = gd_segment_length (stage->width, 1), last = stage->width - 1;
+  const float *in = gd_row (stage->spec.in[0], y);
+  float *row = gd_row (stage->out, y),
+        *end = row + last % length * SEGMENTS + last / length;
+
+  memcpy (row, in, length * SEGMENTS * sizeof *row);
+  memcpy (row - SEGMENTS + 1, in + (length - 1) * SEGMENTS,
+      (SEGMENTS - 1) * sizeof *row);
+  memcpy (row + length * SEGMENTS, in + 1, (SEGMENTS - 1) * sizeof *row);
+  row[-SEGMENTS] = row[0];
+  end[SEGMENTS] = *end;
+}
+
+Rows *
+gd_pad_segments (Rows *floats)
+{
+  static const StageClass klass = { .run = run_pad_segments,
+    .takes = TAKES_AS_GIVEN };
+
+  return gd_graph_add (floats->graph,
+      &(StageSpec){ &klass, floats->grid,
+          { .aside = (int) ceil (floats->grid.step_x) },
+          { gd_interleaved (floats, 1) }, .n_out = 1, .interleaving = 1,
+          .margin = SEGMENTS });
 }

@@ -11,3 +11,7 @@ Rows *gd_pad_repeating (Rows *rows, int margin);
 
 /* Floats with `margin` columns of `value` on either side. */
 Rows *gd_pad_with (Rows *floats, int margin, float value);
+
+/* Floats, interleaved, in which each column has its two neighbours SEGMENTS
+ * before and after it. The first and last columns are repeated. */
+Rows *gd_pad_segments (Rows *floats);

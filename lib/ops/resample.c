@@ -2,7 +2,9 @@
 
 #include "resample.h"
 
+#include "border.h"
 #include "box.h"
+#include "graph/interleave.h"
 
 #include <math.h>
 #include <string.h>
@@ -108,22 +110,46 @@ run_between (Stage *stage, int y)
   args->kernel (&call);
 }
 
-Rows *
-gd_map_enlarging (const Map *map, int n_coarse, Grid grid)
+/* The map's inputs are all as its kernel takes them. */
+static Rows *
+add_between (const Map *map, int n_coarse, Grid grid, int interleaving)
 {
-  static const StageClass klass = { .run = run_between };
+  static const StageClass in_order = { .run = run_between },
+                          interleaved = { .run = run_between,
+                            .takes = TAKES_AS_GIVEN };
   double step = map->in[0]->grid.step_y;
   BetweenArgs args = { map->kernel, .n_coarse = n_coarse };
-  StageSpec spec = { &klass, grid,
+  StageSpec spec = { interleaving ? &interleaved : &in_order, grid,
     { (int) ceil (1.5 * step), (int) ceil (step) }, .n_reaching = n_coarse,
     .n_out = 1, .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,
-    STAGE_ARGS (args) };
+    .interleaving = interleaving, STAGE_ARGS (args) };
 
   for (int i = 0; i < KERNEL_MAX_CONSTANTS; i++)
     args.k[i] = (float) map->k[i];
-  for (int i = 0; i < KERNEL_MAX_INPUTS; i++)
-    spec.in[i] = i < n_coarse ? widen (map->in[i], grid) : map->in[i];
+  memcpy (spec.in, map->in, sizeof spec.in);
   return gd_graph_add (map->in[0]->graph, &spec);
+}
+
+Rows *
+gd_map_enlarging (const Map *map, int n_coarse, Grid grid)
+{
+  Map widened = *map;
+
+  for (int i = 0; i < n_coarse; i++)
+    widened.in[i] = widen (map->in[i], grid);
+  return add_between (&widened, n_coarse, grid, 0);
+}
+
+Rows *
+gd_map_blocks (const Map *map, int n_coarse, int block_width)
+{
+  Map arranged = *map;
+
+  for (int i = 0; map->in[i]; i++)
+    arranged.in[i] = i < n_coarse ? gd_pad_segments (map->in[i])
+                                  : gd_interleaved (map->in[i], block_width);
+  return add_between (
+      &arranged, n_coarse, map->in[n_coarse]->grid, block_width);
 }
 
 Rows *

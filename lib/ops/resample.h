@@ -16,6 +16,11 @@ Rows *gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max);
  * `n_coarse` inputs, which share one grid. That saves a pass over each. */
 Rows *gd_map_enlarging (const Map *map, int n_coarse, Grid grid);
 
+/* The same for a kernel that also enlarges along the row, as
+ * `interpolate_blocks` does. The coarse inputs have a sample for each block of
+ * the others. */
+Rows *gd_map_blocks (const Map *map, int n_coarse, int block_width);
+
 /* Whether `grid` is as chroma's: blocks two wide, and one or two high. */
 gboolean gd_is_halved (Grid from, Grid grid);
 

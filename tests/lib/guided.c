@@ -175,6 +175,13 @@ TEST (subsampling_stays_near_the_exact_filter)
       RECIPE (FILTER, it.filter.radius = 16, it.filter.subsample = 4);
 
   check (rand, yuv, &recipe, 48);
+  /* Unlike those, these are written with their columns in order. */
+  for (int k = 0; k < 2; k++) {
+    g_autoptr (Frame) packed =
+        frame_from_rgb (k ? GUIDED_FORMAT_YUY2 : GUIDED_FORMAT_RGB, town);
+
+    check (rand, packed, &recipe, 48);
+  }
   for (GuidedWeighting weighting = GUIDED_WEIGHTING_NONE;
        weighting <= GUIDED_WEIGHTING_GRADIENT; weighting++) {
     recipe.filter.weighting = weighting;

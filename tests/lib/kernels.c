@@ -167,6 +167,47 @@ check_fused_across (GRand *rand, const Kernels *table)
   }
 }
 
+/* Each lane is a row of its own, whose first and last blocks are margin. */
+static void
+check_interpolating_blocks (GRand *rand, const Kernels *table)
+{
+  enum {
+    MAX_BLOCKS = 4,
+    ROOM = MAX_BLOCKS * GUIDED_MAX_SUBSAMPLE * SEGMENTS
+  };
+  float coarse[4][(MAX_BLOCKS + 2) * SEGMENTS], kept = (float) ANY (0, 1) / 2;
+  guint16 guide[ROOM], input[ROOM], out[ROOM + 1];
+  int size = ANY (1, GUIDED_MAX_SUBSAMPLE),
+      n = ANY (1, MAX_BLOCKS) * size * SEGMENTS;
+
+  for (guint i = 0; i < 4 * G_N_ELEMENTS (coarse[0]); i++)
+    coarse[i % 4][i / 4] = (float) ANY (0, 999) / (i % 4 < 2 ? 999.0f : 1);
+  for (int x = 0; x < n; x++) {
+    guide[x] = (guint16) ANY (0, 999);
+    input[x] = (guint16) ANY (0, 999);
+  }
+  out[n] = 7;
+  table->interpolate_blocks (&(KernelCall){ { out },
+      { coarse[0] + SEGMENTS, coarse[1] + SEGMENTS, coarse[2] + SEGMENTS,
+          coarse[3] + SEGMENTS, guide, input },
+      { 1 - kept, kept, (float) size }, 0.25f, 4095, .n = n });
+
+  for (int x = 0; x < n; x++) {
+    int column = x / SEGMENTS;
+    double position = (column + 0.5) / size + 0.5, base = 0;
+    int left = (int) position * SEGMENTS + x % SEGMENTS;
+
+    for (int i = 0; i < 4; i++)
+      base += (i < 2 ? guide[x] : 1) * (i % 2 ? 0.25 : 0.75) *
+          (coarse[i][left] +
+              fmod (position, 1) *
+                  (coarse[i][left + SEGMENTS] - coarse[i][left]));
+    g_assert_cmpfloat_with_epsilon (
+        out[x], base + kept * (input[x] - base), 0.51);
+  }
+  g_assert_cmpuint (out[n], ==, 7);
+}
+
 static void
 check_range (GRand *rand, const Kernels *table)
 {
@@ -291,6 +332,7 @@ check_backend (GRand *rand, GuidedBackend backend)
     check_transposing (rand, table);
     check_across (rand, table);
     check_fused_across (rand, table);
+    check_interpolating_blocks (rand, table);
     check_range (rand, table);
     check_blocks (rand, table);
     check_wide_rounding (table);
@@ -324,7 +366,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 25,
+    WITH_OWN_SIGNATURE = 26,
     WITHOUT_ENTRY = 6
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);

@@ -6,15 +6,14 @@
 static void
 run_transposing (Stage *stage, int y)
 {
-  int multiple =
-      MAX (stage->spec.interleaving, stage->spec.in[0]->interleaving);
-  const Transposer *transposers = stage->spec.interleaving
-      ? stage->kernels->interleave
-      : stage->kernels->deinterleave;
+  gboolean interleaves = stage->spec.interleaving != 0;
+  const Rows *interleaved = interleaves ? stage->out : stage->spec.in[0];
+  const Transposer *transposers =
+      interleaves ? stage->kernels->interleave : stage->kernels->deinterleave;
 
   transposers[gd_type_size (stage->spec.type) / 2](gd_row (stage->out, y),
       gd_row (stage->spec.in[0], y),
-      gd_segment_length (stage->width, multiple));
+      gd_segment_length (stage->width, interleaved->interleaving));
 }
 
 static const StageClass transposing = { .run = run_transposing,

@@ -22,7 +22,7 @@ give_up() {
 make_chroot() {
   local mirror
 
-  install_packages mmdebstrap debian-archive-keyring
+  install_packages "${chroot_packages[@]}"
   apt-get update -qq || true
   # shellcheck disable=SC2016  # apt expands it.
   mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)

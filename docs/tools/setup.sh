@@ -16,6 +16,9 @@ command_packages=(libvips-dev gstreamer1.0-x
 test_packages=(g++ git libgstrtspserver-1.0-dev python3-gi gir1.2-gstreamer-1.0 gir1.2-gst-rtsp-server-1.0
   ffmpeg libvips-tools libimage-exiftool-perl)
 
+# shellcheck disable=SC2034
+chroot_packages=(mmdebstrap debian-archive-keyring)
+
 die() {
   echo "${0##*/}: $*" >&2
   exit 1

@@ -23,6 +23,13 @@ gd_tolerance (int max, double detail)
   return MAX (0.25 / max, 1.0 / G_MAXUINT16) / MAX (1, fabs (1 - detail));
 }
 
+/* Epsilon in the guide's levels squared. */
+static double
+even_penalty (const Regression *regression, const Rows *guide)
+{
+  return regression->epsilon * guide->max * guide->max;
+}
+
 void
 gd_penalise_evenly (Regression *regression, double epsilon)
 {
@@ -33,8 +40,8 @@ gd_penalise_evenly (Regression *regression, double epsilon)
     Grid grid = gd_coarser_grid (
         guide->grid, regression->window.stride_x, regression->window.stride_y);
 
-    regression->penalties[j] = gd_constant (
-        guide->graph, grid, regression->epsilon * guide->max * guide->max);
+    regression->penalties[j] =
+        gd_constant (guide->graph, grid, even_penalty (regression, guide));
   }
 }
 
@@ -174,7 +181,7 @@ solve_from_sums (const Regression *regression, Rows *input, SlopeLimit limit)
     const Rows *guide = regression->guides[j];
 
     k[j] = steepest_slope (guide, input, limit);
-    k[3 + j] = regression->epsilon * guide->max * guide->max;
+    k[3 + j] = even_penalty (regression, guide);
   }
   return gd_fit_three (regression->guides, input, regression->window, k);
 }
@@ -206,8 +213,7 @@ solve_symmetric (const Regression *regression, const Rows *input)
 {
   Covariances guides = guide_covariances (regression);
   Map map = { gd_kernels (input)->fit_colours,
-    .k = { regression->epsilon * input->max * input->max },
-    .n_out = N_PAIRS + 3 };
+    .k = { even_penalty (regression, input) }, .n_out = N_PAIRS + 3 };
   int own = input == regression->guides[0] ? 0
       : input == regression->guides[1]     ? 1
                                            : 2;

@@ -4,7 +4,6 @@
 
 #include "graph/interleave.h"
 
-#include <math.h>
 #include <string.h>
 
 static void
@@ -79,8 +78,7 @@ gd_pad_segments (Rows *floats)
     .takes = TAKES_AS_GIVEN };
 
   return gd_graph_add (floats->graph,
-      &(StageSpec){ &klass, floats->grid,
-          { .aside = (int) ceil (floats->grid.step_x) },
+      &(StageSpec){ &klass, floats->grid, gd_reach (floats->grid, 1, 0),
           { gd_interleaved (floats, 1) }, .n_out = 1, .interleaving = 1,
           .margin = SEGMENTS });
 }

@@ -145,7 +145,7 @@ gd_map_blocks (const Map *map, int n_coarse, int block_width)
 {
   Map arranged = *map;
 
-  for (int i = 0; map->in[i]; i++)
+  for (int i = 0; i < KERNEL_MAX_INPUTS && map->in[i]; i++)
     arranged.in[i] = i < n_coarse ? gd_pad_segments (map->in[i])
                                   : gd_interleaved (map->in[i], block_width);
   return add_between (

@@ -226,7 +226,7 @@ TEST (a_field_in_a_buffer_of_its_own_is_a_picture)
       g_autoptr (Frame) field = frame_for (&info, 1);
       GstBuffer *buffer = buffer_from_frame (&info, field), *output;
 
-      rig_set_info (rig, info);
+      rig_start_afresh (rig, info);
       GST_BUFFER_FLAG_SET (buffer, GST_VIDEO_BUFFER_FLAG_BOTTOM_FIELD);
       output = rig_filter (rig, buffer);
       g_assert_true (GST_VIDEO_BUFFER_IS_BOTTOM_FIELD (output));

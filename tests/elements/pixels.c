@@ -9,7 +9,7 @@ check_picture (const Element *element, Rig *rig, GstVideoInfo info)
 {
   g_autoptr (Frame) input = frame_for (&info, 1);
 
-  rig_set_info (rig, info);
+  rig_start_afresh (rig, info);
   assert_filtered (rig_filter (rig, buffer_from_frame (&info, input)), &info,
       element_recipe (element), input);
 }

@@ -317,3 +317,11 @@ pipeline_free (GstElement *pipeline)
       GST_STATE_CHANGE_SUCCESS);
   gst_object_unref (pipeline);
 }
+
+void
+rig_start_afresh (Rig *rig, GstVideoInfo info)
+{
+  rig_set_info (rig, info);
+  if (!rig->guide)
+    rig_flush (rig->harness);
+}

@@ -55,6 +55,10 @@ GstBuffer *rig_filter (Rig *rig, GstBuffer *buffer);
 void rig_drain (Rig *rig);
 void rig_flush (GstHarness *harness);
 
+/* Sets the caps as for another stream: new caps alone keep the haze estimates.
+ */
+void rig_start_afresh (Rig *rig, GstVideoInfo info);
+
 /* The next message of this type must mention `cause`. */
 void assert_message (GstBus *bus, GstMessageType type, const char *cause);
 

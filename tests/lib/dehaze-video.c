@@ -49,7 +49,7 @@ TEST (a_cut_settles_at_once)
     scene_town (WIDTH, HEIGHT, 2, 0).clear,
     scene_haze (
         scene_town (WIDTH, HEIGHT, 3, 0), 1, (double[]){ 0.7, 0.62, 0.5 }),
-    hazy_town (WIDTH, HEIGHT, 3, 1) };
+    hazy_town (WIDTH, HEIGHT, 4, 1) };
 
   for (GuidedDehazeMethod method = 0; method <= GUIDED_DEHAZE_VEIL; method++) {
     g_autoptr (GuidedContext) context = guided_context_new ();

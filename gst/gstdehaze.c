@@ -25,7 +25,14 @@
 
 #include <math.h>
 
-typedef GstGuidedBase GstDehaze;
+typedef struct {
+  GstGuidedBase parent;
+
+  /* The library's time, which goes on where timestamps are missing */
+  GstClockTime clock;
+  GstClockTime last_running_time, last_duration;
+} GstDehaze;
+
 typedef GstGuidedBaseClass GstDehazeClass;
 typedef GstDehazeParams Params;
 
@@ -147,6 +154,32 @@ post_report (GstGuidedBase *self, GstBuffer *buffer, GstClockTime running_time,
       gst_message_new_element (GST_OBJECT (self), structure));
 }
 
+static GstClockTime
+duration_of (const GstVideoInfo *info, GstBuffer *buffer)
+{
+  if (GST_BUFFER_DURATION_IS_VALID (buffer) && GST_BUFFER_DURATION (buffer) > 0)
+    return GST_BUFFER_DURATION (buffer);
+  return info->fps_n > 0 ? gst_util_uint64_scale_int (GST_SECOND, info->fps_d,
+                               GST_VIDEO_INFO_FIELD_RATE_N (info))
+                         : 0;
+}
+
+/* With nothing to go by the clock stands still, which the library takes for
+ * 30 frames a second. */
+static GstClockTime
+advance_clock (GstDehaze *self, GstBuffer *buffer, GstClockTime running_time)
+{
+  gboolean has_timestamps = GST_CLOCK_TIME_IS_VALID (running_time) &&
+      GST_CLOCK_TIME_IS_VALID (self->last_running_time) &&
+      running_time > self->last_running_time;
+
+  self->clock += has_timestamps ? running_time - self->last_running_time
+                                : self->last_duration;
+  self->last_running_time = running_time;
+  self->last_duration = duration_of (&GST_VIDEO_FILTER (self)->in_info, buffer);
+  return self->clock;
+}
+
 static gboolean
 gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
     const GuidedImage *input, const GuidedImage *output, GError **error)
@@ -163,9 +196,8 @@ gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
         segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
   }
 
-  G_STATIC_ASSERT (GST_CLOCK_TIME_NONE == GUIDED_TIME_NONE);
   if (!guided_dehaze (self->engine.context, &params->library, input, output,
-          running_time, error))
+          advance_clock ((GstDehaze *) self, buffer, running_time), error))
     return FALSE;
   if (params->post_messages)
     post_report (self, buffer, running_time, stream_time);

@@ -43,7 +43,6 @@ gst_guided_base_set_info (GstVideoFilter *filter, GstCaps *in_caps,
 {
   GstGuidedBase *self = GST_GUIDED_BASE (filter);
 
-  guided_context_reset (self->engine.context);
   self->downstream_reads_meta = FALSE;
   return gst_guided_supports (GST_ELEMENT (self), in_info) &&
       gst_guided_check_memory (GST_ELEMENT (self), out_info);

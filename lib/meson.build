@@ -18,6 +18,7 @@ lib_sources = files(
   'filters/dehaze/adaptive/survey.c',
   'filters/dehaze/adaptive/thickness.c',
   'filters/dehaze/airlight.c',
+  'filters/dehaze/change.c',
   'filters/dehaze/dark-channel.c',
   'filters/dehaze/dehaze.c',
   'filters/dehaze/history.c',

@@ -20,7 +20,7 @@ gd_distribution_new (GuidedContext *context, Grid grid)
   return (Distribution){ gd_plane_new (context, grid, N_BINS - 1) };
 }
 
-void
+Rows *
 gd_distribute (Rows *floats, double floor, const Distribution *distribution)
 {
   Rows *logs = gd_log2 (gd_clamp_affine (floats, 1, floor, floor, 4));
@@ -28,6 +28,7 @@ gd_distribute (Rows *floats, double floor, const Distribution *distribution)
   gd_store (gd_samples (logs, BINS_PER_OCTAVE, -LOWEST_LOG * BINS_PER_OCTAVE,
                 N_BINS - 1),
       &distribution->bins);
+  return logs;
 }
 
 void
@@ -65,4 +66,32 @@ gd_quantile (const Distribution *distribution, double share)
 
   gd_log_quantiles (distribution, &share, &log, 1);
   return exp2 (log);
+}
+
+/* Hoare's selection. */
+float
+gd_select (float *values, int n, int rank)
+{
+  for (int first = 0, last = n - 1; first < last;) {
+    float pivot = values[rank];
+    int low = first, high = last;
+
+    while (low <= high) {
+      while (values[low] < pivot)
+        low++;
+      while (values[high] > pivot)
+        high--;
+      if (low <= high) {
+        float moved = values[low];
+
+        values[low++] = values[high];
+        values[high--] = moved;
+      }
+    }
+    if (high < rank)
+      first = low;
+    if (low > rank)
+      last = high;
+  }
+  return values[rank];
 }

@@ -249,3 +249,52 @@ TEST (dehaze_reports_each_frame_when_asked)
   g_object_set (rig->element, "strength", 0.0, NULL);
   assert_report (rig, buffer_for (info, 1), TRUE, FALSE);
 }
+
+typedef struct {
+  int frame_rate;
+  GstClockTime duration;
+  gboolean resizes;
+} Timing;
+
+/* The haze level after a second frame, in which the haze is thicker. Neither
+ * has a timestamp. */
+static double
+level_after (Timing timing)
+{
+  g_autoptr (Rig) rig = rig_new ("dehaze post-messages=true");
+  double level = 0;
+
+  for (int k = 0; k < 2; k++) {
+    int width = timing.resizes && k ? 480 : 320, height = width * 9 / 16;
+    GstVideoInfo info = video_info (GST_VIDEO_FORMAT_RGB, width, height);
+    g_autoptr (Frame) frame = frame_from_rgb (GUIDED_FORMAT_RGB,
+        scene_haze (scene_town (width, height, 1, 0), 1 + 0.3 * k,
+            (double[]){ 0.8, 0.8, 0.8 }));
+    GstBuffer *buffer = buffer_from_frame (&info, frame);
+    g_autoptr (GstMessage) message = NULL;
+
+    info.fps_n = timing.frame_rate;
+    rig_set_info (rig, info);
+    GST_BUFFER_DURATION (buffer) = timing.duration;
+    gst_buffer_unref (gst_harness_push_and_pull (rig->harness, buffer));
+    message = gst_bus_pop_filtered (rig->bus, GST_MESSAGE_ELEMENT);
+    g_assert_true (gst_structure_get_double (
+        gst_message_get_structure (message), "haze-level", &level));
+  }
+  return level;
+}
+
+TEST (dehaze_goes_by_durations_or_the_frame_rate_without_timestamps)
+{
+  double after_a_second = level_after ((Timing){ 30, GST_SECOND }),
+         at_once = level_after ((Timing){ 0, GST_SECOND / 30 });
+
+  g_assert_cmpfloat (after_a_second, >, at_once + 0.03);
+  g_assert_cmpfloat_with_epsilon (
+      level_after ((Timing){ 1, GST_CLOCK_TIME_NONE }), after_a_second, 1e-6);
+  g_assert_cmpfloat_with_epsilon (
+      level_after ((Timing){ 0, GST_CLOCK_TIME_NONE }), at_once, 1e-6);
+  /* New caps do not make it start afresh. */
+  g_assert_cmpfloat_with_epsilon (
+      level_after ((Timing){ 30, GST_CLOCK_TIME_NONE, TRUE }), at_once, 0.01);
+}

@@ -113,11 +113,9 @@ gd_find_airlight (GuidedContext *context, const Plane *dark, const Plane rgb[3],
 void
 gd_settle_airlight (Dehazing *dehazing, const double colour[3])
 {
-  double smoothed[3];
+  double smoothed[3] = { colour[0], colour[1], colour[2] };
 
-  for (int i = 0; i < 3; i++)
-    smoothed[i] =
-        gd_smooth_over_time (dehazing, ESTIMATE_AIRLIGHT + i, colour[i]);
+  gd_smooth_colour (dehazing, ESTIMATE_AIRLIGHT, smoothed);
   choose_airlight (dehazing, smoothed);
 }
 

@@ -2,23 +2,19 @@
 
 #include "history.h"
 
+#include "change.h"
+#include "formats/colour.h"
+
 #include <math.h>
 
 #define ASSUMED_FRAME_SECONDS (1.0 / 30)
 
-/* Scenes are compared by the mean colours of tiles, each from a few samples. */
-#define TILES 12
-#define SAMPLES_PER_SIDE 6
+/* What passes before a still view is no change of weather, so estimates wait
+ * for it to go, but no longer than this many smoothing times. */
+#define LONGEST_WAIT 6
 
-/* A cut changes most tiles somewhat, or many greatly. An object entering the
- * picture does neither. Changes are shares of white. */
-#define NOTICEABLE_CHANGE 0.04
-#define CUT_SHARE_OF_TILES 0.6
-#define CUT_MEAN_CHANGE 0.12
-
-/* Darker or brighter tiles say nothing of the exposure. */
-#define DARKEST_TILE 0.03
-#define BRIGHTEST_TILE 0.95
+/* A lesser change of exposure cannot be told from one of the light. */
+#define PLAIN_STEP 0.05
 
 /* Estimates may have moved this share of the way to a value before it is stale.
  */
@@ -27,11 +23,14 @@
 struct History {
   GuidedDehazeParams params;
   int width;
+  GuidedTransfer transfer;
   guint64 time;
-  double uptake; /* how far estimates move toward the values of this frame */
+  double seconds; /* since the last frame */
+  double uptake;  /* how far estimates move toward the values of this frame */
   double uptake_since_remembered;
-  double exposure_change; /* as a factor, since the last frame */
-  float tiles[TILES * TILES][3];
+  double gains[3];     /* the camera's, since the last frame */
+  Tiles last, settled; /* the latter is the view without what passes */
+  double seconds_waited;
   double estimates[N_ESTIMATES];
   gboolean known[N_ESTIMATES];
 };
@@ -44,6 +43,12 @@ same_look (const GuidedDehazeParams *a, const GuidedDehazeParams *b)
       a->min_transmission == b->min_transmission && a->airlight == b->airlight;
 }
 
+static double
+toward (double from, double to, double share)
+{
+  return (1 - share) * from + share * to;
+}
+
 void
 gd_history_begin (Dehazing *dehazing, guint64 time)
 {
@@ -51,14 +56,13 @@ gd_history_begin (Dehazing *dehazing, guint64 time)
   const Picture *input = &dehazing->job->input;
   GuidedContext *context = dehazing->job->context;
   History *history;
-  double seconds = ASSUMED_FRAME_SECONDS;
 
   if (!gd_block_reserve (&context->history, sizeof *history)) {
     context->missing_bytes = sizeof *history;
     return;
   }
   dehazing->history = history = (History *) context->history.data;
-  history->exposure_change = 1;
+  history->gains[0] = history->gains[1] = history->gains[2] = 1;
 
   /* The second field takes the first one's figures, or lines would flicker. */
   if (input->field) {
@@ -67,56 +71,58 @@ gd_history_begin (Dehazing *dehazing, guint64 time)
   }
 
   context->has_history &= history->params.method == params->method &&
-      history->width == input->grid.width &&
+      history->transfer == input->transfer &&
       history->params.significant_bits == params->significant_bits;
   if (!context->has_history)
-    *history =
-        (History){ *params, input->grid.width, time, .exposure_change = 1 };
+    gd_history_forget (dehazing, 0);
   /* A new setting takes effect at once. */
   if (!same_look (params, &history->params))
     gd_history_forget (dehazing, ESTIMATE_DEPTH);
+  /* The weather is the same at a new size, but the noise is not. */
+  if (input->grid.width != history->width)
+    history->known[ESTIMATE_NOISE] = FALSE;
+
+  history->seconds = time != GUIDED_TIME_NONE && time > history->time
+      ? (double) (time - history->time) / 1e9
+      : ASSUMED_FRAME_SECONDS;
   history->params = *params;
-  if (time != GUIDED_TIME_NONE && time > history->time)
-    seconds = (double) (time - history->time) / 1e9;
+  history->width = input->grid.width;
+  history->transfer = input->transfer;
   history->time = time;
   history->uptake = params->smoothing_time > 0
-      ? 1 - exp (-seconds / params->smoothing_time)
+      ? 1 - exp (-history->seconds / params->smoothing_time)
       : 1;
   history->uptake_since_remembered += history->uptake;
 }
 
-static float
-tile_mean (const Plane *plane, int tile)
+/* Returns whether the frame shows the same scene. */
+static gboolean
+follow_change (History *history, const Tiles *now)
 {
-  const int across = TILES * SAMPLES_PER_SIDE;
-  int left = tile % TILES * SAMPLES_PER_SIDE,
-      top = tile / TILES * SAMPLES_PER_SIDE, sum = 0;
+  /* A large thing can hide in one frame all that it left of the last. */
+  Change recent = gd_compare_tiles (&history->last, now),
+         lasting = gd_compare_tiles (&history->settled, now);
+  const Change *surer =
+      lasting.edges_kept > recent.edges_kept ? &lasting : &recent;
 
-  for (int y = top; y < top + SAMPLES_PER_SIDE; y++) {
-    const guint16 *row = gd_plane_row (plane, y * plane->grid.height / across);
+  if (recent.is_cut && lasting.is_cut)
+    return FALSE;
+  history->seconds_waited =
+      lasting.is_passing ? history->seconds_waited + history->seconds : 0;
+  if (lasting.is_passing &&
+      history->seconds_waited < LONGEST_WAIT * history->params.smoothing_time)
+    history->uptake = 0;
 
-    for (int x = left; x < left + SAMPLES_PER_SIDE; x++)
-      sum += row[x * plane->grid.width / across];
+  for (int i = 0; i < 3; i++) {
+    history->gains[i] = surer->gains[i];
+    for (int tile = 0; tile < N_TILES; tile++) {
+      float *settled = &history->settled.rgb[tile][i];
+
+      *settled = (float) toward (MIN (*settled * surer->gains[i], 1),
+          now->rgb[tile][i], history->uptake);
+    }
   }
-  return (float) sum /
-      (float) (SAMPLES_PER_SIDE * SAMPLES_PER_SIDE * plane->max);
-}
-
-/* By counting, since qsort() may allocate. */
-static float
-median_of (const float *values, int n)
-{
-  float median = G_MAXFLOAT;
-
-  for (int i = 0; i < n; i++) {
-    int rank = 0;
-
-    for (int j = 0; j < n; j++)
-      rank += values[j] <= values[i];
-    if (2 * rank > n)
-      median = MIN (median, values[i]);
-  }
-  return median;
+  return TRUE;
 }
 
 void
@@ -124,50 +130,31 @@ gd_history_compare (Dehazing *dehazing, const Plane rgb[3])
 {
   GuidedContext *context = dehazing->job->context;
   History *history = dehazing->history;
-  float ratios[TILES * TILES];
-  double total_change = 0;
-  int n_changed = 0, n_ratios = 0;
+  Tiles now;
 
   if (gd_failed (context) || dehazing->job->input.field)
     return;
-
-  for (int tile = 0; tile < TILES * TILES; tile++) {
-    float change = 0, before = 0, now = 0;
-
-    for (int i = 0; i < 3; i++) {
-      float mean = tile_mean (&rgb[i], tile);
-
-      change = MAX (change, fabsf (mean - history->tiles[tile][i]));
-      before += history->tiles[tile][i] / 3;
-      now += mean / 3;
-      history->tiles[tile][i] = mean;
-    }
-    total_change += change;
-    n_changed += change > NOTICEABLE_CHANGE;
-    if (MIN (before, now) > DARKEST_TILE && MAX (before, now) < BRIGHTEST_TILE)
-      ratios[n_ratios++] = now / before;
-  }
-
-  /* Things that move change some tiles; the exposure changes the median. */
-  if (n_ratios > 0)
-    history->exposure_change = median_of (ratios, n_ratios);
-
-  context->haze_report.scene_cut = context->has_history &&
-      (n_changed > CUT_SHARE_OF_TILES * TILES * TILES ||
-          total_change > CUT_MEAN_CHANGE * TILES * TILES);
-  if (context->haze_report.scene_cut)
+  gd_find_tiles (rgb, &now);
+  context->haze_report.scene_cut =
+      context->has_history && !follow_change (history, &now);
+  if (context->haze_report.scene_cut || !context->has_history) {
     gd_history_forget (dehazing, 0);
+    history->settled = now;
+    history->seconds_waited = 0;
+  }
+  history->last = now;
   context->has_history = TRUE;
 }
 
 void
 gd_history_retake (Dehazing *dehazing, const Plane rgb[3])
 {
+  History *history = dehazing->history;
+
   if (gd_failed (dehazing->job->context) || dehazing->job->input.field)
     return;
-  for (int tile = 0; tile < TILES * TILES; tile++)
-    for (int i = 0; i < 3; i++)
-      dehazing->history->tiles[tile][i] = tile_mean (&rgb[i], tile);
+  gd_find_tiles (rgb, &history->last);
+  history->settled = history->last;
 }
 
 void
@@ -184,7 +171,7 @@ gd_smooth_over_time (Dehazing *dehazing, Estimate estimate, double value)
   double *smoothed = &history->estimates[estimate];
 
   *smoothed = history->known[estimate]
-      ? (1 - history->uptake) * *smoothed + history->uptake * value
+      ? toward (*smoothed, value, history->uptake)
       : value;
   /* Rounding would otherwise keep a steady value from being reached. */
   if (fabs (*smoothed - value) < 1e-9)
@@ -196,8 +183,23 @@ gd_smooth_over_time (Dehazing *dehazing, Estimate estimate, double value)
 double
 gd_smooth_brightness (Dehazing *dehazing, Estimate estimate, double value)
 {
-  dehazing->history->estimates[estimate] *= dehazing->history->exposure_change;
+  dehazing->history->estimates[estimate] *=
+      gd_luma_of (&dehazing->job->input, dehazing->history->gains);
   return gd_smooth_over_time (dehazing, estimate, value);
+}
+
+void
+gd_smooth_colour (Dehazing *dehazing, Estimate estimate, double rgb[3])
+{
+  History *history = dehazing->history;
+
+  for (int i = 0; i < 3; i++) {
+    double *smoothed = &history->estimates[estimate + i];
+
+    if (fabs (history->gains[i] - 1) > PLAIN_STEP)
+      *smoothed = MIN (*smoothed * history->gains[i], 1);
+    rgb[i] = gd_smooth_over_time (dehazing, estimate + i, rgb[i]);
+  }
 }
 
 double

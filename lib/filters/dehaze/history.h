@@ -21,6 +21,7 @@ typedef enum {
   ESTIMATE_WHITE,
   ESTIMATE_BRIGHTNESS,
   ESTIMATE_NOISE,
+  ESTIMATE_CONTRAST,
   ESTIMATE_CAST, /* and the one after it */
   /* These depend on the parameters too. */
   ESTIMATE_DEPTH = ESTIMATE_CAST + 2,
@@ -32,7 +33,8 @@ typedef enum {
 /* Sets dehazing->history for a frame at `time`, or fails the frame. */
 void gd_history_begin (Dehazing *dehazing, guint64 time);
 
-/* Looks for a scene cut in a thumbnail's colours. It precedes any smoothing. */
+/* Looks in a thumbnail's colours for a cut, a change of exposure and things
+ * that pass. It precedes any smoothing. */
 void gd_history_compare (Dehazing *dehazing, const Plane rgb[3]);
 
 /* Gives the next frame a better thumbnail of this one to be compared with. */
@@ -44,6 +46,9 @@ double gd_smooth_over_time (
 /* The same for a brightness, which follows the camera's exposure at once. */
 double gd_smooth_brightness (
     Dehazing *dehazing, Estimate estimate, double value);
+
+/* And for a colour, which follows a plain step in exposure or white balance. */
+void gd_smooth_colour (Dehazing *dehazing, Estimate estimate, double rgb[3]);
 
 /* Stays put until `value` is more than `slack` away, and then trails it. */
 double gd_hold_steady (

@@ -72,11 +72,12 @@ typedef struct {
 typedef struct {
   double airlight[3]; /* red, green and blue, 0..1 */
   double haze_level;  /* 0 when clear, up to 1; independent of strength */
-  gboolean scene_cut; /* the picture changed so much that history was dropped */
+  gboolean scene_cut; /* another scene began, so history was dropped */
 } GuidedHazeReport;
 
 /* `time` is the frame's timestamp in nanoseconds. Estimates are smoothed over
- * the frames that `context` has seen since guided_context_reset(). */
+ * the frames that `context` has seen since guided_context_reset(), whatever
+ * their size. */
 GUIDED_API gboolean guided_dehaze (GuidedContext *context,
     const GuidedDehazeParams *params, const GuidedImage *input,
     const GuidedImage *output, guint64 time, GError **error);

@@ -13,6 +13,7 @@ lib_sources = files(
   'filters/dehaze/adaptive/light.c',
   'filters/dehaze/adaptive/maps.c',
   'filters/dehaze/adaptive/model.c',
+  'filters/dehaze/adaptive/noise.c',
   'filters/dehaze/adaptive/render.c',
   'filters/dehaze/adaptive/statistics.c',
   'filters/dehaze/adaptive/survey.c',

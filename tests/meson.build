@@ -12,6 +12,7 @@ support_dep = declare_dependency(
     'support/recipe.c',
     'support/scenes.c',
     'support/sheet.c',
+    'support/statistics.c',
     'support/test.c',
     get_option('b_sanitize') == 'thread' ? 'support/tsan-glib.c' : [],
     objects: libguided.extract_all_objects(recursive: true),

@@ -18,6 +18,38 @@ gd_plane_new (GuidedContext *context, Grid grid, int max)
   return plane;
 }
 
+Plane
+gd_crop (const Plane *plane, Region region)
+{
+  Plane view = *plane;
+
+  view.grid.width = region.width;
+  view.grid.height = region.height;
+  view.data = (guint8 *) gd_plane_row (plane, region.y) +
+      region.x * gd_type_size (plane->type);
+  return view;
+}
+
+void
+gd_extend (const Plane *floats, Region region)
+{
+  int right = region.x + region.width - 1,
+      bottom = region.y + region.height - 1;
+
+  for (int y = region.y; y <= bottom; y++) {
+    float *row = gd_plane_row (floats, y);
+
+    for (int x = 0; x < region.x; x++)
+      row[x] = row[region.x];
+    for (int x = right + 1; x < floats->grid.width; x++)
+      row[x] = row[right];
+  }
+  for (int y = 0; y < floats->grid.height; y++)
+    if (y < region.y || y > bottom)
+      memcpy (gd_plane_row (floats, y),
+          gd_plane_row (floats, CLAMP (y, region.y, bottom)), floats->pitch);
+}
+
 static void
 start_load (Stage *stage)
 {

@@ -23,6 +23,16 @@ gd_plane_row (const Plane *plane, int y)
   return plane->data + y * plane->pitch;
 }
 
+typedef struct {
+  int x, y, width, height;
+} Region;
+
+/* A view of part of a plane. */
+Plane gd_crop (const Plane *plane, Region region);
+
+/* Repeats the edges of `region` over the rest of a plane of floats. */
+void gd_extend (const Plane *floats, Region region);
+
 /* A pass must not load a plane that it stores. */
 Rows *gd_load (Graph *graph, const Plane *plane);
 void gd_store (Rows *rows, const Plane *plane);

@@ -5,10 +5,12 @@
  * Fits the judge of `adaptive` to the pictures in two folders and their
  * subfolders, and reports on standard error how it does on those left out. */
 
-#include "filters/dehaze/adaptive/judge.h"
-#include "logistic.h"
+#include "copies.h"
+#include "drawings.h"
 #include "photo.h"
-#include "support/scenes.h"
+#include "support/statistics.h"
+#include "support/test.h"
+#include "training.h"
 
 #include <gst/gst.h>
 #include <math.h>
@@ -16,11 +18,8 @@
 #include <string.h>
 
 #define N_FOLDS 10
-#define N_DRAWINGS 12
-
-/* Each picture weighs about 1 over all its copies. */
-static const double copy_weights[N_COPIES] = { 0.2, 0.2, 0.05, 0.1, 0.05, 0.15,
-  0.15, 0.1, 0.1, 0.2 };
+#define N_DRAWINGS 90
+#define NUMBERS_PER_LINE 11
 
 /* The pictures of one folder. Each has N_COPIES examples in a row. */
 typedef struct {
@@ -32,41 +31,47 @@ typedef struct {
 typedef struct {
   GuidedContext *context;
   GArray *examples, *sets;
+  GPtrArray *props; /* the clear pictures */
 } Corpus;
 
 static void
-measure_job (const Job *job)
+add_picture (Corpus *corpus, Colours photo, gboolean is_hazy)
 {
-  static const GuidedDehazeParams params = GUIDED_DEHAZE_PARAMS_INIT;
-  Example *example = *(Example *const *) job->params;
-  Dehazing dehazing = { job, &params };
-  Survey glance = gd_glance (&dehazing, 1);
+  g_autoptr (GRand) rand = g_rand_new_with_seed (corpus->examples->len);
 
-  if (!gd_failed (job->context))
-    memcpy (example->values, gd_haze_statistics (job->context, &glance).values,
-        sizeof example->values);
-}
+  if (!is_hazy)
+    g_ptr_array_add (corpus->props, frame_from_rgb (GUIDED_FORMAT_NV12, photo));
+  for (Copy copy = 0; copy < N_COPIES; copy++) {
+    Example example = { .is_hazy = is_hazy || copy >= COPY_MISTED };
 
-static void
-add_picture (Corpus *corpus, Colours photo, gboolean is_hazy, GError **error)
-{
-  int index = (int) corpus->examples->len / N_COPIES;
-  g_autoptr (GRand) rand = g_rand_new_with_seed (index);
+    /* A hazy picture needs no fogged copies, so those weigh nothing. */
+    if (!is_hazy || copy < COPY_MISTED) {
+      const Frame *prop =
+          corpus->props->pdata[ANY (0, (int) corpus->props->len - 1)];
+      g_autoptr (Frame) frame = copy_new (photo, copy, prop, rand);
 
-  for (Copy copy = 0; copy < N_COPIES && !*error; copy++) {
-    g_autoptr (Frame) input = photo_copy (photo, copy, rand);
-    g_autoptr (Frame) unused = frame_new_like (input, NULL);
-    Example example = { .is_hazy = is_hazy || copy == COPY_FOGGED,
-      .weight = is_hazy && copy == COPY_FOGGED ? 0 : copy_weights[copy],
-      .fold = index % N_FOLDS };
-
-    gd_call (corpus->context,
-        &(Call){ CALL_SAME_SIZE, measure_job, (Example *[]){ &example },
-            &input->image, &unused->image },
-        error);
+      memcpy (example.values, statistics_of (corpus->context, frame).values,
+          sizeof example.values);
+      example.weight = copy_kinds[copy].weight;
+    }
     g_array_append_val (corpus->examples, example);
   }
   sheets_free ();
+}
+
+/* Of the examples from `first` on. Those with neighbouring names often come
+ * from one camera, so they are left out of a fit together. */
+static void
+add_set (Corpus *corpus, const char *folder, gboolean is_hazy, int first)
+{
+  int end = (int) corpus->examples->len, n = (end - first) / N_COPIES;
+
+  for (int e = first; e < end; e++)
+    g_array_index (corpus->examples, Example, e).fold =
+        (e - first) / N_COPIES * N_FOLDS / n;
+  if (n > 0)
+    g_array_append_vals (
+        corpus->sets, &(Set){ g_strdup (folder), is_hazy, first, end }, 1);
 }
 
 static int
@@ -82,22 +87,23 @@ add_folder (Corpus *corpus, const char *folder, gboolean is_hazy,
 {
   g_autoptr (GDir) dir = g_dir_open (folder, 0, error);
   g_autoptr (GPtrArray) paths = g_ptr_array_new_with_free_func (g_free);
-  Set set = { NULL, is_hazy, (int) corpus->examples->len };
+  int first = (int) corpus->examples->len;
 
   for (const char *name; dir && (name = g_dir_read_name (dir));)
     g_ptr_array_add (paths, g_build_filename (folder, name, NULL));
   g_ptr_array_sort (paths, compare_paths);
-  for (guint i = 0; i < paths->len && !*error; i++)
-    if (g_file_test (paths->pdata[i], G_FILE_TEST_IS_DIR))
-      g_ptr_array_add (queue, g_strdup (paths->pdata[i]));
-    else
-      add_picture (corpus, photo_read (paths->pdata[i], error), is_hazy, error);
+  for (guint i = 0; i < paths->len && !*error; i++) {
+    Colours photo;
 
-  set.end = (int) corpus->examples->len;
-  if (set.end > set.first) {
-    set.folder = g_strdup (folder);
-    g_array_append_val (corpus->sets, set);
+    if (g_file_test (paths->pdata[i], G_FILE_TEST_IS_DIR)) {
+      g_ptr_array_add (queue, g_strdup (paths->pdata[i]));
+      continue;
+    }
+    photo = photo_read (paths->pdata[i], error);
+    if (!*error)
+      add_picture (corpus, photo, is_hazy);
   }
+  add_set (corpus, folder, is_hazy, first);
 }
 
 static void
@@ -114,22 +120,16 @@ add_class (Corpus *corpus, const char *folder, gboolean is_hazy, GError **error)
         "%s holds no pictures", folder);
 }
 
-/* Photographs alone do not teach that flat, drawn surfaces are no haze. */
+/* Photographs alone do not teach that flat surfaces are no haze. */
 static void
-add_drawings (Corpus *corpus, GError **error)
+add_drawings (Corpus *corpus)
 {
-  Set set = { g_strdup ("generated towns"), FALSE,
-    (int) corpus->examples->len };
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+  int first = (int) corpus->examples->len;
 
-  for (int n = 0; n < N_DRAWINGS && !*error; n++) {
-    Colours town = scene_town (320 + 40 * n, 270 + 15 * n, 1000 + n, 0).clear;
-    Sheet channel = town.c[n % 3];
-
-    town.c[n % 3] = EACH (channel, 0.02 * n + (1 - 0.02 * n) * channel.v[i]);
-    add_picture (corpus, town, FALSE, error);
-  }
-  set.end = (int) corpus->examples->len;
-  g_array_append_val (corpus->sets, set);
+  for (int n = 0; n < N_DRAWINGS; n++)
+    add_picture (corpus, drawing_new (n, rand), FALSE);
+  add_set (corpus, "generated pictures", FALSE, first);
 }
 
 /* A set weighs as the square root of its size, so that a rare kind of scene is
@@ -139,29 +139,28 @@ balance (Corpus *corpus)
 {
   Example *examples = (Example *) corpus->examples->data;
   const Set *sets = (Set *) corpus->sets->data;
-  double totals[2] = { 0 },
-         n_pictures = (double) corpus->examples->len / N_COPIES;
+  double totals[2] = { 0 };
 
   for (guint s = 0; s < corpus->sets->len; s++)
     totals[sets[s].is_hazy] += sqrt (sets[s].end - sets[s].first);
   for (guint s = 0; s < corpus->sets->len; s++)
     for (int e = sets[s].first; e < sets[s].end; e++)
-      examples[e].weight *= N_COPIES * n_pictures / 2 /
-          totals[sets[s].is_hazy] / sqrt (sets[s].end - sets[s].first);
+      examples[e].weight /=
+          totals[sets[s].is_hazy] * sqrt (sets[s].end - sets[s].first);
 }
 
 static void
 report (const Corpus *corpus)
 {
   const Example *examples = (Example *) corpus->examples->data;
-  Fit fits[N_FOLDS];
+  Network networks[N_FOLDS];
 
   for (int fold = 0; fold < N_FOLDS; fold++)
-    fits[fold] = logistic_fit (examples, (int) corpus->examples->len, fold);
+    networks[fold] = train (examples, (int) corpus->examples->len, fold);
 
   g_printerr ("Percent misjudged, of pictures left out of the fit\n");
   for (Copy copy = 0; copy < N_COPIES; copy++)
-    g_printerr ("%8s", copy_names[copy]);
+    g_printerr ("%8s", copy_kinds[copy].name);
   g_printerr (" touched pictures\n");
   for (guint s = 0; s < corpus->sets->len; s++) {
     Set set = g_array_index (corpus->sets, Set, s);
@@ -169,9 +168,11 @@ report (const Corpus *corpus)
         n = (set.end - set.first) / N_COPIES;
 
     for (int e = set.first; e < set.end; e++) {
-      double odds = logistic_odds (&fits[examples[e].fold], &examples[e]);
+      double activations[N_UNITS],
+          odds = gd_network_odds (
+              &networks[examples[e].fold], examples[e].values, activations);
 
-      wrong[e % N_COPIES] +=
+      wrong[e % N_COPIES] += examples[e].weight > 0 &&
           (odds > (CLEAR_ODDS + HAZY_ODDS) / 2) != examples[e].is_hazy;
       touched += e % N_COPIES == COPY_PLAIN && odds > CLEAR_ODDS;
     }
@@ -182,21 +183,33 @@ report (const Corpus *corpus)
 }
 
 static void
+print_numbers (const double *numbers)
+{
+  for (int i = 0; i < N_STATISTICS; i++)
+    printf ("%s%8.4f,", i % NUMBERS_PER_LINE ? "" : "\n    ", numbers[i]);
+}
+
+static void
 print_weights (const Corpus *corpus)
 {
-  Fit fit = logistic_fit (
+  Network network = train (
       (Example *) corpus->examples->data, (int) corpus->examples->len, -1);
 
   printf ("/* SPDX-License-Identifier: LGPL-2.1-or-later */\n\n"
-          "/* Written by fit-judge. The weights are in the order of the "
-          "statistics. */\n\n"
+          "/* Written by fit-judge. The fingerprint is that of the statistics "
+          "it saw. */\n\n"
           "#pragma once\n\n/* clang-format off */\n"
-          "static const double judge_bias = %.4f;\n"
-          "static const double judge_weights[N_STATISTICS] = {",
-      fit.bias);
-  for (int i = 0; i < N_STATISTICS; i++)
-    printf ("%s%8.4f,", i % 3 ? " " : "\n  ", fit.weights[i]);
-  printf ("\n};\n/* clang-format on */\n");
+          "static const Network judge_network = { %.4f, {\n",
+      network.bias);
+  for (const Unit *unit = network.units; unit < network.units + N_UNITS;
+       unit++) {
+    printf ("  { %.4f, %.4f, {", unit->say, unit->bias);
+    print_numbers (unit->weights);
+    printf (" } },\n");
+  }
+  printf ("} };\n\nstatic const double judge_fingerprint[N_STATISTICS] = {");
+  print_numbers (statistics_fingerprint ().values);
+  printf (" };\n/* clang-format on */\n");
 }
 
 static void
@@ -212,7 +225,9 @@ main (int argc, char **argv)
   g_autoptr (GArray) examples = g_array_new (FALSE, FALSE, sizeof (Example));
   g_autoptr (GArray) sets = g_array_new (FALSE, FALSE, sizeof (Set));
   g_autoptr (GError) error = NULL;
-  Corpus corpus = { context, examples, sets };
+  g_autoptr (GPtrArray) props =
+      g_ptr_array_new_with_free_func ((GDestroyNotify) frame_free);
+  Corpus corpus = { context, examples, sets, props };
 
   gst_init (&argc, &argv);
   if (argc != 3) {
@@ -221,14 +236,14 @@ main (int argc, char **argv)
     return 2;
   }
   g_array_set_clear_func (sets, clear_set);
-  for (int i = 1; i <= 2 && !error; i++)
-    add_class (&corpus, argv[i], i == 1, &error);
+  add_class (&corpus, argv[2], FALSE, &error);
   if (!error)
-    add_drawings (&corpus, &error);
+    add_class (&corpus, argv[1], TRUE, &error);
   if (error) {
     g_printerr ("fit-judge: %s\n", error->message);
     return 1;
   }
+  add_drawings (&corpus);
   balance (&corpus);
   report (&corpus);
   print_weights (&corpus);

@@ -1,1 +1,1 @@
-executable('fit-judge', 'fit.c', 'logistic.c', 'photo.c', dependencies: [support_dep, gst_dep, gst_video_dep])
+executable('fit-judge', 'copies.c', 'drawings.c', 'fit.c', 'photo.c', 'training.c', dependencies: [support_dep, gst_dep, gst_video_dep])

@@ -2,11 +2,13 @@
 
 /* Which frames `adaptive` takes for hazy. */
 
+#include "filters/dehaze/adaptive/judge.h"
 #include "haze.h"
+#include "support/statistics.h"
+
+#include "filters/dehaze/adaptive/judge-weights.h"
 
 #include <math.h>
-
-#define FRAME (SECOND / 30)
 
 static gboolean
 is_left_alone (const Recipe *recipe, GuidedFormat format, Colours picture)
@@ -29,10 +31,7 @@ static Colours
 captioned (Colours picture)
 {
   picture = copy_of (picture);
-  scene_paint (picture, 0.05, 0.9, 0.6, 0.97, 0);
-  for (int stroke = 0; stroke < 35; stroke++)
-    scene_paint (
-        picture, 0.06 + 0.015 * stroke, 0.91, 0.066 + 0.015 * stroke, 0.96, 1);
+  scene_caption (picture, 0.05, 0.9);
   return picture;
 }
 
@@ -42,20 +41,69 @@ TEST (the_verdict_holds_however_the_picture_comes)
     GUIDED_FORMAT_NV12, GUIDED_FORMAT_YUY2, GUIDED_FORMAT_P010_10LE,
     GUIDED_FORMAT_BGRx };
 
-  for (int k = 0; k < 6; k++, sheets_free ()) {
+  for (int k = 0; k < 12; k++, sheets_free ()) {
     gboolean is_clear = k % 2;
     Town town = scene_town (WIDTH, HEIGHT, 1 + k / 2, 0);
-    Colours picture =
-        is_clear ? town.clear : scene_haze (town, 1, grey_airlight);
+    Colours picture;
+
+    if (k >= 6)
+      town.clear = fallen_leaves (WIDTH, HEIGHT, k);
+    picture = is_clear ? town.clear : scene_haze (town, 1, grey_airlight);
 
     for (guint f = 0; f < G_N_ELEMENTS (formats); f++)
       assert_verdict (formats[f], picture, is_clear);
-    assert_verdict (GUIDED_FORMAT_NV12, framed (picture, 0, 60), is_clear);
-    assert_verdict (GUIDED_FORMAT_NV12, framed (picture, 150, 0), is_clear);
+    assert_verdict (
+        GUIDED_FORMAT_NV12, scene_framed (picture, 0, 60), is_clear);
+    assert_verdict (
+        GUIDED_FORMAT_NV12, scene_framed (picture, 150, 0), is_clear);
     assert_verdict (GUIDED_FORMAT_NV12, captioned (picture), is_clear);
-    assert_verdict (GUIDED_FORMAT_NV12, exposed (picture, 0.6), is_clear);
+    assert_verdict (GUIDED_FORMAT_NV12, scene_exposed (picture, 0.6), is_clear);
     assert_verdict (GUIDED_FORMAT_NV12,
         scene_colours_with_noise (picture, 0.015, 1), is_clear);
+  }
+}
+
+/* If this fails, run fit-judge again, as docs/algorithms.md tells. */
+TEST (the_judge_was_fitted_to_these_statistics)
+{
+  Statistics now = statistics_fingerprint ();
+
+  for (int i = 0; i < N_STATISTICS; i++)
+    g_assert_cmpfloat_with_epsilon (now.values[i], judge_fingerprint[i], 0.003);
+}
+
+TEST (fog_behind_a_near_object_is_found)
+{
+  static const double objects[][4] = { { 0, 0, 0.3, 1 }, { 0, 0.65, 1, 1 },
+    { 0.35, 0.3, 0.65, 1 }, { 0.6, 0, 1, 0.7 } };
+
+  for (guint k = 0; k < 2 * G_N_ELEMENTS (objects); k++, sheets_free ()) {
+    const double *box = objects[k / 2];
+    Colours hazy = hazy_town (WIDTH, HEIGHT, k, 1.5),
+            near = scene_exposed (
+                fallen_leaves (WIDTH, HEIGHT, k), k % 2 ? 0.6 : 0.1);
+
+    cover (hazy, box, near);
+    assert_verdict (GUIDED_FORMAT_NV12, hazy, FALSE);
+  }
+}
+
+TEST (bare_surfaces_and_title_cards_are_clear)
+{
+  for (int k = 0; k < 4; k++, sheets_free ()) {
+    Sheet grit =
+        scene_with_noise (scene_flat (WIDTH, HEIGHT, 0.35 + 0.1 * k), 0.04, k);
+    Colours asphalt = copy_of ((Colours){ { grit, grit, grit } });
+
+    /* A painted line, and a drain. */
+    scene_paint (asphalt, 0.2 * k + 0.1, 0, 0.2 * k + 0.13, 1, 0.9);
+    scene_paint (asphalt, 0.4, 0.2 * k + 0.15, 0.48, 0.2 * k + 0.25, 0.06);
+    assert_verdict (GUIDED_FORMAT_RGB, asphalt, TRUE);
+    assert_verdict (GUIDED_FORMAT_NV12,
+        scene_card (WIDTH, HEIGHT,
+            (double[]){ 0.8 - 0.2 * k, 0.6, 0.2 + 0.2 * k },
+            (double[]){ 0.1, 0.1, 0.05 * k }, k),
+        TRUE);
   }
 }
 

@@ -6,47 +6,34 @@
 
 #include <math.h>
 
-static Colours
-forced (Colours picture)
-{
-  return dehaze_with (DEHAZE (it.dehaze.detect_haze = FALSE), picture);
-}
-
-/* Luma within a rectangle given in shares of the picture. */
-static Sheet
-part (Colours picture, double left, double top, double right, double bottom)
-{
-  Sheet luma = colours_luma (picture);
-
-  return sheet_crop (luma, (int) (left * luma.width), (int) (top * luma.height),
-      (int) ((right - left) * luma.width),
-      (int) ((bottom - top) * luma.height));
-}
-
+/* Within a box. If there is a `mask`, it is another box, and a grey to paint it
+ * with over the noise. */
 static double
-detail_of (Colours picture)
+noise_gain (const GuidedDehazeParams *params, Colours hazy, double deviation,
+    const double *mask, const double box[4])
 {
-  Sheet luma = colours_luma (ground_of (picture));
+  Sheet takes[2][2];
+  double gain;
 
-  return sheet_mean_error (
-      luma, ref_mean (luma, (Radii){ luma.width / 40, luma.width / 40 }));
+  for (int take = 0; take < 2; take++) {
+    Colours noisy = scene_colours_with_noise (hazy, deviation, take);
+
+    if (mask)
+      scene_paint (noisy, mask[0], mask[1], mask[2], mask[3], mask[4]);
+    takes[0][take] = part (noisy, box[0], box[1], box[2], box[3]);
+    takes[1][take] =
+        part (dehaze_with (params, noisy), box[0], box[1], box[2], box[3]);
+  }
+  gain = sheet_mean_error (takes[1][0], takes[1][1]) /
+      sheet_mean_error (takes[0][0], takes[0][1]);
+  g_test_message ("noise grows %.2f times", gain);
+  return gain;
 }
 
 static double
 sky_noise_gain (const GuidedDehazeParams *params, Colours hazy)
 {
-  Colours takes[2][2];
-  double noise[2];
-
-  for (int take = 0; take < 2; take++) {
-    takes[0][take] = scene_colours_with_noise (hazy, 0.012, take);
-    takes[1][take] = dehaze_with (params, takes[0][take]);
-  }
-  for (int after = 0; after < 2; after++)
-    noise[after] = sheet_mean_error (part (takes[after][0], 0, 0, 1, 0.28),
-        part (takes[after][1], 0, 0, 1, 0.28));
-  g_test_message ("noise grows %.2f times", noise[1] / noise[0]);
-  return noise[1] / noise[0];
+  return noise_gain (params, hazy, 0.012, NULL, (double[]){ 0, 0, 1, 0.28 });
 }
 
 TEST (scenery_gains_and_noise_does_not)
@@ -108,7 +95,7 @@ TEST (the_papers_parameters_still_act)
 
 TEST (a_dim_scene_keeps_its_light)
 {
-  Colours dim = exposed (hazy_town (WIDTH, HEIGHT, 1, 1.2), 0.65);
+  Colours dim = scene_exposed (hazy_town (WIDTH, HEIGHT, 1, 1.2), 0.65);
 
   g_assert_cmpfloat (sheet_mean (colours_luma (dehazed (dim))), >,
       0.92 * sheet_mean (colours_luma (dim)));
@@ -169,7 +156,7 @@ share_above (Colours picture, double level)
 
 TEST (night_fog_clears_and_the_glow_of_lamps_shrinks)
 {
-  Colours night = exposed (hazy_town (WIDTH, HEIGHT, 1, 1), 0.2), result;
+  Colours night = scene_exposed (hazy_town (WIDTH, HEIGHT, 1, 1), 0.2), result;
 
   for (int c = 0; c < 3; c++)
     EACH_PIXEL (night.c[c], x, y) {
@@ -242,5 +229,95 @@ TEST (no_channel_is_clipped)
       g_assert_cmpfloat (sheet_mean (EACH (result.c[c],
                              fabs (result.c[c].v[i] - 0.5) > 127.0 / 255)),
           <=, k < 2 ? 0 : 0.003);
+  }
+}
+
+static Sheet
+blueness_of (Colours picture)
+{
+  return EACH (picture.c[0], picture.c[2].v[i] - picture.c[0].v[i]);
+}
+
+TEST (a_grey_thing_never_gets_the_opposite_cast)
+{
+  static const double airlights[][3] = { { 0.8, 0.59, 0.31 },
+    { 0.8, 0.7, 0.15 }, { 0.15, 0.5, 0.7 } };
+
+  for (guint k = 0; k < 3 * G_N_ELEMENTS (airlights); k++, sheets_free ()) {
+    Colours hazy =
+        scene_haze (scene_town (WIDTH, HEIGHT, 1, 0), 2, airlights[k / 3]);
+
+    scene_paint (hazy, 0.4, 0.5, 0.5, 0.7, 0.2 + 0.15 * (k % 3));
+    g_assert_cmpfloat_with_epsilon (
+        sheet_mean (sheet_crop (blueness_of (forced (hazy)), 200, 145, 30, 35)),
+        0, 5.0 / 255);
+  }
+}
+
+TEST (a_coloured_thing_that_fills_the_view_keeps_its_colour)
+{
+  static const double paints[][3] = { { 0.85, 0.65, 0.1 }, { 0.1, 0.3, 0.7 } };
+
+  for (int k = 0; k < 4; k++, sheets_free ()) {
+    double ink = k % 2 ? 0.95 : 0.1;
+    Colours card = scene_card (
+        WIDTH, HEIGHT, paints[k / 2], (double[]){ ink, ink, ink }, k);
+
+    g_assert_cmpfloat (cast_of (forced (card)), >, 0.9 * cast_of (card));
+  }
+}
+
+TEST (a_clear_scene_taken_for_haze_gets_no_colour_or_noise)
+{
+  for (int k = 0; k < 4; k++, sheets_free ()) {
+    Colours clear = k % 2 ? fallen_leaves (WIDTH, HEIGHT, k)
+                          : scene_town (WIDTH, HEIGHT, k, 0).clear;
+    Colours noisy;
+    Sheet before, after;
+
+    scene_paint (clear, 0.5, 0.4, 1, 1, 0.5);
+    noisy = scene_colours_with_noise (clear, 0.01, k);
+    before = sheet_crop (blueness_of (noisy), 270, 140, 200, 120);
+    after = sheet_crop (blueness_of (forced (noisy)), 270, 140, 200, 120);
+    g_assert_cmpfloat (sheet_max_error (ref_mean (after, SQUARE (3)),
+                           ref_mean (before, SQUARE (3))),
+        <, 3.0 / 255);
+    g_assert_cmpfloat (
+        sheet_deviation (after), <, 1.1 * sheet_deviation (before));
+    g_assert_cmpfloat (noise_gain (DEHAZE (it.dehaze.detect_haze = FALSE),
+                           clear, 0.01, NULL, (double[]){ 0.6, 0.55, 1, 1 }),
+        <, 1.25);
+  }
+}
+
+TEST (noise_is_measured_only_where_there_can_be_any)
+{
+  static const double boxes[][4] = { { 0, 0, 0.25, 1 }, { 0, 0, 0.45, 0.7 },
+    { 0, 0.7, 1, 1 } };
+  static const double sky[] = { 0.55, 0, 1, 0.28 }, levels[] = { 0, 0.5, 1 };
+  const GuidedDehazeParams params = *DEHAZE (it.dehaze.detect_haze = FALSE);
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.8);
+
+  for (int k = 0; k < 9; k++) {
+    const double *box = boxes[k / 3];
+
+    g_assert_cmpfloat (
+        noise_gain (&params, hazy, 0.012,
+            (double[]){ box[0], box[1], box[2], box[3], levels[k % 3] }, sky),
+        <=, 1.2);
+  }
+}
+
+TEST (heavy_noise_at_night_is_not_amplified)
+{
+  for (int k = 0; k < 4; k++, sheets_free ()) {
+    int height = k % 2 ? 180 : 360;
+    Colours night =
+        scene_exposed (hazy_town (height * 16 / 9, height, 1, 1.5), 0.3);
+
+    g_assert_cmpfloat (
+        noise_gain (DEHAZE (it.dehaze.detect_haze = FALSE), night,
+            k < 2 ? 0.04 : 0.07, NULL, (double[]){ 0, 0, 1, 1 }),
+        <=, 1.25);
   }
 }

@@ -6,8 +6,6 @@
 
 #include <math.h>
 
-#define FRAME (SECOND / 30)
-
 static double
 brightness_on_right (Colours picture)
 {
@@ -65,6 +63,108 @@ TEST (a_cut_settles_at_once)
           colours_psnr (result, dehaze_with (params, shots[frame / 2])), >, 99);
     }
   }
+}
+
+static const int frame_rates[] = { 1, 2, 5, 30, 60 };
+
+TEST (a_step_in_exposure_or_white_balance_is_no_cut)
+{
+  static const double steps[][3] = { { 0.92, 0.92, 0.92 }, { 1.15, 1.15, 1.15 },
+    { 0.6, 0.6, 0.6 }, { 1.1, 1, 0.85 } };
+
+  for (guint k = 0; k < 3 * G_N_ELEMENTS (steps); k++, sheets_free ()) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+    GuidedDehazeMethod method = k % 3;
+    const GuidedDehazeParams *params = DEHAZE (it.dehaze.method = method);
+    const double *gains = steps[k / 3];
+    Colours hazy = hazy_town (WIDTH, HEIGHT, k, 1.3),
+            before = dehaze_at (context, params, hazy, 0), after;
+
+    for (int c = 0; c < 3; c++)
+      hazy.c[c] = EACH (hazy.c[c], gains[c] * hazy.c[c].v[i]);
+    after = dehaze_at (context, params, hazy,
+        SECOND / frame_rates[k % G_N_ELEMENTS (frame_rates)]);
+    g_assert_false (guided_dehaze_report (context)->scene_cut);
+    /* The veil is taken to be white whatever the exposure. */
+    for (int c = 0; c < 3 && method != GUIDED_DEHAZE_VEIL; c++)
+      g_assert_cmpfloat_with_epsilon (
+          sheet_mean (after.c[c]), gains[c] * sheet_mean (before.c[c]), 0.035);
+  }
+}
+
+TEST (a_lorry_is_no_cut_at_any_frame_rate)
+{
+  for (guint k = 0; k < 2 * G_N_ELEMENTS (frame_rates); k++, sheets_free ()) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+    int rate = frame_rates[k / 2], n_frames = MIN (2 * rate + 1, 12);
+    Colours hazy = hazy_town (240, 136, k, 1.3),
+            lorry = scene_exposed (fallen_leaves (240, 136, k), 0.3),
+            first = dehaze_at (context, DEHAZE (), hazy, 0), last = first;
+
+    for (int c = 0; c < 3 && k % 2; c++)
+      lorry.c[c] = EACH (lorry.c[c], 0.97 - lorry.c[c].v[i]);
+    for (int frame = 1; frame <= n_frames; frame++) {
+      Colours passing = copy_of (hazy);
+      double front = 1.6 * frame / n_frames;
+
+      cover (passing, (double[]){ front - 0.6, 0.2, front, 1 }, lorry);
+      last = dehaze_at (context, DEHAZE (), passing, frame * SECOND / rate);
+      g_assert_false (guided_dehaze_report (context)->scene_cut);
+    }
+    assert_near ("when it has gone", last, first, 38);
+  }
+}
+
+TEST (headlights_change_only_their_surroundings)
+{
+  for (int k = 0; k < 4; k++, sheets_free ()) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+    Colours dusk = scene_exposed (
+                hazy_town (WIDTH, HEIGHT, k, 1.3), k % 2 ? 0.4 : 0.25),
+            lit = copy_of (dusk);
+    double before =
+        brightness_on_right (dehaze_at (context, DEHAZE (), dusk, 0));
+
+    for (int c = 0; c < 3; c++)
+      EACH_PIXEL (lit.c[c], x, y)
+        AT (lit.c[c], x, y) +=
+            1.6 * exp (-pow (hypot (x - 90, y - 150) / (k < 2 ? 30 : 50), 2));
+    for (int frame = 1; frame <= 15; frame++)
+      g_assert_cmpfloat_with_epsilon (
+          brightness_on_right (dehaze_at (context, DEHAZE (),
+              frame <= 10 ? lit : dusk, frame * SECOND / 5)),
+          before, 2.5);
+  }
+}
+
+TEST (what_stays_becomes_part_of_the_view)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  Colours hazy = hazy_town (240, 136, 1, 1.3),
+          last = dehaze_at (context, DEHAZE (), hazy, 0);
+
+  scene_paint (hazy, 0, 0.3, 0.4, 1, 0.1);
+  for (int frame = 1; frame <= 20; frame++)
+    last = dehaze_at (context, DEHAZE (), hazy, frame * SECOND);
+  assert_near ("after 20 seconds", last, dehazed (hazy), 55);
+}
+
+TEST (a_new_size_keeps_the_estimates)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  const GuidedHazeReport *report = guided_dehaze_report (context);
+  double level;
+
+  /* The haze thickens a little, so that the estimates lag behind it. */
+  dehaze_at (context, DEHAZE (), hazy_town (WIDTH, HEIGHT, 1, 1), 0);
+  dehaze_at (context, DEHAZE (), hazy_town (WIDTH, HEIGHT, 1, 1.2), FRAME);
+  level = report->haze_level;
+  dehaze_at (context, DEHAZE (), hazy_town (320, 180, 1, 1.2), 2 * FRAME);
+  g_assert_false (report->scene_cut);
+  g_assert_cmpfloat_with_epsilon (report->haze_level, level, 0.01);
+
+  dehaze_at (context, DEHAZE (), fallen_leaves (WIDTH, HEIGHT, 1), 3 * FRAME);
+  g_assert_true (report->scene_cut);
 }
 
 TEST (a_pan_is_steady_and_no_cut)
@@ -127,13 +227,13 @@ TEST (exposure_hunting_is_not_magnified)
   ROUNDS (3) {
     g_autoptr (GuidedContext) context = guided_context_new ();
     Colours hazy =
-        exposed (hazy_town (240, 136, round_index, 2), PICK (0.6, 1));
+        scene_exposed (hazy_town (240, 136, round_index, 2), PICK (0.6, 1));
     Sheet before = sheet_new (40, 1), after = sheet_new (40, 1);
     double period = PICK (8, 20, 40);
 
     for (int frame = 0; frame < before.width; frame++) {
       Colours input =
-          exposed (hazy, 1 + 0.04 * sin (2 * G_PI * frame / period));
+          scene_exposed (hazy, 1 + 0.04 * sin (2 * G_PI * frame / period));
 
       before.v[frame] = sheet_mean (input.c[1]);
       after.v[frame] = sheet_mean (

@@ -87,6 +87,23 @@ TEST (haze_of_known_depth_is_removed)
   }
 }
 
+/* Shadows are not black on a clear day either, so more of this is left. */
+TEST (thin_haze_is_removed_in_part)
+{
+  Town town = scene_town (WIDTH, HEIGHT, 0, 0);
+  Colours hazy = scene_haze (town, 0.6, grey_airlight),
+          clear = ground_of (town.clear);
+  double before = colours_psnr (ground_of (hazy), clear);
+
+  assert_near ("at a strength of 1",
+      ground_of (dehaze_with (DEHAZE (it.dehaze.clarity = 0), hazy)), clear,
+      before + 1.5);
+  assert_near ("at a strength of 2",
+      ground_of (dehaze_with (
+          DEHAZE (it.dehaze.strength = 2, it.dehaze.clarity = 0), hazy)),
+      clear, before + 4);
+}
+
 TEST (haze_behind_a_dark_foreground_is_removed)
 {
   Town town = scene_town (WIDTH, HEIGHT, 1, 0);
@@ -104,7 +121,7 @@ TEST (bars_do_not_change_the_result)
 
   for (int k = 1; k <= 3; k++) {
     int left = k & 1 ? 61 : 0, top = k & 2 ? 46 : 0;
-    Colours result = dehazed (framed (hazy, left, top));
+    Colours result = dehazed (scene_framed (hazy, left, top));
 
     assert_near ("between the bars",
         colours_crop (result, left, top, WIDTH, HEIGHT), expected, 35);

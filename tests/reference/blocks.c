@@ -169,3 +169,10 @@ ref_block_means (Sheet in, int block_x, int block_y)
   }
   return out;
 }
+
+Sheet
+ref_stretch (Sheet in, int width, int height)
+{
+  return ref_enlarge (in, width, height, (double) width / in.width,
+      (double) height / in.height);
+}

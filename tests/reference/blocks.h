@@ -27,4 +27,5 @@ Sheet ref_bilateral (
 /* Bilinear, each input sample spanning scale_x by scale_y output samples. */
 Sheet ref_enlarge (
     Sheet in, int width, int height, double scale_x, double scale_y);
+Sheet ref_stretch (Sheet in, int width, int height);
 Sheet ref_block_means (Sheet in, int block_x, int block_y);

@@ -2,6 +2,8 @@
 
 #include "scenes.h"
 
+#include "reference/blocks.h"
+
 #include <math.h>
 
 Sheet
@@ -148,4 +150,68 @@ scene_paint (Colours colours, double left, double top, double right,
          c++)
       AT (colours.c[c], x, y) = grey;
   }
+}
+
+void
+scene_caption (Colours colours, double left, double top)
+{
+  scene_paint (colours, left, top, left + 0.55, top + 0.07, 0);
+  for (int stroke = 0; stroke < 35; stroke++)
+    scene_paint (colours, left + 0.015 * stroke + 0.01, top + 0.01,
+        left + 0.015 * stroke + 0.016, top + 0.06, 1);
+}
+
+Colours
+scene_card (int width, int height, const double paper[3], const double ink[3],
+    guint32 seed)
+{
+  Sheet size = { width, height };
+  double line_height = 0.07 + 0.1 * chance (seed, 0, 0),
+         margin = 0.1 + 0.3 * chance (seed, 0, 1);
+  Sheet inked = sheet_new (width, height);
+  Colours card;
+
+  /* Each letter is three by five dots. */
+  EACH_PIXEL (size, x, y) {
+    double u = (x + 0.5) / width, v = (y + 0.5) / height;
+    int across = (int) (u / line_height * 12),
+        down = (int) (v / line_height * 8);
+
+    AT (inked, x, y) = fabs (u - 0.5) < 0.4 && fabs (v - 0.5) < 0.5 - margin &&
+        across % 4 < 3 && down % 8 < 5 && chance (seed, across, down) < 0.6;
+  }
+  for (int c = 0; c < 3; c++)
+    card.c[c] = EACH (size, inked.v[i] ? ink[c] : paper[c]);
+  return card;
+}
+
+Colours
+scene_exposed (Colours picture, double factor)
+{
+  for (int c = 0; c < 3; c++)
+    picture.c[c] = EACH (picture.c[c], factor * picture.c[c].v[i]);
+  return picture;
+}
+
+Colours
+scene_framed (Colours picture, int left, int top)
+{
+  for (int c = 0; c < 3; c++) {
+    Sheet in = picture.c[c],
+          out = sheet_new (in.width + 2 * left, in.height + 2 * top);
+
+    EACH_PIXEL (in, x, y)
+      AT (out, x + left, y + top) = AT (in, x, y);
+    picture.c[c] = out;
+  }
+  return picture;
+}
+
+Sheet
+scene_hills (Sheet size, int count, GRand *rand)
+{
+  Sheet few = { count, count };
+
+  return ref_stretch (
+      EACH (few, g_rand_double (rand)), size.width, size.height);
 }

@@ -36,3 +36,4 @@ int test_rounds (int usual);
 
 /* From `low` to `high`, both included. */
 #define ANY(low, high) g_rand_int_range (rand, low, (high) + 1)
+#define BETWEEN(low, high) g_rand_double_range (rand, low, high)

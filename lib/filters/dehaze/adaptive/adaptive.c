@@ -4,24 +4,11 @@
  * result rendered. A clear one gets a peek, to find cuts by, and is copied. A
  * few times a second the judge takes a glance to decide which it is. */
 
+#include "estimate.h"
 #include "filters/dehaze/airlight.h"
 #include "filters/dehaze/history.h"
 #include "filters/dehaze/recover.h"
 #include "judge.h"
-#include "render.h"
-
-enum {
-  SHELF_HAZY,
-  SHELF_CLEAR,
-  SHELF_JUDGE
-};
-
-static Survey
-look_at (Dehazing *dehazing, gboolean as_hazy, double headroom)
-{
-  gd_use_shelf (dehazing->job->context, as_hazy ? SHELF_HAZY : SHELF_CLEAR);
-  return (as_hazy ? gd_survey : gd_peek) (dehazing, headroom);
-}
 
 static double
 find_need (Dehazing *dehazing, double headroom)
@@ -30,15 +17,13 @@ find_need (Dehazing *dehazing, double headroom)
 
   if (!dehazing->params->detect_haze)
     return 1;
-  if (gd_judge_is_due (dehazing)) {
-    Survey glance;
+  if (gd_is_stale (dehazing, ESTIMATE_LATEST_ODDS)) {
+    Survey glance = gd_survey (dehazing, SURVEY_GLANCE, headroom);
 
-    gd_use_shelf (context, SHELF_JUDGE);
-    glance = gd_glance (dehazing, headroom);
     if (gd_failed (context))
       return 0;
     gd_judge (dehazing, &glance);
-    gd_use_shelf (context, SHELF_HAZY);
+    gd_use_shelf (context, SURVEY_FULL);
   }
   return gd_verdict (dehazing);
 }
@@ -48,9 +33,10 @@ gd_dehaze_adaptive (Dehazing *dehazing)
 {
   GuidedContext *context = dehazing->job->context;
   gboolean was_hazy =
-      !dehazing->params->detect_haze || gd_is_known (dehazing, ESTIMATE_NOISE);
+      !dehazing->params->detect_haze || gd_is_known (dehazing, ESTIMATE_WHITE);
   double headroom = gd_find_headroom (dehazing), need;
-  Survey survey = look_at (dehazing, was_hazy, headroom);
+  Survey survey =
+      gd_survey (dehazing, was_hazy ? SURVEY_FULL : SURVEY_PEEK, headroom);
   Haze haze;
 
   if (gd_failed (context))
@@ -58,7 +44,8 @@ gd_dehaze_adaptive (Dehazing *dehazing)
   gd_history_compare (dehazing, survey.whole_blocks.rgb);
   need = find_need (dehazing, headroom);
   if ((need > 0) != was_hazy) {
-    survey = look_at (dehazing, need > 0, headroom);
+    survey =
+        gd_survey (dehazing, was_hazy ? SURVEY_PEEK : SURVEY_FULL, headroom);
     gd_history_retake (dehazing, survey.whole_blocks.rgb);
   }
   if (gd_failed (context))

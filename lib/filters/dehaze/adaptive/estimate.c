@@ -10,11 +10,6 @@
 #define DAY_BRIGHTNESS 0.45
 #define NIGHT_BRIGHTNESS 0.25
 
-/* The noise is the deviation within the flattest blocks. */
-#define FLATTEST_SHARE 0.15
-#define LEAST_NOISE 0.0015
-#define MOST_NOISE 0.0115
-
 /* With less than about this share of texture, the level fades to 0. */
 #define LEAST_EVIDENCE 0.003
 
@@ -41,7 +36,7 @@ measure_frame (Graph *graph, int part, gconstpointer data)
   Regression regression = refinement (graph, self);
 
   gd_penalty_survey (&self->penalty, &regression);
-  gd_distribute (deviation_of (graph, self), LEAST_NOISE, &self->deviations);
+  gd_measure_noise (graph, self);
   /* What outshines the haze must not sway figures for the whole frame. */
   for (int i = 0; i < 3; i++)
     gd_tally (gd_clamp (gd_load_shares (graph, &self->survey->blocks.rgb[i]), 0,
@@ -68,9 +63,9 @@ conclude_frame (Estimating *self)
   self->night = ramp (
       gd_smooth_over_time (dehazing, ESTIMATE_BRIGHTNESS, self->brightness),
       DAY_BRIGHTNESS, NIGHT_BRIGHTNESS);
-  self->haze.noise = gd_smooth_over_time (dehazing, ESTIMATE_NOISE,
-      MIN (gd_quantile (&self->deviations, FLATTEST_SHARE), MOST_NOISE));
-  gd_find_cast (self, airlight, mean);
+  self->haze.noise =
+      gd_smooth_over_time (dehazing, ESTIMATE_NOISE, gd_find_noise (self));
+  gd_find_tint (self, airlight, mean);
 }
 
 static void
@@ -85,12 +80,12 @@ map_haze (Graph *graph, int part, gconstpointer data)
   Model model;
 
   gd_penalty_apply (&self->penalty, &regression);
-  model = gd_fit_model (&regression, gd_samples (haze, WHITE, 0, WHITE), 1e-3);
+  model = gd_fit_model (
+      &regression, gd_samples (haze, WHITE, 0, WHITE), FIT_TOLERANCE);
   gd_store (model.slopes[0], &self->maps[MAP_HAZE]);
   gd_store (
       gd_affine (model.offset, 1.0 / WHITE, 0), &self->maps[MAP_HAZE + 1]);
   gd_store (glow, &self->maps[MAP_GLOW]);
-  gd_store (gd_cast_share (graph, self), &self->maps[MAP_CAST]);
   if (params->denoise > 0)
     gd_map_noise (graph, self);
   if (params->clarity == 0)
@@ -108,6 +103,13 @@ map_haze (Graph *graph, int part, gconstpointer data)
       gd_multiply_add (-1, cleared, cleared, cleared), &self->cleared_room);
 }
 
+static double
+where_textured (const Estimating *self, const Tally *tally)
+{
+  return gd_tally_mean (tally) /
+      (gd_tally_mean (&self->textured) + LEAST_EVIDENCE);
+}
+
 static void
 prepare (Estimating *self)
 {
@@ -115,8 +117,8 @@ prepare (Estimating *self)
   GuidedContext *context = self->dehazing->job->context;
   Grid whole = survey->whole_blocks.grid;
   Tally *tallies[] = { &self->rgb[0], &self->rgb[1], &self->rgb[2],
-    &self->textured, &self->textured_dark, &self->cleared,
-    &self->cleared_room };
+    &self->noisy, &self->textured, &self->textured_dark,
+    &self->textured_contrast, &self->cleared, &self->cleared_room };
 
   for (int i = 0; i < N_HAZE_MAPS; i++) {
     self->haze.maps[i] = gd_plane_new (context, whole, 0);
@@ -125,15 +127,13 @@ prepare (Estimating *self)
   }
   self->darkest = gd_block_map_new (context, survey, 0);
   self->dark = gd_block_map_new (context, survey, 0);
-  for (guint i = 0; i < G_N_ELEMENTS (tallies); i++) {
-    *tallies[i] = gd_tally_new (context, whole, FALSE);
-    tallies[i]->grid = survey->blocks.grid;
-  }
-  self->deviations = gd_distribution_new (context, whole);
+  for (guint i = 0; i < G_N_ELEMENTS (tallies); i++)
+    *tallies[i] = gd_block_tally_new (context, survey);
+  self->deviations = gd_block_distribution_new (context, survey);
+  self->speckles = gd_block_distribution_new (context, survey);
   self->penalty = gd_refinement (
       self->dehazing, &survey->whole_blocks.luma, REFINE_EPSILON);
-  self->deviations.bins.grid = self->penalty.tallies[0].grid =
-      survey->blocks.grid;
+  self->penalty.tallies[0].grid = survey->blocks.grid;
 }
 
 Haze
@@ -155,9 +155,11 @@ gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need)
   conclude_frame (&self);
 
   gd_run_pass (context, 1, gd_measure_haze, &self);
-  self.haze.level = gd_smooth_over_time (dehazing, ESTIMATE_DEPTH,
-      gd_tally_mean (&self.textured_dark) /
-          (gd_tally_mean (&self.textured) + LEAST_EVIDENCE));
+  self.haze.level = gd_smooth_over_time (
+      dehazing, ESTIMATE_DEPTH, where_textured (&self, &self.textured_dark));
+  self.contrast = gd_smooth_over_time (dehazing, ESTIMATE_CONTRAST,
+      where_textured (&self, &self.textured_contrast) / self.white);
+  gd_find_cast (&self);
 
   gd_run_pass (context, 1, map_haze, &self);
   if (dehazing->params->clarity > 0)

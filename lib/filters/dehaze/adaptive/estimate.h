@@ -17,7 +17,6 @@ typedef enum {
   MAP_DARKEN = MAP_BASE + 2, /* how much of the dark detail to add again */
   MAP_BRIGHTEN,              /* and of the bright detail */
   MAP_GLOW,                  /* from 0 to 1 */
-  MAP_CAST,                  /* the share of the frame's cast that is here */
   N_HAZE_MAPS
 } HazeMap;
 
@@ -33,3 +32,7 @@ typedef struct {
 
 /* `need`, from 0 to 1, is the judge's verdict. */
 Haze gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need);
+
+/* Clears the cells, and carries the change over to the frame's own pixels. */
+void gd_render (
+    const Dehazing *dehazing, const Survey *survey, const Haze *haze);

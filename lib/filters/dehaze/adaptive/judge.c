@@ -1,15 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* A logistic regression, fitted by tests/judge. */
-
 #include "judge.h"
 
 #include "filters/dehaze/history.h"
 #include "judge-weights.h"
 #include "maps.h"
 
-/* Surer verdicts count as this, so that a change of weather is soon followed.
- */
+/* Surer verdicts count as this, so that the weather is soon followed. */
 #define SURE_ODDS 4
 /* The odds must move this far before the verdict does. */
 #define SLACK 0.4
@@ -19,9 +16,12 @@
 #define SOME_CONTRAST 0.005
 
 /* A fit is only good for pictures like those that it has seen, so it is held to
- * what is certain: without any shadows, a frame is hazy. */
+ * what is certain: without any shadows, a frame is hazy, unless it has the
+ * contrast of white lettering. */
 #define PALE_BLACK 0.25
 #define VEILED_BLACK 0.55
+#define LAMPS 0.2
+#define LETTERING 0.35
 
 /* From surely clear to surely hazy. */
 static double
@@ -30,24 +30,35 @@ sureness (double value, double clear, double hazy)
   return SURE_ODDS * (2 * ramp (value, clear, hazy) - 1);
 }
 
+double
+gd_network_odds (const Network *network, const double *statistics,
+    double activations[N_UNITS])
+{
+  double odds = network->bias;
+
+  for (int j = 0; j < N_UNITS; j++) {
+    const Unit *unit = &network->units[j];
+    double sum = unit->bias;
+
+    for (int i = 0; i < N_STATISTICS; i++)
+      sum += unit->weights[i] * statistics[i];
+    activations[j] = MAX (sum, 0);
+    odds += unit->say * activations[j];
+  }
+  return odds;
+}
+
 void
 gd_judge (Dehazing *dehazing, const Survey *glance)
 {
   Statistics statistics = gd_haze_statistics (dehazing->job->context, glance);
-  double odds = judge_bias,
-         most = sureness (statistics.contrast, BLANK_CONTRAST, SOME_CONTRAST);
+  double activations[N_UNITS],
+      odds = gd_network_odds (&judge_network, statistics.values, activations),
+      least = MIN (sureness (statistics.black_level, PALE_BLACK, VEILED_BLACK),
+          sureness (statistics.contrast, LETTERING, LAMPS)),
+      most = sureness (statistics.contrast, BLANK_CONTRAST, SOME_CONTRAST);
 
-  for (int i = 0; i < N_STATISTICS; i++)
-    odds += judge_weights[i] * statistics.values[i];
-  odds =
-      MAX (odds, sureness (statistics.black_level, PALE_BLACK, VEILED_BLACK));
-  gd_remember (dehazing, ESTIMATE_LATEST_ODDS, MIN (odds, most));
-}
-
-gboolean
-gd_judge_is_due (const Dehazing *dehazing)
-{
-  return gd_is_stale (dehazing, ESTIMATE_LATEST_ODDS);
+  gd_remember (dehazing, ESTIMATE_LATEST_ODDS, MIN (MAX (odds, least), most));
 }
 
 double

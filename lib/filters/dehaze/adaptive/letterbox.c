@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "letterbox.h"
+/* Black bars around a picture, which are no part of the scene. */
 
-#include <string.h>
+#include "survey.h"
 
 /* Takes in limited-range black that was passed on as full range. */
 #define BAR_BRIGHTNESS 0.07
@@ -10,6 +10,7 @@
 #define BAR_UNEVENNESS 0.006
 /* The rest of a line may be captions. */
 #define BAR_SHARE 0.6
+#define THICKEST_BAR 0.4
 
 static int
 cell_at (const Plane *luma, int line, int along, gboolean is_row)
@@ -39,7 +40,7 @@ bar_thickness (const Plane *luma, gboolean in_rows)
 
   for (int i = 0; i < (in_rows ? luma->grid.width : luma->grid.height); i++)
     black = MIN (black, cell_at (luma, 0, i, in_rows));
-  while (thickness < length * 2 / 5 &&
+  while (thickness < (int) (THICKEST_BAR * length) &&
       is_bar (luma, thickness, in_rows, black) &&
       is_bar (luma, length - 1 - thickness, in_rows, black))
     thickness++;
@@ -57,36 +58,4 @@ gd_find_picture (const Plane *luma)
   region.y = bar_thickness ((Plane[]){ gd_crop (luma, region) }, TRUE);
   region.height -= 2 * region.y;
   return region;
-}
-
-Plane
-gd_crop (const Plane *plane, Region region)
-{
-  Plane view = *plane;
-
-  view.grid.width = region.width;
-  view.grid.height = region.height;
-  view.data = (guint8 *) gd_plane_row (plane, region.y) +
-      region.x * gd_type_size (plane->type);
-  return view;
-}
-
-void
-gd_extend (const Plane *floats, Region region)
-{
-  int right = region.x + region.width - 1,
-      bottom = region.y + region.height - 1;
-
-  for (int y = region.y; y <= bottom; y++) {
-    float *row = gd_plane_row (floats, y);
-
-    for (int x = 0; x < region.x; x++)
-      row[x] = row[region.x];
-    for (int x = right + 1; x < floats->grid.width; x++)
-      row[x] = row[right];
-  }
-  for (int y = 0; y < floats->grid.height; y++)
-    if (y < region.y || y > bottom)
-      memcpy (gd_plane_row (floats, y),
-          gd_plane_row (floats, CLAMP (y, region.y, bottom)), floats->pitch);
 }

@@ -29,7 +29,7 @@ Rows *
 gd_mean_within (Rows *map, double size)
 {
   return gd_box_mean (
-      map, gd_window_of (map->grid, size), (Precision){ 4, 1e-4 });
+      map, gd_window_of (map->grid, size), (Precision){ MAP_BOUND, MAP_STEP });
 }
 
 Rows *
@@ -51,6 +51,15 @@ gd_highest_in (Rows *map, Window window)
   return gd_affine (
       gd_window_minimum (gd_samples (map, -WHITE, WHITE, WHITE), window),
       -1.0 / WHITE, 1);
+}
+
+Rows *
+gd_steep_weight (Rows *share, double least)
+{
+  Rows *square = gd_multiply (share, share);
+
+  return gd_affine (
+      gd_multiply (square, square), MAP_BOUND * (1 - least), MAP_BOUND * least);
 }
 
 Rows *

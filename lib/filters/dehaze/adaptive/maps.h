@@ -10,8 +10,16 @@
 #include "ops/plane.h"
 #include "ops/window.h"
 
-/* Of the samples in this method's planes */
-#define WHITE 4095
+#define WHITE 4095        /* of the samples in this method's planes */
+#define NEAR 0.0125       /* the size that reaches the next blocks */
+#define LEAST_LIGHT 0.004 /* keeps black from being divided by */
+/* Over this range of luma, a block comes to count as blown out. */
+#define BLOWN_FROM 0.95
+#define BLOWN 0.99
+/* Of the floats that are averaged, and of the lines that are fitted */
+#define MAP_BOUND 4
+#define MAP_STEP 1e-4
+#define FIT_TOLERANCE 1e-3
 
 static inline double
 ramp (double value, double zero, double one)
@@ -26,7 +34,6 @@ Rows *gd_load_shares (Graph *graph, const Plane *plane);
 /* The window that reaches this far from its centre. */
 Window gd_window_of (Grid grid, double size);
 
-/* These take floats of magnitude up to 4. */
 Rows *gd_mean_within (Rows *map, double size);
 /* The mean taken twice, which leaves no corners. */
 Rows *gd_blur (Rows *map, double size);
@@ -34,6 +41,9 @@ Rows *gd_blur (Rows *map, double size);
 /* These hold their input to 0..1. */
 Rows *gd_lowest_in (Rows *map, Window window);
 Rows *gd_highest_in (Rows *map, Window window);
+
+/* A share to the fourth power but at least `least`, scaled to be averaged. */
+Rows *gd_steep_weight (Rows *share, double least);
 
 Rows *gd_least_of (Rows *const maps[3]);
 Rows *gd_most_of (Rows *const maps[3]);

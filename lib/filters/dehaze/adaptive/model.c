@@ -31,10 +31,10 @@ gd_bend (Rows *luma, Rows *bend)
 }
 
 Rows *
-gd_green_of (const Picture *picture, Rows *red, Rows *blue)
+gd_green_of (const Picture *picture, Rows *red, Rows *blue, double luma)
 {
   const double *weights = gd_luma_weights (picture);
 
   return gd_mix2 (red, -weights[0] / weights[1], blue, -weights[2] / weights[1],
-      1 / weights[1]);
+      luma / weights[1]);
 }

@@ -19,5 +19,5 @@ Rows *gd_unveil (Rows *luma, Rows *haze, Rows *airlight);
 /* Keeps black and white, and multiplies the slope at black by 1 + bend. */
 Rows *gd_bend (Rows *luma, Rows *bend);
 
-/* The green of a colour whose luma is 1, from its red and blue. */
-Rows *gd_green_of (const Picture *picture, Rows *red, Rows *blue);
+/* The green of a colour from its red, its blue and its luma. */
+Rows *gd_green_of (const Picture *picture, Rows *red, Rows *blue, double luma);

@@ -5,8 +5,7 @@
  * texture thus gain as their cells did, while noise, which is too faint to tilt
  * the line, stays as it was. */
 
-#include "render.h"
-
+#include "estimate.h"
 #include "filters/dehaze/recover.h"
 #include "filters/regression.h"
 #include "formats/colour.h"
@@ -14,22 +13,27 @@
 #include "ops/resample.h"
 #include "ops/transfer.h"
 
+#include <float.h>
 #include <math.h>
 
 /* Added detail takes at most this share of the way to black or white. */
 #define DETAIL_ROOM 0.2
+#define LEAST_ROOM 0.001
 
 /* Colour gains as luma does up to this, if it differs from the haze's by more
  * than blotches do. */
 #define MOST_COLOUR_GAIN 2.5
-#define SURE_COLOUR 0.07
-/* Lamps keep their colour: shares of the way from the airlight to white. */
-#define LAMP_FROM 0.15
-#define LAMP 0.65
+#define SURE_COLOUR 0.055
+#define COLOUR_LIFT 0.5
+/* What was grey gets at most this much colour. */
+#define NEW_COLOUR 0.004
 
 /* In noises: what is too faint to tilt the line. */
 #define FAINT_DEVIATION 2
 #define LEAST_DEVIATION 0.001
+/* Where haze lies, HDR's curves are less steep than SDR's. */
+#define PQ_SLOPE 0.35
+#define HLG_SLOPE 0.65
 
 /* Nothing is taken darker or brighter than these. */
 #define BLACK 0.012
@@ -68,8 +72,8 @@ with_more_detail (const Rendering *self, Rows *luma, Rows *base)
       gd_multiply (gd_clamp (detail, 0, 1), map_of (graph, self, MAP_BRIGHTEN));
 
   return gd_mix3 (
-      (Rows *[]){ luma, gd_soften (darker, luma, DETAIL_ROOM, 0.001),
-          gd_soften (brighter, luma, -DETAIL_ROOM, DETAIL_ROOM + 0.001) },
+      (Rows *[]){ luma, gd_soften (darker, luma, DETAIL_ROOM, LEAST_ROOM),
+          gd_soften (brighter, luma, -DETAIL_ROOM, DETAIL_ROOM + LEAST_ROOM) },
       (double[]){ 1, -1, 1 }, 0);
 }
 
@@ -92,7 +96,7 @@ clear_luma (Graph *graph, const Rendering *self)
         map_of (graph, self, MAP_TINT + 1) } };
   Rows *detailed;
 
-  s.tint[1] = gd_green_of (&self->survey->picture, s.tint[0], s.tint[2]);
+  s.tint[1] = gd_green_of (&self->survey->picture, s.tint[0], s.tint[2], 1);
   for (int i = 0; i < 3; i++) {
     s.rgb[i] = gd_load_shares (graph, &cells->rgb[i]);
     s.own[i] = gd_multiply_add (-1, s.luma, s.tint[i], s.rgb[i]);
@@ -111,30 +115,29 @@ clear_luma (Graph *graph, const Rendering *self)
   return s;
 }
 
-/* Channel i of the cleared cells. */
+/* Red or blue of the cleared cells, less their luma. */
 static Rows *
-clear_channel (const Rendering *self, const Steps *s, int i)
+clear_colour (const Rendering *self, const Steps *s, int i)
 {
-  Graph *graph = s->luma->graph;
-  Rows *change = gd_subtract (s->cleared, s->clean);
-  Rows *no_lamp = gd_ramp (gd_divide (gd_subtract (s->luma, s->airlight),
-                               gd_clamp_affine (s->airlight, -1, 1, 0.1, 1)),
-      LAMP, LAMP_FROM);
   Rows *sure = gd_ramp (gd_subtract (gd_most_of (s->own), gd_least_of (s->own)),
-      0, SURE_COLOUR * self->dehazing->params->denoise + 1e-6);
-  Rows *gain = gd_clamp_affine (gd_reciprocal (-1, s->haze, -1),
-      1 + self->haze->lift / 2, -1, 0,
-      MIN (MOST_COLOUR_GAIN, 1 / (1 - self->haze->most_haze)) - 1);
-  Rows *tinted = gd_multiply (change, no_lamp);
-  Rows *cast = gd_multiply (
-      gd_multiply (s->cleared, no_lamp), map_of (graph, self, MAP_CAST));
-  Rows *result =
-      gd_mix3 ((Rows *[]){ s->rgb[i], gd_subtract (change, tinted), cast },
-          (double[]){ 1, 1, -self->haze->cast[i] }, 0);
+      0, SURE_COLOUR * self->dehazing->params->denoise + FLT_EPSILON);
+  Rows *gain = gd_multiply (sure,
+      gd_clamp_affine (gd_reciprocal (-1, s->haze, -1),
+          1 + COLOUR_LIFT * self->haze->lift, -1, 0,
+          MIN (MOST_COLOUR_GAIN, 1 / (1 - self->haze->most_haze)) - 1));
+  Rows *before = gd_subtract (s->rgb[i], s->luma),
+       *strongest = gd_multiply_add (1, before, gain, before);
+  Rows *added = gd_multiply_add (1, s->own[i], gain,
+      gd_multiply (
+          gd_affine (s->tint[i], 1, -1), gd_subtract (s->cleared, s->clean)));
+  Rows *after = gd_mix3 ((Rows *[]){ before, added, s->cleared },
+      (double[]){ 1, 1, -self->haze->cast[i] }, 0);
 
-  result = gd_multiply_add (1, s->tint[i], tinted, result);
-  return gd_multiply_add (
-      1, s->own[i], gd_multiply (gd_multiply (gain, sure), no_lamp), result);
+  /* Colours may grow or fade, but grey stays grey, whatever the haze's tint. */
+  return gd_maximum (
+      gd_minimum (
+          after, gd_clamp_affine (strongest, 1, NEW_COLOUR, NEW_COLOUR, 1)),
+      gd_clamp_affine (strongest, 1, -NEW_COLOUR, -1, -NEW_COLOUR));
 }
 
 /* Holds samples short of black and white, and black itself as it is. */
@@ -162,14 +165,18 @@ clear_cells (Graph *graph, int part, gconstpointer data)
   const Thumbnail *cells = &self->survey->cells;
   Conversion from_rgb = gd_from_rgb (picture);
   Steps steps = clear_luma (graph, self);
+  Rows *luma = gd_add (steps.luma, gd_subtract (steps.cleared, steps.clean));
+  Rows *colours[3] = { clear_colour (self, &steps, 0), NULL,
+    clear_colour (self, &steps, 2) };
   Rows *changes[3];
 
+  colours[1] = gd_green_of (picture, colours[0], colours[2], 0);
   /* Tempered here too, since the pixels of YUV are tempered in luma alone. */
   for (int i = 0; i < 3; i++) {
     Rows *before = gd_load (graph, &cells->rgb[i]);
     Rows *after =
-        temper (gd_samples (clear_channel (self, &steps, i), WHITE, 0, WHITE),
-            before, (Levels){ 0, WHITE }, gd_load (graph, &cells->luma), 0);
+        temper (gd_samples (gd_add (luma, colours[i]), WHITE, 0, WHITE), before,
+            (Levels){ 0, WHITE }, gd_load (graph, &cells->luma), 0);
 
     changes[i] = gd_subtract (as_coded (self, after), as_coded (self, before));
   }
@@ -193,12 +200,12 @@ fit_change (Graph *graph, const Rendering *self, int channel)
           FAINT_DEVIATION * self->dehazing->params->denoise *
               self->haze->noise);
 
-  /* Where haze lies, HDR's curves are less steep than SDR's. */
   if (self->survey->picture.transfer != GUIDED_TRANSFER_SDR)
-    faint *= self->survey->picture.transfer == GUIDED_TRANSFER_PQ ? 0.35 : 0.65;
+    faint *= self->survey->picture.transfer == GUIDED_TRANSFER_PQ ? PQ_SLOPE
+                                                                  : HLG_SLOPE;
   gd_penalise_evenly (&regression, faint * faint);
   return gd_fit_model (
-      &regression, gd_load (graph, &self->changes[channel]), 1e-3);
+      &regression, gd_load (graph, &self->changes[channel]), FIT_TOLERANCE);
 }
 
 static Rows *

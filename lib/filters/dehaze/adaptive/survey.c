@@ -8,7 +8,6 @@
 #include "maps.h"
 #include "ops/minimum.h"
 #include "ops/moments.h"
-#include "ops/quantile.h"
 #include "ops/resample.h"
 #include "ops/transfer.h"
 
@@ -16,6 +15,8 @@
 
 #define CELLS_ALONG 270
 #define BLOCKS_ALONG 80
+
+#define NOISE_PER_SPECKLE 2.6
 
 /* An HDR frame is scaled until this share of it lies below this brightness.
  * What is still above white counts as blown out. */
@@ -57,18 +58,30 @@ in_sdr (const Survey *survey, Rows *coded)
 }
 
 static void
+store_mean (const Survey *survey, Rows *cells, double scale, const Plane *plane)
+{
+  gd_store (
+      gd_affine (gd_resample (cells, survey->whole_blocks.grid, 2 * WHITE),
+          scale / WHITE, 0),
+      plane);
+}
+
+static void
 measure_cells (const Survey *survey, Rows *luma)
 {
-  Window neighbours = { 1, 1, 1, 1 };
-  Grid blocks = survey->whole_blocks.grid;
-  Rows *grain = gd_distance (luma, gd_sample_mean (luma, neighbours));
+  Window square = { 1, 1, 1, 1 }, row = { 1, 0, 1, 1 }, column = { 0, 1, 1, 1 };
+  Rows *mean = gd_sample_mean (luma, square);
 
-  gd_store (gd_affine (gd_resample (grain, blocks, WHITE), 1.0 / WHITE, 0),
-      &survey->grain);
-  gd_store (
-      gd_affine (gd_resample (gd_window_minimum (luma, neighbours), blocks, 0),
-          1.0 / WHITE, 0),
-      &survey->darkest);
+  if (survey->grain.data) {
+    store_mean (survey, gd_distance (luma, mean), 1, &survey->grain);
+    store_mean (survey, gd_window_minimum (luma, square), 1, &survey->darkest);
+  }
+  /* Slopes, and level or upright edges, cancel out of this. */
+  if (survey->speckle.data)
+    store_mean (survey,
+        gd_distance (gd_add (luma, mean),
+            gd_add (gd_sample_mean (luma, row), gd_sample_mean (luma, column))),
+        NOISE_PER_SPECKLE, &survey->speckle);
 }
 
 static void
@@ -96,8 +109,7 @@ read_frame (Graph *graph, int part, gconstpointer data)
       gd_store (channel, &cells->rgb[i]);
   }
 
-  if (survey->grain.data)
-    measure_cells (survey, luma);
+  measure_cells (survey, luma);
   if (keeps_cells) {
     gd_store (luma, &cells->luma);
     gd_store (gd_samples (coded, WHITE, 0, WHITE), &survey->coded_luma);
@@ -115,16 +127,33 @@ thumbnail_new (GuidedContext *context, Grid grid)
 }
 
 static Survey
-survey_new (const Job *job, Picture picture, int cell, double headroom)
+survey_new (const Dehazing *dehazing, SurveyKind kind, double headroom)
 {
-  Grid cells = gd_coarser_grid (job->input.grid, cell, cell);
+  const Picture *input = &dehazing->job->input;
+  GuidedContext *context = dehazing->job->context;
+  gboolean is_full = kind == SURVEY_FULL;
+  int own = own_cell_size (input->grid) * (kind == SURVEY_PEEK ? 2 : 1),
+      cell = is_full ? SETTING (dehazing, subsample, own) : own;
+  /* A few rows of a large cell tell as much as all of them. */
+  int apart = !is_full ? cell : cell % 8 == 0 ? cell / 4 : 1;
+  Grid cells = gd_coarser_grid (input->grid, cell, cell);
   int side = MAX (
       2, (MAX (cells.width, cells.height) + BLOCKS_ALONG / 2) / BLOCKS_ALONG);
   Grid blocks = gd_coarser_grid (cells, side, side);
+  Survey survey = { gd_every_nth_row (input, apart, is_full), headroom,
+    { cells } };
 
-  return (Survey){ picture, headroom, { cells },
-    .whole_blocks = thumbnail_new (job->context, blocks),
-    .deviation = gd_plane_new (job->context, blocks, 0) };
+  survey.whole_blocks = thumbnail_new (context, blocks);
+  survey.deviation = gd_plane_new (context, blocks, 0);
+  if (is_full) {
+    survey.cells = thumbnail_new (context, cells);
+    survey.coded_luma = gd_plane_new (context, cells, WHITE);
+    survey.speckle = gd_plane_new (context, blocks, 0);
+  } else if (kind == SURVEY_GLANCE) {
+    survey.darkest = gd_plane_new (context, blocks, 0);
+    survey.grain = gd_plane_new (context, blocks, 0);
+  }
+  return survey;
 }
 
 /* `region` is counted from the corner of the survey's present one. */
@@ -133,7 +162,7 @@ crop (Survey *survey, Region region)
 {
   Plane *planes[] = { &survey->blocks.luma, &survey->blocks.rgb[0],
     &survey->blocks.rgb[1], &survey->blocks.rgb[2], &survey->deviation,
-    &survey->darkest, &survey->grain };
+    &survey->speckle, &survey->darkest, &survey->grain };
 
   for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
     if (planes[i]->data)
@@ -162,6 +191,24 @@ gd_block_map_new (GuidedContext *context, const Survey *survey, int max)
   return whole.data ? gd_crop (&whole, survey->region) : whole;
 }
 
+Tally
+gd_block_tally_new (GuidedContext *context, const Survey *survey)
+{
+  Tally tally = gd_tally_new (context, survey->whole_blocks.grid, FALSE);
+
+  tally.grid = survey->blocks.grid;
+  return tally;
+}
+
+Distribution
+gd_block_distribution_new (GuidedContext *context, const Survey *survey)
+{
+  Distribution all = gd_distribution_new (context, survey->whole_blocks.grid);
+
+  all.bins.grid = survey->blocks.grid;
+  return all;
+}
+
 typedef struct {
   const Survey *survey;
   Plane pale;
@@ -179,62 +226,25 @@ find_pale_areas (Graph *graph, int part, gconstpointer data)
       &self->pale);
 }
 
-static void
-run_survey (GuidedContext *context, Survey *survey)
+Survey
+gd_survey (const Dehazing *dehazing, SurveyKind kind, double headroom)
 {
-  Paleness paleness = { survey };
+  GuidedContext *context = dehazing->job->context;
+  Survey survey;
+  Paleness paleness = { &survey };
 
-  gd_run_pass (context, 1, read_frame, survey);
+  gd_use_shelf (context, kind);
+  survey = survey_new (dehazing, kind, headroom);
+  gd_run_pass (context, 1, read_frame, &survey);
   if (gd_failed (context))
-    return;
-  survey->blocks = survey->whole_blocks;
-  crop (survey, gd_find_picture (&survey->blocks.luma));
+    return survey;
+  survey.blocks = survey.whole_blocks;
+  crop (&survey, gd_find_picture (&survey.blocks.luma));
 
-  paleness.pale = gd_block_map_new (context, survey, PALE_WHITE);
+  paleness.pale = gd_block_map_new (context, &survey, PALE_WHITE);
   gd_run_pass (context, 1, find_pale_areas, &paleness);
   gd_find_airlight (
-      context, &paleness.pale, survey->blocks.rgb, &palest, survey->palest);
-}
-
-Survey
-gd_glance (const Dehazing *dehazing, double headroom)
-{
-  const Job *job = dehazing->job;
-  int cell = own_cell_size (job->input.grid);
-  Survey survey = survey_new (
-      job, gd_every_nth_row (&job->input, cell, FALSE), cell, headroom);
-
-  survey.darkest = gd_plane_new (job->context, survey.whole_blocks.grid, 0);
-  survey.grain = gd_plane_new (job->context, survey.whole_blocks.grid, 0);
-  run_survey (job->context, &survey);
-  return survey;
-}
-
-Survey
-gd_peek (const Dehazing *dehazing, double headroom)
-{
-  const Job *job = dehazing->job;
-  int cell = 2 * own_cell_size (job->input.grid);
-  Survey survey = survey_new (
-      job, gd_every_nth_row (&job->input, cell, FALSE), cell, headroom);
-
-  run_survey (job->context, &survey);
-  return survey;
-}
-
-Survey
-gd_survey (const Dehazing *dehazing, double headroom)
-{
-  const Job *job = dehazing->job;
-  int cell = SETTING (dehazing, subsample, own_cell_size (job->input.grid));
-  /* A few rows of a large cell tell as much as all of them. */
-  int apart = cell % 8 == 0 ? cell / 4 : 1;
-  Survey survey = survey_new (
-      job, gd_every_nth_row (&job->input, apart, TRUE), cell, headroom);
-
-  survey.cells = thumbnail_new (job->context, survey.cells.grid);
-  survey.coded_luma = gd_plane_new (job->context, survey.cells.grid, WHITE);
-  run_survey (job->context, &survey);
+      context, &paleness.pale, survey.blocks.rgb, &palest, survey.palest);
   return survey;
 }
 
@@ -251,7 +261,7 @@ read_exposure (Graph *graph, int part, gconstpointer data)
   gd_distribute (
       gd_to_sdr (coded_luma (graph, &self->picture, self->luma.bins.grid),
           self->picture.transfer),
-      0.001, &self->luma);
+      LEAST_LIGHT, &self->luma);
 }
 
 double

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "filters/dehaze/dehaze.h"
-#include "letterbox.h"
+#include "ops/quantile.h"
 
 typedef struct {
   Picture picture; /* the rows that are read */
@@ -24,25 +24,33 @@ typedef struct {
   /* These are cropped to that region. */
   Thumbnail blocks;
   Plane deviation; /* floats: of the luma of each block's cells */
+  Plane speckle;   /* floats, of a full survey: the deviation of its noise */
   /* A glance alone has these, which are floats too. */
   Plane darkest; /* the luma of each block's darkest cells */
   Plane grain; /* how far its cells differ from their neighbours, on average */
 } Survey;
 
+typedef enum {
+  SURVEY_FULL,
+  SURVEY_GLANCE, /* one row of pixels per row of cells: enough to judge by */
+  SURVEY_PEEK,   /* half as many, for the blocks and the palest colour alone */
+} SurveyKind;
+
+/* The cells of a thumbnail's luma that lie between its bars, if it has any. */
+Region gd_find_picture (const Plane *luma);
+
 /* 1 for SDR. For HDR, what brings most of the frame below white. */
 double gd_find_headroom (Dehazing *dehazing);
 
-Survey gd_survey (const Dehazing *dehazing, double headroom);
-
-/* Reads one row of pixels per row of cells, which is enough to judge by. */
-Survey gd_glance (const Dehazing *dehazing, double headroom);
-
-/* Reads half as many, and gives the blocks and the palest colour alone. */
-Survey gd_peek (const Dehazing *dehazing, double headroom);
+/* What follows it takes its memory from the same shelf. */
+Survey gd_survey (const Dehazing *dehazing, SurveyKind kind, double headroom);
 
 /* Without this share of its rows at the top, and at the bottom. */
 Survey gd_survey_middle (const Survey *survey, double share);
 
-/* Floats for the blocks of the region. Memory is taken for the whole frame, so
- * that it does not follow the content. */
+/* These are for the blocks of the region. Memory is taken for the whole frame,
+ * so that it does not follow the content. */
 Plane gd_block_map_new (GuidedContext *context, const Survey *survey, int max);
+Tally gd_block_tally_new (GuidedContext *context, const Survey *survey);
+Distribution gd_block_distribution_new (
+    GuidedContext *context, const Survey *survey);

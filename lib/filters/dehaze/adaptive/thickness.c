@@ -7,19 +7,21 @@
 /* In noises: where texture begins, and where it is sure. */
 #define FLAT_DEVIATION 1
 #define TEXTURED_DEVIATION 3
+/* Captions and lamps count as no more, in shares of the airlight. */
+#define MOST_CONTRAST 0.15
 
 /* A block's darkest pixels lie about this many deviations below its mean. */
 #define SHADOW_DEVIATIONS 1.4
 #define SHADOWS_APART 0.04
-#define PATCH 0.08
+#define PATCH 0.11
 /* Dark things up to twice as wide as this stand before the haze. */
 #define THIN_OBJECT 0.025
 /* Pale areas may be pale things, so they are drawn toward the frame's level. */
-#define DOUBT_OF_PALENESS 0.4
+#define DOUBT_OF_PALENESS 0.52
 /* On a clear day shadows are not quite black. Thin haze is hard to tell from
  * that, so this much is left of it; of thick haze, less. */
 #define LEFT_OF_THIN_HAZE 0.17
-#define LEFT_OF_THICK_HAZE 0.04
+#define LEFT_OF_THICK_HAZE 0.02
 #define THIN_LEVEL 0.3
 #define THICK_LEVEL 0.55
 #define HAZE_REMOVED 0.88
@@ -31,7 +33,7 @@
 #define TEXTURE_REACH 0.04
 #define TEXTURED_SHARE 0.45
 /* With clarity, a road does not turn black: the share of light it may lose. */
-#define MOST_DARKENING 0.4
+#define MOST_DARKENING 0.45
 
 static Rows *
 texture_of (Graph *graph, const Estimating *self)
@@ -73,7 +75,7 @@ gd_measure_haze (Graph *graph, int part, gconstpointer data)
     gd_local_tint (graph, self, 2) };
   Rows *untinted[3], *darkest, *dark;
 
-  tint[1] = gd_green_of (&self->dehazing->job->input, tint[0], tint[2]);
+  tint[1] = gd_green_of (&self->dehazing->job->input, tint[0], tint[2], 1);
   for (int i = 0; i < 3; i++)
     untinted[i] =
         gd_divide (gd_affine (gd_load (graph, &self->survey->blocks.rgb[i]),
@@ -92,6 +94,10 @@ gd_measure_haze (Graph *graph, int part, gconstpointer data)
   gd_store (dark, &self->dark);
   /* Only texture is evidence of haze, since a sky or a wall is pale anyway. */
   gd_tally (gd_multiply (texture, dark), &self->textured_dark);
+  gd_tally (gd_multiply (texture,
+                gd_clamp (deviation_of (graph, self), 0,
+                    MOST_CONTRAST * self->white)),
+      &self->textured_contrast);
   gd_tally (texture, &self->textured);
 }
 
@@ -105,7 +111,8 @@ affordable_haze (Graph *graph, const Estimating *self, double clarity)
       TEXTURE_REACH);
 
   return gd_proportion (
-      gd_affine (luma, MOST_DARKENING / MIN (clarity, 1), LEAST_LIGHT),
+      gd_affine (
+          luma, MOST_DARKENING / CLAMP (clarity, LEAST_LIGHT, 1), LEAST_LIGHT),
       gd_clamp (gd_subtract (gd_load (graph, &self->maps[MAP_AIRLIGHT]), luma),
           0, 1));
 }
@@ -132,7 +139,7 @@ gd_rough_haze (Graph *graph, const Estimating *self)
           gd_ramp (gd_mean_within (texture_of (graph, self), TEXTURE_REACH), 0,
               TEXTURED_SHARE));
 
-  if (clarity > 0.01)
+  if (clarity > 0)
     ceiling = gd_minimum (ceiling, affordable_haze (graph, self, clarity));
   return gd_clamp_affine (
       gd_minimum (

@@ -76,6 +76,10 @@ static const GstGuidedProperty properties[] = {
       "adaptive: how firmly noise and compression blocks are kept from being "
       "amplified; higher also leaves more faint detail as it was",
       FIELD_DOUBLE (library.denoise, 0, GUIDED_MAX_DENOISE) },
+  { "temporal-denoise", "Temporal denoise",
+      "adaptive: average the frames of a still camera whose noise differs from "
+      "one to the next, and clear as much more fog as that allows",
+      FIELD_BOOLEAN (library.temporal_denoise) },
   { "color-correction", "Color correction",
       "adaptive: the share of a coloured haze's cast that is removed; higher "
       "is more neutral",

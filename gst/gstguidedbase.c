@@ -89,6 +89,9 @@ gst_guided_base_before_transform (
       !gst_guided_engine_prepare (&self->engine, &transform->segment, buffer);
   self->unchanged = !self->settings_failed &&
       GET_CLASS (self)->changes_nothing (&self->engine.active.params);
+  /* What the library knows of the stream goes stale while it sees no frames. */
+  if (self->unchanged)
+    guided_context_reset (self->engine.context);
   passthrough = self->unchanged && can_pass_by (self, buffer);
   if (passthrough == gst_base_transform_is_passthrough (transform))
     return;

@@ -19,6 +19,7 @@ typedef union {
   GuidedFilterParams filter;
   GuidedGaifParams gaif;
   GuidedAgfParams agf;
+  GuidedDenoiseParams denoise;
   GstDehazeParams dehaze;
   GuidedJointParams joint;
   GuidedFusionParams fusion;

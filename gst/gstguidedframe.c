@@ -216,6 +216,8 @@ describe_frame (GstElement *element, const GstVideoInfo *info,
     .transfer = transfer_of (info),
     .interlaced = GST_VIDEO_FRAME_IS_INTERLACED (frame) &&
         !gst_guided_is_alternate (info),
+    .bottom_field = gst_guided_is_alternate (info) &&
+        GST_VIDEO_BUFFER_IS_BOTTOM_FIELD (frame->buffer),
   };
 
   for (guint plane = 0; plane < GST_VIDEO_INFO_N_PLANES (info); plane++) {

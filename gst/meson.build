@@ -3,6 +3,7 @@ plugin_sources = files(
   'gstdehaze.c',
   'gstgaif.c',
   'gstguidedbase.c',
+  'gstguideddenoise.c',
   'gstguidedengine.c',
   'gstguidedenums.c',
   'gstguidedfilter.c',

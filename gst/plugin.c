@@ -21,6 +21,7 @@ plugin_init (GstPlugin *plugin)
       GST_ELEMENT_REGISTER (wgif, plugin) &&
       GST_ELEMENT_REGISTER (gaif, plugin) &&
       GST_ELEMENT_REGISTER (agf, plugin) &&
+      GST_ELEMENT_REGISTER (guideddenoise, plugin) &&
       GST_ELEMENT_REGISTER (dehaze, plugin) &&
       GST_ELEMENT_REGISTER (guidedjoint, plugin) &&
       GST_ELEMENT_REGISTER (guidedfusion, plugin);

@@ -5,6 +5,7 @@ support_dep = declare_dependency(
   link_with: static_library('support',
     'reference/blocks.c',
     'reference/dehaze.c',
+    'reference/denoise.c',
     'reference/fusion.c',
     'reference/smoothers.c',
     'support/frame.c',

@@ -364,7 +364,8 @@ interpolate_model (
     const Regression *regression, Rows *input, double detail, int max)
 {
   const Kernels *kernels = gd_kernels (input);
-  Model model = gd_fit_model (regression, input, gd_tolerance (max, detail));
+  Model model = gd_fit_model (regression, input,
+      MAX (regression->tolerance, gd_tolerance (max, detail)));
   gboolean enlarges =
       regression->n_guides == 1 && regression->window.stride_y > 1;
   Model line = enlarges ? model : line_per_pixel (regression, model);
@@ -383,8 +384,8 @@ gd_regress_to_samples (
     const Regression *regression, Rows *input, double detail, int max)
 {
   Window window = regression->window;
-  CompactFit fit =
-      fit_compactly (regression, input, gd_tolerance (max, detail));
+  CompactFit fit = fit_compactly (regression, input,
+      MAX (regression->tolerance, gd_tolerance (max, detail)));
   double scale = (double) max / input->max;
 
   if (!fit.lines || window.stride_x > 1 || window.stride_y > 1)

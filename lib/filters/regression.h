@@ -26,6 +26,7 @@ typedef struct {
   double epsilon;         /* if the penalties are even, else 0 */
   double
       least_divisor; /* of any variance plus its penalty, in whites squared */
+  double tolerance; /* for samples, if coarser than their own levels call for */
 } Regression;
 
 /* The plain guided filter's penalty, for the guides and window already set. */

@@ -158,7 +158,8 @@ picture_of (const GuidedImage *image, const GuidedImage *output, int field,
                                          : image->range == GUIDED_RANGE_LIMITED,
     { image->width, height, (double) output->width / image->width,
         (double) rows_in_field (output->height, field, n_fields) / height },
-    field, image->transfer, format->chroma_step_y };
+    field, image->transfer, format->chroma_step_y,
+    n_fields > 1 ? field : image->bottom_field != FALSE };
 
   for (int plane = 0; plane < gd_format_n_planes (format); plane++) {
     int rows = rows_in_field (

@@ -127,22 +127,26 @@ to_fine_samples (Rows *floats, int max)
       floats, (double) gd_fine_white (max) / max, 0, gd_fine_white (max));
 }
 
-Rows *
-gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid)
+static Rows *
+samples_on (Rows *samples, Grid grid)
 {
-  Rows *samples = gd_read (graph, picture, channel);
+  int max = samples->max;
 
   if (gd_same_grid (samples->grid, grid))
     return samples;
-  if (gd_is_halved (samples->grid, grid) &&
-      gd_fine_white (picture->max) > picture->max)
+  if (gd_is_halved (samples->grid, grid) && gd_fine_white (max) > max)
     return gd_quadruple_means (samples, grid);
   if (grid.step_x <= samples->grid.step_x &&
       grid.step_y <= samples->grid.step_y)
-    return gd_enlarge_to_samples (samples, grid,
-        (double) gd_fine_white (picture->max) / picture->max,
-        gd_fine_white (picture->max));
-  return to_fine_samples (gd_resample (samples, grid, 0), picture->max);
+    return gd_enlarge_to_samples (
+        samples, grid, (double) gd_fine_white (max) / max, gd_fine_white (max));
+  return to_fine_samples (gd_resample (samples, grid, 0), max);
+}
+
+Rows *
+gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid)
+{
+  return samples_on (gd_read (graph, picture, channel), grid);
 }
 
 Rows *
@@ -152,7 +156,8 @@ gd_read_converted (Graph *graph, const Picture *picture,
   Rows *channels[3] = { NULL };
 
   for (int j = 0; j < picture->n_channels; j++)
-    channels[j] = gd_resample (gd_read (graph, picture, j), grid, 0);
+    channels[j] =
+        gd_resample (gd_read (graph, picture, j), grid, 2.0 * picture->max);
   return gd_mix3 (channels, conversion->matrix[i], conversion->offset[i]);
 }
 
@@ -165,17 +170,28 @@ gd_luma_of (const Picture *picture, const double rgb[3])
 }
 
 Rows *
-gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
+gd_luma_from (
+    const Picture *picture, Rows *const channels[3], Grid grid, int rgb_white)
 {
-  Map map = { graph->kernels->mix_samples, .max = rgb_white };
+  Map map = { gd_kernels (channels[0])->mix_samples, .max = rgb_white };
 
   if (picture->family != FAMILY_RGB)
-    return gd_read_on (graph, picture, 0, grid);
+    return samples_on (channels[0], grid);
   for (int j = 0; j < 3; j++) {
-    map.in[j] = gd_read_on (graph, picture, j, grid);
+    map.in[j] = samples_on (channels[j], grid);
     map.k[j] = gd_luma_weights (picture)[j] * rgb_white / map.in[j]->max;
   }
   return gd_map (&map);
+}
+
+Rows *
+gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
+{
+  Rows *channels[3] = { gd_read (graph, picture, 0) };
+
+  for (int j = 1; j < picture->n_channels; j++)
+    channels[j] = gd_read (graph, picture, j);
+  return gd_luma_from (picture, channels, grid, rgb_white);
 }
 
 LumaScale

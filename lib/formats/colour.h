@@ -39,6 +39,10 @@ Rows *gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid);
 Rows *gd_read_luma (
     Graph *graph, const Picture *picture, Grid grid, int rgb_white);
 
+/* The same from samples that stand for the picture's channels. */
+Rows *gd_luma_from (
+    const Picture *picture, Rows *const channels[3], Grid grid, int rgb_white);
+
 /* That luma's share of white is scale x level + offset. */
 typedef struct {
   double scale, offset;

@@ -114,3 +114,13 @@ gd_format_plane_rows (const Format *format, int plane, int height)
   return gd_divide_up (height,
       gd_format_is_subsampled (format, plane) ? format->chroma_step_y : 1);
 }
+
+Format
+gd_format_of_floats (const Format *format)
+{
+  gboolean is_grey = format->family == FAMILY_GREY;
+
+  return (Format){ "floats", format->family, FLOAT_BITS, 0,
+    format->chroma_step_x, format->chroma_step_y,
+    { "0", is_grey ? NULL : "1", is_grey ? NULL : "2" } };
+}

@@ -28,6 +28,11 @@ typedef struct {
 /* Returns NULL for an unknown format. */
 const Format *gd_format (GuidedFormat format);
 
+/* The same channels as a plane of floats each, without alpha. Such a picture is
+ * only read, and gives floats in place of samples. */
+Format gd_format_of_floats (const Format *format);
+#define FLOAT_BITS 32
+
 static inline int
 gd_format_max (const Format *format)
 {

@@ -4,6 +4,7 @@
 
 #include "graph/interleave.h"
 #include "ops/arithmetic.h"
+#include "ops/plane.h"
 #include "ops/resample.h"
 
 #include <string.h>
@@ -222,6 +223,10 @@ gd_read (Graph *graph, const Picture *picture, int channel)
   Rows *slots;
   int slot;
 
+  if (format->bits == FLOAT_BITS)
+    return gd_load (graph,
+        &(Plane){ gd_channel_grid (picture, channel), ROW_FLOATS, 0,
+            picture->stride[channel], picture->data[channel] });
   while (!gd_format_plane_has (format, (int) args.plane, channel))
     args.plane++;
   slot = (int) (strchr (format->planes[args.plane], '0' + channel) -

@@ -19,6 +19,7 @@ typedef struct {
   int field; /* 1 for the second field of a frame, else 0 */
   GuidedTransfer transfer;
   int chroma_step_y; /* the format's, unless rows are skipped */
+  int parity;        /* 1 for a bottom field, whether or not it comes alone */
 
   guint8 *data[4];
   gssize stride[4];

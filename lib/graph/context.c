@@ -49,6 +49,8 @@ guided_context_free (GuidedContext *context)
     for (int i = 0; i < BLOCKS_PER_SHELF; i++)
       gd_block_clear (&context->blocks[shelf][i]);
   gd_block_clear (&context->history);
+  gd_block_clear (&context->pasts[0]);
+  gd_block_clear (&context->pasts[1]);
   g_free (context);
 }
 
@@ -87,7 +89,7 @@ guided_context_set_threads (GuidedContext *context, guint n_threads)
 void
 guided_context_reset (GuidedContext *context)
 {
-  context->has_history = FALSE;
+  context->has_history = context->has_past[0] = context->has_past[1] = FALSE;
 }
 
 void

@@ -34,6 +34,8 @@ struct GuidedContext {
   Block history;
   gboolean has_history;
   GuidedHazeReport haze_report;
+  Block pasts[2]; /* the frames accumulated, for each field */
+  gboolean has_past[2];
 };
 
 /* Adds to `graph` the stages of one of a pass's independent parts. It is called

@@ -226,6 +226,27 @@ temper (const KernelCall *call)
 }
 
 static void
+take_in (const KernelCall *call)
+{
+  float *out = call->out[0];
+  RowPair share = row_pair (call, 0), precision = row_pair (call, 1);
+  const guint16 *frame = call->in[4];
+  const float *past = call->in[5];
+  Line drift = { call->k[0], call->k[1] };
+  float usual = call->k[2];
+
+  EACH_COLUMN (x, call->n) {
+    float expected = drift.slope * past[x] + drift.offset,
+          change = (float) frame[x] - expected;
+    float surprise = between (precision, x) * change * change - usual,
+          least = between (share, x);
+
+    surprise = FLOAT_MIN (surprise, 1);
+    out[x] = restored (expected, frame[x], FLOAT_MAX (least, surprise));
+  }
+}
+
+static void
 amplify (const KernelCall *call)
 {
   const guint16 *input = call->in[0];
@@ -278,6 +299,7 @@ TIERED (gd_fill_formulas) (Kernels *table)
   table->proportion = proportion;
   table->restore = restore;
   table->temper = temper;
+  table->take_in = take_in;
   table->amplify = amplify;
   table->add_bilateral_taps = add_bilateral_taps;
 }

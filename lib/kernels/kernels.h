@@ -29,6 +29,9 @@
 #define TEMPER_DOWN 57672
 #define TEMPER_UP 39322
 
+/* `compare_cells` takes blocks of this many samples a side. */
+#define CELL 4
+
 /* Readable columns that `enlarge`, `select_median` and `interleave` need past a
  * row's end. */
 #define KERNEL_OVERREAD 256
@@ -244,6 +247,10 @@ typedef struct {
    * input - TEMPER_DOWN (input - k0) and input + TEMPER_UP (k1 - input), and to
    * input + 4 (guide - k2). Differences below zero count as zero. */
   RowKernel temper;
+  /* From (share, precision, frame samples, past), the first two with an upper
+   * and a lower row each: with past = k0 past + k1 and change = frame - past,
+   * past + max (share, min (precision change^2 - k2, 1)) change */
+  RowKernel take_in;
   /* Samples from (samples, gain): (a - k0) b + k1 */
   RowKernel amplify;
   /* From (centre guide, guide 1, input 1, guide 2, input 2), with each weight
@@ -268,6 +275,9 @@ typedef struct {
   /* Loops that move data between columns */
   RowKernel halve;     /* the mean of columns 2 x and 2 x + 1 of a and b */
   RowKernel sum_quads; /* their sum, of samples and to samples; it may wrap */
+  /* From CELL rows of samples and as many of floats, for each CELL columns: the
+   * mean of the floats, of the samples' change from them, and of its square */
+  RowKernel compare_cells;
   /* Interpolates between in[index[x]] and the next. Indices rise by 0 or 1. */
   void (*enlarge) (float *out, const float *in, const int *index,
       const float *fraction, int n);

@@ -97,6 +97,7 @@ static const Trial trials[] = {
   KERNEL (restore, "s", "pus", { -2, 3, 4 }, 1023),
   KERNEL (temper, "S", "sss", { 19, 233, 100 }),
   KERNEL (temper, "S", "SSS", { 786, 64880, 20000 }),
+  KERNEL (take_in, "f", "uuhhsp", { 1.1f, 60, 0.5f }),
   KERNEL (amplify, "s", "sp", { 200, 190 }, 255),
   KERNEL (add_bilateral_taps, "ff", "fffff", { 0.9f, 0.004f }),
   KERNEL (sort3, "SSS", "SSS"),
@@ -104,6 +105,7 @@ static const Trial trials[] = {
   KERNEL (middle3, "S", "SSS"),
   KERNEL (highest3, "S", "SSS"),
   KERNEL (halve, "f", "2f2f"),
+  KERNEL (compare_cells, "fff", "4s4s4s4s4p4p4p4p"),
   KERNEL (sum_quads, "S", "2S2S"),
 };
 
@@ -115,7 +117,7 @@ gd_trials (guint *count)
 }
 
 #define GUARD 64
-#define ROW_BYTES (3 * GUARD + 8 * TRIAL_MAX_WIDTH)
+#define ROW_BYTES (4 * GUARD + 16 * TRIAL_MAX_WIDTH)
 
 typedef struct {
   _Alignas(8) guint8 bytes[ROW_BYTES];

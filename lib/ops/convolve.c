@@ -4,6 +4,7 @@
 
 #include "arithmetic.h"
 #include "border.h"
+#include "box.h"
 
 #include <math.h>
 #include <string.h>
@@ -168,4 +169,15 @@ gd_laplacian_size (Rows *samples)
   return gd_graph_add (samples->graph,
       &(StageSpec){ &klass, samples->grid, gd_reach (samples->grid, 1, 1),
           { gd_pad_repeating (samples, 1) }, .n_out = 1 });
+}
+
+Rows *
+gd_speckle (Rows *samples)
+{
+  Window square = { 1, 1, 1, 1 }, row = { 1, 0, 1, 1 }, column = { 0, 1, 1, 1 };
+
+  return gd_mix3 (
+      (Rows *[]){ gd_add (samples, gd_sample_mean (samples, square)),
+          gd_sample_mean (samples, row), gd_sample_mean (samples, column) },
+      (double[]){ 1.5, -1.5, -1.5 }, 0);
 }

@@ -13,3 +13,7 @@ Rows *gd_gaussian (Rows *rows, double sigma, double extent);
 
 /* |the four neighbours - 4 centre| of samples, with the border repeated. */
 Rows *gd_laplacian_size (Rows *samples);
+
+/* The finest diagonal detail of samples. White noise keeps its deviation, while
+ * slopes and level or upright edges cancel out. */
+Rows *gd_speckle (Rows *samples);

@@ -33,7 +33,8 @@ Plane gd_crop (const Plane *plane, Region region);
 /* Repeats the edges of `region` over the rest of a plane of floats. */
 void gd_extend (const Plane *floats, Region region);
 
-/* A pass must not load a plane that it stores. */
+/* A pass must not load a plane that it stores, unless each sample that it
+ * stores depends on no other sample of that plane. */
 Rows *gd_load (Graph *graph, const Plane *plane);
 void gd_store (Rows *rows, const Plane *plane);
 

@@ -101,7 +101,9 @@ run_between (Stage *stage, int y)
   call.out[0] = gd_row (stage->out, y);
   call.fraction = (float) (position - upper);
   call.max = stage->spec.max;
-  call.n = stage->width;
+  call.n = stage->spec.interleaving
+      ? SEGMENTS * gd_segment_length (stage->width, stage->spec.interleaving)
+      : stage->width;
   for (int i = 0; i < stage->n_in; i++) {
     call.in[n++] = gd_row (stage->spec.in[i], i < args->n_coarse ? upper : y);
     if (i < args->n_coarse)
@@ -162,6 +164,14 @@ gd_enlarge (Rows *rows, Grid grid)
 }
 
 Rows *
+gd_enlarge_interleaved (Rows *rows, Grid grid)
+{
+  return add_between (&(Map){ gd_kernels (rows)->mix_between,
+                          { gd_interleaved (widen (rows, grid), 1) } },
+      1, grid, 1);
+}
+
+Rows *
 gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max)
 {
   if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
@@ -204,6 +214,48 @@ halve (Rows *rows, int height)
       &(StageSpec){ &klass, gd_coarser_grid (rows->grid, 2, height),
           { .below = gd_reach (rows->grid, 0, height - 1).below }, { rows },
           .n_out = 1, .type = rows->type, .max = 4 * rows->max });
+}
+
+static void
+run_compare_cells (Stage *stage, int y)
+{
+  int width = stage->spec.in[0]->stage->width, whole = width / CELL;
+  KernelCall call = { .n = whole };
+  float last[2 * CELL][CELL];
+
+  for (int i = 0; i < 3; i++)
+    call.out[i] = gd_row (&stage->out[i], y);
+  for (int i = 0; i < 2 * CELL; i++)
+    call.in[i] = gd_nearest_row (stage->spec.in[i / CELL], y * CELL + i % CELL);
+  stage->kernels->compare_cells (&call);
+  if (whole == stage->width)
+    return;
+
+  for (int i = 0; i < 2 * CELL; i++) {
+    gsize size = gd_type_size (stage->spec.in[i / CELL]->type);
+
+    for (int x = 0; x < CELL; x++)
+      memcpy ((guint8 *) last[i] + x * size,
+          (const guint8 *) call.in[i] +
+              MIN (whole * CELL + x, width - 1) * size,
+          size);
+    call.in[i] = last[i];
+  }
+  for (int i = 0; i < 3; i++)
+    call.out[i] = (float *) call.out[i] + whole;
+  call.n = 1;
+  stage->kernels->compare_cells (&call);
+}
+
+Rows *
+gd_compare_cells (Rows *samples, Rows *floats)
+{
+  static const StageClass klass = { .run = run_compare_cells };
+
+  return gd_graph_add (samples->graph,
+      &(StageSpec){ &klass, gd_coarser_grid (samples->grid, CELL, CELL),
+          { .below = gd_reach (samples->grid, 0, CELL - 1).below },
+          { samples, floats }, .n_out = 3, .effort = 2 });
 }
 
 gboolean

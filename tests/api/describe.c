@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 static const char *const names[] = { "guidedfilter", "wgif", "gaif", "agf",
-  "dehaze", "guidedjoint", "guidedfusion" };
+  "guideddenoise", "dehaze", "guidedjoint", "guidedfusion" };
 
 static char *
 default_of (GParamSpec *spec)

@@ -12,11 +12,14 @@
 G_STATIC_ASSERT (sizeof (GuidedImage) == 128);
 PINNED (GuidedImage, interlaced, 88);
 PINNED (GuidedImage, transfer, 92);
+PINNED (GuidedImage, bottom_field, 96);
 PINNED (GuidedFilterParams, detail, 40);
 PINNED (GuidedGaifParams, detail, 56);
 PINNED (GuidedAgfParams, detail, 48);
 PINNED (GuidedDehazeParams, smoothing_time, 72);
 PINNED (GuidedDehazeParams, significant_bits, 108);
+PINNED (GuidedDehazeParams, temporal_denoise, 112);
+PINNED (GuidedDenoiseParams, chroma, 28);
 PINNED (GuidedJointParams, detail, 56);
 PINNED (GuidedJointParams, zero_is_unknown, 64);
 PINNED (GuidedFusionParams, flash_offset, 120);

@@ -87,7 +87,7 @@ time_row (Results *results, Row *row)
 
   if (has_colour_guide (row))
     keep_best (&results->opencv_colour,
-        opencv_milliseconds (frames.input->memory[0], FULL_HD, 3));
+        opencv_milliseconds (frames.inputs[0]->memory[0], FULL_HD, 3));
   for (guint i = 0; i < n_columns; i++) {
     Measurement taken = measure (&row->what.workload.recipe, &frames,
         columns[i].backend, columns[i].n_threads, seconds);
@@ -110,7 +110,7 @@ time_round (Results *results)
     keep_best (&results->ffmpeg, ffmpeg_milliseconds (FULL_HD));
   EACH_ROW (row, results) {
     keep_best (&results->opencv,
-        opencv_milliseconds (grey.input->memory[0], FULL_HD, 1));
+        opencv_milliseconds (grey.inputs[0]->memory[0], FULL_HD, 1));
     time_row (results, row);
   }
   frames_clear (&grey);

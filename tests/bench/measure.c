@@ -43,10 +43,14 @@ frames_for (const Workload *workload)
 {
   double shrink = MAX (workload->shrink, 1);
   int width = workload->width, height = workload->height;
-  Frames frames = { hazy_frame (workload->format, (int) (width / shrink),
-                        (int) (height / shrink), 1, !workload->is_clear),
-    NULL, frame_new (workload->format, width, height, NULL) };
+  Kind kind = workload->recipe.kind;
+  Frames frames = { .output =
+                        frame_new (workload->format, width, height, NULL) };
 
+  for (int i = 0;
+       i < (kind == KIND_DENOISE || kind == KIND_DEHAZE ? N_INPUTS : 1); i++)
+    frames.inputs[i] = hazy_frame (workload->format, (int) (width / shrink),
+        (int) (height / shrink), 1 + 2 * i, !workload->is_clear);
   if (recipe_has_guide (&workload->recipe))
     frames.guide = hazy_frame (
         workload->guide_format ? workload->guide_format : workload->format,
@@ -57,7 +61,8 @@ frames_for (const Workload *workload)
 void
 frames_clear (Frames *frames)
 {
-  g_clear_pointer (&frames->input, frame_free);
+  for (int i = 0; i < N_INPUTS; i++)
+    g_clear_pointer (&frames->inputs[i], frame_free);
   g_clear_pointer (&frames->guide, frame_free);
   g_clear_pointer (&frames->output, frame_free);
 }
@@ -65,7 +70,7 @@ frames_clear (Frames *frames)
 static double
 working_megabytes (const GuidedContext *context)
 {
-  gsize bytes = 0;
+  gsize bytes = context->pasts[0].size + context->pasts[1].size;
 
   for (int i = 0; i < GUIDED_MAX_THREADS && context->graphs[i]; i++)
     bytes += sizeof (Graph) + context->graphs[i]->memory.size;
@@ -83,20 +88,25 @@ measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend,
   g_autoptr (GuidedContext) context = guided_context_new ();
   gint64 end = g_get_monotonic_time () + (gint64) (seconds * 1e6),
          best = G_MAXINT64;
+  int first_timed = frames->inputs[1] ? N_INPUTS : 0;
   GError *error = NULL;
 
   if (!guided_context_set_backend (context, backend, NULL))
     return (Measurement){ 0 };
   guided_context_set_threads (context, n_threads);
 
-  for (int run = 0; run < LEAST_RUNS || g_get_monotonic_time () < end; run++) {
+  for (int run = 0;
+       run < first_timed + LEAST_RUNS || g_get_monotonic_time () < end; run++) {
+    const Frame *input = frames->inputs[frames->inputs[1] ? run % N_INPUTS : 0];
     gint64 start = g_get_monotonic_time (), taken;
 
-    recipe_try (recipe, context, &frames->input->image,
+    recipe_try (recipe, context, &input->image,
         frames->guide ? &frames->guide->image : NULL, &frames->output->image,
         &error);
     taken = g_get_monotonic_time () - start;
-    best = MIN (best, taken);
+    /* A stream's first frames have no past to be averaged with. */
+    if (run >= first_timed)
+      best = MIN (best, taken);
     g_assert_no_error (error);
   }
   return (Measurement){ (double) best / 1000, working_megabytes (context) };

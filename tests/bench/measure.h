@@ -15,8 +15,11 @@ typedef struct {
   gboolean is_clear; /* the scene has no haze */
 } Workload;
 
+/* Inputs differ in their noise, as a camera's frames do. */
+#define N_INPUTS 4
+
 typedef struct {
-  Frame *input, *guide, *output;
+  Frame *inputs[N_INPUTS], *guide, *output;
 } Frames;
 
 /* A hazy town with sensor noise. */

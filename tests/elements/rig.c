@@ -9,8 +9,8 @@
 
 const Element elements[N_ELEMENTS] = { { "guidedfilter", KIND_FILTER },
   { "wgif", KIND_FILTER }, { "gaif", KIND_GAIF }, { "agf", KIND_AGF },
-  { "dehaze", KIND_DEHAZE }, { "guidedjoint", KIND_JOINT },
-  { "guidedfusion", KIND_FUSION } };
+  { "guideddenoise", KIND_DENOISE }, { "dehaze", KIND_DEHAZE },
+  { "guidedjoint", KIND_JOINT }, { "guidedfusion", KIND_FUSION } };
 
 Recipe
 element_recipe (const Element *element)

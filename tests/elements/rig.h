@@ -19,7 +19,7 @@ typedef struct {
   Kind kind;
 } Element;
 
-#define N_ELEMENTS 7
+#define N_ELEMENTS 8
 extern const Element elements[N_ELEMENTS];
 
 #define EACH_ELEMENT(e)                                                        \

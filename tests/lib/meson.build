@@ -1,13 +1,16 @@
-lib_helpers = static_library('lib-helpers', 'block.c', 'cases.c', 'haze.c', 'main.c', dependencies: support_dep)
+lib_helpers = static_library('lib-helpers', 'block.c', 'cases.c', 'footage.c', 'haze.c', 'main.c', dependencies: support_dep)
 
 foreach name : [
   'agf',
   'bilateral',
   'claims',
   'dehaze',
+  'dehaze-deep',
   'dehaze-judge',
   'dehaze-look',
   'dehaze-video',
+  'denoise',
+  'denoise-video',
   'errors',
   'gaif',
   'gaussian',
@@ -23,7 +26,7 @@ foreach name : [
   test(name,
     executable(name, name + '.c', link_whole: lib_helpers, dependencies: support_dep),
     protocol: 'tap',
-    suite: name == 'invariants' ? ['lib', 'threads'] : 'lib',
+    suite: name in ['denoise', 'invariants'] ? ['lib', 'threads'] : 'lib',
     timeout: 600,
   )
 endforeach

@@ -48,7 +48,7 @@ test_headers_compile_as_cxx_and_c99() {
   read -ra flags <<<"$(pkg-config --cflags glib-2.0)"
   {
     echo '#include <guided/guided.h>'
-    for kind in Filter Gaif Agf Dehaze Joint Fusion; do
+    for kind in Filter Gaif Agf Denoise Dehaze Joint Fusion; do
       echo "Guided${kind}Params params_$kind = GUIDED_${kind^^}_PARAMS_INIT;"
     done
   } >use.c

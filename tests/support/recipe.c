@@ -10,7 +10,8 @@ Recipe
 recipe_new (Kind kind)
 {
   return (Recipe){ kind, GUIDED_FILTER_PARAMS_INIT, GUIDED_GAIF_PARAMS_INIT,
-    GUIDED_AGF_PARAMS_INIT, GUIDED_DEHAZE_PARAMS_INIT, GUIDED_JOINT_PARAMS_INIT,
+    GUIDED_AGF_PARAMS_INIT, GUIDED_DENOISE_PARAMS_INIT,
+    GUIDED_DEHAZE_PARAMS_INIT, GUIDED_JOINT_PARAMS_INIT,
     GUIDED_FUSION_PARAMS_INIT };
 }
 
@@ -47,12 +48,15 @@ recipe_random (Kind kind, int largest, GRand *rand)
     { sizeof it.agf, UP_TO (3), UP_TO (1), SIGMA,
         between (rand, GUIDED_MIN_SIGMA_RANGE, 1), 1 + UP_TO (3), MEDIAN_RADIUS,
         SUBSAMPLE * UP_TO (1), UP_TO (3) > 0, DETAIL },
+    { sizeof it.denoise, between (rand, 0, GUIDED_MAX_DENOISE_STRENGTH),
+        UP_TO (1) * between (rand, 0, 1),
+        (int) between (rand, 1, GUIDED_MAX_FRAMES), UP_TO (3) > 0 },
     { sizeof it.dehaze, UP_TO (2), UP_TO (4) * 0.5, MEDIAN_RADIUS * UP_TO (1),
         RADIUS * UP_TO (1), EPSILON, between (rand, 0, 1),
         SUBSAMPLE * UP_TO (1), UP_TO (1), UP_TO (2) ? 0 : g_rand_int (rand),
         UP_TO (1), UP_TO (2), between (rand, 0, 10), UP_TO (4) * 0.5,
         UP_TO (4) * 0.5, UP_TO (2) * 0.5, UP_TO (3) == 0,
-        UP_TO (3) ? 0 : UP_TO (16) },
+        UP_TO (3) ? 0 : UP_TO (16), UP_TO (3) > 0 },
     { sizeof it.joint, UP_TO (4), UP_TO (2), RADIUS, SUBSAMPLE, GAIF_EPSILON,
         EPSILON, EPSILON, UP_TO (1), UP_TO (2), DETAIL },
     { sizeof it.fusion, UP_TO (2), RADIUS, RADIUS, SIGMA, RADIUS, EPSILON,
@@ -76,6 +80,8 @@ recipe_try (const Recipe *recipe, GuidedContext *context,
       return guided_gaif (context, &recipe->gaif, input, output, error);
     case KIND_AGF:
       return guided_agf (context, &recipe->agf, input, output, error);
+    case KIND_DENOISE:
+      return guided_denoise (context, &recipe->denoise, input, output, error);
     case KIND_DEHAZE:
       return guided_dehaze (
           context, &recipe->dehaze, input, output, GUIDED_TIME_NONE, error);

@@ -11,6 +11,7 @@ typedef enum {
   KIND_FILTER,
   KIND_GAIF,
   KIND_AGF,
+  KIND_DENOISE,
   KIND_DEHAZE,
   KIND_JOINT,
   KIND_FUSION,
@@ -22,6 +23,7 @@ typedef struct {
   GuidedFilterParams filter;
   GuidedGaifParams gaif;
   GuidedAgfParams agf;
+  GuidedDenoiseParams denoise;
   GuidedDehazeParams dehaze;
   GuidedJointParams joint;
   GuidedFusionParams fusion;

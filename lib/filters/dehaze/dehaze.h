@@ -7,6 +7,7 @@
 
 #pragma once
 
+#include "accumulation.h"
 #include "formats/call.h"
 #include "ops/plane.h"
 
@@ -18,13 +19,14 @@ typedef struct {
 
 typedef struct History History;
 
-typedef struct {
+struct Dehazing {
   const Job *job;
   const GuidedDehazeParams *params;
   Thumbnail thumbnail;
   History *history;
   double airlight[3]; /* RGB, 0..1 */
-} Dehazing;
+  Accumulation accumulation;
+};
 
 /* A parameter, or the method's own choice if it is 0. */
 #define SETTING(dehazing, name, choice)                                        \

@@ -66,7 +66,7 @@ gd_history_begin (Dehazing *dehazing, guint64 time)
 
   /* The second field takes the first one's figures, or lines would flicker. */
   if (input->field) {
-    history->uptake = 0;
+    history->seconds = history->uptake = 0;
     return;
   }
 
@@ -93,6 +93,12 @@ gd_history_begin (Dehazing *dehazing, guint64 time)
       ? 1 - exp (-history->seconds / params->smoothing_time)
       : 1;
   history->uptake_since_remembered += history->uptake;
+}
+
+Pace
+gd_pace (const Dehazing *dehazing)
+{
+  return (Pace){ dehazing->history->seconds, dehazing->history->uptake };
 }
 
 /* Returns whether the frame shows the same scene. */
@@ -214,6 +220,17 @@ gd_hold_steady (
       : value;
   history->known[estimate] = TRUE;
   return *held;
+}
+
+double *
+gd_kept_figure (Dehazing *dehazing, Estimate estimate)
+{
+  History *history = dehazing->history;
+
+  if (!history->known[estimate])
+    history->estimates[estimate] = 0;
+  history->known[estimate] = TRUE;
+  return &history->estimates[estimate];
 }
 
 gboolean

@@ -22,6 +22,8 @@ typedef enum {
   ESTIMATE_BRIGHTNESS,
   ESTIMATE_NOISE,
   ESTIMATE_CONTRAST,
+  ESTIMATE_RELIANCE,
+  ESTIMATE_REST,
   ESTIMATE_CAST, /* and the one after it */
   /* These depend on the parameters too. */
   ESTIMATE_DEPTH = ESTIMATE_CAST + 2,
@@ -29,6 +31,14 @@ typedef enum {
   ESTIMATE_LIGHT_LEFT,
   N_ESTIMATES,
 } Estimate;
+
+/* The time since the last frame, and how far estimates move toward the values
+ * of this one. Both are 0 for the second field of a frame. */
+typedef struct {
+  double seconds, uptake;
+} Pace;
+
+Pace gd_pace (const Dehazing *dehazing);
 
 /* Sets dehazing->history for a frame at `time`, or fails the frame. */
 void gd_history_begin (Dehazing *dehazing, guint64 time);
@@ -59,6 +69,9 @@ double gd_hold_steady (
 gboolean gd_is_stale (const Dehazing *dehazing, Estimate estimate);
 double gd_recall (const Dehazing *dehazing, Estimate estimate);
 void gd_remember (Dehazing *dehazing, Estimate estimate, double value);
+
+/* For a figure that follows rules of its own. It is 0 when it starts afresh. */
+double *gd_kept_figure (Dehazing *dehazing, Estimate estimate);
 
 gboolean gd_is_known (const Dehazing *dehazing, Estimate estimate);
 

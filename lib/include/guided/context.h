@@ -31,7 +31,7 @@ typedef enum {
   GUIDED_BACKEND_C,
 } GuidedBackend;
 
-/* The threads, working memory and dehazing history of one stream of frames.
+/* The threads, working memory and history of one stream of frames.
  * Use a context from one thread at a time. */
 typedef struct GuidedContext GuidedContext;
 

@@ -10,6 +10,7 @@
 
 #include <guided/context.h>
 #include <guided/dehaze.h>
+#include <guided/denoise.h>
 #include <guided/image.h>
 #include <guided/smooth.h>
 #include <guided/two-inputs.h>

@@ -89,9 +89,12 @@ typedef struct {
   GuidedRange range;
   gboolean interlaced; /* filter the even and the odd rows apart */
   GuidedTransfer transfer;
+  /* For a field that comes alone: which of the two it is, as each has its own
+   * past when frames are accumulated. */
+  gboolean bottom_field;
 
   /*< private >*/
-  int reserved[8];
+  int reserved[7];
 } GuidedImage;
 
 /* The format with this name, such as "NV12", or GUIDED_FORMAT_UNKNOWN. */

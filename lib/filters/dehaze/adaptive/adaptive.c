@@ -32,16 +32,19 @@ double
 gd_dehaze_adaptive (Dehazing *dehazing)
 {
   GuidedContext *context = dehazing->job->context;
-  gboolean was_hazy =
-      !dehazing->params->detect_haze || gd_is_known (dehazing, ESTIMATE_WHITE);
+  gboolean follows_haze = gd_is_known (dehazing, ESTIMATE_BRIGHTNESS),
+           was_hazy = follows_haze || !dehazing->params->detect_haze;
   double headroom = gd_find_headroom (dehazing), need;
-  Survey survey =
-      gd_survey (dehazing, was_hazy ? SURVEY_FULL : SURVEY_PEEK, headroom);
+  Survey survey;
   Haze haze;
 
+  dehazing->accumulation = gd_accumulate_haze (dehazing, follows_haze);
+  survey = gd_survey (dehazing, was_hazy ? SURVEY_FULL : SURVEY_PEEK, headroom);
   if (gd_failed (context))
     return 0;
   gd_history_compare (dehazing, survey.whole_blocks.rgb);
+  if (context->haze_report.scene_cut)
+    dehazing->accumulation.reliance = 0;
   need = find_need (dehazing, headroom);
   if ((need > 0) != was_hazy) {
     survey =

@@ -11,11 +11,18 @@
 #define CLEAN_DEVIATION 1.5
 /* An encoder leaves no noise, but blocks that differ by about a level. */
 #define COMPRESSION_STEP 0.004
+/* Noise that no longer shimmers needs only this share of the smoothing. */
+#define DEEP_CLEAN 0.4
+/* In variances: what is smoothed away of the fresh noise in a wake, beyond so
+ * many of the frame's own. */
+#define WAKE_CLEAN 2.5
+#define SETTLED_NOISE 2
 
 /* Clarity adds detail of this size and deviation again: some everywhere, and
  * all where there is this much haze. */
 #define DETAIL_SIZE 0.035
 #define DETAIL_DEVIATION 0.15
+#define DEEP_DEVIATION 0.05 /* of accumulated frames, whose gain is higher */
 #define DETAIL_ADDED 1.95
 #define LEAST_DETAIL_ADDED 0.8
 #define LEAST_DETAIL_NEED 0.3
@@ -38,7 +45,7 @@
 #define LEAST_ROOM 0.1
 
 /* A guided filter of the cells' luma by itself, which keeps what deviates by
- * more than `deviation`. */
+ * more than `deviation`, and `more_variance` unless that is NULL. */
 typedef struct {
   double size;
   Rows *slope, *offset; /* in each window */
@@ -46,8 +53,8 @@ typedef struct {
 } Smoothing;
 
 static Smoothing
-smoothing_of (
-    Graph *graph, const Estimating *self, double size, double deviation)
+smoothing_of (Graph *graph, const Estimating *self, double size,
+    double deviation, Rows *more_variance)
 {
   Window window = gd_window_of (self->dark.grid, size);
   Moments moments =
@@ -57,8 +64,11 @@ smoothing_of (
       gd_multiply (deviation_of (graph, self), deviation_of (graph, self)),
       window, (Precision){ 0.25, VARIANCE_STEP });
   double epsilon = MAX (deviation * deviation, LEAST_EPSILON);
-  Rows *flatness = gd_reciprocal (epsilon,
-      gd_mix2 (moments.variance, 1.0 / WHITE / WHITE, within, 1, 0), epsilon);
+  Rows *variance =
+      gd_mix2 (moments.variance, 1.0 / WHITE / WHITE, within, 1, 0);
+  Rows *flatness = more_variance
+      ? gd_proportion (gd_affine (more_variance, 1, epsilon), variance)
+      : gd_reciprocal (epsilon, variance, epsilon);
 
   return (Smoothing){ size, gd_affine (flatness, -1, 1),
     gd_multiply (gd_affine (moments.mean, 1.0 / WHITE, 0), flatness),
@@ -78,9 +88,17 @@ over_windows (const Smoothing *smoothing, Rows *map)
 void
 gd_map_noise (Graph *graph, const Estimating *self)
 {
+  double wake =
+      self->haze.reliance * WAKE_CLEAN * self->dehazing->params->denoise;
   Smoothing clean = smoothing_of (graph, self, NEAR,
       CLEAN_DEVIATION * self->dehazing->params->denoise *
-          MAX (self->haze.noise, COMPRESSION_STEP));
+          deepened (&self->haze, MAX (self->haze.noise, COMPRESSION_STEP),
+              DEEP_CLEAN * self->haze.noise),
+      self->haze.reliance > 0
+          ? gd_clamp_affine (gd_load (graph, &self->survey->wake), wake,
+                -wake * SETTLED_NOISE * self->haze.noise * self->haze.noise, 0,
+                1)
+          : NULL);
 
   gd_store (gd_mean_within (clean.slope, NEAR), &self->maps[MAP_CLEAN]);
   gd_store (gd_mean_within (clean.offset, NEAR), &self->maps[MAP_CLEAN + 1]);
@@ -91,8 +109,9 @@ gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze, Rows *glow)
 {
   const GuidedDehazeParams *params = self->dehazing->params;
   Rows *around = gd_mean_within (haze, DETAIL_SIZE);
-  Smoothing base =
-      smoothing_of (graph, self, DETAIL_SIZE, DETAIL_DEVIATION * self->white);
+  Smoothing base = smoothing_of (graph, self, DETAIL_SIZE,
+      deepened (&self->haze, DETAIL_DEVIATION, DEEP_DEVIATION) * self->white,
+      NULL);
   Rows *hazy = gd_clamp_affine (around, 1 / FULL_CLARITY_HAZE, 0,
       self->night * self->amount, self->amount);
   /* A little detail does no harm, so it comes first while the judge doubts. */
@@ -103,6 +122,16 @@ gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze, Rows *glow)
       gd_affine (hazy, (DETAIL_ADDED - least) * wanted, least * wanted);
   double most_gain = 1 / (1 - self->haze.most_haze);
 
+  if (self->haze.deepens) {
+    Rows *deeper = gd_deepening (graph, self);
+
+    /* Removing the haze has given part of that gain. */
+    added = gd_add (added,
+        gd_clamp (
+            gd_multiply_add (-1, around, gd_affine (deeper, 1, 1), deeper), 0,
+            G_MAXFLOAT));
+    gd_store (deeper, &self->maps[MAP_DEEPEN]);
+  }
   if (params->min_transmission > 0)
     added = gd_minimum (added,
         gd_clamp_affine (around, -most_gain, most_gain - 1, 0, G_MAXFLOAT));

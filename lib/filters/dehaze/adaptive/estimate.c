@@ -63,8 +63,7 @@ conclude_frame (Estimating *self)
   self->night = ramp (
       gd_smooth_over_time (dehazing, ESTIMATE_BRIGHTNESS, self->brightness),
       DAY_BRIGHTNESS, NIGHT_BRIGHTNESS);
-  self->haze.noise =
-      gd_smooth_over_time (dehazing, ESTIMATE_NOISE, gd_find_noise (self));
+  self->haze.noise = gd_find_noise (self);
   gd_find_tint (self, airlight, mean);
 }
 
@@ -142,10 +141,14 @@ gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need)
   GuidedContext *context = dehazing->job->context;
   double sure = ramp (need, DOUBTFUL_NEED, 1),
          strength = dehazing->params->strength,
-         amount = sure * MIN (strength, 1);
+         amount = sure * MIN (strength, 1),
+         reliance = dehazing->accumulation.reliance;
   Estimating self = { dehazing, survey,
     { .most_haze = 1 - gd_min_transmission (dehazing, MIN_TRANSMISSION),
-        .dimming = -GLOW_REMOVED * amount },
+        .dimming = -GLOW_REMOVED * amount,
+        .reliance = reliance,
+        .deepens = reliance > 0 && dehazing->params->clarity > 0 &&
+            dehazing->params->min_transmission == 0 },
     .need = need, .strength = sure * strength, .amount = amount };
 
   prepare (&self);

@@ -17,18 +17,29 @@ typedef enum {
   MAP_DARKEN = MAP_BASE + 2, /* how much of the dark detail to add again */
   MAP_BRIGHTEN,              /* and of the bright detail */
   MAP_GLOW,                  /* from 0 to 1 */
+  MAP_DEEPEN, /* the gain, less 1, that accumulated frames allow */
   N_HAZE_MAPS
 } HazeMap;
 
 typedef struct {
   Plane maps[N_HAZE_MAPS]; /* floats, over the whole frame */
   double most_haze;
-  double noise;   /* the deviation of the cells' luma where all is flat */
-  double lift;    /* the bend that gives light back where there is no glow */
-  double dimming; /* and the one where there is nothing else */
-  double cast[3]; /* to take away, for each share of luma */
-  double level;   /* how thick the haze is, from 0 to 1 */
+  double noise;     /* the deviation of the cells' luma where all is flat */
+  double lift;      /* the bend that gives light back where there is no glow */
+  double dimming;   /* and the one where there is nothing else */
+  double cast[3];   /* to take away, for each share of luma */
+  double level;     /* how thick the haze is, from 0 to 1 */
+  double tint[3];   /* the frame's haze over its luma, less 1 */
+  double reliance;  /* on accumulated frames, from 0 to 1 */
+  gboolean deepens; /* whether there is a MAP_DEEPEN */
 } Haze;
+
+/* A figure between that for single frames and that for accumulated ones. */
+static inline double
+deepened (const Haze *haze, double single, double accumulated)
+{
+  return single + haze->reliance * (accumulated - single);
+}
 
 /* `need`, from 0 to 1, is the judge's verdict. */
 Haze gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need);

@@ -28,7 +28,6 @@ typedef struct {
   double contrast;       /* of the texture, as a share of the airlight */
   double need, strength; /* the latter as far as the judge allows */
   double amount;         /* the same, but as if the parameter were at most 1 */
-  double tint[3];        /* the frame's haze over its luma, less 1 */
 } Estimating;
 
 static inline Rows *
@@ -58,6 +57,7 @@ double gd_find_noise (const Estimating *self);
 /* thickness.c: how much haze there is. The first is a pass, which fills the
  * maps of the airlight and its tint, and the planes and tallies of `self`. */
 void gd_measure_haze (Graph *graph, int part, gconstpointer data);
+Rows *gd_deepening (Graph *graph, const Estimating *self);
 Rows *gd_rough_haze (Graph *graph, const Estimating *self);
 
 /* clarity.c: what is spared as noise, and added beyond the haze model */

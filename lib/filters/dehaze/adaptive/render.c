@@ -18,6 +18,7 @@
 
 /* Added detail takes at most this share of the way to black or white. */
 #define DETAIL_ROOM 0.2
+#define DEEP_ROOM 0.45
 #define LEAST_ROOM 0.001
 
 /* Colour gains as luma does up to this, if it differs from the haze's by more
@@ -25,6 +26,10 @@
 #define MOST_COLOUR_GAIN 2.5
 #define SURE_COLOUR 0.055
 #define COLOUR_LIFT 0.5
+/* In accumulated frames it gains more, if it differs by so many noises. That
+ * adds at most this much, so that only faint colours gain much. */
+#define MOST_DEEP_COLOUR 0.2
+#define DEEP_SURE_COLOUR 2
 /* What was grey gets at most this much colour. */
 #define NEW_COLOUR 0.004
 
@@ -65,15 +70,15 @@ static Rows *
 with_more_detail (const Rendering *self, Rows *luma, Rows *base)
 {
   Graph *graph = luma->graph;
+  double room = deepened (self->haze, DETAIL_ROOM, DEEP_ROOM);
   Rows *detail = gd_subtract (luma, base);
   Rows *darker = gd_multiply (
       gd_clamp_affine (detail, -1, 0, 0, 1), map_of (graph, self, MAP_DARKEN));
   Rows *brighter =
       gd_multiply (gd_clamp (detail, 0, 1), map_of (graph, self, MAP_BRIGHTEN));
 
-  return gd_mix3 (
-      (Rows *[]){ luma, gd_soften (darker, luma, DETAIL_ROOM, LEAST_ROOM),
-          gd_soften (brighter, luma, -DETAIL_ROOM, DETAIL_ROOM + LEAST_ROOM) },
+  return gd_mix3 ((Rows *[]){ luma, gd_soften (darker, luma, room, LEAST_ROOM),
+                      gd_soften (brighter, luma, -room, room + LEAST_ROOM) },
       (double[]){ 1, -1, 1 }, 0);
 }
 
@@ -115,6 +120,34 @@ clear_luma (Graph *graph, const Rendering *self)
   return s;
 }
 
+/* A channel of the cells, less what the frame's haze would have at their luma.
+ */
+static Rows *
+against_haze (const Rendering *self, const Steps *s, int i)
+{
+  return gd_mix2 (s->rgb[i], 1, s->luma, -1 - self->haze->tint[i], 0);
+}
+
+/* The further gain of colour, which dense fog leaves too faint for the rest. */
+static Rows *
+deeper_colour (const Rendering *self, const Steps *s, Rows *gain)
+{
+  Rows *own[3] = { against_haze (self, s, 0), against_haze (self, s, 1),
+    against_haze (self, s, 2) };
+  Rows *span = gd_subtract (gd_most_of (own), gd_least_of (own));
+  Rows *lacking =
+      gd_clamp (gd_subtract (map_of (span->graph, self, MAP_DEEPEN), gain), 0,
+          G_MAXFLOAT);
+
+  return gd_multiply (
+      gd_soften (
+          lacking, gd_reciprocal (MOST_DEEP_COLOUR, span, LEAST_LIGHT), 1, 0),
+      gd_ramp (span, 0,
+          DEEP_SURE_COLOUR * self->dehazing->params->denoise *
+                  self->haze->noise +
+              FLT_EPSILON));
+}
+
 /* Red or blue of the cleared cells, less their luma. */
 static Rows *
 clear_colour (const Rendering *self, const Steps *s, int i)
@@ -125,14 +158,21 @@ clear_colour (const Rendering *self, const Steps *s, int i)
       gd_clamp_affine (gd_reciprocal (-1, s->haze, -1),
           1 + COLOUR_LIFT * self->haze->lift, -1, 0,
           MIN (MOST_COLOUR_GAIN, 1 / (1 - self->haze->most_haze)) - 1));
-  Rows *before = gd_subtract (s->rgb[i], s->luma),
-       *strongest = gd_multiply_add (1, before, gain, before);
+  Rows *before = gd_subtract (s->rgb[i], s->luma);
   Rows *added = gd_multiply_add (1, s->own[i], gain,
       gd_multiply (
           gd_affine (s->tint[i], 1, -1), gd_subtract (s->cleared, s->clean)));
   Rows *after = gd_mix3 ((Rows *[]){ before, added, s->cleared },
-      (double[]){ 1, 1, -self->haze->cast[i] }, 0);
+           (double[]){ 1, 1, -self->haze->cast[i] }, 0),
+       *strongest;
 
+  if (self->haze->deepens) {
+    Rows *deeper = deeper_colour (self, s, gain);
+
+    after = gd_multiply_add (1, deeper, against_haze (self, s, i), after);
+    gain = gd_add (gain, deeper);
+  }
+  strongest = gd_multiply_add (1, before, gain, before);
   /* Colours may grow or fade, but grey stays grey, whatever the haze's tint. */
   return gd_maximum (
       gd_minimum (
@@ -208,25 +248,40 @@ fit_change (Graph *graph, const Rendering *self, int channel)
       &regression, gd_load (graph, &self->changes[channel]), FIT_TOLERANCE);
 }
 
+/* Samples to be dehazed, which have more bits if they are accumulated. */
+static Rows *
+read_pixels (Graph *graph, const Dehazing *dehazing, int channel)
+{
+  const Accumulation *own = &dehazing->accumulation;
+
+  return own->past ? gd_denoised (graph, &own->params, own->past, channel,
+                         own->reliance, gd_past_white (own->past))
+                   : gd_read (graph, &dehazing->job->input, channel);
+}
+
 static Rows *
 change_pixels (Graph *graph, int channel, gconstpointer data)
 {
   const Rendering *self = data;
   const Picture *picture = &self->dehazing->job->input;
-  Rows *input = gd_read (graph, picture, channel);
-  Rows *luma =
-      gd_read_luma (graph, picture, input->grid, gd_fine_white (picture->max));
+  int last = picture->n_channels - 1;
+  Rows *channels[3] = { read_pixels (graph, self->dehazing, 0),
+    read_pixels (graph, self->dehazing, MIN (1, last)),
+    read_pixels (graph, self->dehazing, last) };
+  Rows *input = channels[channel],
+       *luma = gd_luma_from (
+           picture, channels, input->grid, gd_fine_white (input->max));
   LumaScale to_white = gd_luma_scale (picture, luma);
   Model model = fit_change (graph, self, channel);
-  double max = picture->max;
+  double max = picture->max, scale = max / input->max;
   /* Luma is its own guide, so its line can take it in, which is quicker. */
   int own = input == luma;
   Map map = { graph->kernels->interpolate_between,
-    { gd_affine (model.slopes[0], max * to_white.scale, own),
+    { gd_affine (model.slopes[0], max * to_white.scale, own * scale),
         gd_mix2 (model.slopes[0], max * to_white.offset, model.offset,
             max / WHITE, -max),
         luma, input },
-    { 1, 1 - own }, .max = picture->max };
+    { 1, (1 - own) * scale }, .max = picture->max };
   Rows *result;
 
   /* Cells of one pixel are finer than chroma. */
@@ -235,7 +290,8 @@ change_pixels (Graph *graph, int channel, gconstpointer data)
   result = gd_map_enlarging (&map, 2, input->grid);
   if (picture->family == FAMILY_YUV && channel > 0)
     return result;
-  return temper (result, input, gd_levels (picture, channel), luma,
+  return temper (result, gd_read (graph, picture, channel),
+      gd_levels (picture, channel), luma,
       round (-to_white.offset / to_white.scale));
 }
 

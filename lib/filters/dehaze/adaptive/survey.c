@@ -6,6 +6,7 @@
 #include "filters/dehaze/history.h"
 #include "formats/colour.h"
 #include "maps.h"
+#include "ops/convolve.h"
 #include "ops/minimum.h"
 #include "ops/moments.h"
 #include "ops/resample.h"
@@ -16,7 +17,7 @@
 #define CELLS_ALONG 270
 #define BLOCKS_ALONG 80
 
-#define NOISE_PER_SPECKLE 2.6
+#define NOISE_PER_SPECKLE 1.73
 
 /* An HDR frame is scaled until this share of it lies below this brightness.
  * What is still above white counts as blown out. */
@@ -61,7 +62,7 @@ static void
 store_mean (const Survey *survey, Rows *cells, double scale, const Plane *plane)
 {
   gd_store (
-      gd_affine (gd_resample (cells, survey->whole_blocks.grid, 2 * WHITE),
+      gd_affine (gd_resample (cells, survey->whole_blocks.grid, 3 * WHITE),
           scale / WHITE, 0),
       plane);
 }
@@ -69,18 +70,18 @@ store_mean (const Survey *survey, Rows *cells, double scale, const Plane *plane)
 static void
 measure_cells (const Survey *survey, Rows *luma)
 {
-  Window square = { 1, 1, 1, 1 }, row = { 1, 0, 1, 1 }, column = { 0, 1, 1, 1 };
-  Rows *mean = gd_sample_mean (luma, square);
+  Window neighbours = { 1, 1, 1, 1 };
 
   if (survey->grain.data) {
-    store_mean (survey, gd_distance (luma, mean), 1, &survey->grain);
-    store_mean (survey, gd_window_minimum (luma, square), 1, &survey->darkest);
+    store_mean (survey, gd_distance (luma, gd_sample_mean (luma, neighbours)),
+        1, &survey->grain);
+    store_mean (
+        survey, gd_window_minimum (luma, neighbours), 1, &survey->darkest);
   }
-  /* Slopes, and level or upright edges, cancel out of this. */
   if (survey->speckle.data)
     store_mean (survey,
-        gd_distance (gd_add (luma, mean),
-            gd_add (gd_sample_mean (luma, row), gd_sample_mean (luma, column))),
+        gd_distance (
+            gd_speckle (luma), gd_constant (luma->graph, luma->grid, 0)),
         NOISE_PER_SPECKLE, &survey->speckle);
 }
 
@@ -110,6 +111,11 @@ read_frame (Graph *graph, int part, gconstpointer data)
   }
 
   measure_cells (survey, luma);
+  if (survey->past)
+    gd_store (gd_noise_left (graph, survey->past, blocks->grid,
+                  cells->grid.step_x * cells->grid.step_y /
+                      survey->picture.grid.step_y),
+        &survey->wake);
   if (keeps_cells) {
     gd_store (luma, &cells->luma);
     gd_store (gd_samples (coded, WHITE, 0, WHITE), &survey->coded_luma);
@@ -129,9 +135,11 @@ thumbnail_new (GuidedContext *context, Grid grid)
 static Survey
 survey_new (const Dehazing *dehazing, SurveyKind kind, double headroom)
 {
-  const Picture *input = &dehazing->job->input;
   GuidedContext *context = dehazing->job->context;
   gboolean is_full = kind == SURVEY_FULL;
+  const Past *past = is_full ? dehazing->accumulation.past : NULL;
+  Picture source = past ? gd_past_picture (past) : dehazing->job->input;
+  const Picture *input = &source;
   int own = own_cell_size (input->grid) * (kind == SURVEY_PEEK ? 2 : 1),
       cell = is_full ? SETTING (dehazing, subsample, own) : own;
   /* A few rows of a large cell tell as much as all of them. */
@@ -140,7 +148,7 @@ survey_new (const Dehazing *dehazing, SurveyKind kind, double headroom)
   int side = MAX (
       2, (MAX (cells.width, cells.height) + BLOCKS_ALONG / 2) / BLOCKS_ALONG);
   Grid blocks = gd_coarser_grid (cells, side, side);
-  Survey survey = { gd_every_nth_row (input, apart, is_full), headroom,
+  Survey survey = { gd_every_nth_row (input, apart, is_full), past, headroom,
     { cells } };
 
   survey.whole_blocks = thumbnail_new (context, blocks);
@@ -149,6 +157,7 @@ survey_new (const Dehazing *dehazing, SurveyKind kind, double headroom)
     survey.cells = thumbnail_new (context, cells);
     survey.coded_luma = gd_plane_new (context, cells, WHITE);
     survey.speckle = gd_plane_new (context, blocks, 0);
+    survey.wake = gd_plane_new (context, blocks, 0);
   } else if (kind == SURVEY_GLANCE) {
     survey.darkest = gd_plane_new (context, blocks, 0);
     survey.grain = gd_plane_new (context, blocks, 0);
@@ -162,7 +171,7 @@ crop (Survey *survey, Region region)
 {
   Plane *planes[] = { &survey->blocks.luma, &survey->blocks.rgb[0],
     &survey->blocks.rgb[1], &survey->blocks.rgb[2], &survey->deviation,
-    &survey->speckle, &survey->darkest, &survey->grain };
+    &survey->speckle, &survey->wake, &survey->darkest, &survey->grain };
 
   for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
     if (planes[i]->data)

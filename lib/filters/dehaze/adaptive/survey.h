@@ -10,8 +10,9 @@
 #include "ops/quantile.h"
 
 typedef struct {
-  Picture picture; /* the rows that are read */
-  double headroom; /* how far above SDR's white the planes' white lies */
+  Picture picture;  /* the rows that are read */
+  const Past *past; /* if they are of accumulated frames */
+  double headroom;  /* how far above SDR's white the planes' white lies */
 
   /* A full survey alone has these. */
   Thumbnail cells;
@@ -25,6 +26,9 @@ typedef struct {
   Thumbnail blocks;
   Plane deviation; /* floats: of the luma of each block's cells */
   Plane speckle;   /* floats, of a full survey: the deviation of its noise */
+  /* Floats, of a full survey of accumulated frames: the variance of the cells'
+   * fresh noise, which is high in the wake of what moves */
+  Plane wake;
   /* A glance alone has these, which are floats too. */
   Plane darkest; /* the luma of each block's darkest cells */
   Plane grain; /* how far its cells differ from their neighbours, on average */

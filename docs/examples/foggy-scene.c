@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 /* Writes a generated landscape in fog, as raw RGB, to standard output.
- * Usage: foggy-scene WIDTH HEIGHT */
+ * Usage: foggy-scene WIDTH HEIGHT [FRAMES]
+ * With FRAMES the fog is dense, and each frame has a sensor's noise. */
 
 #include <math.h>
 #include <stdint.h>
@@ -10,6 +11,8 @@
 
 #define N_RIDGES 6
 #define FOG_DENSITY 1.7
+#define DENSE_FOG 3.9
+#define NOISE_LEVELS 2.5
 
 static const double fog[3] = { 0.78, 0.81, 0.84 };
 
@@ -92,28 +95,49 @@ paint (double u, double v, double rgb[3])
   return 1.2;
 }
 
+/* Nearly normal, with a deviation of 1. */
+static double
+noise (int pixel, int frame)
+{
+  double sum = -1.5;
+
+  for (int i = 0; i < 3; i++)
+    sum += lattice (pixel, (int) (1e6 * lattice (3 * frame + i, pixel)));
+  return 2 * sum;
+}
+
+static void
+write_frame (int width, int height, double density, double deviation, int frame)
+{
+  for (int y = 0; y < height; y++) {
+    for (int x = 0; x < width; x++) {
+      double rgb[3], grain = deviation * noise (y * width + x, frame),
+                     transmission = exp (-density *
+                         paint ((double) x / width, (double) y / height, rgb));
+
+      for (int c = 0; c < 3; c++)
+        putchar ((int) lround (grain +
+            255 *
+                (fmin (rgb[c], 1) * transmission +
+                    fog[c] * (1 - transmission))));
+    }
+  }
+}
+
 int
 main (int argc, char **argv)
 {
-  long width = argc == 3 ? strtol (argv[1], NULL, 10) : 0,
-       height = argc == 3 ? strtol (argv[2], NULL, 10) : 0;
+  int numbers[3] = { 0, 0, 1 };
 
-  if (width < 1 || height < 1) {
-    (void) fputs ("Usage: foggy-scene WIDTH HEIGHT\n", stderr);
+  for (int i = 1; i < argc && argc <= 4; i++)
+    numbers[i - 1] = (int) strtol (argv[i], NULL, 10);
+  if (numbers[0] < 1 || numbers[1] < 1) {
+    (void) fputs ("Usage: foggy-scene WIDTH HEIGHT [FRAMES]\n", stderr);
     return 2;
   }
 
-  for (long y = 0; y < height; y++) {
-    for (long x = 0; x < width; x++) {
-      double rgb[3],
-          transmission = exp (-FOG_DENSITY *
-              paint ((double) x / (double) width, (double) y / (double) height,
-                  rgb));
-
-      for (int c = 0; c < 3; c++)
-        putchar ((int) lround (255 *
-            (fmin (rgb[c], 1) * transmission + fog[c] * (1 - transmission))));
-    }
-  }
+  for (int frame = 0; frame < numbers[2]; frame++)
+    write_frame (numbers[0], numbers[1], argc == 4 ? DENSE_FOG : FOG_DENSITY,
+        argc == 4 ? NOISE_LEVELS : 0, frame);
   return fflush (stdout) != 0;
 }

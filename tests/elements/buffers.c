@@ -251,7 +251,8 @@ TEST (passthrough_toggles_while_playing)
   EACH_ELEMENT (element) {
     g_autoptr (Rig) rig = rig_new (element->name);
     g_autoptr (Frame) input = frame_for ((GstVideoInfo[]){ INFO }, 1);
-    gboolean is_dehaze = element->kind == KIND_DEHAZE;
+    gboolean has_strength =
+        element->kind == KIND_DEHAZE || element->kind == KIND_DENOISE;
 
     if (element->kind == KIND_FUSION)
       continue;
@@ -263,8 +264,8 @@ TEST (passthrough_toggles_while_playing)
           : buffer_from_frame (&rig->info, input);
       GstBuffer *output;
 
-      g_object_set (rig->element, is_dehaze ? "strength" : "detail",
-          (double) (off != is_dehaze), NULL);
+      g_object_set (rig->element, has_strength ? "strength" : "detail",
+          (double) (off != has_strength), NULL);
       output = rig_filter (rig, gst_buffer_ref (buffer));
       /* Downstream never agreed to padding, so such a frame is copied. */
       g_assert_cmpint (output == buffer, ==, off && !padded && !rig->guide);

@@ -13,9 +13,10 @@
 static const char *
 knob_of (const Element *element)
 {
-  return element->kind == KIND_DEHAZE ? "strength"
-      : element->kind == KIND_FUSION  ? "base-weight-epsilon"
-                                      : "detail";
+  return element->kind == KIND_DEHAZE || element->kind == KIND_DENOISE
+      ? "strength"
+      : element->kind == KIND_FUSION ? "base-weight-epsilon"
+                                     : "detail";
 }
 
 /* With another picture as the guide, which fusion needs to show any change. */
@@ -152,6 +153,9 @@ TEST (every_preset_loads_and_runs)
       if (!g_key_file_has_group (file, *name))
         continue;
       assert_preset_applied (rig->element, file, *name);
+      /* A frame that comes again has no noise to remove. */
+      if (element->kind == KIND_DENOISE)
+        rig_start_afresh (rig, INFO);
       checksum = next_checksum (rig);
       g_assert_cmpuint (checksum, !=, last);
       last = checksum;

@@ -165,7 +165,8 @@ run_between_devices (
   g_autoptr (Rig) rig = rig_new (element->name);
   g_autoptr (GstBufferPool) camera = device_pool_new (store, INFO);
   g_autoptr (Frame) input = frame_for ((GstVideoInfo[]){ INFO }, 1);
-  gboolean is_dehaze = element->kind == KIND_DEHAZE;
+  gboolean has_strength =
+      element->kind == KIND_DEHAZE || element->kind == KIND_DENOISE;
 
   if (takes_its_own)
     gst_pad_add_probe (rig->harness->sinkpad,
@@ -179,8 +180,8 @@ run_between_devices (
     GstBuffer *output;
 
     if (element->kind != KIND_FUSION)
-      g_object_set (rig->element, is_dehaze ? "strength" : "detail",
-          (double) (off != is_dehaze), NULL);
+      g_object_set (rig->element, has_strength ? "strength" : "detail",
+          (double) (off != has_strength), NULL);
     output = rig_filter (rig, capture (camera, &rig->info, input));
     /* Only what reads video metas may be handed a surface. */
     if (store == STORE_SURFACE && !takes_its_own)

@@ -14,6 +14,7 @@ element_env = test_env
 element_env.set('GLIBC_TUNABLES', 'glibc.malloc.tcache_count=0')
 
 foreach name, suites : {
+  'accumulation': 'elements',
   'buffers': 'elements',
   'camera': 'network',
   'control': ['elements', 'threads'],

@@ -9,8 +9,9 @@
 
 const Element elements[N_ELEMENTS] = { { "guidedfilter", KIND_FILTER },
   { "wgif", KIND_FILTER }, { "gaif", KIND_GAIF }, { "agf", KIND_AGF },
-  { "guideddenoise", KIND_DENOISE }, { "dehaze", KIND_DEHAZE },
-  { "guidedjoint", KIND_JOINT }, { "guidedfusion", KIND_FUSION } };
+  { "guideddenoise max-frames=1 noise=0.02", KIND_DENOISE },
+  { "dehaze", KIND_DEHAZE }, { "guidedjoint", KIND_JOINT },
+  { "guidedfusion", KIND_FUSION } };
 
 Recipe
 element_recipe (const Element *element)
@@ -19,6 +20,8 @@ element_recipe (const Element *element)
 
   if (g_str_equal (element->name, "wgif"))
     recipe.filter.weighting = GUIDED_WEIGHTING_VARIANCE;
+  recipe.denoise.max_frames = 1;
+  recipe.denoise.noise = 0.02;
   return recipe;
 }
 

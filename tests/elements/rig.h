@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Any of the seven elements in a harness, and frames to give it. */
+/* Any of the elements in a harness, and frames to give it. */
 
 #pragma once
 
@@ -13,7 +13,8 @@
 
 #define FRAME_TIME ((GstClockTime) GST_SECOND / 25)
 
-/* An element at its defaults, and the library call that it should come to. */
+/* An element, and the library call that it should come to. It is at its
+ * defaults, unless a frame would then depend on those before it. */
 typedef struct {
   const char *name;
   Kind kind;

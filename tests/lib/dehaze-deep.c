@@ -4,6 +4,7 @@
 
 #include "footage.h"
 #include "graph/context.h"
+#include "haze.h"
 
 #include <math.h>
 
@@ -261,4 +262,41 @@ TEST (fixed_pattern_noise_and_a_vignette_are_not_scenery)
       sheet_deviation (band_of (cameras.single, sky, 1)));
   g_assert_cmpfloat (sheet_deviation (footage_crop (cameras.deep, sky)), <,
       1.15 * sheet_deviation (footage_crop (cameras.single, sky)));
+}
+
+static double
+blue_less_red (Colours picture, Box box)
+{
+  return 255 * footage_mean (footage_less (picture.c[2], picture.c[0]), box);
+}
+
+TEST (faint_colour_is_brought_out_but_not_the_fogs_own)
+{
+  Colours hazy = scene_haze (scene_town (FOOTAGE_WIDTH, FOOTAGE_HEIGHT, 1, 0),
+      DENSITY, (double[]){ 0.74, 0.78, 0.82 });
+  Box sign = { 150, 76, 16, 16 }, low_sky = { 0, 20, FOOTAGE_WIDTH, 10 };
+  double signs[2] = { 0 };
+
+  for (int k = 0; k < 2; k++) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+    Colours shown = hazy;
+
+    for (int time = 0; time < SETTLED; time++) {
+      Colours frame;
+
+      for (int c = 0; c < 3; c++) {
+        Sheet grain = footage_noise (NOISE / 255, rand);
+
+        frame.c[c] =
+            footage_with_box (EACH (grain, hazy.c[c].v[i] + grain.v[i]), sign,
+                c ? 0 : k * 5.0 / 255);
+      }
+      shown = dehaze_at (context, DEHAZE (it.dehaze.color_correction = 0),
+          frame, time * FRAME);
+    }
+    signs[k] = blue_less_red (shown, sign);
+    g_assert_cmpfloat_with_epsilon (
+        blue_less_red (shown, low_sky), blue_less_red (hazy, low_sky), 3);
+  }
+  g_assert_cmpfloat (signs[0] - signs[1], >, 3 * 5);
 }

@@ -24,12 +24,12 @@ typedef enum {
 typedef struct {
   Plane maps[N_HAZE_MAPS]; /* floats, over the whole frame */
   double most_haze;
-  double noise;     /* the deviation of the cells' luma where all is flat */
-  double lift;      /* the bend that gives light back where there is no glow */
-  double dimming;   /* and the one where there is nothing else */
-  double cast[3];   /* to take away, for each share of luma */
-  double level;     /* how thick the haze is, from 0 to 1 */
-  double tint[3];   /* the frame's haze over its luma, less 1 */
+  double noise;   /* the deviation of the cells' luma where all is flat */
+  double lift;    /* the bend that gives light back where there is no glow */
+  double dimming; /* and the one where there is nothing else */
+  double cast[3]; /* to take away, for each share of luma */
+  double level;   /* how thick the haze is, from 0 to 1 */
+
   double reliance;  /* on accumulated frames, from 0 to 1 */
   gboolean deepens; /* whether there is a MAP_DEEPEN */
 } Haze;

@@ -28,6 +28,7 @@ typedef struct {
   double contrast;       /* of the texture, as a share of the airlight */
   double need, strength; /* the latter as far as the judge allows */
   double amount;         /* the same, but as if the parameter were at most 1 */
+  double tint[3];        /* the frame's haze over its luma, less 1 */
 } Estimating;
 
 static inline Rows *

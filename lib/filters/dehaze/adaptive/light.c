@@ -44,7 +44,7 @@ gd_find_tint (Estimating *self, const double airlight[3], const double mean[3])
 {
   Dehazing *dehazing = self->dehazing;
   const Picture *picture = &dehazing->job->input;
-  double *tint = self->haze.tint;
+  double *tint = self->tint;
 
   for (int i = 0; i < 3; i += 2) {
     double pale = (airlight[i] + LEAST_LIGHT) /
@@ -65,7 +65,7 @@ gd_find_tint (Estimating *self, const double airlight[3], const double mean[3])
 void
 gd_find_cast (Estimating *self)
 {
-  const double *tint = self->haze.tint;
+  const double *tint = self->tint;
   double span = MAX (MAX (tint[0], tint[1]), tint[2]) -
       MIN (MIN (tint[0], tint[1]), tint[2]);
   double lamplit = self->night * ramp (tint[0], COLD_TINT, 0);
@@ -129,7 +129,7 @@ gd_local_tint (Graph *graph, const Estimating *self, int i)
   Rows *pale, *all;
 
   if (self->dehazing->params->airlight)
-    return gd_constant (graph, blocks->grid, 1 + self->haze.tint[i]);
+    return gd_constant (graph, blocks->grid, 1 + self->tint[i]);
   pale = gd_divide (pale_mean (graph, self, &blocks->rgb[i]),
       pale_mean (graph, self, &blocks->luma));
   all = gd_divide (

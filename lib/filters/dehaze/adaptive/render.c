@@ -28,8 +28,8 @@
 #define COLOUR_LIFT 0.5
 /* In accumulated frames it gains more, if it differs by so many noises. That
  * adds at most this much, so that only faint colours gain much. */
-#define MOST_DEEP_COLOUR 0.2
-#define DEEP_SURE_COLOUR 2
+#define MOST_DEEP_COLOUR 0.25
+#define DEEP_SURE_COLOUR 1.2
 /* What was grey gets at most this much colour. */
 #define NEW_COLOUR 0.004
 
@@ -120,12 +120,19 @@ clear_luma (Graph *graph, const Rendering *self)
   return s;
 }
 
-/* A channel of the cells, less what the frame's haze would have at their luma.
- */
+/* A channel of the cells, less the haze's colour. That is known too roughly to
+ * be amplified, so only what differs from both of its estimates counts. */
 static Rows *
 against_haze (const Rendering *self, const Steps *s, int i)
 {
-  return gd_mix2 (s->rgb[i], 1, s->luma, -1 - self->haze->tint[i], 0);
+  const double *airlight = self->dehazing->airlight;
+  Rows *own = gd_mix2 (s->rgb[i], 1, s->luma,
+      -(airlight[i] + LEAST_LIGHT) /
+          (gd_luma_of (&self->survey->picture, airlight) + LEAST_LIGHT),
+      0);
+
+  return gd_maximum (gd_minimum (own, s->own[i]),
+      gd_clamp (gd_maximum (own, s->own[i]), -1, 0));
 }
 
 /* The further gain of colour, which dense fog leaves too faint for the rest. */

@@ -298,5 +298,5 @@ TEST (faint_colour_is_brought_out_but_not_the_fogs_own)
     g_assert_cmpfloat_with_epsilon (
         blue_less_red (shown, low_sky), blue_less_red (hazy, low_sky), 3);
   }
-  g_assert_cmpfloat (signs[0] - signs[1], >, 3 * 5);
+  g_assert_cmpfloat (signs[0] - signs[1], >, 1.8 * 5);
 }

@@ -18,7 +18,9 @@ typedef struct {
   double least;    /* the variance is held to this, where the trend is lower */
   double clumping; /* the variance of a cell's mean, over that of a sample */
   double usual;    /* the variance at an ordinary level */
-  double latest;   /* the variance that the last frame alone showed */
+  /* What the last frame alone showed where the picture is flattest, and texture
+   * that drifts cannot pass for noise */
+  double latest;
 } Noise;
 
 typedef struct {

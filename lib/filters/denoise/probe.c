@@ -14,6 +14,7 @@
 #define N_BLOCKS (N_ALONG * N_ALONG)
 
 #define QUIET_SHARE 0.25
+#define FLAT_SHARE 0.05
 /* The variance there, over the noise's own */
 #define QUIET_VARIANCE 0.92
 #define QUIET_BETWEEN 0.73
@@ -49,7 +50,7 @@
 #define SURE_SHIFT 4
 
 typedef struct {
-  float level, change;
+  float level, relief, change;
   float within, between; /* variances of the change, within cells and of them */
   gboolean can_have_noise;
 } CellBlock;
@@ -117,7 +118,7 @@ block_at (const Past *past, const PastChannel *own, int left, int top)
   }
   /* A mask is flat and still. Scenery that is as still shows a lack of noise.
    */
-  return (CellBlock){ (float) (level / n), (float) (change / n),
+  return (CellBlock){ (float) (level / n), (float) relief, (float) (change / n),
     (float) (MAX (square - clumps, 0) / n / expected),
     (float) ((clumps - change * change / n) / MAX (n - 1, 1) / expected),
     fabs (level / n / max - 0.5) < 0.5 - CLIPPED &&
@@ -197,6 +198,19 @@ summarise (const CellBlock *blocks, int n)
     levels / MAX (n_quiet, 1) };
 }
 
+static double
+change_where_flat (const CellBlock *blocks, int n)
+{
+  double flat = QUANTILE (blocks, n, relief, FLAT_SHARE);
+  float values[N_BLOCKS];
+  int n_flat = 0;
+
+  for (int i = 0; i < n; i++)
+    if (blocks[i].relief <= flat)
+      values[n_flat++] = blocks[i].within;
+  return n_flat ? gd_select (values, n_flat, n_flat / 2) : 0;
+}
+
 static Trend
 trend_through (
     double dark_level, double dark, double bright_level, double bright)
@@ -225,8 +239,6 @@ follow_noise (const Past *past, Noise *noise, const Summary halves[2])
     noise->clumping +=
         uptake * (MIN (clumping, rise * noise->clumping) - noise->clumping);
 
-  noise->latest =
-      (halves[0].within + halves[1].within) / 2 / (1 - noise->clumping);
   for (int i = 0; i < 2; i++) {
     double known = MAX (
         noise->variance.offset + noise->variance.slope * halves[i].quiet_level,
@@ -297,5 +309,7 @@ gd_probe (Past *past)
               halves[1].change)
         : (Trend){ 0, QUANTILE (blocks, probe.n_blocks, change, 0.5) };
     follow_noise (past, &own->noise, halves);
+    own->noise.latest =
+        change_where_flat (blocks, n) / (1 - own->noise.clumping);
   }
 }

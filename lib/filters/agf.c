@@ -9,8 +9,8 @@
 #include "ops/convolve.h"
 #include "ops/median.h"
 #include "ops/plane.h"
+#include "ops/regression.h"
 #include "ops/resample.h"
-#include "regression.h"
 
 #include <math.h>
 

@@ -68,16 +68,6 @@ threshold (const Gaif *gaif, Rows *input, Window window, double scale)
       THETA_KNEE);
 }
 
-static Rows *
-proportion_of_sum (Rows *floats, Window window, Precision precision, Rows *rest)
-{
-  Rows *at_once = gd_map_float_sums (floats, window, precision,
-      &(SumMap){ gd_kernels (floats)->proportion_across, { rest }, { 1 } });
-
-  return at_once ? at_once
-                 : gd_proportion (gd_box_sum (floats, window, precision), rest);
-}
-
 /* `tolerance` is in levels. Each sum's resolution is the step at which an error
  * in alpha, times the detail that it scales, could come to that. */
 static Rows *
@@ -96,7 +86,7 @@ patch_alpha (const Gaif *gaif, Rows *input, Rows *smooth, Window window,
         0, 1);
   }
 
-  return proportion_of_sum (
+  return gd_box_proportion (
       gd_map (&(Map){ gd_kernels (input)->squared_error, { input, smooth } }),
       window,
       (Precision){ white * white,
@@ -108,21 +98,12 @@ Rows *
 gd_gaif (const Gaif *gaif, Rows *input, Rows *smooth, double detail, int max)
 {
   Window window = gd_window (input->grid, gaif->radius, 1);
-  const Kernels *kernels = gd_kernels (input);
   Precision precision = { 1, gd_tolerance (max, detail) };
-  double scale = (double) max / input->max;
   Rows *alphas = patch_alpha (
-           gaif, input, smooth, window, precision.resolution * input->max),
-       *counts = gd_window_counts (input->graph, input->grid, window);
-  Rows *at_once = gd_map_float_sums (alphas, window, precision,
-      &(SumMap){ kernels->restore_across, { &counts[1], smooth, input },
-          { 1 - detail, detail, scale }, max });
+      gaif, input, smooth, window, precision.resolution * input->max);
 
-  if (at_once)
-    return at_once;
-  return gd_map (&(Map){ kernels->restore,
-      { smooth, gd_box_mean (alphas, window, precision), input },
-      { 1 - detail, detail, scale }, .max = max });
+  return gd_box_interpolate (
+      alphas, window, precision, smooth, input, detail, max);
 }
 
 static Rows *

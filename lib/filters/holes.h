@@ -5,7 +5,7 @@
 #pragma once
 
 #include "formats/picture.h"
-#include "regression.h"
+#include "ops/regression.h"
 
 /* A channel of `input` as gd_regress_to_samples() would give it, from its known
  * samples alone. It stays 0 where no window holds any. */

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "ops/plane.h"
-#include "regression.h"
+#include "ops/regression.h"
 
 /* The constant that keeps weights finite in flat areas. */
 #define FLATNESS 1e-6

@@ -1,59 +1,11 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Running sums along interleaved rows, one in each segment. A window that
- * reaches into other segments reads their lanes by an unaligned load. */
+/* Running sums along interleaved rows, one in each segment. */
 
+#include "across.h"
 #include "rounding.h"
 
-/* Where the columns at some distance from a run of columns lie. */
-typedef struct {
-  int offset;
-  const gint32 *inside; /* all ones in the lanes that have such columns */
-} Shift;
-
-static inline Shift
-shift_by (int segments, int columns)
-{
-  static const gint32 masks[3 * SEGMENTS] = { [SEGMENTS... 2 * SEGMENTS - 1] =
-                                                  -1 };
-
-  segments = CLAMP (segments, -SEGMENTS, SEGMENTS);
-  return (Shift){ columns * SEGMENTS + segments, masks + SEGMENTS + segments };
-}
-
-/* Columns up to `end`, within which neither edge of the window moves into
- * another segment. A row is at most three of these. */
-typedef struct {
-  int end;
-  Shift enter, leave;
-  gboolean is_shifted;
-  gssize paces[2]; /* of the further inputs */
-} Run;
-
-static inline Run
-run_from (const AcrossCall *call, int j)
-{
-  Distance enter = call->enter, leave = call->leave;
-  int length = call->length, end = length;
-  gboolean is_shifted;
-
-  if (j + enter.columns < length)
-    end = length - enter.columns;
-  else
-    enter = (Distance){ enter.segments + 1, enter.columns - length };
-  if (j < leave.columns) {
-    end = MIN (end, leave.columns);
-    leave = (Distance){ leave.segments + 1, leave.columns - length };
-  }
-  is_shifted = enter.segments || leave.segments;
-  return (Run){ end, shift_by (enter.segments, enter.columns),
-    shift_by (-leave.segments, -leave.columns), is_shifted,
-    { call->is_level[0] && !is_shifted ? 0 : SEGMENTS,
-        call->is_level[1] && !is_shifted ? 0 : SEGMENTS } };
-}
-
-/* Defines a function for the sum of the window that precedes each segment: the
- * head of one segment, the tail of another, and those between them. */
+/* Defines a function for the sum of the window that precedes each segment. */
 #define DEFINE_START(name, Column, Total)                                      \
   INLINED void name##_add (                                                    \
       Total totals[], const Column *columns, Shift from, gssize count)         \
@@ -70,21 +22,18 @@ run_from (const AcrossCall *call, int j)
   static void name (                                                           \
       Total *restrict first, const Column *columns, const AcrossCall *call)    \
   {                                                                            \
-    Distance enter = call->enter, leave = call->leave;                         \
+    Start start = start_of (call);                                             \
     Total totals[SEGMENTS] = { 0 };                                            \
                                                                                \
-    name##_add (totals, columns, shift_by (enter.segments, 0), enter.columns); \
-    name##_add (totals, columns,                                               \
-        shift_by (-leave.segments - 1, call->length - leave.columns),          \
-        leave.columns);                                                        \
-    if (enter.segments || leave.segments) {                                    \
+    name##_add (totals, columns, start.head, call->enter.columns);             \
+    name##_add (totals, columns, start.tail, call->leave.columns);             \
+    if (start.n_whole) {                                                       \
       Total whole[3 * SEGMENTS] = { 0 };                                       \
                                                                                \
       name##_add (whole + SEGMENTS, columns, shift_by (0, 0), call->length);   \
-      for (int i = -MIN (leave.segments, SEGMENTS);                            \
-           i < MIN (enter.segments, SEGMENTS); i++)                            \
+      for (int i = 0; i < start.n_whole; i++)                                  \
         EACH_SEGMENT (lane)                                                    \
-          totals[lane] += whole[SEGMENTS + lane + i];                          \
+          totals[lane] += whole[SEGMENTS + start.first_whole + lane + i];      \
     }                                                                          \
     EACH_SEGMENT (lane)                                                        \
       first[lane] = totals[lane];                                              \
@@ -217,19 +166,6 @@ sum_across_widening (const AcrossCall *given)
 
   START (totals, start_widening, gint64, columns, given);
   EACH_WINDOW (gint32, call, , sums[x] = totals[lane] += CHANGE (columns), )
-}
-
-/* For values below 2^51. Only some CPUs have a vector instruction for this. */
-static inline double
-to_double (gint64 value)
-{
-  union {
-    double value;
-    gint64 bits;
-  } biased = { 0x1.8p52 };
-
-  biased.bits += value;
-  return biased.value - 0x1.8p52;
 }
 
 static void

@@ -165,11 +165,12 @@ typedef struct {
   AcrossKernel sum_across_wide;     /* doubles, exact up to 2^53 */
   AcrossKernel sum_across_widening; /* the same, of narrow sums below 2^31 */
   AcrossKernel mean_across;         /* (share): k0 sum share, as floats */
-  /* Formulas of one narrow sum, times k0 */
+  /* The next five fuse a formula with the sums. All but the last may be
+   * NULL. These are of one narrow sum, times k0: */
   AcrossKernel proportion_across; /* (b): `proportion` */
   /* (share, smooth, input samples): `restore`, k0 alpha being the mean */
   AcrossKernel restore_across;
-  /* Formulas of two narrow sums, which they save storing */
+  /* And these of two: */
   /* `fit_self` from (share, penalty), if the sums do not wrap. The variance is
    * off by up to 2^-22 of white squared. */
   AcrossKernel fit_across;

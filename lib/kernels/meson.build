@@ -3,7 +3,7 @@ orcc = find_program('orcc', native: true)
 orc_files = {}
 orc_headers = []
 orc_sources = []
-foreach name : ['arithmetic', 'division', 'formulas', 'order', 'packing', 'statistics', 'sums']
+foreach name : ['arithmetic', 'division', 'formulas', 'order', 'statistics', 'sums']
   source = files('orc' / name + '.orc')
   command = [orcc, '--internal', '--init-function', 'gd_orc_init_' + name, '-o', '@OUTPUT@', '@INPUT@']
   orc_files += {name: source}
@@ -41,7 +41,7 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 kernel_parts = {
-  'dispatch': [[files('dispatch.c', 'orc/vet.c', 'orc/table.c', 'trial.c'), orc_headers], dispatch_args],
+  'dispatch': [[files('dispatch.c', 'orc/across.c', 'orc/vet.c', 'orc/table.c', 'trial.c'), orc_headers], dispatch_args],
   # orcc's own C is not written to our warning level.
   'orc': [orc_sources, ['-w']],
 }

@@ -26,6 +26,7 @@ void TIERED (gd_fill_transpose) (Kernels *table);
 
 void gd_fill_c (Kernels *table);
 void gd_fill_orc (Kernels *table);
+void gd_fill_across_orc (Kernels *table, gboolean can_divide);
 void gd_fill_avx2 (Kernels *table);
 void gd_fill_avx512 (Kernels *table);
 

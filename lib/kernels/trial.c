@@ -163,6 +163,15 @@ fill_value (GRand *rand, char kind, void *value, int x)
     *(guint32 *) value = bits;
 }
 
+static gsize
+size_of (char kind)
+{
+  return kind == 'b'         ? 1
+      : strchr ("sS", kind)  ? 2
+      : strchr ("ldD", kind) ? 8
+                             : 4;
+}
+
 /* Returns the number of rows. */
 static int
 make_rows (GRand *rand, const char *description, int n, Row *rows)
@@ -175,15 +184,11 @@ make_rows (GRand *rand, const char *description, int n, Row *rows)
 
     row->count = n * per_column;
     row->kind = *c;
-    row->size = *c == 'b'    ? 1
-        : strchr ("sS", *c)  ? 2
-        : strchr ("ldD", *c) ? 8
-                             : 4;
-    /* Pairs are aligned as pairs. Bytes may lie anywhere, but ORC is given only
-     * those that are aligned, so most are. */
+    row->size = size_of (*c);
+    /* Pairs are aligned as pairs, but bytes may lie anywhere. */
     row->offset = GUARD +
         g_rand_int_range (rand, 0, 8) *
-            (*c == 'b' && n % 4 == 0 ? 1 : row->size * per_column);
+            (*c == 'b' ? 1 : row->size * per_column);
     memset (row->bytes, 0xa5, ROW_BYTES);
     for (int x = 0; x < row->count; x++)
       fill_value (rand, *c, value_in (row, x), x);
@@ -201,18 +206,21 @@ guards_hold (const Row *row, const Row *before)
 }
 
 /* Fused multiply-adds, and NEON's estimates, round differently. */
-static gboolean
-values_agree (const Row *got, const Row *expected, int x)
+gboolean
+gd_values_agree (char kind, const void *got, const void *expected, int x)
 {
-  const float *floats[] = { value_in (got, x), value_in (expected, x) };
-  const guint16 *samples[] = { value_in (got, x), value_in (expected, x) };
+  gsize size = size_of (kind);
+  const void *at[] = { (const guint8 *) got + x * size,
+    (const guint8 *) expected + x * size };
+  const float *floats[] = { at[0], at[1] };
+  const guint16 *samples[] = { at[0], at[1] };
 
-  if (got->kind == 'f')
+  if (kind == 'f')
     return fabsf (*floats[0] - *floats[1]) <= 2e-4f * (1 + fabsf (*floats[1]));
-  if (got->kind == 's' || got->kind == 'P')
+  if (kind == 's' || kind == 'P')
     return ABS (samples[0][0] - samples[1][0]) <= 1 &&
-        (got->kind == 's' || ABS (samples[0][1] - samples[1][1]) <= 1);
-  return memcmp (samples[0], samples[1], got->size) == 0;
+        (kind == 's' || ABS (samples[0][1] - samples[1][1]) <= 1);
+  return memcmp (at[0], at[1], size) == 0;
 }
 
 typedef struct {
@@ -249,7 +257,8 @@ gd_trial_passes (
   for (int i = 0; i < n_out; i++) {
     passes &= guards_hold (&rows->out[0][i], &rows->before[i]);
     for (int x = 0; x < rows->before[i].count; x++)
-      passes &= values_agree (&rows->out[0][i], &rows->out[1][i], x);
+      passes &= gd_values_agree (rows->before[i].kind,
+          value_in (&rows->out[0][i], 0), value_in (&rows->out[1][i], 0), x);
   }
   g_free (rows);
   return passes;

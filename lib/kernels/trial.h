@@ -35,3 +35,7 @@ gd_kernel_on_trial (const Trial *trial, const Kernels *table)
 /* Whether the two agree over n columns, and write to nothing else. */
 gboolean gd_trial_passes (
     const Trial *trial, RowKernel tried, RowKernel trusted, int n, GRand *rand);
+
+/* Whether value x of two rows of this kind is near enough. */
+gboolean gd_values_agree (
+    char kind, const void *got, const void *expected, int x);

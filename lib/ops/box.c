@@ -449,12 +449,29 @@ gd_box_sum (Rows *floats, Window window, Precision precision)
 }
 
 Rows *
-gd_map_float_sums (
-    Rows *floats, Window window, Precision precision, const SumMap *map)
+gd_box_proportion (Rows *floats, Window window, Precision precision, Rows *rest)
 {
   Summing summing = float_summing (floats, window, precision);
+  SumMap map = { gd_kernels (floats)->proportion_across, { rest }, { 1 } };
 
-  return summing.width == SUMS_NARROW
-      ? map_sums (floats, window, summing, 1, map)
-      : NULL;
+  return map.kernel && summing.width == SUMS_NARROW
+      ? map_sums (floats, window, summing, 1, &map)
+      : gd_proportion (gd_box_sum (floats, window, precision), rest);
+}
+
+Rows *
+gd_box_interpolate (Rows *alphas, Window window, Precision precision,
+    Rows *smooth, Rows *input, double least, int max)
+{
+  const Kernels *kernels = gd_kernels (alphas);
+  Summing summing = float_summing (alphas, window, precision);
+  SumMap map = { kernels->restore_across,
+    { shares_of (alphas, window), smooth, input },
+    { 1 - least, least, (double) max / input->max }, max };
+
+  return map.kernel && summing.width == SUMS_NARROW
+      ? map_sums (alphas, window, summing, 1, &map)
+      : gd_map (&(Map){ kernels->restore,
+            { smooth, gd_box_mean (alphas, window, precision), input },
+            { map.k[0], map.k[1], map.k[2] }, .max = max });
 }

@@ -44,7 +44,11 @@ Rows *gd_sample_mean (Rows *samples, Window window);
 Rows *gd_box_mean (Rows *floats, Window window, Precision precision);
 Rows *gd_box_sum (Rows *floats, Window window, Precision precision);
 
-/* The kernel's k0 is scaled to the step that the floats are summed in. Returns
- * NULL if that takes wide sums. */
-Rows *gd_map_float_sums (
-    Rows *floats, Window window, Precision precision, const SumMap *map);
+/* sum / (sum + rest) */
+Rows *gd_box_proportion (
+    Rows *floats, Window window, Precision precision, Rows *rest);
+
+/* smooth + share (input - smooth), as samples whose white is `max`. The share
+ * is `least`, plus the mean of `alphas` times what that leaves of 1. */
+Rows *gd_box_interpolate (Rows *alphas, Window window, Precision precision,
+    Rows *smooth, Rows *input, double least, int max);

@@ -232,7 +232,8 @@ can_fit_quickly (
 {
   double area = gd_window_area (samples->grid, window), white = samples->max;
 
-  return window.stride_x == 1 && window.stride_y == 1 && divisor > 0 &&
+  return gd_kernels (samples)->fit_across && window.stride_x == 1 &&
+      window.stride_y == 1 && divisor > 0 &&
       area * white * white <= G_MAXINT32 &&
       0x1p-22 * sqrt (area / divisor) / 3 <= tolerance / 2;
 }
@@ -265,7 +266,7 @@ gd_inverse_variance3x3 (double numerator, Rows *samples, double offset)
   Window window = { 1, 1, 1, 1 };
   Rows *counts = counts_of (samples, window), *variance;
 
-  if (samples->max <= MAX_3X3_WHITE)
+  if (gd_kernels (samples)->variance_across && samples->max <= MAX_3X3_WHITE)
     return gd_map_moment_sums (samples, window,
         &(SumMap){ gd_kernels (samples)->variance_across,
             { &counts[0], &counts[1] }, { numerator, offset } });

@@ -331,7 +331,8 @@ check_backend (GRand *rand, GuidedBackend backend)
     check_row_kernels (rand, table);
     check_transposing (rand, table);
     check_across (rand, table);
-    check_fused_across (rand, table);
+    if (table->restore_across)
+      check_fused_across (rand, table);
     check_interpolating_blocks (rand, table);
     check_range (rand, table);
     check_blocks (rand, table);

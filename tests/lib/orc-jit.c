@@ -86,3 +86,41 @@ TEST (a_wrong_kernel_is_replaced_and_logged)
         table.multiply == plain->multiply && table.divide == good->divide);
   }
 }
+
+#define LOOP(name)                                                             \
+  {                                                                            \
+#name, G_STRUCT_OFFSET(Kernels, name)                                      \
+  }
+
+static RowKernel
+entry_of (const Kernels *table, gsize offset)
+{
+  return G_STRUCT_MEMBER (RowKernel, table, offset);
+}
+
+/* A fused entry that is NULL gives way to the others here. */
+TEST (no_running_sum_or_interpolation_is_left_to_c)
+{
+  static const struct {
+    const char *name;
+    gsize offset;
+  } loops[] = { LOOP (slide_samples), LOOP (slide_moments), LOOP (slide_lines),
+    LOOP (slide_products), LOOP (slide_products_wide), LOOP (slide_floats),
+    LOOP (slide_floats_wide), LOOP (sum_across), LOOP (sum_across_wide),
+    LOOP (sum_across_widening), LOOP (mean_across), LOOP (proportion_across),
+    LOOP (restore_across), LOOP (fit_across), LOOP (variance_across),
+    LOOP (interpolate_across), LOOP (mix_between), LOOP (round_between),
+    LOOP (enlarge), LOOP (interpolate), LOOP (interpolate_between),
+    LOOP (interpolate_blocks), LOOP (add_two_slopes), LOOP (restore),
+    LOOP (take_in) };
+  const Kernels *orc = gd_kernels_for (GUIDED_BACKEND_ORC),
+                *plain = gd_kernels_for (GUIDED_BACKEND_C);
+
+  if (!orc_target_get_default ()) {
+    g_test_skip ("ORC has no code generator for this CPU");
+    return;
+  }
+  for (guint i = 0; i < G_N_ELEMENTS (loops); i++)
+    if (entry_of (orc, loops[i].offset) == entry_of (plain, loops[i].offset))
+      g_error ("%s runs in C", loops[i].name);
+}

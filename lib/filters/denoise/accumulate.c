@@ -6,9 +6,9 @@
 
 #include "accumulate.h"
 
-#include "filters/regression.h"
 #include "formats/colour.h"
 #include "ops/convolve.h"
+#include "ops/regression.h"
 #include "ops/resample.h"
 #include "probe.h"
 

@@ -156,3 +156,35 @@ mulf a, a, t
 convlf t, sum_p
 mulf t, t, share
 subf offset, t, a
+
+# The formula of fit_across, from the sums.
+.function gd_orc_fit_sums
+.dest 4 out
+.source 4 sum
+.source 4 squares
+.source 4 share
+.source 4 penalty
+.floatparam 4 slope_scale
+.floatparam 4 offset_scale
+.const 4 bias 0x4b400000
+.temp 4 mean
+.temp 4 t
+.temp 4 u
+convlf mean, sum
+mulf mean, mean, share
+convlf t, squares
+mulf t, t, share
+mulf u, mean, mean
+subf t, t, u
+addf t, t, penalty
+maxsl t, t, penalty
+divf t, penalty, t
+mulf mean, mean, t
+mulf t, t, slope_scale
+subf u, slope_scale, t
+addf u, u, bias
+subl u, u, bias
+mulf mean, mean, offset_scale
+addf mean, mean, bias
+shll mean, mean, 16
+orl out, mean, u

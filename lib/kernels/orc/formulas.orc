@@ -30,6 +30,7 @@ convsuslw sample, t
 minuw out, sample, max
 
 .function gd_orc_interpolate_between
+.flags 2d
 .dest 2 out
 .source 4 slope_upper
 .source 4 slope_lower
@@ -68,6 +69,105 @@ maxsl t, t, bias
 subl t, t, bias
 convsuslw sample, t
 minuw out, sample, max
+
+.function gd_orc_round_between
+.dest 2 out
+.source 4 upper
+.source 4 lower
+.floatparam 4 upper_gain
+.floatparam 4 lower_gain
+.param 2 max
+.const 4 bias 0x4b400000
+.temp 4 t
+.temp 4 u
+.temp 2 sample
+mulf t, upper, upper_gain
+mulf u, lower, lower_gain
+addf t, t, u
+addf t, t, bias
+maxsl t, t, bias
+subl t, t, bias
+convsuslw sample, t
+minuw out, sample, max
+
+# `out` comes in holding the left one of the two values.
+.function gd_orc_blend_into
+.dest 4 out
+.source 4 right
+.source 4 fraction
+.temp 4 t
+subf t, right, out
+mulf t, t, fraction
+addf out, out, t
+
+.function gd_orc_add_two_slopes
+.dest 4 out
+.source 4 first
+.source 2 first_guide
+.source 4 second
+.source 2 second_guide
+.source 4 offset
+.temp 4 t
+.temp 4 u
+convuwl t, first_guide
+convlf t, t
+mulf t, t, first
+addf t, t, offset
+convuwl u, second_guide
+convlf u, u
+mulf u, u, second
+addf out, t, u
+
+# The two steps of take_in. The first leaves the surprise in `out`.
+.function gd_orc_find_surprise
+.dest 4 out
+.source 4 upper
+.source 4 lower
+.source 2 frame
+.source 4 past
+.floatparam 4 fraction
+.floatparam 4 gain
+.floatparam 4 offset
+.floatparam 4 usual
+.temp 4 change
+.temp 4 t
+convuwl change, frame
+convlf change, change
+mulf t, past, gain
+addf t, t, offset
+subf change, change, t
+mulf change, change, change
+subf t, lower, upper
+mulf t, t, fraction
+addf t, t, upper
+mulf t, t, change
+subf out, t, usual
+
+.function gd_orc_take_in
+.dest 4 out
+.source 4 upper
+.source 4 lower
+.source 2 frame
+.source 4 past
+.floatparam 4 fraction
+.floatparam 4 gain
+.floatparam 4 offset
+.const 4 one 0x3f800000
+.temp 4 share
+.temp 4 expected
+.temp 4 t
+subf share, lower, upper
+mulf share, share, fraction
+addf share, share, upper
+minsl t, out, one
+maxsl share, share, t
+mulf expected, past, gain
+addf expected, expected, offset
+convuwl t, frame
+convlf t, t
+subf t, t, expected
+mulf t, t, share
+addf out, expected, t
 
 .function gd_orc_squared_error
 .dest 4 out
@@ -180,3 +280,35 @@ mulf w, w, w
 addf weight, weight, w
 mulf w, w, input
 addf sum, sum, w
+
+# The formula of interpolate_across, from the sums.
+.function gd_orc_interpolate_sums
+.dest 2 out
+.source 4 slopes
+.source 4 offsets
+.source 4 share
+.source 2 guide
+.floatparam 4 slope_gain
+.floatparam 4 offset_gain
+.floatparam 4 guide_gain
+.param 2 max
+.const 4 bias 0x4b400000
+.temp 4 t
+.temp 4 u
+.temp 2 sample
+convlf t, slopes
+mulf t, t, share
+mulf t, t, slope_gain
+addf t, t, guide_gain
+convuwl u, guide
+convlf u, u
+mulf t, t, u
+convlf u, offsets
+mulf u, u, share
+mulf u, u, offset_gain
+addf t, t, u
+addf t, t, bias
+maxsl t, t, bias
+subl t, t, bias
+convsuslw sample, t
+minuw out, sample, max

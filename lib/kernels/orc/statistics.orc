@@ -82,3 +82,19 @@ mulf rest_g, rest_g, rest_p
 mulf rest_g, rest_g, share
 subf centred, centred, rest_g
 mulf out, centred, share
+
+# The formula of variance_across, from the sums.
+.function gd_orc_small_variance
+.dest 4 out
+.source 4 sum
+.source 4 squares
+.source 4 count
+.source 4 share
+.temp 4 t
+.temp 4 u
+mulll t, count, squares
+mulll u, sum, sum
+subl t, t, u
+convlf t, t
+mulf t, t, share
+mulf out, t, share

@@ -116,3 +116,77 @@ addf b, b, nudge
 convfl b, b
 convslq change, b
 subq sum, total, change
+
+# Sums along an interleaved row. Each line of these is a column of all segments.
+# The totals and the two masks have a stride of 0.
+.function gd_orc_sum_across
+.flags 2d
+.n 16
+.dest 4 out
+.dest 4 totals
+.source 4 enter
+.source 4 leave
+.source 4 enters
+.source 4 leaves
+.temp 4 a
+.temp 4 b
+andl a, enter, enters
+andl b, leave, leaves
+subl a, a, b
+addl a, a, totals
+storel totals, a
+storel out, a
+
+# The same where no window reaches into another segment.
+.function gd_orc_sum_within
+.flags 2d
+.n 16
+.dest 4 out
+.dest 4 totals
+.source 4 enter
+.source 4 leave
+.temp 4 a
+subl a, enter, leave
+addl a, a, totals
+storel totals, a
+storel out, a
+
+.function gd_orc_sum_across_widening
+.flags 2d
+.n 16
+.dest 8 out
+.dest 8 totals
+.source 4 enter
+.source 4 leave
+.source 4 enters
+.source 4 leaves
+.temp 4 a
+.temp 4 b
+.temp 8 sum
+andl a, enter, enters
+andl b, leave, leaves
+subl a, a, b
+convslq sum, a
+addq sum, sum, totals
+storeq totals, sum
+storeq out, sum
+
+.function gd_orc_sum_across_wide
+.flags 2d
+.n 16
+.dest 8 out
+.dest 8 totals
+.source 8 enter
+.source 8 leave
+.source 4 enters
+.source 4 leaves
+.temp 8 a
+.temp 8 b
+convslq a, enters
+andq a, a, enter
+convslq b, leaves
+andq b, b, leave
+subq a, a, b
+addq a, a, totals
+storeq totals, a
+storeq out, a

@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Puts the orcc-generated functions into the kernel table. ORC keeps nothing in
- * registers from one column to the next and has four outputs at most, so sums
- * along a row, gathers and the widest kernels keep their C entries, which the
- * compiler vectorises. So does the square root, for which ORC 0.4.35 to
- * 0.4.40 are reported to emit an illegal instruction. */
+/* Puts the orcc-generated functions into the kernel table, on every target. ORC
+ * has no gathers and four outputs at most, so packing, transposes and the
+ * widest kernels keep their C entries. So does the square root, for which ORC
+ * 0.4.35 to 0.4.40 are reported to emit an illegal instruction. */
 
 #include "kernels/tier.h"
 
@@ -12,7 +11,6 @@
 #include "orc-division.h"
 #include "orc-formulas.h"
 #include "orc-order.h"
-#include "orc-packing.h"
 #include "orc-statistics.h"
 #include "orc-sums.h"
 #include "vet.h"
@@ -29,7 +27,6 @@
 #define OUT1 c->out[0]
 #define OUT2 OUT1, c->out[1]
 #define OUT3 OUT2, c->out[2]
-#define OUT4 OUT3, c->out[3]
 #define IN1 c->in[0]
 #define IN2 IN1, c->in[1]
 #define IN3 IN2, c->in[2]
@@ -41,18 +38,6 @@
 #define K3 K2, c->k[2]
 #define K4 K3, c->k[3]
 
-FORWARD (unpack8_x1, OUT1, IN1)
-FORWARD (unpack8_x2, OUT2, IN1)
-FORWARD (unpack8_x4, OUT4, IN1)
-FORWARD (pack8_x1, OUT1, IN1)
-FORWARD (pack8_x2, OUT1, IN2)
-FORWARD (pack8_x4, OUT1, IN4)
-FORWARD (unpack16_x1, OUT1, IN1, c->shift, c->max)
-FORWARD (unpack16_x2, OUT2, IN1, c->shift, c->max)
-FORWARD (pack16_x1, OUT1, IN1, 1 << c->shift)
-FORWARD (pack16_x2, OUT1, IN2, 1 << c->shift)
-FORWARD (split_pairs, OUT2, IN1)
-FORWARD (join_pairs, OUT1, IN2)
 FORWARD (to_float, OUT1, IN1, K2)
 FORWARD (to_samples, OUT1, IN1, K2, c->max)
 FORWARD (affine, OUT1, IN1, K2)
@@ -82,10 +67,10 @@ FORWARD (slide_floats_wide, OUT1, IN2, K1)
 FORWARD (mean, OUT1, IN2, K1)
 FORWARD (variance, OUT2, IN4)
 FORWARD (covariance, OUT1, IN5)
-FORWARD (halve, OUT1, IN2)
-FORWARD (sum_quads, OUT1, IN2)
 FORWARD (fit_self, OUT1, IN5, K2)
-FORWARD (interpolate_between, OUT1, IN6, c->fraction, K2, c->max)
+FORWARD (round_between, OUT1, IN2, c->k[0] * (1 - c->fraction),
+    c->k[0] * c->fraction, c->max)
+FORWARD (add_two_slopes, OUT1, IN5)
 FORWARD (fit_line, OUT2, IN5)
 FORWARD (interpolate, OUT1, IN4, K2, c->max)
 FORWARD (squared_error, OUT1, IN2)
@@ -123,25 +108,75 @@ orc_add_bilateral_taps (const KernelCall *c)
   gd_orc_add_bilateral_tap (OUT2, c->in[0], c->in[3], c->in[4], K2, c->n);
 }
 
-/* The C entries, for the cases that ORC cannot express. */
-static Kernels plain;
+static void
+orc_take_in (const KernelCall *c)
+{
+  gd_orc_find_surprise (
+      OUT1, c->in[2], c->in[3], c->in[4], c->in[5], c->fraction, K3, c->n);
+  gd_orc_take_in (OUT1, IN2, c->in[4], c->in[5], c->fraction, K2, c->n);
+}
 
-/* ORC faults on an array that is not aligned to its own type, and frames
- * promise no alignment. */
-#define IF_ALIGNED(name, entry, pixels, alignment)                             \
-  static void aligned_##name (const KernelCall *c)                             \
-  {                                                                            \
-    ((guintptr) c->pixels[0] % (alignment) ? plain.entry : orc_##name) (c);    \
+static void
+orc_interpolate_between (const KernelCall *c)
+{
+  gd_orc_interpolate_between (OUT1, 0, c->in[0], 0, c->in[1], 0, c->in[2], 0,
+      c->in[3], 0, c->in[4], 0, c->in[5], 0, c->fraction, K2, c->max, c->n, 1);
+}
+
+/* How many floats the next two keep on the stack at a time */
+#define CHUNK 1024
+
+/* Between the upper and lower rows first, and then along them, for one column
+ * of every block at a time. */
+static void
+orc_interpolate_blocks (const KernelCall *c)
+{
+  gssize size = (gssize) c->k[2], block = size * SEGMENTS,
+         n_blocks = (c->n - 1) / block + 1;
+  int coarse = SEGMENTS * sizeof (float),
+      fine = (int) (block * sizeof (guint16));
+  float lines[2][CHUNK + 2 * SEGMENTS];
+
+  for (gssize first = 0; first < n_blocks; first += CHUNK / SEGMENTS) {
+    int count = (int) MIN (n_blocks - first, CHUNK / SEGMENTS);
+
+    for (gsize i = 0; i < 2; i++)
+      orc_mix_between (&(KernelCall){ { lines[i] },
+          { (const float *) c->in[2 * i] + (first - 1) * SEGMENTS,
+              (const float *) c->in[2 * i + 1] + (first - 1) * SEGMENTS },
+          .fraction = c->fraction, .n = (count + 2) * SEGMENTS });
+    for (gssize i = 0; i < size; i++) {
+      float position = ((float) i + 0.5f) / c->k[2] + 0.5f;
+      gssize left = position < 1 ? 0 : SEGMENTS, right = left + SEGMENTS,
+             x = first * block + i * SEGMENTS;
+
+      gd_orc_interpolate_between ((guint16 *) OUT1 + x, fine,
+          (void *) &lines[0][left], coarse, (void *) &lines[0][right], coarse,
+          (void *) &lines[1][left], coarse, (void *) &lines[1][right], coarse,
+          (const guint16 *) c->in[4] + x, fine, (const guint16 *) c->in[5] + x,
+          fine, position < 1 ? position : position - 1, K2, c->max, SEGMENTS,
+          count);
+    }
   }
+}
 
-IF_ALIGNED (unpack8_x2, bytes.unpack[1], in, 2)
-IF_ALIGNED (unpack8_x4, bytes.unpack[3], in, 4)
-IF_ALIGNED (unpack16_x1, words.unpack[0], in, 2)
-IF_ALIGNED (unpack16_x2, words.unpack[1], in, 4)
-IF_ALIGNED (pack8_x2, bytes.pack[1], out, 2)
-IF_ALIGNED (pack8_x4, bytes.pack[3], out, 4)
-IF_ALIGNED (pack16_x1, words.pack[0], out, 2)
-IF_ALIGNED (pack16_x2, words.pack[1], out, 4)
+static void
+orc_enlarge (
+    float *out, const float *in, const int *index, const float *fraction, int n)
+{
+  float right[CHUNK];
+
+  for (int first = 0; first < n; first += CHUNK) {
+    int count = MIN (n - first, CHUNK);
+
+    for (int x = 0; x < count; x++) {
+      out[first + x] = in[index[first + x]];
+      right[x] = in[index[first + x] + 1];
+    }
+    gd_orc_blend_into ((void *) (out + first), (void *) right,
+        (const void *) (fraction + first), count);
+  }
+}
 
 #if defined(__x86_64__) || defined(__i386__)
 #define ORC_CAN_DIVIDE TRUE
@@ -149,119 +184,80 @@ IF_ALIGNED (pack16_x2, words.pack[1], out, 4)
 #define ORC_CAN_DIVIDE FALSE
 #endif
 
-#ifdef __SSE2__
-#define C_HAS_SSE2 TRUE
-#else
-#define C_HAS_SSE2 FALSE
-#endif
+#define ENTER(name) table->name = orc_##name
 
 static void
 fill_division (Kernels *table)
 {
   gd_orc_init_division ();
-  table->divide = orc_divide;
-  table->reciprocal = orc_reciprocal;
-  table->soften = orc_soften;
-  table->log2 = orc_log2;
-  table->fit_line = orc_fit_line;
-  table->proportion = orc_proportion;
-  table->fit_pair = orc_fit_pair;
-  table->fit_self = orc_fit_self;
-}
-
-/* Measured against C that is vectorised for SSE2, ORC's SSE4 wins these. */
-static void
-fill_for_sse (Kernels *table)
-{
-  table->words.unpack[0] = aligned_unpack16_x1;
-  table->sum_quads = orc_sum_quads;
-  table->slide_moments = orc_slide_moments;
-  table->variance = orc_variance;
-  table->covariance = orc_covariance;
-  table->temper = orc_temper;
-  table->sort3 = orc_sort3;
-  table->lowest3 = orc_lowest3;
-  table->middle3 = orc_middle3;
-  table->highest3 = orc_highest3;
-}
-
-/* Its AVX wins these too. */
-static void
-fill_for_avx (Kernels *table)
-{
-  table->bytes.unpack[1] = aligned_unpack8_x2;
-  table->bytes.pack[1] = aligned_pack8_x2;
-  table->words.pack[0] = aligned_pack16_x1;
-  table->mix2 = orc_mix2;
-  table->mix3 = orc_mix3;
-  table->mix_samples = orc_mix_samples;
-  table->multiply = orc_multiply;
-  table->multiply_add = orc_multiply_add;
-  table->minimum = orc_minimum;
-  table->maximum = orc_maximum;
-  table->distance = orc_distance;
-  table->step = orc_step;
-  table->exp2 = orc_exp2;
-  table->add_taps = orc_add_taps;
-  table->slide_samples = orc_slide_samples;
-  table->slide_lines = orc_slide_lines;
-  table->slide_products = orc_slide_products;
-  table->slide_floats = orc_slide_floats;
-  table->squared_error = orc_squared_error;
-  table->add_bilateral_taps = orc_add_bilateral_taps;
-}
-
-/* These are for CPUs whose C may not be vectorised at all. */
-static void
-fill_the_rest (Kernels *table)
-{
-  table->bytes.unpack[0] = orc_unpack8_x1;
-  table->bytes.unpack[3] = aligned_unpack8_x4;
-  table->bytes.pack[0] = orc_pack8_x1;
-  table->bytes.pack[3] = aligned_pack8_x4;
-  table->words.unpack[1] = aligned_unpack16_x2;
-  table->words.pack[1] = aligned_pack16_x2;
-  table->split_pairs = orc_split_pairs;
-  table->join_pairs = orc_join_pairs;
-  table->halve = orc_halve;
-  table->to_float = orc_to_float;
-  table->to_samples = orc_to_samples;
-  table->affine = orc_affine;
-  table->mix_between = orc_mix_between;
-  table->clamp = orc_clamp;
-  table->slide_products_wide = orc_slide_products_wide;
-  table->slide_floats_wide = orc_slide_floats_wide;
-  table->mean = orc_mean;
-  table->interpolate = orc_interpolate;
-  table->restore = orc_restore;
-  table->amplify = orc_amplify;
-  table->interpolate_between = orc_interpolate_between;
+  ENTER (divide);
+  ENTER (reciprocal);
+  ENTER (soften);
+  ENTER (log2);
+  ENTER (fit_line);
+  ENTER (proportion);
+  ENTER (fit_pair);
+  ENTER (fit_self);
 }
 
 void
 gd_fill_orc (Kernels *table)
 {
-  OrcTarget *target;
+  Kernels plain = *table;
 
-  plain = *table;
   orc_init ();
-  target = orc_target_get_default ();
+  if (!orc_target_get_default ())
+    return;
   gd_orc_init_arithmetic ();
   gd_orc_init_formulas ();
   gd_orc_init_order ();
-  gd_orc_init_packing ();
   gd_orc_init_statistics ();
   gd_orc_init_sums ();
 
-  /* Its programs read words in the machine's byte order. */
-  if (!target || G_BYTE_ORDER != G_LITTLE_ENDIAN)
-    return;
-  fill_for_sse (table);
-  if (!C_HAS_SSE2 || g_str_equal (orc_target_get_name (target), "avx"))
-    fill_for_avx (table);
-  if (!C_HAS_SSE2)
-    fill_the_rest (table);
+  ENTER (to_float);
+  ENTER (to_samples);
+  ENTER (affine);
+  ENTER (mix2);
+  ENTER (mix3);
+  ENTER (mix_samples);
+  ENTER (multiply);
+  ENTER (multiply_add);
+  ENTER (minimum);
+  ENTER (maximum);
+  ENTER (clamp);
+  ENTER (distance);
+  ENTER (step);
+  ENTER (exp2);
+  ENTER (add_taps);
+  ENTER (slide_samples);
+  ENTER (slide_moments);
+  ENTER (slide_lines);
+  ENTER (slide_products);
+  ENTER (slide_products_wide);
+  ENTER (slide_floats);
+  ENTER (slide_floats_wide);
+  ENTER (mean);
+  ENTER (variance);
+  ENTER (covariance);
+  ENTER (mix_between);
+  ENTER (round_between);
+  ENTER (enlarge);
+  ENTER (interpolate);
+  ENTER (interpolate_between);
+  ENTER (interpolate_blocks);
+  ENTER (add_two_slopes);
+  ENTER (restore);
+  ENTER (take_in);
+  ENTER (squared_error);
+  ENTER (temper);
+  ENTER (amplify);
+  ENTER (add_bilateral_taps);
+  ENTER (sort3);
+  ENTER (lowest3);
+  ENTER (middle3);
+  ENTER (highest3);
   if (ORC_CAN_DIVIDE)
     fill_division (table);
+  gd_fill_across_orc (table, ORC_CAN_DIVIDE);
   gd_vet_kernels (table, &plain);
 }

@@ -50,6 +50,49 @@ log_fallback (const char *kernel)
       kernel);
 }
 
+/* Whether two kernels agree on windows within and beyond a segment. `kind` is
+ * of their output, as in a trial, or v for variances. The columns pass for
+ * narrow and for wide ones. */
+static gboolean
+agree_across (AcrossKernel tried, AcrossKernel trusted, char kind, GRand *rand)
+{
+  enum {
+    LENGTH = 5,
+    N = LENGTH * SEGMENTS,
+    ROOM = 2 * (N + 2 * SEGMENTS)
+  };
+  _Alignas(8) gint32 columns[2][ROOM];
+  gint32 counts[N];
+  double out[2][N] = { 0 };
+  float shares[N];
+  guint16 guide[N];
+  AcrossCall call = { { &columns[0][SEGMENTS + SEGMENTS],
+                          &columns[1][SEGMENTS + SEGMENTS] },
+    { 0, 1 }, { 0, 2 }, LENGTH, .k = { 50, 0.25f, 0.125f }, .max = 255 };
+  gboolean agree = TRUE;
+
+  for (int x = 0; x < ROOM; x++) {
+    columns[0][x] = guide[x % N] = (guint16) g_rand_int_range (rand, 0, 99);
+    columns[1][x] = columns[0][x] * columns[0][x];
+    shares[x % N] = 1.0f / (float) (counts[x % N] = 32);
+  }
+  call.in[0] = kind == 'v' ? (void *) counts : shares;
+  call.in[1] = kind == 's' ? (void *) guide : shares;
+  for (int round = 0; round < 2; round++, call.leave.segments += 2) {
+    for (int turn = 0; turn < 2; turn++) {
+      call.out = out[turn];
+      (turn ? trusted : tried) (&call);
+    }
+    for (int x = 0; x < N; x++)
+      agree &= gd_values_agree (kind == 'v' ? 'f' : kind, out[0], out[1], x);
+  }
+  return agree;
+}
+
+#define VET_ACROSS(name, kind)                                                 \
+  if (table->name && !agree_across (table->name, plain->name, kind, rand))     \
+  table->name = (log_fallback (#name), plain->name)
+
 void
 gd_vet_kernels (Kernels *table, const Kernels *plain)
 {
@@ -71,6 +114,20 @@ gd_vet_kernels (Kernels *table, const Kernels *plain)
         *tried = trusted;
       }
     }
+  }
+  VET_ACROSS (sum_across, 'i');
+  VET_ACROSS (mean_across, 'f');
+  VET_ACROSS (sum_across_widening, 'd');
+  VET_ACROSS (sum_across_wide, 'd');
+  VET_ACROSS (fit_across, 'P');
+  VET_ACROSS (variance_across, 'v');
+  VET_ACROSS (interpolate_across, 's');
+  /* These have no trial of their own, but ORC's entries rest on the same code.
+   */
+  if (table->mix_between == plain->mix_between ||
+      table->interpolate_between == plain->interpolate_between) {
+    table->enlarge = plain->enlarge;
+    table->interpolate_blocks = plain->interpolate_blocks;
   }
   gd_float_mode_leave (&float_mode);
 }

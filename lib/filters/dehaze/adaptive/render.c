@@ -7,9 +7,9 @@
 
 #include "estimate.h"
 #include "filters/dehaze/recover.h"
-#include "filters/regression.h"
 #include "formats/colour.h"
 #include "model.h"
+#include "ops/regression.h"
 #include "ops/resample.h"
 #include "ops/transfer.h"
 

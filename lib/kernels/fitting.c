@@ -3,10 +3,12 @@
 /* The slopes and offsets that fit an input to its guides, from the statistics
  * of each window. */
 
-#include "covariance.h"
+#include "tier.h"
 
 #define IN(i) ((const float *) call.in[i])[x]
 #define OUT(i) ((float *) call.out[i])[x]
+#define THREE(first) IN (first), IN ((first) + 1), IN ((first) + 2)
+#define SIX(first) THREE (first), THREE ((first) + 3)
 
 static void
 fit_line (const KernelCall *call)
@@ -59,24 +61,23 @@ fit_colours (const KernelCall *given)
   float e = call.k[0];
 
   EACH_COLUMN (x, call.n) {
-    float mean0 = IN (6), mean1 = IN (7), mean2 = IN (8);
-    Factors f =
-        factors_of ((float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
-            (float[]){ e, e, e }, NULL);
+    float means[] = { THREE (MATRIX_VECTOR) };
+    Factors f = factors_of (
+        (float[]){ SIX (MATRIX_ENTRIES) }, (float[]){ e, e, e }, NULL);
     float m22 = e * f.inverse2, m21 = -f.l21 * m22;
     float m11 = e * f.inverse1 - f.l21 * m21;
     float m20 = -f.l10 * m21 - f.l20 * m22, m10 = -f.l10 * m11 - f.l20 * m21;
     float m00 = e * f.inverse0 - f.l10 * m10 - f.l20 * m20;
 
-    OUT (0) = 1 - m00;
-    OUT (1) = -m10;
-    OUT (2) = 1 - m11;
-    OUT (3) = -m20;
-    OUT (4) = -m21;
-    OUT (5) = 1 - m22;
-    OUT (6) = m00 * mean0 + m10 * mean1 + m20 * mean2;
-    OUT (7) = m10 * mean0 + m11 * mean1 + m21 * mean2;
-    OUT (8) = m20 * mean0 + m21 * mean1 + m22 * mean2;
+    OUT (PAIR (0, 0)) = 1 - m00;
+    OUT (PAIR (1, 0)) = -m10;
+    OUT (PAIR (1, 1)) = 1 - m11;
+    OUT (PAIR (2, 0)) = -m20;
+    OUT (PAIR (2, 1)) = -m21;
+    OUT (PAIR (2, 2)) = 1 - m22;
+    OUT (MATRIX_VECTOR) = m00 * means[0] + m10 * means[1] + m20 * means[2];
+    OUT (MATRIX_VECTOR + 1) = m10 * means[0] + m11 * means[1] + m21 * means[2];
+    OUT (MATRIX_VECTOR + 2) = m20 * means[0] + m21 * means[1] + m22 * means[2];
   }
 }
 
@@ -86,9 +87,8 @@ factorise (const KernelCall *given)
   const KernelCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    Factors f =
-        factors_of ((float[]){ IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) },
-            (float[]){ IN (6), IN (7), IN (8) }, call.k);
+    Factors f = factors_of ((float[]){ SIX (MATRIX_ENTRIES) },
+        (float[]){ THREE (MATRIX_VECTOR) }, call.k);
 
     OUT (0) = f.inverse0;
     OUT (1) = f.l10;
@@ -106,74 +106,28 @@ held (float slope, float steepest)
   return FLOAT_MIN (slope, steepest);
 }
 
-typedef struct {
-  float of[3];
-} Slopes;
-
-INLINED Slopes
-slopes_from (Factors f, const float right[3], const float steepest[3])
-{
-  float y0 = right[0], y1 = right[1] - f.l10 * y0,
-        y2 = right[2] - f.l20 * y0 - f.l21 * y1;
-  float slope2 = held (y2 * f.inverse2, steepest[2]);
-  float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, steepest[1]);
-
-  return (Slopes){
-    { held (y0 * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, steepest[0]),
-        slope1, slope2 }
-  };
-}
-
 /* The fit passes through the means. */
-INLINED void
-store_fit (const KernelCall *call, int x, Slopes slopes, const float means[3],
-    float input_mean)
-{
-  UNROLLED for (int j = 2; j >= 0; j--)
-  {
-    ((float *) call->out[j])[x] = slopes.of[j];
-    input_mean -= slopes.of[j] * means[j];
-  }
-  ((float *) call->out[3])[x] = input_mean;
-}
-
 static void
 solve (const KernelCall *given)
 {
   const KernelCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    Factors f = { IN (0), IN (1), IN (2), IN (3), IN (4), IN (5) };
+    Factors f = { SIX (SOLVE_FACTORS) };
+    float right[] = { THREE (SOLVE_RIGHT_SIDES) },
+          means[] = { THREE (SOLVE_MEANS) };
+    float y1 = right[1] - f.l10 * right[0],
+          y2 = right[2] - f.l20 * right[0] - f.l21 * y1;
+    float slope2 = held (y2 * f.inverse2, call.k[2]);
+    float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, call.k[1]);
+    float slope0 = held (
+        right[0] * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, call.k[0]);
 
-    store_fit (&call, x,
-        slopes_from (f, (float[]){ IN (6), IN (7), IN (8) }, call.k),
-        (float[]){ IN (9), IN (10), IN (11) }, IN (12));
-  }
-}
-
-#define SUM(i) ((const guint32 *) call.in[i])[x]
-
-static void
-fit_three (const KernelCall *given)
-{
-  const KernelCall call = *given;
-
-  EACH_COLUMN (x, call.n) {
-    guint32 count = SUM (9), input = SUM (11);
-    float share = IN (10), among[N_PAIRS], with_input[3], means[3];
-
-    UNROLLED for (int i = 0; i < 3; i++)
-    {
-      UNROLLED for (int j = 0; j <= i; j++) among[PAIR (i, j)] =
-          covariance_of (SUM (i), SUM (j), SUM (3 + PAIR (i, j)), count, share);
-      with_input[i] =
-          covariance_of (SUM (i), input, SUM (12 + i), count, share);
-      means[i] = mean_of (SUM (i), share);
-    }
-    store_fit (&call, x,
-        slopes_from (
-            factors_of (among, call.k + 3, call.k + 6), with_input, call.k),
-        means, mean_of (input, share));
+    OUT (3) = IN (SOLVE_INPUT_MEAN) - slope2 * means[2] - slope1 * means[1] -
+        slope0 * means[0];
+    OUT (0) = slope0;
+    OUT (1) = slope1;
+    OUT (2) = slope2;
   }
 }
 
@@ -210,7 +164,6 @@ TIERED (gd_fill_fitting) (Kernels *table)
   table->fit_colours = fit_colours;
   table->factorise = factorise;
   table->solve = solve;
-  table->fit_three = fit_three;
   table->weigh_guide = weigh_guide;
   table->pull = pull;
 }

@@ -12,9 +12,9 @@
 
 #include <guided/guided.h>
 
-#define KERNEL_MAX_INPUTS 15
+#define KERNEL_MAX_INPUTS 13
 #define KERNEL_MAX_OUTPUTS 9
-#define KERNEL_MAX_CONSTANTS 8
+#define KERNEL_MAX_CONSTANTS 4
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
  * be read from the low bits. Times a power of two, it rounds to that step. */
@@ -24,6 +24,42 @@
 /* Where entry (i, j), with j <= i, stands among those of a symmetric matrix. */
 #define PAIR(i, j) ((i) * ((i) + 1) / 2 + (j))
 #define N_PAIRS 6
+
+/* Where the kernels with many inputs find each, or the first of several. */
+enum { /* `variance`, `fit_self` and `fit_pair` take the first 4, 5 and 7 */
+  FIT_SUM_G,
+  FIT_SUM_GG,
+  FIT_COUNT,
+  FIT_SHARE,
+  FIT_PENALTY,
+  FIT_SUM_P,
+  FIT_SUM_GP,
+};
+enum {
+  COVARIANCES_SUMS,
+  COVARIANCES_PRODUCTS = 3,
+  COVARIANCES_COUNT = COVARIANCES_PRODUCTS + N_PAIRS,
+  COVARIANCES_SHARE,
+};
+enum {
+  CROSS_SUMS,
+  CROSS_PRODUCTS = 3,
+  CROSS_INPUT_SUM = CROSS_PRODUCTS + 3,
+  CROSS_COUNT,
+  CROSS_SHARE,
+};
+enum {
+  SOLVE_FACTORS,
+  SOLVE_RIGHT_SIDES = N_PAIRS,
+  SOLVE_MEANS = SOLVE_RIGHT_SIDES + 3,
+  SOLVE_INPUT_MEAN = SOLVE_MEANS + 3,
+};
+/* A symmetric matrix, in or out, has a value for each guide after it. */
+enum {
+  MATRIX_ENTRIES,
+  MATRIX_VECTOR = N_PAIRS,
+  MATRIX_SLOTS = MATRIX_VECTOR + 3,
+};
 
 /* The shares of 65536 that `temper` lets a sample go toward black and white. */
 #define TEMPER_DOWN 57672
@@ -218,10 +254,6 @@ typedef struct {
   /* (those factors, three right-hand sides, three means, input mean): three
    * slopes, each held to within its k of 0, and the offset */
   RowKernel solve;
-  /* `covariances`, `cross_covariances`, `factorise` and `solve` at once, from
-   * the inputs of the first, the input's sum and its three sums of products.
-   * k0 to k2 are as for `solve`, k3 to k5 the penalties, k6 the least pivot. */
-  RowKernel fit_three;
   /* (variance, shared): MGIF's penalty (shared + k0) / (k1 variance + k2), held
    * to at least k3 */
   RowKernel weigh_guide;
@@ -292,7 +324,7 @@ typedef struct {
   void (*grid_slice) (const GridCall *call, float *out);
 } Kernels;
 
-/* What `auto` stands for on this CPU; and C in place of ORC where executable
+/* What `auto` mostly runs on this CPU; and C in place of ORC where executable
  * memory is denied. */
 GuidedBackend gd_resolve_backend (GuidedBackend backend);
 

@@ -2,9 +2,52 @@
 
 /* Means, variances and fitted lines from the sums over windows. */
 
-#include "covariance.h"
+#include "tier.h"
 
 #include <math.h>
+
+/* E[gp] - E[g] E[p] cancels badly in floats. Centred on whole numbers near the
+ * means it does not, and the centred sum is exact even if the raw one wraps. */
+typedef struct {
+  guint32 centre, rest; /* the sum is count x centre + rest */
+} Centred;
+
+static inline Centred
+centre_sum (guint32 sum, guint32 count, float share)
+{
+  guint32 centre = (guint32) bits_of (mean_of (sum, share) + ROUNDING_BIAS) -
+      ROUNDING_BIAS_BITS;
+
+  return (Centred){ centre, sum - count * centre };
+}
+
+static inline float
+about_the_means (guint32 centred_sum, Centred g, Centred p, float share)
+{
+  return ((float) (gint32) centred_sum -
+             (float) (gint32) g.rest * share * (float) (gint32) p.rest) *
+      share;
+}
+
+static inline float
+covariance_of (
+    guint32 sum_g, guint32 sum_p, guint32 sum_gp, guint32 count, float share)
+{
+  Centred g = centre_sum (sum_g, count, share),
+          p = centre_sum (sum_p, count, share);
+
+  return about_the_means (
+      sum_gp - g.centre * sum_p - p.centre * g.rest, g, p, share);
+}
+
+static inline float
+variance_of (guint32 sum, guint32 sum_of_squares, guint32 count, float share)
+{
+  Centred g = centre_sum (sum, count, share);
+
+  return about_the_means (
+      sum_of_squares - g.centre * (sum + g.rest), g, g, share);
+}
 
 static void
 counts (const KernelCall *call)
@@ -47,9 +90,9 @@ static void
 variance (const KernelCall *call)
 {
   float *mean_g = call->out[0], *out = call->out[1];
-  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
-                *count = call->in[2];
-  const float *share = call->in[3];
+  const guint32 *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG],
+                *count = call->in[FIT_COUNT];
+  const float *share = call->in[FIT_SHARE];
 
   EACH_COLUMN (x, call->n) {
     float mean_here = mean_of (sum_g[x], share[x]);
@@ -64,9 +107,9 @@ fit_self (const KernelCall *call)
 {
   guint32 *out = call->out[0];
   const float scales[] = { call->k[0], call->k[1] };
-  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
-                *count = call->in[2];
-  const float *share = call->in[3], *penalty = call->in[4];
+  const guint32 *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG],
+                *count = call->in[FIT_COUNT];
+  const float *share = call->in[FIT_SHARE], *penalty = call->in[FIT_PENALTY];
 
   EACH_COLUMN (x, call->n) {
     float mean_g = mean_of (sum_g[x], share[x]);
@@ -94,18 +137,21 @@ covariances (const KernelCall *given)
 {
   const KernelCall call = *given;
   const guint32 *const *in = (const guint32 *const *) call.in;
-  const float *share = call.in[10];
+  const float *share = call.in[COVARIANCES_SHARE];
 
   EACH_COLUMN (x, call.n) {
-    guint32 sums[] = { in[0][x], in[1][x], in[2][x] }, count = in[9][x];
+    guint32 sums[] = { in[COVARIANCES_SUMS][x], in[COVARIANCES_SUMS + 1][x],
+      in[COVARIANCES_SUMS + 2][x] },
+            count = in[COVARIANCES_COUNT][x];
     float share_here = share[x];
 
     UNROLLED for (int i = 0; i < 3; i++)
     {
       UNROLLED for (int j = 0; j <= i; j++) (
           (float *) call.out[PAIR (i, j)])[x] = covariance_of (sums[i], sums[j],
-          in[3 + PAIR (i, j)][x], count, share_here);
-      ((float *) call.out[N_PAIRS + i])[x] = mean_of (sums[i], share_here);
+          in[COVARIANCES_PRODUCTS + PAIR (i, j)][x], count, share_here);
+      ((float *) call.out[MATRIX_VECTOR + i])[x] =
+          mean_of (sums[i], share_here);
     }
   }
 }
@@ -115,14 +161,15 @@ cross_covariances (const KernelCall *given)
 {
   const KernelCall call = *given;
   const guint32 *const *in = (const guint32 *const *) call.in;
-  const float *share = call.in[8];
+  const float *share = call.in[CROSS_SHARE];
 
   EACH_COLUMN (x, call.n) {
-    guint32 sum_p = in[6][x], count = in[7][x];
+    guint32 sum_p = in[CROSS_INPUT_SUM][x], count = in[CROSS_COUNT][x];
     float share_here = share[x];
 
     UNROLLED for (int j = 0; j < 3; j++) ((float *) call.out[j])[x] =
-        covariance_of (in[j][x], sum_p, in[3 + j][x], count, share_here);
+        covariance_of (in[CROSS_SUMS + j][x], sum_p, in[CROSS_PRODUCTS + j][x],
+            count, share_here);
     ((float *) call.out[3])[x] = mean_of (sum_p, share_here);
   }
 }
@@ -131,10 +178,10 @@ static void
 fit_pair (const KernelCall *call)
 {
   float *slope = call->out[0], *offset = call->out[1];
-  const guint32 *sum_g = call->in[0], *sum_gg = call->in[1],
-                *count = call->in[2];
-  const float *share = call->in[3], *penalty = call->in[4];
-  const guint32 *sum_p = call->in[5], *sum_gp = call->in[6];
+  const guint32 *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG],
+                *count = call->in[FIT_COUNT];
+  const float *share = call->in[FIT_SHARE], *penalty = call->in[FIT_PENALTY];
+  const guint32 *sum_p = call->in[FIT_SUM_P], *sum_gp = call->in[FIT_SUM_GP];
 
   EACH_COLUMN (x, call->n) {
     Line line = line_through (
@@ -184,9 +231,9 @@ fit_self_wide (const KernelCall *call)
 {
   guint32 *out = call->out[0];
   const float scales[] = { call->k[0], call->k[1] };
-  const double *sum_g = call->in[0], *sum_gg = call->in[1];
-  const gint32 *count = call->in[2];
-  const float *share = call->in[3], *penalty = call->in[4];
+  const double *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG];
+  const gint32 *count = call->in[FIT_COUNT];
+  const float *share = call->in[FIT_SHARE], *penalty = call->in[FIT_PENALTY];
 
   EACH_COLUMN (x, call->n) {
     WideMoments g =

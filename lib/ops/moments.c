@@ -5,7 +5,6 @@
 #include "arithmetic.h"
 
 #include <math.h>
-#include <string.h>
 
 /* 81 times the greatest variance of such samples fits 31 bits. */
 #define MAX_3X3_WHITE 10000
@@ -92,31 +91,24 @@ are_narrow (Rows *const *guides, int n, Window window)
   return TRUE;
 }
 
-static Map
-map_of_three (RowKernel kernel, Rows *const guides[3], Window window, int n_out)
+static Rows *
+map_covariances (Rows *const guides[3], Window window)
 {
   Rows *counts = counts_of (guides[0], window);
-  Map map = { kernel, { [3 + N_PAIRS] = &counts[0], &counts[1] },
-    .n_out = n_out };
+  Map map = { gd_kernels (guides[0])->covariances,
+    { [COVARIANCES_COUNT] = &counts[0], [COVARIANCES_SHARE] = &counts[1] },
+    .n_out = MATRIX_SLOTS };
+  Rows **products = &map.in[COVARIANCES_PRODUCTS];
 
   for (int i = 0; i < 3; i++) {
     MomentSums own = gd_moment_sums (guides[i], window, FALSE);
 
-    map.in[i] = own.samples;
-    map.in[3 + PAIR (i, i)] = own.squares;
+    map.in[COVARIANCES_SUMS + i] = own.samples;
+    products[PAIR (i, i)] = own.squares;
     for (int j = 0; j < i; j++)
-      map.in[3 + PAIR (i, j)] =
+      products[PAIR (i, j)] =
           gd_product_sums (guides[i], guides[j], window, FALSE);
   }
-  return map;
-}
-
-static Rows *
-map_covariances (Rows *const guides[3], Window window)
-{
-  Map map = map_of_three (
-      gd_kernels (guides[0])->covariances, guides, window, N_PAIRS + 3);
-
   return gd_map (&map);
 }
 
@@ -129,7 +121,7 @@ gd_covariances (Rows *const *guides, int n, Window window)
   Covariances found = { 0 };
 
   for (int i = 0; i < n; i++) {
-    Moments own = all ? (Moments){ &all[N_PAIRS + i], &all[PAIR (i, i)] }
+    Moments own = all ? (Moments){ &all[MATRIX_VECTOR + i], &all[PAIR (i, i)] }
                       : gd_moments (guides[i], window);
 
     found.means[i] = own.mean;
@@ -151,14 +143,15 @@ cross_three (
 {
   Rows *counts = counts_of (input, window), *out;
   Map map = { gd_kernels (input)->cross_covariances,
-    { [6] = sums_of (input, with_variance, window, FALSE),
-        &counts[0],
-        &counts[1] },
+    { [CROSS_INPUT_SUM] = sums_of (input, with_variance, window, FALSE),
+        [CROSS_COUNT] = &counts[0],
+        [CROSS_SHARE] = &counts[1] },
     .n_out = 4 };
 
   for (int j = 0; j < 3; j++) {
-    map.in[j] = gd_moment_sums (guides[j], window, FALSE).samples;
-    map.in[3 + j] = gd_product_sums (guides[j], input, window, FALSE);
+    map.in[CROSS_SUMS + j] = gd_moment_sums (guides[j], window, FALSE).samples;
+    map.in[CROSS_PRODUCTS + j] =
+        gd_product_sums (guides[j], input, window, FALSE);
   }
   out = gd_map (&map);
   return (CrossMoments){ &out[3], { &out[0], &out[1], &out[2] } };
@@ -189,38 +182,19 @@ gd_cross_moments (Rows *const *guides, int n, Rows *input,
   return found;
 }
 
-gboolean
-gd_can_fit_pair (const Rows *guide, const Rows *input, Window window)
-{
-  return guide != input && !needs_wide_sums (guide, guide, window) &&
-      !needs_wide_sums (guide, input, window);
-}
-
 Rows *
 gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty)
 {
-  Map map = map_of_sums (gd_kernels (guide)->fit_pair, guide, window);
-
-  map.in[4] = penalty;
-  map.in[5] = gd_sample_sums (input, window, FALSE);
-  map.in[6] = gd_product_sums (guide, input, window, FALSE);
-  map.n_out = 2;
-  return gd_map (&map);
-}
-
-Rows *
-gd_fit_three (Rows *const guides[3], Rows *input, Window window,
-    const double k[KERNEL_MAX_CONSTANTS])
-{
   Map map;
 
-  if (!are_narrow (guides, 3, window) || !are_narrow (&input, 1, window))
+  if (guide == input || needs_wide_sums (guide, guide, window) ||
+      needs_wide_sums (guide, input, window))
     return NULL;
-  map = map_of_three (gd_kernels (input)->fit_three, guides, window, 4);
-  map.in[11] = gd_sample_sums (input, window, FALSE);
-  for (int j = 0; j < 3; j++)
-    map.in[12 + j] = gd_product_sums (guides[j], input, window, FALSE);
-  memcpy (map.k, k, sizeof map.k);
+  map = map_of_sums (gd_kernels (guide)->fit_pair, guide, window);
+  map.in[FIT_PENALTY] = penalty;
+  map.in[FIT_SUM_P] = gd_sample_sums (input, window, FALSE);
+  map.in[FIT_SUM_GP] = gd_product_sums (guide, input, window, FALSE);
+  map.n_out = 2;
   return gd_map (&map);
 }
 
@@ -254,7 +228,7 @@ gd_fit_self (Rows *samples, Window window, Rows *penalty, double least_divisor,
           ? kernels->fit_self_wide
           : kernels->fit_self,
       samples, window);
-  map.in[4] = penalty;
+  map.in[FIT_PENALTY] = penalty;
   map.k[0] = steps * samples->max;
   map.k[1] = steps;
   return gd_map (&map);

@@ -29,14 +29,9 @@ typedef struct {
 CrossMoments gd_cross_moments (Rows *const *guides, int n, Rows *input,
     gboolean with_variance, Window window);
 
-/* Two outputs: the slope and offset that fit `input` to `guide`. */
-gboolean gd_can_fit_pair (const Rows *guide, const Rows *input, Window window);
+/* Two outputs: the slope and offset that fit `input` to another picture; or
+ * NULL if the sums would be wide. */
 Rows *gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty);
-
-/* Four outputs: three slopes and the offset; or NULL if the sums would be wide.
- * `k` are the constants of the kernel `fit_three`. */
-Rows *gd_fit_three (Rows *const guides[3], Rows *input, Window window,
-    const double k[KERNEL_MAX_CONSTANTS]);
 
 /* The packed lines by which samples guide themselves. A slope of 1 and an
  * offset of white are both `steps` times white. No variance plus its penalty is

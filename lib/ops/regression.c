@@ -136,17 +136,17 @@ steepest_slope (const Rows *guide, const Rows *input, SlopeLimit limit)
 
 /* Solves (covariances + penalties) slopes = right-hand sides, for three slopes
  * and the offset. Guides that are missing from the three are flat. */
-static Rows *
+static Model
 solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
 {
   const Kernels *kernels = gd_kernels (input);
   Covariances guides = guide_covariances (regression);
-  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors;
+  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors,
+       *fit;
   Map factorise = { kernels->factorise, .k = { LEAST_PIVOT },
     .n_out = N_PAIRS };
   Map solve = { kernels->solve,
-    { [N_PAIRS + 2 * MAX_GUIDES] =
-            input_moments (regression, input).input_mean },
+    { [SOLVE_INPUT_MEAN] = input_moments (regression, input).input_mean },
     .n_out = MAX_GUIDES + 1 };
 
   for (int i = 0; i < N_PAIRS; i++)
@@ -154,45 +154,17 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
   for (int j = 0; j < MAX_GUIDES; j++) {
     gboolean exists = j < regression->n_guides;
 
-    factorise.in[N_PAIRS + j] = regression->penalties[exists ? j : 0];
-    solve.in[N_PAIRS + j] =
+    factorise.in[MATRIX_VECTOR + j] = regression->penalties[exists ? j : 0];
+    solve.in[SOLVE_RIGHT_SIDES + j] =
         exists ? right_hand_side (regression, input, j) : zero;
-    solve.in[N_PAIRS + MAX_GUIDES + j] = exists ? guides.means[j] : zero;
+    solve.in[SOLVE_MEANS + j] = exists ? guides.means[j] : zero;
     solve.k[j] = exists ? steepest_slope (regression->guides[j], input, limit)
                         : G_MAXFLOAT;
   }
   factors = gd_map (&factorise);
   for (int i = 0; i < N_PAIRS; i++)
-    solve.in[i] = &factors[i];
-  return gd_map (&solve);
-}
-
-/* The same in one step, for another picture's three channels under an even
- * penalty; else NULL. */
-static Rows *
-solve_from_sums (const Regression *regression, Rows *input, SlopeLimit limit)
-{
-  double k[KERNEL_MAX_CONSTANTS] = { [6] = LEAST_PIVOT };
-
-  if (regression->n_guides < 3 || regression->epsilon == 0 ||
-      guides_itself (regression, input))
-    return NULL;
-  for (int j = 0; j < 3; j++) {
-    const Rows *guide = regression->guides[j];
-
-    k[j] = steepest_slope (guide, input, limit);
-    k[3 + j] = even_penalty (regression, guide);
-  }
-  return gd_fit_three (regression->guides, input, regression->window, k);
-}
-
-static Model
-fit_system (const Regression *regression, Rows *input, SlopeLimit limit)
-{
-  Rows *fit = solve_from_sums (regression, input, limit);
-
-  if (!fit)
-    fit = solve_system (regression, input, limit);
+    solve.in[SOLVE_FACTORS + i] = &factors[i];
+  fit = gd_map (&solve);
   return (Model){ { &fit[0], &fit[1], &fit[2] }, &fit[3] };
 }
 
@@ -213,19 +185,20 @@ solve_symmetric (const Regression *regression, const Rows *input)
 {
   Covariances guides = guide_covariances (regression);
   Map map = { gd_kernels (input)->fit_colours,
-    .k = { even_penalty (regression, input) }, .n_out = N_PAIRS + 3 };
+    .k = { even_penalty (regression, input) }, .n_out = MATRIX_SLOTS };
   int own = input == regression->guides[0] ? 0
       : input == regression->guides[1]     ? 1
                                            : 2;
   Model model;
   Rows *out;
 
-  for (int i = 0; i < N_PAIRS + 3; i++)
-    map.in[i] = i < N_PAIRS ? guides.of[i] : guides.means[i - N_PAIRS];
+  for (int i = 0; i < MATRIX_SLOTS; i++)
+    map.in[i] =
+        i < MATRIX_VECTOR ? guides.of[i] : guides.means[i - MATRIX_VECTOR];
   out = gd_map (&map);
   for (int j = 0; j < 3; j++)
     model.slopes[j] = &out[PAIR (MAX (own, j), MIN (own, j))];
-  model.offset = &out[N_PAIRS + own];
+  model.offset = &out[MATRIX_VECTOR + own];
   return model;
 }
 
@@ -235,11 +208,13 @@ fit_line (const Regression *regression, Rows *input)
 {
   Rows *guide = regression->guides[0], *penalty = regression->penalties[0],
        *input_mean;
+  Rows *line = regression->priors[0]
+      ? NULL
+      : gd_fit_pair (guide, input, regression->window, penalty);
   Moments moments;
 
-  if (!regression->priors[0] &&
-      gd_can_fit_pair (guide, input, regression->window))
-    return gd_fit_pair (guide, input, regression->window, penalty);
+  if (line)
+    return line;
   moments = gd_moments (guide, regression->window);
   input_mean = input_moments (regression, input).input_mean;
   return gd_map (&(Map){ gd_kernels (input)->fit_line,
@@ -256,7 +231,7 @@ fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
   if (is_symmetric (regression, input))
     return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
-    return fit_system (regression, input, limit);
+    return solve_system (regression, input, limit);
   line = fit_line (regression, input);
   return (Model){ { &line[0] }, &line[1] };
 }

@@ -93,12 +93,12 @@ orc_mix_between (const KernelCall *c)
 static void
 orc_fit_pair (const KernelCall *c)
 {
-  const void *sum_g = c->in[0], *count = c->in[2], *share = c->in[3],
-             *sum_p = c->in[5];
+  const void *sum_g = c->in[FIT_SUM_G], *count = c->in[FIT_COUNT],
+             *share = c->in[FIT_SHARE], *sum_p = c->in[FIT_SUM_P];
 
   gd_orc_variance (OUT2, IN4, c->n);
-  gd_orc_covariance (OUT1, sum_g, sum_p, c->in[6], count, share, c->n);
-  gd_orc_finish_pair (OUT2, sum_g, sum_p, share, c->in[4], c->n);
+  gd_orc_covariance (OUT1, sum_g, sum_p, c->in[FIT_SUM_GP], count, share, c->n);
+  gd_orc_finish_pair (OUT2, sum_g, sum_p, share, c->in[FIT_PENALTY], c->n);
 }
 
 static void

@@ -68,14 +68,14 @@ guided_context_set_backend (
                                                : "requested");
     return FALSE;
   }
-  context->backend = chosen;
+  context->backend = backend == GUIDED_BACKEND_AUTO ? backend : chosen;
   return TRUE;
 }
 
 GuidedBackend
 guided_context_get_backend (const GuidedContext *context)
 {
-  return context->backend;
+  return gd_resolve_backend (context->backend);
 }
 
 void

@@ -9,6 +9,7 @@ gboolean
 gd_cpu_has (GuidedBackend backend)
 {
   switch (backend) {
+    case GUIDED_BACKEND_AUTO:
     case GUIDED_BACKEND_C:
     case GUIDED_BACKEND_ORC:
       return TRUE;
@@ -25,8 +26,9 @@ gd_cpu_has (GuidedBackend backend)
   }
 }
 
-/* On 64-bit ARM the compiler's NEON is shorter than ORC's for every kernel. */
-#ifdef __aarch64__
+/* Where the compiler may use SSE2 or NEON, its code is the faster on the whole.
+ */
+#if defined(__aarch64__) || defined(__x86_64__)
 #define PORTABLE_BACKEND GUIDED_BACKEND_C
 #else
 #define PORTABLE_BACKEND GUIDED_BACKEND_ORC
@@ -44,10 +46,32 @@ gd_resolve_backend (GuidedBackend backend)
       : backend;
 }
 
+/* Of the running sums and interpolations, ORC's are within 5% of the compiler's
+ * only for these, and only where both have just SSE. */
+static void
+fill_auto (Kernels *table)
+{
+  GuidedBackend fastest = gd_resolve_backend (GUIDED_BACKEND_AUTO);
+
+  *table = *gd_kernels_for (fastest);
+#ifdef __x86_64__
+  if (fastest == GUIDED_BACKEND_C) {
+    const Kernels *orc =
+        gd_kernels_for (gd_resolve_backend (GUIDED_BACKEND_ORC));
+
+    table->slide_moments = orc->slide_moments;
+    table->slide_lines = orc->slide_lines;
+    table->slide_floats = orc->slide_floats;
+    table->add_two_slopes = orc->add_two_slopes;
+  }
+#endif
+}
+
 const Kernels *
 gd_kernels_for (GuidedBackend backend)
 {
   static void (*const fill[]) (Kernels *) = {
+    [GUIDED_BACKEND_AUTO] = fill_auto,
     [GUIDED_BACKEND_C] = gd_fill_c,
     [GUIDED_BACKEND_ORC] = gd_fill_orc,
 #ifdef HAVE_X86_TIERS

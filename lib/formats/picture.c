@@ -9,8 +9,6 @@
 
 #include <string.h>
 
-#define PREFETCH_ROWS 2
-
 typedef struct {
   const Picture *picture;
   gssize plane;

@@ -16,6 +16,7 @@
 #define GRAPH_MAX_ROWS 500
 #define GRAPH_MAX_PREFETCHES 16
 #define STAGE_MAX_ARGS 64
+#define PREFETCH_ROWS 2
 
 /* Rings have room for rows rounded up to this, so that loops need no tails. */
 #define WHOLE_VECTORS 32
@@ -56,7 +57,7 @@ typedef struct {
   guint64 inverse_depth; /* 2^32 / depth, rounded up */
   int oldest;            /* the furthest back that any reader looks */
   int last_reader;       /* as an index into the graph's stages */
-  gboolean lasting;      /* read at a later tick than it was written */
+  gboolean lasting;      /* read in a later batch than it was written */
 } Rows;
 
 typedef enum {
@@ -81,6 +82,8 @@ typedef struct {
   void (*run) (Stage *stage, int y);
   StageKind kind;
   Arrangement takes;
+  /* In place of `run`, if it can do rows y to y + n - 1 more cheaply at once */
+  void (*run_several) (Stage *stage, int y, int n);
 } StageClass;
 
 /* How far from its own position a stage reads its inputs, in frame pixels. */
@@ -133,6 +136,7 @@ typedef struct {
 struct Graph {
   const Kernels *kernels;
   int width, height; /* of the frame */
+  int batch; /* the ticks that each stage runs before the next has its turn */
   gboolean overflowed;
   Block memory;
   /* Frame rows that will soon be needed. The scheduler asks for a few lines
@@ -169,14 +173,17 @@ gd_set_depth (Rows *rows, int depth)
   rows->inverse_depth = G_MAXUINT32 / depth + G_GUINT64_CONSTANT (1);
 }
 
+/* y modulo depth, without the cost of a division */
+static inline guint64
+gd_slot (const Rows *rows, int y)
+{
+  return (guint64) (guint32) (y * rows->inverse_depth) * rows->depth >> 32;
+}
+
 static inline void *
 gd_row (const Rows *rows, int y)
 {
-  /* y modulo depth, without the cost of a division */
-  guint64 slot =
-      (guint64) (guint32) (y * rows->inverse_depth) * rows->depth >> 32;
-
-  return rows->ring + slot * rows->pitch;
+  return rows->ring + gd_slot (rows, y) * rows->pitch;
 }
 
 static inline void

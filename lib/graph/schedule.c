@@ -3,7 +3,8 @@
 /* Time is counted in frame rows: a stage makes its row y at tick
  * y step_y - lead, and within a tick stages run in the order they were added.
  * A stage's lead covers the furthest that its readers look down, and its ring
- * the furthest that they look up. */
+ * the furthest that they look up. Short rows would not pay for a turn each, so
+ * a stage then runs a batch of ticks in its turn. */
 
 #include "schedule.h"
 
@@ -13,6 +14,10 @@
 
 /* Keeps whole vectors in each strip. */
 #define STRIP_ALIGNMENT 32
+/* A batch holds at most this many samples of any stage, to stay in cache. */
+#define BATCH_SAMPLES 2048
+/* Rows of up to this many samples are packed, so that a batch is one run. */
+#define SHORT_ROW 480
 /* Cache lines to ask for at a time; many more stall the CPU. */
 #define LINES_PER_STAGE 24
 /* Absorbs the rounding of positions on grids whose step is not whole. */
@@ -39,11 +44,11 @@ note_reader (Rows *rows, const Stage *reader, int index, Reach reach)
 }
 
 static void
-size_ring (Rows *rows)
+size_ring (Rows *rows, int batch)
 {
   const Stage *writer = rows->stage;
   int span = rows->last_reader ? writer->lead - rows->oldest : 0;
-  int depth = (int) ((span + 1 - HAIR) / rows->grid.step_y) + 1;
+  int depth = (int) ((span + batch - HAIR) / rows->grid.step_y) + 1;
 
   gd_set_depth (rows,
       writer->spec.klass->kind == STAGE_REPEATS
@@ -70,11 +75,27 @@ samples_handled (const Stage *stage)
   return MAX (area_of (spec->grid), read) * MAX (spec->effort, 1);
 }
 
+static int
+choose_batch (const Graph *graph)
+{
+  double most = graph->height, samples = BATCH_SAMPLES;
+  int batch = 1;
+
+  for (const Stage *stage = graph->stages;
+       stage < graph->stages + graph->n_stages; stage++)
+    most =
+        MIN (most, stage->spec.grid.step_y * samples / stage->spec.grid.width);
+  while (2 * batch <= most)
+    batch *= 2;
+  return batch;
+}
+
 GraphCost
 gd_graph_plan (Graph *graph)
 {
   GraphCost cost = { 0 };
 
+  graph->batch = choose_batch (graph);
   for (int index = graph->n_stages - 1; index >= 0; index--) {
     Stage *stage = &graph->stages[index];
 
@@ -82,7 +103,7 @@ gd_graph_plan (Graph *graph)
     if (!stage->live)
       continue;
     for (int i = 0; i < stage->spec.n_out; i++)
-      size_ring (&stage->out[i]);
+      size_ring (&stage->out[i], graph->batch);
     for (int i = 0; i < stage->n_in; i++)
       note_reader (stage->spec.in[i], stage, index, gd_input_reach (stage, i));
     cost.samples += samples_handled (stage);
@@ -194,7 +215,7 @@ choose_columns (Graph *graph, int left, Strips strips)
 }
 
 /* Hands out memory from `base`, or only measures it while that is NULL. Rows
- * that are written and read within one tick pass their memory on, which keeps
+ * that are written and read within one batch pass their memory on, which keeps
  * a long formula in the first-level cache. */
 typedef struct {
   guint8 *base;
@@ -219,12 +240,15 @@ place_ring (Layout *layout, Rows *rows)
   gsize size = gd_type_size (rows->type);
   gsize margin = gd_whole_lines (writer->spec.margin * size);
 
-  /* An odd number of lines, so that rows do not compete for one cache set. */
-  rows->pitch = (gd_whole_lines (size * gd_padded_width (rows)) + 2 * margin) |
-      CACHE_LINE;
+  rows->pitch = gd_whole_lines (size * gd_padded_width (rows)) + 2 * margin;
+  /* An odd number of lines, so that rows do not compete for one cache set.
+   * Short ones gain more from being run together, which takes even pitches. */
+  if (gd_padded_width (rows) > SHORT_ROW)
+    rows->pitch |= CACHE_LINE;
 
   for (int i = layout->n_spent - 1; i >= 0 && !rows->lasting && !margin; i--) {
-    if (layout->spent[i]->pitch == rows->pitch) {
+    if (layout->spent[i]->pitch == rows->pitch &&
+        layout->spent[i]->depth == rows->depth) {
       rows->ring = layout->spent[i]->ring;
       layout->spent[i] = layout->spent[--layout->n_spent];
       return;
@@ -297,6 +321,24 @@ prefetch_some (Graph *graph)
   }
 }
 
+/* Runs the rows that are due before `end`, and returns when the next is. */
+static inline int
+run_until (Stage *stage, int end)
+{
+  const StageClass *klass = stage->spec.klass;
+  int y = stage->next, due;
+
+  do
+    due = move_to_row (stage, stage->next + 1);
+  while (due < end);
+  if (klass->run_several && stage->next > y + 1)
+    klass->run_several (stage, y, stage->next - y);
+  else
+    for (; y < stage->next; y++)
+      stage->spec.klass->run (stage, y);
+  return due;
+}
+
 static void
 run_strip (Graph *graph)
 {
@@ -315,19 +357,16 @@ run_strip (Graph *graph)
   }
 
   while (tick != G_MAXINT) {
-    int next_tick = G_MAXINT;
+    int end = tick + graph->batch;
 
+    tick = G_MAXINT;
     for (int i = 0; i < n_running; i++) {
-      if (due[i] == tick) {
-        Stage *stage = running[i];
-
-        stage->spec.klass->run (stage, stage->next);
-        due[i] = move_to_row (stage, stage->next + 1);
+      if (due[i] < end) {
+        due[i] = run_until (running[i], end);
         prefetch_some (graph);
       }
-      next_tick = MIN (next_tick, due[i]);
+      tick = MIN (tick, due[i]);
     }
-    tick = next_tick;
   }
 }
 

@@ -16,6 +16,7 @@ typedef struct {
   KernelCall call;
   RowKernel kernel;
   int n_moving;
+  gboolean has_gaps; /* between the rows of some input or output */
   struct {
     const Rows *rows;
     void **pointer;
@@ -32,6 +33,8 @@ static void
 bind (MapState *state, void **pointer, const Rows *rows)
 {
   *pointer = rows->ring;
+  state->has_gaps |= rows->depth == 1 ||
+      rows->pitch != state->call.n * gd_type_size (rows->type);
   if (rows->depth > 1) {
     state->moving[state->n_moving].rows = rows;
     state->moving[state->n_moving++].pointer = pointer;
@@ -64,11 +67,30 @@ run_map (Stage *stage, int y)
   state->kernel (&state->call);
 }
 
+/* Rows that follow one another in every ring are one long row. */
+static void
+run_several_maps (Stage *stage, int y, int n)
+{
+  MapState *state = stage->scratch;
+  int width = state->call.n;
+
+  for (int end = y + n, count; y < end; y += count) {
+    count = state->has_gaps ? 1 : end - y;
+    for (int i = 0; i < state->n_moving && count > 1; i++)
+      count = MIN (count,
+          state->moving[i].rows->depth -
+              (int) gd_slot (state->moving[i].rows, y));
+    state->call.n = count * width;
+    run_map (stage, y);
+  }
+  state->call.n = width;
+}
+
 Rows *
 gd_map (const Map *map)
 {
   static const StageClass klass = { map_state_size, start_map, run_map,
-    .takes = TAKES_ALIKE };
+    .takes = TAKES_ALIKE, .run_several = run_several_maps };
   MapArgs args = { .kernel = map->kernel };
   StageSpec spec = { &klass, map->in[0]->grid, .n_out = MAX (map->n_out, 1),
     .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,

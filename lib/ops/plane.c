@@ -7,12 +7,16 @@
 
 #include <string.h>
 
+/* A larger plane is unlikely to be in the second-level cache. */
+#define CACHED_BYTES (1 << 20)
+
 Plane
 gd_plane_new (GuidedContext *context, Grid grid, int max)
 {
   Plane plane = { grid, max ? ROW_SAMPLES : ROW_FLOATS, max };
 
-  plane.pitch = gd_whole_lines (grid.width * gd_type_size (plane.type));
+  plane.pitch = gd_type_size (plane.type) * WHOLE_VECTORS *
+      gd_divide_up (grid.width, WHOLE_VECTORS);
   plane.data = gd_frame_memory (context,
       (guint64) plane.pitch * grid.height + KERNEL_OVERREAD * sizeof (float));
   return plane;
@@ -60,15 +64,30 @@ start_load (Stage *stage)
   gd_set_depth (stage->out, plane->grid.height);
 }
 
+static void
+prefetch_plane (Stage *stage, int y)
+{
+  const Rows *rows = stage->out;
+
+  if (y + PREFETCH_ROWS < rows->grid.height)
+    gd_prefetch (stage->graph, gd_row (rows, y + PREFETCH_ROWS),
+        stage->width * gd_type_size (rows->type), FALSE);
+}
+
 Rows *
 gd_load (Graph *graph, const Plane *plane)
 {
-  static const StageClass klass = { .start = start_load,
-    .kind = STAGE_BORROWS };
+  static const StageClass small = { .start = start_load,
+    .kind = STAGE_BORROWS },
+                          large = { .start = start_load,
+                            .run = prefetch_plane,
+                            .kind = STAGE_BORROWS };
 
   return gd_graph_add (graph,
-      &(StageSpec){ &klass, plane->grid, .n_out = 1, .type = plane->type,
-          .max = plane->max, STAGE_ARGS (*plane) });
+      &(StageSpec){
+          plane->pitch * plane->grid.height > CACHED_BYTES ? &large : &small,
+          plane->grid, .n_out = 1, .type = plane->type, .max = plane->max,
+          STAGE_ARGS (*plane) });
 }
 
 static void

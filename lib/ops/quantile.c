@@ -68,30 +68,40 @@ gd_quantile (const Distribution *distribution, double share)
   return exp2 (log);
 }
 
-/* Hoare's selection. */
+/* Moves the values below `limit` to the front, and returns how many they are.
+ * It has no branch, which noise would make unpredictable. */
+static int
+partition (float *values, int n, float limit, gboolean or_equal)
+{
+  int n_below = 0;
+
+  for (int i = 0; i < n; i++) {
+    float value = values[i];
+
+    values[i] = values[n_below];
+    values[n_below] = value;
+    n_below += or_equal ? value <= limit : value < limit;
+  }
+  return n_below;
+}
+
 float
 gd_select (float *values, int n, int rank)
 {
-  for (int first = 0, last = n - 1; first < last;) {
-    float pivot = values[rank];
-    int low = first, high = last;
+  for (;;) {
+    float pivot = values[n / 2];
+    int n_below = partition (values, n, pivot, FALSE), n_passed = n_below;
 
-    while (low <= high) {
-      while (values[low] < pivot)
-        low++;
-      while (values[high] > pivot)
-        high--;
-      if (low <= high) {
-        float moved = values[low];
-
-        values[low++] = values[high];
-        values[high--] = moved;
-      }
+    if (rank < n_below) {
+      n = n_below;
+      continue;
     }
-    if (high < rank)
-      first = low;
-    if (low > rank)
-      last = high;
+    if (n_below == 0)
+      n_passed = partition (values, n, pivot, TRUE);
+    if (n_passed == 0 || rank < n_passed)
+      return pivot;
+    values += n_passed;
+    n -= n_passed;
+    rank -= n_passed;
   }
-  return values[rank];
 }

@@ -24,11 +24,19 @@ static const struct {
   { GUIDED_BACKEND_AVX2, 1 }, { GUIDED_BACKEND_ORC, 1 },
   { GUIDED_BACKEND_ORC, 2 }, { GUIDED_BACKEND_C, 1 } };
 
+#define N_STREAMS 32
+
+typedef enum {
+  TABLE_MAIN,
+  TABLE_SCALING,
+  TABLE_STREAMS,
+} Table;
+
 /* Times are milliseconds, and 0 where there is none. */
 typedef struct {
   Case what;
   char label[80];
-  gboolean of_scaling;
+  Table table;
   double times[G_N_ELEMENTS (columns)], copy, megabytes;
 } Row;
 
@@ -50,16 +58,17 @@ is_wanted (const char *label)
 
 /* Frees `cases`. */
 static void
-add_rows (Results *results, GArray *cases, gboolean of_scaling)
+add_rows (Results *results, GArray *cases, Table table)
 {
   for (guint i = 0; i < cases->len; i++) {
-    Row row = { g_array_index (cases, Case, i), .of_scaling = of_scaling };
+    Row row = { g_array_index (cases, Case, i), .table = table };
     const Workload *workload = &row.what.workload;
     g_autofree char *size =
         g_strdup_printf (", %d×%d", workload->width, workload->height);
 
-    g_snprintf (row.label, sizeof row.label, "%s, %s%s", row.what.name,
-        gd_format (workload->format)->name, of_scaling ? size : "");
+    g_snprintf (row.label, sizeof row.label, "%s, %s%s%s", row.what.name,
+        gd_format (workload->format)->name, table != TABLE_MAIN ? size : "",
+        table == TABLE_STREAMS ? ", " G_STRINGIFY (N_STREAMS) " streams" : "");
     if (is_wanted (row.label))
       g_array_append_val (results->rows, row);
   }
@@ -83,7 +92,9 @@ static void
 time_row (Results *results, Row *row)
 {
   Frames frames = frames_for (&row->what.workload);
-  guint n_columns = quick ? 1 : row->of_scaling ? 2 : G_N_ELEMENTS (columns);
+  guint n_columns = quick           ? 1
+      : row->table == TABLE_SCALING ? 2
+                                    : G_N_ELEMENTS (columns);
 
   if (has_colour_guide (row))
     keep_best (&results->opencv_colour,
@@ -101,6 +112,15 @@ time_row (Results *results, Row *row)
 }
 
 static void
+time_streams (Row *row)
+{
+  Measurement taken = measure_streams (&row->what.workload, N_STREAMS);
+
+  keep_best (&row->times[0], taken.milliseconds);
+  row->megabytes = taken.megabytes;
+}
+
+static void
 time_round (Results *results)
 {
   Frames grey =
@@ -111,7 +131,10 @@ time_round (Results *results)
   EACH_ROW (row, results) {
     keep_best (&results->opencv,
         opencv_milliseconds (grey.inputs[0]->memory[0], FULL_HD, 1));
-    time_row (results, row);
+    if (row->table == TABLE_STREAMS)
+      time_streams (row);
+    else
+      time_row (results, row);
   }
   frames_clear (&grey);
 }
@@ -151,7 +174,7 @@ print_main_table (const Results *results)
       results->opencv_colour);
   print_peer ("FFmpeg, GRAY8", results->ffmpeg, results->opencv);
   EACH_ROW (row, results) {
-    if (row->of_scaling)
+    if (row->table != TABLE_MAIN)
       continue;
     printf ("| %s |", row->label);
     for (guint i = 0; i < G_N_ELEMENTS (columns); i++)
@@ -171,7 +194,7 @@ print_scaling_table (const Results *results)
   EACH_ROW (row, results) {
     const Workload *workload = &row->what.workload;
 
-    if (!row->of_scaling)
+    if (row->table != TABLE_SCALING)
       continue;
     printf ("| %s |", row->label);
     print_cell (2, row->times[0], "");
@@ -181,6 +204,17 @@ print_scaling_table (const Results *results)
     print_cell (1, row->megabytes, "");
     printf ("\n");
   }
+}
+
+static void
+print_streams_table (const Results *results)
+{
+  printf ("\n| Many cameras | Frames per second per core | MB in all "
+          "|\n|---|--:|--:|\n");
+  EACH_ROW (row, results)
+    if (row->table == TABLE_STREAMS)
+      printf ("| %s | %.0f | %.0f |\n", row->label, 1000 / row->times[0],
+          row->megabytes);
 }
 
 static void
@@ -235,12 +269,14 @@ main (int argc, char **argv)
   g_option_context_add_main_entries (parser, options, NULL);
   if (g_option_context_parse (parser, &argc, &argv, &error)) {
     add_rows (&results, all_formats ? cases_of_formats () : cases_of_filters (),
-        FALSE);
-    add_rows (&results, cases_of_scaling (), TRUE);
+        TABLE_MAIN);
+    add_rows (&results, cases_of_scaling (), TABLE_SCALING);
+    add_rows (&results, cases_of_streams (), TABLE_STREAMS);
     for (int round = 0; round < MAX (n_rounds, 1); round++)
       time_round (&results);
     print_main_table (&results);
     print_scaling_table (&results);
+    print_streams_table (&results);
     if (chart_path)
       write_chart (&results, &error);
   }

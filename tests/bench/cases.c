@@ -111,7 +111,7 @@ cases_of_formats (void)
 static void
 add_sizes (GArray *cases, const char *name, Recipe recipe, GuidedFormat format)
 {
-  static const int heights[] = { 720, 1080, 2160, 4320 };
+  static const int heights[] = { 360, 720, 1080, 2160, 4320 };
 
   for (guint i = 0; i < G_N_ELEMENTS (heights); i++)
     add (cases, name,
@@ -133,5 +133,19 @@ cases_of_scaling (void)
         (Workload){ RECIPE (FILTER, it.filter.radius = radii[i]), ON (GRAY8) });
   }
   add_sizes (cases, "dehaze", RECIPE (DEHAZE), GUIDED_FORMAT_NV12);
+  add_sizes (cases, "dehaze temporal-denoise=false",
+      RECIPE (DEHAZE, it.dehaze.temporal_denoise = FALSE), GUIDED_FORMAT_NV12);
+  return cases;
+}
+
+GArray *
+cases_of_streams (void)
+{
+  GArray *cases = cases_new ();
+
+  for (int temporal = 1; temporal >= 0; temporal--)
+    add (cases, temporal ? "dehaze" : "dehaze temporal-denoise=false",
+        (Workload){ RECIPE (DEHAZE, it.dehaze.temporal_denoise = temporal),
+            GUIDED_FORMAT_NV12, 640, 360 });
   return cases;
 }

@@ -17,3 +17,4 @@ typedef struct {
 GArray *cases_of_filters (void);
 GArray *cases_of_formats (void);
 GArray *cases_of_scaling (void);
+GArray *cases_of_streams (void);

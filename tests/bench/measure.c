@@ -8,6 +8,7 @@
 #include <string.h>
 
 #define LEAST_RUNS 3
+#define STREAM_FRAMES 30
 #define TILE_WIDTH 1920
 #define TILE_HEIGHT 1080
 
@@ -110,6 +111,40 @@ measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend,
     g_assert_no_error (error);
   }
   return (Measurement){ (double) best / 1000, working_megabytes (context) };
+}
+
+Measurement
+measure_streams (const Workload *workload, int n_streams)
+{
+  Frames *frames = g_newa (Frames, n_streams);
+  GuidedContext **contexts = g_newa (GuidedContext *, n_streams);
+  Measurement taken = { 0 };
+  gint64 start = 0;
+  GError *error = NULL;
+
+  for (int i = 0; i < n_streams; i++) {
+    frames[i] = frames_for (workload);
+    contexts[i] = guided_context_new ();
+    guided_context_set_threads (contexts[i], 1);
+  }
+  for (int turn = -N_INPUTS; turn < STREAM_FRAMES; turn++) {
+    if (turn == 0)
+      start = g_get_monotonic_time ();
+    for (int i = 0; i < n_streams; i++) {
+      recipe_try (&workload->recipe, contexts[i],
+          &frames[i].inputs[(turn + N_INPUTS) % N_INPUTS]->image, NULL,
+          &frames[i].output->image, &error);
+      g_assert_no_error (error);
+    }
+  }
+  taken.milliseconds = (double) (g_get_monotonic_time () - start) / 1000 /
+      STREAM_FRAMES / n_streams;
+  for (int i = 0; i < n_streams; i++) {
+    taken.megabytes += working_megabytes (contexts[i]);
+    guided_context_free (contexts[i]);
+    frames_clear (&frames[i]);
+  }
+  return taken;
 }
 
 double

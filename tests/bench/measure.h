@@ -34,4 +34,9 @@ typedef struct {
 Measurement measure (const Recipe *recipe, const Frames *frames,
     GuidedBackend backend, int n_threads, double seconds);
 
+/* So many cameras take turns on one thread, each with its own context and
+ * frames. The time is the mean for one frame, and the memory is that of them
+ * all. */
+Measurement measure_streams (const Workload *workload, int n_streams);
+
 double copy_milliseconds (const Frames *frames);

@@ -30,7 +30,8 @@ container_takes (const Container *container, const GstCaps *caps)
   GstStructure *fields = gst_caps_get_structure (parsed, 0);
   int version;
 
-  if (!muxer ||
+  /* Muxers take ADPCM, but write it so that nothing can read it. */
+  if (!muxer || gst_structure_has_name (fields, "audio/x-adpcm") ||
       !g_strcmp0 (gst_structure_get_string (fields, "stream-format"), "loas"))
     return NULL;
   gst_structure_remove_fields (
@@ -56,8 +57,7 @@ container_takes (const Container *container, const GstCaps *caps)
 }
 
 /* Players take more than 8 bits in H.265 but seldom in H.264. The default
- * quality of 90 is a rate factor of 18. With B-frames, qtmux can cut off the
- * end of a video whose rate varies. */
+ * quality of 90 is a rate factor of 18. */
 char *
 container_video_encoder (
     const Container *container, int depth, int quality, gboolean is_live)
@@ -74,10 +74,10 @@ container_video_encoder (
         MIN ((int) g_get_num_processors (), 16));
   if (depth > 8)
     return g_strdup_printf ("x265enc speed-preset=%s log-level=none "
-                            "option-string=crf=%d:bframes=0 ! h265parse",
+                            "option-string=crf=%d ! h265parse",
         is_live ? "ultrafast" : "veryfast", factor);
-  return g_strdup_printf ("x264enc pass=qual quantizer=%d qp-min=0 bframes=0 "
-                          "option-string=bframes=0 bitrate=2048000 "
-                          "vbv-buf-capacity=0 speed-preset=%s",
+  return g_strdup_printf (
+      "x264enc pass=qual quantizer=%d qp-min=0 bitrate=2048000 "
+      "vbv-buf-capacity=0 speed-preset=%s",
       factor, is_live ? "superfast tune=zerolatency" : "veryfast");
 }

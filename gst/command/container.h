@@ -14,6 +14,9 @@ typedef struct {
   gboolean is_webm;
 } Container;
 
+#define NOT_COMPATIBLE                                                         \
+  "Some phones and browsers will not play the result; --compatible makes one " \
+  "that they do"
 #define VIDEO_SUFFIXES ".mp4, .mov, .mkv or .webm"
 
 /* NULL if there is none. */

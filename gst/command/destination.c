@@ -5,6 +5,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
+#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -83,18 +84,71 @@ destination_begin (const char *path, GError **error)
   return g_steal_pointer (&unfinished);
 }
 
-gboolean
-destination_finish (const char *unfinished, const char *path, GError **error)
+static const char *volatile guarded;
+
+static void
+abandon (int number)
+{
+  gboolean is_asked = number == SIGINT || number == SIGTERM || number == SIGHUP;
+  const char *text = is_asked ? COMMAND ": Interrupted; nothing is written\n"
+                              : COMMAND
+      ": The picture's codec failed, probably for lack of memory\n";
+
+  unlink (guarded);
+  (void) !write (STDERR_FILENO, text, strlen (text));
+  _exit (is_asked ? 128 + number : 1);
+}
+
+void
+destination_guard (const char *unfinished)
+{
+  static const int numbers[] = { SIGINT, SIGTERM, SIGHUP, SIGABRT, SIGTRAP,
+    SIGSEGV };
+  static struct sigaction usual[G_N_ELEMENTS (numbers)];
+  const struct sigaction guard = { .sa_handler = abandon };
+
+  guarded = unfinished ? unfinished : guarded;
+  for (guint i = 0; i < G_N_ELEMENTS (numbers); i++)
+    sigaction (numbers[i], unfinished ? &guard : &usual[i], &usual[i]);
+}
+
+static gboolean
+sync_file (const char *path)
+{
+  int file = g_open (path, O_RDONLY, 0);
+  gboolean done = file >= 0 && (fsync (file) == 0 || errno == EINVAL);
+
+  return file >= 0 && g_close (file, NULL) && done;
+}
+
+static gboolean
+give_name (const char *unfinished, const char *path)
 {
   int file;
 
-  if (link (unfinished, path) == 0) {
-    g_unlink (unfinished);
-    return TRUE;
-  }
+  if (link (unfinished, path) == 0)
+    return g_unlink (unfinished) == 0;
   /* Memory cards have no links; there the name is claimed first. */
   file = g_open (path, O_WRONLY | O_CREAT | O_EXCL, 0666);
-  return (file >= 0 && g_close (file, NULL) &&
-             g_rename (unfinished, path) == 0) ||
-      FAIL (error, "%s: cannot write that: %s", path, g_strerror (errno));
+  return file >= 0 && g_close (file, NULL) && g_rename (unfinished, path) == 0;
+}
+
+gboolean
+destination_finish (const char *unfinished, char **path, GError **error)
+{
+  g_autofree char *folder = g_path_get_dirname (*path),
+                  *suffix = suffix_of (*path);
+  gboolean is_synced = sync_file (unfinished);
+
+  if (is_taken (*path)) {
+    g_autofree char *taken = *path;
+
+    *path = destination_choose (folder, taken, suffix);
+    warn ("%s has appeared meanwhile, so the result gets another name", taken);
+  }
+  if (!is_synced || !give_name (unfinished, *path))
+    return FAIL (error, "%s: cannot write that: %s. The result is kept as %s",
+        *path, g_strerror (errno), unfinished);
+  sync_file (folder);
+  return TRUE;
 }

@@ -18,6 +18,12 @@ char *destination_choose (
 /* Creates the hidden file, and returns its name. */
 char *destination_begin (const char *path, GError **error);
 
-/* Never replaces a file. */
+/* Until called with NULL, a signal or a crash deletes this file and ends the
+ * program. That is for libvips and its codecs, which can be neither stopped nor
+ * kept from aborting. */
+void destination_guard (const char *unfinished);
+
+/* Syncs the file and names it. It never replaces one: if `path` has been taken
+ * meanwhile, it is changed to a free name. */
 gboolean destination_finish (
-    const char *unfinished, const char *path, GError **error);
+    const char *unfinished, char **path, GError **error);

@@ -2,7 +2,10 @@
 
 #include "job.h"
 
+#include <gst/base/gstbasesink.h>
 #include <string.h>
+
+#define VISIBLE_HAZE 0.03
 
 volatile sig_atomic_t interrupted;
 
@@ -46,7 +49,21 @@ dehaze_set_up (GstElement *dehaze, const Options *options, GError **error)
   for (char **setting = options->settings; *setting; setting++)
     if (!apply (dehaze, *setting, error))
       return FALSE;
+  g_object_set (dehaze, "post-messages", TRUE, NULL);
   return TRUE;
+}
+
+void
+count_verdict (Job *job, GstMessage *message)
+{
+  double level;
+
+  if (gst_message_has_name (message, "dehaze") &&
+      gst_structure_get_double (
+          gst_message_get_structure (message), "haze-level", &level)) {
+    job->n_judged++;
+    job->n_hazy += level >= VISIBLE_HAZE;
+  }
 }
 
 GstElement *
@@ -67,7 +84,7 @@ chain_new (GError **error, const char *format, ...)
 }
 
 gboolean
-fail_as (GstMessage *message, GError **error)
+fail_as (Job *job, GstMessage *message, GError **error)
 {
   g_autoptr (GError) cause = NULL;
   g_autofree char *debug = NULL;
@@ -79,6 +96,19 @@ fail_as (GstMessage *message, GError **error)
   if (g_error_matches (
           cause, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND))
     return FAIL (error, "It is not a video or picture that can be decoded");
+  if (g_error_matches (
+          cause, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT) &&
+      GST_IS_BASE_SINK (message->src))
+    return FAIL (error, "The output could not be written: the disk is full");
+  if (g_error_matches (
+          cause, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_AUTHORIZED)) {
+    job->starts_again = job->other_uri && g_strcmp0 (job->uri, job->other_uri);
+    if (job->starts_again) {
+      g_free (job->uri);
+      job->uri = g_steal_pointer (&job->other_uri);
+    }
+    return FAIL (error, "The user name or password is wrong or missing");
+  }
   return FAIL (error, "It could not be decoded or written: %s%s%s",
       cause->message, detail ? " " : "", detail ? detail + 1 : "");
 }

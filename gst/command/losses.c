@@ -1,171 +1,130 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "losses.h"
+/* What of a video does not reach the output, and whether it is damaged. */
 
-#include <glib/gstdio.h>
-#include <gst/base/gstbytereader.h>
+#include "track.h"
+
 #include <string.h>
 
-#define EBML_HEADER_ID 0x1a45dfa3
-
-/* Tracks end at slightly different times, and the last frame may be long. */
-#define END_SLACK GST_SECOND
-
-void
-losses_foresee (const Output *output)
-{
-  const Movie *movie = output->movie;
-  gboolean has_chapters;
-
-  if (!movie || !output->container)
-    return;
-  has_chapters = movie->has_chapter_list;
-  for (const MovieTrack *track = movie->tracks;
-       track < movie->tracks + movie->n_tracks; track++) {
-    has_chapters |= track->is_chapters;
-    if (g_str_equal (track->handler, "tmcd"))
-      warn ("Its timecode track is left out");
-    else if (!g_regex_match_simple (
-                 "^(vide|soun|text|sbtl|subt|subp|clcp|hint)$", track->handler,
-                 0, 0))
-      warn ("Its data track number %u is left out", track->id);
-    if (track->has_dolby_vision)
-      warn ("Its Dolby Vision data is left out; the HDR picture under that is "
-            "kept");
-  }
-  if (has_chapters && !(movie->has_chapter_list && output->container->is_movie))
-    warn ("Its chapters are left out");
-  if (movie->has_place && !output->container->is_movie)
-    warn ("Its location is left out; .mp4 and .mov keep that");
-}
+/* Headers of audio packets in an MPEG stream, and of a Matroska projection */
+#define MPEG_SOUND "\\0\\0\\x01[\\xc0-\\xdf]..[\\x80-\\xbf]"
+#define PROJECTION "\\x76\\x70.{1,8}\\x76\\x71\\x81[\\x01-\\x03]"
 
 void
-losses_follow (const Output *output, GstEvent *event)
+losses_follow (Output *output, GstEvent *event)
 {
-  const Container *container = output->container;
   GstTagList *tags;
+  const char *comment;
 
-  if (container && GST_EVENT_TYPE (event) == GST_EVENT_TOC &&
-      container->is_movie)
-    warn ("Its chapters are left out; .mkv keeps them");
-  if (!container || GST_EVENT_TYPE (event) != GST_EVENT_TAG || output->movie)
+  if (GST_EVENT_TYPE (event) == GST_EVENT_TOC)
+    output->contents |= HAS_CHAPTERS;
+  if (GST_EVENT_TYPE (event) != GST_EVENT_TAG || output->movie)
     return;
   gst_event_parse_tag (event, &tags);
   if (gst_tag_list_get_tag_size (tags, GST_TAG_ATTACHMENT) ||
       gst_tag_list_get_tag_size (tags, GST_TAG_IMAGE))
-    warn ("Its attachments or cover pictures are left out");
-  for (guint i = 0;
-       i < gst_tag_list_get_tag_size (tags, GST_TAG_EXTENDED_COMMENT); i++) {
-    const char *comment;
-
-    gst_tag_list_peek_string_index (
-        tags, GST_TAG_EXTENDED_COMMENT, i, &comment);
-    if (g_ascii_strncasecmp (comment, "location", strlen ("location")) == 0)
-      warn ("Its location is left out");
-  }
+    output->contents |= HAS_ATTACHMENTS;
+  for (guint i = 0; gst_tag_list_peek_string_index (
+           tags, GST_TAG_EXTENDED_COMMENT, i, &comment);
+       i++)
+    output->contents |= MATCHES (comment, "^location") ? HAS_PLACE : 0;
 }
 
-/* Skips the ID of an EBML element, and reads its size, or 0 if that is left
- * open. */
-static guint64
-read_ebml_size (GstByteReader *reader)
+static void
+name_losses (const Output *output, gboolean has_sound)
 {
-  guint8 byte;
-  guint64 size, all_ones;
-  guint n_bits;
+  const Job *job = output->job;
+  g_autoptr (Movie) written = movie_read (job->unfinished);
+  Contents held =
+               output->contents | (output->movie ? output->movie->contents : 0),
+           kept = written                 ? written->contents
+      : output->movie || is_trimmed (job) ? 0
+                                          : HAS_CHAPTERS;
 
-  if (!gst_byte_reader_skip (reader, 4) ||
-      !gst_byte_reader_get_uint8 (reader, &byte) || !byte)
-    return 0;
-  n_bits = g_bit_storage (byte) - 1;
-  all_ones = (1U << n_bits) - 1;
-  size = byte & all_ones;
-  for (; n_bits < 7 && gst_byte_reader_get_uint8 (reader, &byte); n_bits++) {
-    size = size << 8 | byte;
-    all_ones = all_ones << 8 | 0xff;
-  }
-  return size == all_ones ? 0 : size;
+  if (!has_sound && MATCHES (output->type, "^video/mpeg") &&
+      file_matches (job->path, MPEG_SOUND))
+    held |= HAS_UNKNOWN_SOUND;
+  if (MATCHES (output->type, "^video/x-h26") &&
+      file_matches (job->path, "^(?!\\0{2,}\\x01)"))
+    held |= HAS_WRAPPER;
+  if (is_from_matroska (output) && file_matches (job->path, PROJECTION))
+    held |= HAS_PROJECTION;
+  warn_of_losses (held & ~kept);
 }
 
-/* What the head of an AVI or Matroska file gives as its size, or 0. */
-static guint64
-stated_size (const char *path)
+/* Whole files store samples that are not meant to be shown, so too few frames
+ * prove nothing unless they also leave a hole in time. */
+static gboolean
+has_hole (const Track *track)
 {
-  guint8 head[128] = { 0 };
-  GstByteReader reader = GST_BYTE_READER_INIT (head, sizeof head);
-  FILE *file = fopen (path, "rb");
-  guint64 size;
+  const MovieTrack *stored = track->stored;
 
-  if (file) {
-    reader.size = (guint) fread (head, 1, sizeof head, file);
-    fclose (file);
-  }
-  if (memcmp (head, "RIFF", 4) == 0 &&
-      GST_READ_UINT32_LE (head + 4) != G_MAXUINT32)
-    return GST_READ_UINT32_LE (head + 4) + (guint64) 8;
-  if (GST_READ_UINT32_BE (head) != EBML_HEADER_ID ||
-      !gst_byte_reader_skip (&reader, (guint) read_ebml_size (&reader)))
-    return 0;
-  size = read_ebml_size (&reader);
-  return size ? reader.byte + size : 0;
+  return track->is_video && stored && track->n_frames < stored->n_frames &&
+      MAX (track->longest_step,
+          stored->length - MIN (track->end, stored->length)) >
+      5 * stored->longest_frame / 2;
 }
 
 static gboolean
-find_damage (const char *path, const GPtrArray *tracks, GstClockTime duration,
-    GError **error)
+is_whole (const Output *output, GError **error)
 {
-  guint64 size = stated_size (path);
-  GstClockTime end = 0;
-  GStatBuf status;
+  g_autoptr (GMappedFile) file =
+      g_mapped_file_new (output->job->path, FALSE, NULL);
+  const guint8 *data =
+      file ? (const guint8 *) g_mapped_file_get_contents (file) : NULL;
+  guint64 size = data ? g_mapped_file_get_length (file) : 0,
+          stated = output->movie ? output->movie->stated_size
+                                 : matroska_stated_size (data, size);
 
-  if (g_stat (path, &status) == 0 && (guint64) status.st_size < size)
+  if (size > 8 && !memcmp (data, "RIFF", 4) &&
+      GST_READ_UINT32_LE (data + 4) != G_MAXUINT32)
+    stated = GST_READ_UINT32_LE (data + 4) + (guint64) 8;
+  if (size < stated)
     return FAIL (error,
         "Only %" G_GUINT64_FORMAT " of its %" G_GUINT64_FORMAT
         " bytes are there",
-        (guint64) status.st_size, size);
-  for (guint i = 0; i < tracks->len; i++) {
-    const Track *track = tracks->pdata[i];
-
-    end = MAX (end, (GstClockTime) track->milliseconds_done * GST_MSECOND);
-    if (track->is_video && track->stored &&
-        (guint) track->n_frames < track->stored->n_frames)
-      return FAIL (error, "Only %d of its %u frames could be decoded",
+        size, stated);
+  EACH_TRACK (track, output)
+    if (has_hole (track))
+      return FAIL (error, "Only %u of its %u frames could be decoded",
           track->n_frames, track->stored->n_frames);
-  }
-  return !GST_CLOCK_TIME_IS_VALID (duration) ||
-      end + MIN (END_SLACK, duration / 4 + 100 * GST_MSECOND) >= duration ||
-      FAIL (error, "Only %.1f of its %.1f seconds could be decoded",
-          (double) end / GST_SECOND, (double) duration / GST_SECOND);
+  return TRUE;
 }
 
 gboolean
-losses_check (const Output *output, const GPtrArray *tracks,
-    GstClockTime duration, GError **error)
+losses_check (const Output *output, GstClockTime duration, GError **error)
 {
+  const Job *job = output->job;
   g_autoptr (GError) damage = NULL;
-  int n_frames = 0;
+  gboolean has_sound = FALSE;
+  GstClockTime end = 0;
 
-  for (guint i = 0; i < tracks->len; i++) {
-    const Track *track = tracks->pdata[i];
-
-    n_frames += track->is_video ? track->n_frames : 0;
-    if (track->is_video && output->container && !output->is_live &&
+  EACH_TRACK (track, output) {
+    has_sound |= g_str_has_prefix (track->type, "audio");
+    end = MAX (end, track->end);
+    if (track->is_video && !output->is_live &&
         track->n_encoded < track->n_frames)
-      return FAIL (error, "The encoder lost %d of %d frames",
+      return FAIL (error, "The encoder lost %u of %u frames",
           track->n_frames - track->n_encoded, track->n_frames);
     if (!track->is_video && !track->is_left_out && track->n_frames &&
         !track->n_encoded)
-      warn ("Its track of %s is left out, as nothing of it could be read",
-          track->type);
+      warn ("One of its tracks is left out, as nothing of it could be read");
   }
-  if (n_frames == 0)
-    return FAIL (error, "No frame could be decoded");
-  if (!output->job->path ||
-      find_damage (output->job->path, tracks, duration, &damage))
-    return TRUE;
-  if (output->job->options->salvage)
+  if (!job->n_judged)
+    return FAIL (error,
+        job->options->start ? "It has no frame after that start"
+                            : "No frame could be decoded");
+  if (job->path && !is_trimmed (job) && !is_whole (output, &damage) &&
+      !job->options->salvage)
+    return FAIL (error,
+        "%s. It is damaged or cut short; --salvage keeps the rest",
+        damage->message);
+  if (damage)
     warn ("%s", damage->message);
-  return output->job->options->salvage ||
-      FAIL (error, "%s. It is damaged or cut short; --salvage keeps the rest",
-          damage->message);
+  else if (is_from_matroska (output) && !is_trimmed (job) &&
+      GST_CLOCK_TIME_IS_VALID (duration) && end + GST_SECOND < duration)
+    warn ("It claims to last %.1f seconds, but only %.1f were found",
+        (double) duration / GST_SECOND, (double) end / GST_SECOND);
+  name_losses (output, has_sound);
+  return TRUE;
 }

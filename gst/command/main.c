@@ -5,11 +5,10 @@
 #include "container.h"
 #include "destination.h"
 #include "picture.h"
-#include "video.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <glib/gstdio.h>
-#include <gst/pbutils/pbutils.h>
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,6 +16,8 @@
 
 #define EXIT_USAGE 2
 #define DEFAULT_QUALITY 90
+#define RAW_SUFFIXES                                                           \
+  "^(dng|cr[23w]|nef|nrw|arw|sr[2fw]|orf|rw2|raf|pef|gpr|3fr|iiq|x3f)$"
 
 GST_PLUGIN_STATIC_DECLARE (guided);
 
@@ -31,8 +32,8 @@ find_input (Job *job, const char *input, GError **error)
   if (!path || g_stat (path, &status) != 0) {
     if (!g_str_has_prefix (input, "file://") && strstr (input, "://") &&
         gst_uri_is_valid (input)) {
-      job->uri = g_strdup (input);
-      return job->is_recording = TRUE;
+      camera_address (job, input);
+      return TRUE;
     }
     return FAIL (error, "%s",
         errno == ENOENT ? "There is no such file" : g_strerror (errno));
@@ -44,14 +45,15 @@ find_input (Job *job, const char *input, GError **error)
 
   job->is_recording = !S_ISREG (status.st_mode);
   if (S_ISCHR (status.st_mode)) {
-    g_autofree char *device = realpath (path, NULL);
-
-    job->uri = g_strconcat ("v4l2://", device, NULL);
-    return (device && g_str_has_prefix (device, "/dev/video")) ||
-        FAIL (error, "It is not a video device");
+    job->uri = g_strconcat ("v4l2://", path, NULL);
+  } else if (job->is_recording) {
+    /* fdsrc can be stopped while a pipe is silent, as filesrc cannot. */
+    job->uri =
+        g_strdup_printf ("fd://%d", g_open (path, O_RDONLY | O_NONBLOCK, 0));
+  } else {
+    job->uri = gst_filename_to_uri (path, error);
+    job->path = g_steal_pointer (&path);
   }
-  job->uri = gst_filename_to_uri (path, error);
-  job->path = job->is_recording ? NULL : g_steal_pointer (&path);
   return job->uri != NULL;
 }
 
@@ -73,24 +75,42 @@ kind_of (Job *job, const char *own_suffix)
   return kind;
 }
 
+static void
+report_verdict (const Job *job)
+{
+  const char *advice = 5 * job->n_hazy > job->n_judged
+      ? ""
+      : ". What is clear stays unchanged; --set detect-haze=false dehazes it "
+        "anyway";
+
+  if (job->n_judged == 1)
+    report ("%s was found%s", job->n_hazy ? "Haze" : "No haze", advice);
+  else
+    report ("%u%% of its %u frames were judged hazy%s",
+        (guint) (100.0 * job->n_hazy / MAX (job->n_judged, 1)), job->n_judged,
+        advice);
+}
+
 static gboolean
 do_job (Job *job, const char *input, const char *given, const char *folder,
     GError **error)
 {
   g_autofree char *own_suffix = suffix_of (input), *output = g_strdup (given);
-  gboolean is_still, done;
+  gboolean is_still, done, is_compatible = job->options->compatible;
   GStatBuf status;
 
   job->suffix = given ? suffix_of (given) : NULL;
   if (!find_input (job, input, error))
     return FALSE;
+  if (job->path && MATCHES (own_suffix, RAW_SUFFIXES))
+    return FAIL (error, IS_RAW_PHOTO);
   is_still = kind_of (job, own_suffix) == STILL_PICTURE;
   if (!output && !folder && job->is_recording)
     return video_dehaze (job, error);
   if (!output) {
     gboolean keeps_type = folder &&
         (is_still ? is_picture_suffix (own_suffix)
-                  : !!container_for (own_suffix));
+                  : container_for (own_suffix) && !is_compatible);
 
     job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
     output = destination_choose (folder, input, job->suffix);
@@ -105,22 +125,36 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
             : "",
         output);
 
+  if (!is_still && is_compatible && container_for (job->suffix)->is_webm)
+    return FAIL (
+        error, "%s: --compatible needs a name that ends in .mp4", output);
+
   job->unfinished = destination_begin (output, error);
   if (!job->unfinished)
     return FALSE;
   if (job->is_recording)
     report ("Recording; press Ctrl-C to stop");
-  done = (is_still ? picture_dehaze : video_dehaze) (job, error) &&
-      destination_finish (job->unfinished, output, error);
-  /* A recording cannot be made again. */
-  if (done)
+  if (is_still)
+    destination_guard (job->unfinished);
+  done = (is_still ? picture_dehaze : video_dehaze) (job, error);
+  if (is_still)
+    destination_guard (NULL);
+
+  if (done) {
+    report_verdict (job);
+    if (!destination_finish (job->unfinished, &output, error))
+      return FALSE;
     report_written (output);
-  else if (job->is_recording && g_stat (job->unfinished, &status) == 0 &&
-      status.st_size > 1 << 20)
+    return !given || g_str_equal (given, output) ||
+        FAIL (error, "%s is not the result", given);
+  }
+  /* A recording cannot be made again. */
+  if (job->is_recording && job->n_judged &&
+      g_stat (job->unfinished, &status) == 0 && status.st_size > 0)
     report ("What was recorded is kept, unfinished, as %s", job->unfinished);
   else
     g_unlink (job->unfinished);
-  return done;
+  return FALSE;
 }
 
 static gboolean
@@ -138,6 +172,7 @@ dehaze_input (const Options *options, const char *input, const char *output,
         "%s", error ? error->message : "It could not be decoded or written");
   report_about (NULL);
   g_free (job.uri);
+  g_free (job.other_uri);
   g_free (job.path);
   g_free (job.suffix);
   g_free (job.unfinished);
@@ -165,7 +200,6 @@ set_up_gstreamer (void)
       g_build_filename (folder, "..", PRESET_DIR, NULL);
 
   GST_PLUGIN_STATIC_REGISTER (guided);
-  gst_pb_utils_init ();
   gst_preset_set_app_dir (
       g_file_test (beside, G_FILE_TEST_IS_DIR) ? beside : installed);
   /* Motion JPEG needs a parser, and jpegdec halves its chroma. */
@@ -240,14 +274,30 @@ dehaze_all (const Options *options, char **names, const char *folder)
                     : EXIT_FAILURE;
 }
 
+/* Of the form [[HOURS:]MINUTES:]SECONDS; NULL leaves `time` as it is. */
+static gboolean
+parse_time (const char *text, GstClockTime *time)
+{
+  double seconds = 0;
+
+  if (!text || !MATCHES (text, "^([0-9]{1,5}:){0,2}[0-9]{1,9}(\\.[0-9]*)?$"))
+    return !text;
+  for (char *rest = (char *) text; *rest; rest += *rest == ':')
+    seconds = 60 * seconds + g_ascii_strtod (rest, &rest);
+  *time = (GstClockTime) (seconds * GST_SECOND + 0.5);
+  return TRUE;
+}
+
 int
 main (int argc, char **argv)
 {
-  g_autofree char *folder = NULL, *preset = NULL;
+  g_autofree char *folder = NULL, *preset = NULL, *start = NULL,
+                  *duration = NULL;
   g_auto (GStrv) settings = NULL;
   g_auto (GStrv) names = NULL;
   gboolean split = FALSE, lists = FALSE, shows_version = FALSE;
-  Options options = { .quality = DEFAULT_QUALITY };
+  Options options = { .quality = DEFAULT_QUALITY,
+    .duration = GST_CLOCK_TIME_NONE };
   const GOptionEntry entries[] = {
     { "output-dir", 'd', 0, G_OPTION_ARG_FILENAME, &folder,
         "Take all names as inputs, and write into this folder", "DIR" },
@@ -259,6 +309,14 @@ main (int argc, char **argv)
         "Show the input on the left half" },
     { "quality", 'q', 0, G_OPTION_ARG_INT, &options.quality,
         "Quality of the encoding, from 1 to 100 (90)", "N" },
+    { "start", 0, 0, G_OPTION_ARG_STRING, &start,
+        "Begin this far into a video, as in 90 or 1:30", "TIME" },
+    { "duration", 't', 0, G_OPTION_ARG_STRING, &duration,
+        "Stop after this much of a video or recording", "TIME" },
+    { "compatible", 0, 0, G_OPTION_ARG_NONE, &options.compatible,
+        "Write 8-bit 4:2:0 H.264 and AAC, which play anywhere" },
+    { "camera-mode", 0, 0, G_OPTION_ARG_STRING, &options.camera_mode,
+        "Size and rate of a V4L2 camera (near 1280x720@30)", "WxH@FPS" },
     { "salvage", 0, 0, G_OPTION_ARG_NONE, &options.salvage,
         "Keep what can be decoded of a damaged file" },
     { "list-properties", 'l', 0, G_OPTION_ARG_NONE, &lists,
@@ -314,6 +372,13 @@ main (int argc, char **argv)
         "There are too many arguments; for several inputs, use --output-dir");
   else if (options.quality < 1 || options.quality > 100)
     report ("The quality must be from 1 to 100");
+  else if (!parse_time (start, &options.start) ||
+      !parse_time (duration, &options.duration) || !options.duration)
+    report (
+        "A time is given as in 90, 2.5 or 1:30:00, and a duration cannot be 0");
+  else if (options.camera_mode &&
+      !MATCHES (options.camera_mode, "^[0-9]{1,5}x[0-9]{1,5}@[0-9]{1,3}$"))
+    report ("A camera mode is given as in 1920x1080@30");
   else if (!dehaze_set_up (dehaze, &options, &error))
     report ("%s", error->message);
   else

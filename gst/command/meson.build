@@ -1,13 +1,17 @@
 vips_dep = dependency('vips', version: '>= 8.14', required: get_option('pictures'), include_type: 'system')
 
 command_sources = files(
+  'camera.c',
   'container.c',
+  'contents.c',
   'destination.c',
   'job.c',
   'losses.c',
   'main.c',
+  'matroska.c',
   'movie.c',
   'report.c',
+  'sound.c',
   'track.c',
   'video-chain.c',
   'video.c',
@@ -15,6 +19,6 @@ command_sources = files(
 )
 
 command_deps = [guided_dep, gst_dep, gst_base_dep, gst_video_dep, vips_dep]
-foreach name : ['app', 'pbutils']
+foreach name : ['app', 'audio']
   command_deps += dependency('gstreamer-@0@-1.0'.format(name))
 endforeach

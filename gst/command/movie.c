@@ -93,6 +93,14 @@ duration_in (Box header)
       number (header, 8 + 2 * time_size (header), time_size (header)), header);
 }
 
+/* Of its low four bytes, in the file */
+static guint64
+duration_offset (Box header, Box whole)
+{
+  return header.start ? header.body + 4 + 3 * time_size (header) - whole.body
+                      : 0;
+}
+
 static const guint8 *
 search (Box box, const char *text)
 {
@@ -100,83 +108,110 @@ search (Box box, const char *text)
                    : NULL;
 }
 
-static gsize
-matrix_in (Box header)
-{
-  return 28 + 3 * time_size (header);
-}
-
-static const char *
+/* qtdemux 1.22 misses those that mirror. The signs of the matrix are listed in
+ * the order of GstVideoOrientationMethod. */
+static int
 orientation_in (Box header)
 {
-  static const struct {
-    int a, b, c, d;
-    const char *name;
-  } known[] = { { 0, 1, -1, 0, "rotate-90" }, { -1, 0, 0, -1, "rotate-180" },
-    { 0, -1, 1, 0, "rotate-270" }, { -1, 0, 0, 1, "flip-rotate-0" },
-    { 0, 1, 1, 0, "flip-rotate-270" }, { 1, 0, 0, -1, "flip-rotate-180" },
-    { 0, -1, -1, 0, "flip-rotate-90" } };
-  int signs[4];
+  static const char known[] = "+00+ 0+-0 -00- 0-+0 -00+ +00- 0++0 0--0";
+  char signs[5] = "";
 
   for (gsize i = 0; i < 4; i++) {
-    gint32 value =
-        (gint32) number (header, matrix_in (header) + 4 * (i + i / 2), 4);
+    gint32 value = (gint32) number (
+        header, 28 + 3 * time_size (header) + 4 * (i + i / 2), 4);
 
-    signs[i] = (value > 0x8000) - (value < -0x8000);
+    signs[i] = "-0+"[1 + (value > 0x8000) - (value < -0x8000)];
   }
-  for (guint i = 0; i < G_N_ELEMENTS (known); i++)
-    if (memcmp (&known[i], signs, sizeof signs) == 0)
-      return known[i].name;
-  return NULL;
+  return strstr (known, signs) ? (int) (strstr (known, signs) - known) / 5 : 0;
+}
+
+/* What the boxes in a file, a movie or a track hold that no demuxer gives. */
+static Contents
+contents_of (Box parent)
+{
+  Contents contents = 0;
+
+  EACH_BOX (box, parent) {
+    g_autofree char *type = g_strndup ((const char *) box.start + 4, 4);
+
+    if (!strstr ("ftyp styp sidx moov moof mfra mdat free skip wide mvhd mvex "
+                 "iods trak tkhd tref tapt load edts mdia udta meta",
+            type))
+      contents |= is (box, "gps ")    ? HAS_DATA_TRACKS
+          : search (box, "Spherical") ? HAS_PROJECTION
+          : search (box, "xmpmeta")   ? 0
+                                      : HAS_NOTES;
+  }
+  return contents;
 }
 
 static MovieTrack
-read_track (Box trak, Box moov)
+read_track (Box trak, Box whole, Contents *contents)
 {
+  Box moov = find (whole, "moov");
   Box header = find (trak, "tkhd"), table = find (trak, "mdiaminfstbl"),
-      edits = find (trak, "edtselst"), description = find (table, "stsd");
+      edits = find (trak, "edtselst"), description = find (table, "stsd"),
+      steps = find (table, "stts"), media = find (trak, "mdiamdhd");
+  gboolean is_chapters = FALSE;
+  char handler[5] = "";
   MovieTrack track = { (guint) number (header, 4 + 2 * time_size (header), 4),
     .n_frames = (guint) number (find (table, "stsz"), 8, 4),
-    .has_dolby_vision =
-        search (description, "dvcC") || search (description, "dvvC"),
     .orientation = orientation_in (header) };
   const guint8 *colour = search (description, "colrnclx");
-  GstClockTime length = duration_in (find (trak, "mdiamdhd")),
+  GstClockTime length = duration_in (media),
                shown = to_time (
                    number (edits, 8, time_size (edits)), find (moov, "mvhd"));
 
   GST_WRITE_UINT32_BE (
-      track.handler, (guint32) number (find (trak, "mdiahdlr"), 8, 4));
-  for (gsize i = 0; i < sizeof track.matrix; i++)
-    track.matrix[i] = (guint8) number (header, matrix_in (header) + i, 1);
+      handler, (guint32) number (find (trak, "mdiahdlr"), 8, 4));
   track.is_full_range =
       colour && colour + 14 < description.end && colour[14] >> 7;
   if (find (moov, "mvex").start || number (edits, 4, 4) > 1 ||
       (edits.start && shown + GST_MSECOND < length))
     track.n_frames = 0;
   EACH_BOX (other, moov)
-    track.is_chapters |= is (other, "trak") &&
+    is_chapters |= is (other, "trak") &&
         number (find (other, "trefchap"), 0, 4) == track.id;
+  for (gsize at = 12; steps.start && steps.body + at < steps.end; at += 8) {
+    track.longest_frame =
+        MAX (track.longest_frame, to_time (number (steps, at, 4), media));
+    track.ticks += number (steps, at - 4, 4) * number (steps, at, 4);
+  }
+  track.ticks_offset = duration_offset (media, whole);
+  track.length = length -
+      MIN (length,
+          to_time (
+              number (edits, 8 + time_size (edits), time_size (edits)), media));
+
+  track.is_data =
+      is_chapters || !strstr ("vide soun text sbtl subt subp clcp", handler);
+  *contents |= contents_of (trak) | (is_chapters ? HAS_CHAPTERS : 0);
+  if (!is_chapters && track.is_data && !g_str_equal (handler, "hint"))
+    *contents |= g_str_equal (handler, "tmcd") ? HAS_TIMECODE : HAS_DATA_TRACKS;
+  if (search (description, "dvcC") || search (description, "dvvC"))
+    *contents |= HAS_DOLBY_VISION;
+  if (search (description, "sv3d") || search (description, "st3d") ||
+      search (description, "vexu"))
+    *contents |= HAS_PROJECTION;
   return track;
 }
 
 static Box
-find_movie (GMappedFile *file)
+whole_file (GMappedFile *file)
 {
   const guint8 *data =
       file ? (const guint8 *) g_mapped_file_get_contents (file) : NULL;
 
-  return data
-      ? find (
-            (Box){ data, data, data + g_mapped_file_get_length (file) }, "moov")
-      : (Box){ 0 };
+  return (
+      Box){ data, data, data ? data + g_mapped_file_get_length (file) : NULL };
 }
 
 Movie *
 movie_read (const char *path)
 {
   g_autoptr (GMappedFile) file = g_mapped_file_new (path, FALSE, NULL);
-  Box moov = find_movie (file), header = find (moov, "mvhd");
+  Box whole = whole_file (file), rest = whole, moov = find (whole, "moov"),
+      header = find (moov, "mvhd");
   gint64 created = (gint64) number (header, 4, time_size (header));
   Movie *movie;
 
@@ -186,24 +221,32 @@ movie_read (const char *path)
   movie->user_data = g_byte_array_new ();
   if (!find (moov, "mvex").start) {
     movie->duration = duration_in (header);
-    movie->duration_size = time_size (header);
-    movie->duration_offset = header.body + 8 + 2 * time_size (header) -
-        (const guint8 *) g_mapped_file_get_contents (file);
+    movie->duration_offset = duration_offset (header, whole);
   }
   if (created > SECONDS_FROM_1904_TO_1970)
     movie->created =
         g_date_time_new_from_unix_utc (created - SECONDS_FROM_1904_TO_1970);
   EACH_BOX (box, moov) {
     if (is (box, "trak") && movie->n_tracks < MOVIE_MAX_TRACKS) {
-      movie->tracks[movie->n_tracks++] = read_track (box, moov);
+      movie->tracks[movie->n_tracks++] =
+          read_track (box, whole, &movie->contents);
     } else if (is (box, "udta") || is (box, "meta")) {
       g_byte_array_append (
           movie->user_data, box.start, (guint) (box.end - box.start));
-      movie->has_place |= search (box, "\xa9xyz") || search (box, "loci") ||
-          search (box, "location");
-      movie->has_chapter_list |= find (box, "chpl").start != NULL;
+      if (search (box, "\xa9xyz") || search (box, "loci") ||
+          search (box, "location"))
+        movie->contents |= HAS_PLACE;
+      movie->contents |= find (box, "chpl").start ? HAS_CHAPTERS : 0;
     }
   }
+  EACH_BOX (box, whole)
+    rest.body = box.end;
+  if (number (rest, 4, 4) == GUINT32_SWAP_LE_BE (GST_STR_FOURCC ("mdat")))
+    movie->stated_size = rest.body - whole.body +
+        (number (rest, 0, 4) == 1 ? number (rest, 8, 8) : number (rest, 0, 4));
+  else if (number (rest, 0, 8))
+    movie->contents |= HAS_TRAILER;
+  movie->contents |= contents_of (whole) | contents_of (moov);
   return movie;
 }
 
@@ -228,39 +271,50 @@ movie_track_of (const Movie *movie, GstPad *pad)
 }
 
 static GstPadProbeReturn
-blank_duration (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+mend_durations (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   const Movie *movie = data;
-  guint64 offset = movie->duration_offset - GST_BUFFER_OFFSET (info->data);
 
-  if (offset < gst_buffer_get_size (info->data)) {
-    info->data = gst_buffer_make_writable (info->data);
-    gst_buffer_memset (info->data, offset, 0, movie->duration_size);
+  for (guint i = 0; i <= movie->n_tracks; i++) {
+    const MovieTrack *track = i ? &movie->tracks[i - 1] : NULL;
+    guint64 offset = (track ? track->ticks_offset : movie->duration_offset) -
+        GST_BUFFER_OFFSET (info->data);
+    guint32 ticks = GUINT32_TO_BE (track ? (guint32) track->ticks : 0);
+
+    if (offset < gst_buffer_get_size (info->data) &&
+        (!track || track->n_frames)) {
+      info->data = gst_buffer_make_writable (info->data);
+      gst_buffer_fill (info->data, offset, &ticks, sizeof ticks);
+    }
   }
   return GST_PAD_PROBE_OK;
 }
 
 void
-movie_hide_duration (const Movie *movie, GstElement *source)
+movie_mend_durations (const Movie *movie, GstElement *source)
 {
   if (movie->duration)
     gst_pad_add_probe (source->srcpads->data, GST_PAD_PROBE_TYPE_BUFFER,
-        blank_duration, (gpointer) movie, NULL);
+        mend_durations, (gpointer) movie, NULL);
 }
 
 static GstPadProbeReturn
-end_early_frames (GstPad *pad, GstPadProbeInfo *info, gpointer movie)
+mend_edit (GstPad *pad, GstPadProbeInfo *info, gpointer movie)
 {
+  const MovieTrack *track = movie_track_of (movie, pad);
   g_autoptr (GstEvent) event =
       gst_pad_get_sticky_event (pad, GST_EVENT_SEGMENT, 0);
-  const MovieTrack *track = movie_track_of (movie, pad);
-  const GstSegment *segment;
+  GstSegment segment;
 
-  if (!event || !track || track->n_frames)
-    return GST_PAD_PROBE_REMOVE;
-  gst_event_parse_segment (event, &segment);
-  if (GST_BUFFER_PTS_IS_VALID (info->data) &&
-      GST_BUFFER_PTS (info->data) + GST_USECOND < segment->start) {
+  if (!event || !track)
+    return GST_PAD_PROBE_OK;
+  gst_event_copy_segment (event, &segment);
+  if (info->data == event && track->n_frames) {
+    segment.stop = GST_CLOCK_TIME_NONE;
+    gst_event_unref (info->data);
+    info->data = gst_event_new_segment (&segment);
+  } else if (GST_IS_BUFFER (info->data) &&
+      GST_BUFFER_PTS (info->data) + GST_USECOND < segment.start) {
     info->data = gst_buffer_make_writable (info->data);
     GST_BUFFER_DURATION (info->data) = 1;
   }
@@ -268,46 +322,30 @@ end_early_frames (GstPad *pad, GstPadProbeInfo *info, gpointer movie)
 }
 
 void
-movie_trim_whole_frames (const Movie *movie, GstElement *decoder)
+movie_mend_edits (GstElement *element, GstPad *pad, Movie *movie)
 {
-  gst_pad_add_probe (decoder->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER,
-      end_early_frames, (gpointer) movie, NULL);
-}
-
-/* The videos of both are in the same order. */
-static void
-copy_matrices (guint8 *copy, Box moov, const Movie *from)
-{
-  const MovieTrack *track = from->tracks, *end = track + from->n_tracks;
-
-  EACH_BOX (trak, moov) {
-    Box header = find (trak, "tkhd");
-
-    if (!header.start || !search (find (trak, "mdiahdlr"), "vide"))
-      continue;
-    while (track < end && !g_str_equal (track->handler, "vide"))
-      track++;
-    if (track < end && track++->orientation)
-      memcpy (copy + (header.body - moov.start) + matrix_in (header),
-          track[-1].matrix, sizeof track->matrix);
-  }
+  if (MATCHES (GST_PAD_NAME (pad), "video|sink"))
+    gst_pad_add_probe (
+        pad, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, mend_edit, movie, NULL);
 }
 
 /* qtmux writes the moov box after the media, so that can grow. */
 gboolean
-movie_complete (
-    const char *path, const Movie *from, GDateTime *created, GError **error)
+movie_complete (const char *path, const Movie *from, gboolean is_part,
+    GDateTime *created, GError **error)
 {
   g_autoptr (GMappedFile) mapped = g_mapped_file_new (path, FALSE, NULL);
   g_autoptr (GByteArray) copy = g_byte_array_new ();
-  Box moov = find_movie (mapped), header = find (moov, "mvhd");
+  Box whole = whole_file (mapped), moov = find (whole, "moov"),
+      header = find (moov, "mvhd");
   gboolean has_data = from && from->user_data->len, done;
+  guint8 *chapters;
   off_t offset;
   int file;
 
   if (!header.start)
     return FAIL (error, "The output was not finished properly");
-  offset = moov.start - (const guint8 *) g_mapped_file_get_contents (mapped);
+  offset = moov.start - whole.body;
   g_byte_array_append (copy, moov.start, (guint) (moov.end - moov.start));
   if (created)
     GST_WRITE_UINT32_BE (
@@ -317,14 +355,15 @@ movie_complete (
     if (has_data && is (box, "udta"))
       GST_WRITE_UINT32_LE (
           copy->data + (box.start - moov.start) + 4, GST_STR_FOURCC ("free"));
-  if (from)
-    copy_matrices (copy->data, moov, from);
   if (has_data)
     g_byte_array_append (copy, from->user_data->data, from->user_data->len);
+  chapters = is_part ? memmem (copy->data + (moov.end - moov.start),
+                           copy->len - (moov.end - moov.start), "chpl", 4)
+                     : NULL;
+  if (chapters)
+    GST_WRITE_UINT32_LE (chapters, GST_STR_FOURCC ("free"));
   GST_WRITE_UINT32_BE (copy->data, copy->len);
-  g_byte_array_append (copy, moov.end,
-      (guint) (g_mapped_file_get_length (mapped) - offset -
-          (moov.end - moov.start)));
+  g_byte_array_append (copy, moov.end, (guint) (whole.end - moov.end));
 
   file = g_open (path, O_WRONLY, 0);
   done = file >= 0 &&

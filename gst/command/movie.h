@@ -4,27 +4,29 @@
 
 #pragma once
 
-#include "report.h"
+#include "contents.h"
 
 #define MOVIE_MAX_TRACKS 64
 
 typedef struct {
   guint id;
-  char handler[5];
   guint n_frames; /* that it shows; 0 if an edit list hides some */
-  gboolean is_full_range, is_chapters, has_dolby_vision;
-  guint8 matrix[36];
-  const char *orientation; /* as GST_TAG_IMAGE_ORIENTATION; NULL if upright */
+  GstClockTime length, longest_frame;
+  gboolean is_full_range, is_data;
+  guint64 ticks,
+      ticks_offset; /* its true duration, and where the file has that */
+  int orientation;  /* a GstVideoOrientationMethod */
 } MovieTrack;
 
 typedef struct {
   GstClockTime duration;
   GDateTime *created;
   GByteArray *user_data; /* whole boxes: place, camera, chapter list */
-  gboolean has_place, has_chapter_list;
-  guint64 duration_offset, duration_size; /* in the file */
+  Contents contents;
+  guint64 stated_size; /* up to the end of its media */
   MovieTrack tracks[MOVIE_MAX_TRACKS];
   guint n_tracks;
+  guint64 duration_offset;
 } Movie;
 
 /* NULL for any other kind of file. */
@@ -37,14 +39,18 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Movie, movie_free)
 const MovieTrack *movie_track_of (const Movie *movie, GstPad *pad);
 
 /* qtdemux 1.22 stops where the time in a track reaches the movie's duration,
- * which cuts a trimmed one short, and skips tracks much shorter than that. This
- * makes `source` show it none. */
-void movie_hide_duration (const Movie *movie, GstElement *source);
+ * which cuts a trimmed one short, and skips tracks much shorter than that. It
+ * also believes a track's header over its samples. This makes `source` show no
+ * duration for the movie, and the true one for each track. */
+void movie_mend_durations (const Movie *movie, GstElement *source);
 
-/* A video decoder would show the rest of the frame in which an edit begins. */
-void movie_trim_whole_frames (const Movie *movie, GstElement *decoder);
+/* For the pads of qtdemux and the input of a video decoder. A decoder would
+ * show the rest of the frame in which an edit begins, and without an edit list
+ * drop the frames that B-frames delay.
+ */
+void movie_mend_edits (GstElement *element, GstPad *pad, Movie *movie);
 
-/* Gives a file from qtmux a date, and the user data and orientation of `from`.
- * Either may be NULL. */
-gboolean movie_complete (
-    const char *path, const Movie *from, GDateTime *created, GError **error);
+/* Gives a file from qtmux a date, and the user data of `from`.
+ * Either may be NULL. A part of a movie gets no chapters. */
+gboolean movie_complete (const char *path, const Movie *from, gboolean is_part,
+    GDateTime *created, GError **error);

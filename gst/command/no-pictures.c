@@ -2,10 +2,8 @@
 
 /* Stands in for picture.c in a build without libvips. */
 
+#include "contents.h"
 #include "picture.h"
-
-#include <gst/base/gsttypefindhelper.h>
-#include <stdio.h>
 
 gboolean
 is_picture_suffix (const char *suffix)
@@ -16,25 +14,15 @@ is_picture_suffix (const char *suffix)
 PictureKind
 picture_kind (const char *path)
 {
-  g_autoptr (GstCaps) caps = NULL;
-  FILE *file = fopen (path, "rb");
-  guint8 start[4096];
-
-  if (file) {
-    caps = gst_type_find_helper_for_data (
-        NULL, start, fread (start, 1, sizeof start, file), NULL);
-    fclose (file);
-  }
-  return caps &&
-          g_str_has_prefix (
-              gst_structure_get_name (gst_caps_get_structure (caps, 0)),
-              "image/")
+  return file_matches (path,
+             "^(\\xff\\xd8|.PNG|GIF8|II\\*|MM\\0\\*|BM|RIFF....WEBP|....ftyp("
+             "hei|mif|avi))")
       ? STILL_PICTURE
       : NO_PICTURE;
 }
 
 gboolean
-picture_dehaze (const Job *job, GError **error)
+picture_dehaze (Job *job, GError **error)
 {
   return FAIL (
       error, "Pictures need libvips, which this build was made without");

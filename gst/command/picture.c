@@ -2,6 +2,8 @@
 
 #include "picture.h"
 
+#include "contents.h"
+
 #include <gst/app/app.h>
 #include <gst/video/video.h>
 #include <guided/guided.h>
@@ -11,21 +13,41 @@
 /* What browsers show a frame for that asks for next to no time. */
 #define USUAL_DELAY 100
 
+/* What libvips does not tell of a file */
+#define IS_BMP "^BM.{12}[\\x0c\\x28\\x34\\x38\\x6c\\x7c]\\0\\0\\0"
+#define IS_SUBSAMPLED                                                          \
+  "hvcC\\x01.{15}\\xfd|av1C\\x81.[\\x0c-\\x0f\\x4c-\\x4f\\x6c-\\x6f]"
+#define IS_ANIMATED_PNG "^.PNG.{0,9999}?\\0\\0\\0\\x08acTL"
+#define HAS_WIDE_TAG "(nclx\\0|\\x04cICP)([\\x09\\x0b\\x0c]|.\\0?[\\x10\\x12])"
+#define HAS_COMPANION "MotionPhoto|hdrgainmap|:auxid:2"
+/* A TIFF directory that says it is of a preview, or Canon's mark */
+#define BEGINS_WITH_PREVIEW                                                    \
+  "^(II\\*\\0\\x08\\0\\0\\0..\\xfe\\0.{6}\\x01|MM\\0\\*\\0\\0\\0\\x08.."       \
+  "\\0\\xfe.{9}\\x01|II\\*.{5}CR)"
+/* XMP data that describes what is not written */
+#define STALE                                                                  \
+  "(?:G?Camera|G?Container|GImage|GDepth|hdrgm|HDRGainMap):\\w+|xmp:"          \
+  "Thumbnails"
+
+/* Not every libvips declares this. */
+typedef VipsImage Image;
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Image, g_object_unref)
+
 typedef struct {
   const char *suffix, *options; /* the second may take the quality */
-  gboolean has_depth, has_alpha, has_exif;
+  gboolean has_depth, has_alpha;
 } Saver;
 
 static const Saver savers[] = {
-  { "png", "", TRUE, TRUE, TRUE },
-  { "jpg", "optimize_coding,Q=", FALSE, FALSE, TRUE },
-  { "jpeg", "optimize_coding,Q=", FALSE, FALSE, TRUE },
-  { "tif", "compression=deflate", TRUE, TRUE, FALSE },
-  { "tiff", "compression=deflate", TRUE, TRUE, FALSE },
-  { "webp", "smart_subsample,Q=", FALSE, TRUE, TRUE },
-  { "heic", "compression=hevc,Q=", TRUE, TRUE, TRUE },
-  { "heif", "compression=hevc,Q=", TRUE, TRUE, TRUE },
-  { "avif", "compression=av1,effort=2,Q=", TRUE, TRUE, TRUE },
+  { "png", "", TRUE, TRUE },
+  { "jpg", "optimize_coding,Q=", FALSE, FALSE },
+  { "jpeg", "optimize_coding,Q=", FALSE, FALSE },
+  { "tif", "compression=deflate", TRUE, TRUE },
+  { "tiff", "compression=deflate", TRUE, TRUE },
+  { "webp", "smart_subsample,Q=", FALSE, TRUE },
+  { "heic", "compression=hevc,Q=", TRUE, TRUE },
+  { "heif", "compression=hevc,Q=", TRUE, TRUE },
+  { "avif", "compression=av1,effort=2,Q=", TRUE, TRUE },
 };
 
 static const Saver *
@@ -66,6 +88,10 @@ load (const char *path, const char *options, const char **loader)
     *loader = NULL;
   if (*loader)
     image = vips_image_new_from_source (source, options, NULL);
+  if (!*loader && file_matches (path, IS_BMP)) {
+    *loader = "Bmp";
+    vips_magickload (path, &image, NULL);
+  }
   g_clear_object (&source);
   return image;
 }
@@ -155,8 +181,6 @@ normalise (VipsImage *image)
   gboolean is_whole = image->BandFmt == VIPS_FORMAT_UCHAR ||
       image->BandFmt == VIPS_FORMAT_USHORT;
 
-  if (vips_image_get_n_pages (image) > 1)
-    warn ("Its pages or pictures after the first are left out");
   if (meaning == VIPS_INTERPRETATION_CMYK) {
     image = from_cmyk (image);
   } else if (meaning == VIPS_INTERPRETATION_LAB ||
@@ -175,7 +199,7 @@ normalise (VipsImage *image)
 }
 
 static GstSample *
-filter_frame (const Job *job, GstSample *frame, GError **error)
+filter_frame (Job *job, GstSample *frame, GError **error)
 {
   g_autoptr (GstElement) pipeline =
       gst_object_ref_sink (gst_pipeline_new (NULL));
@@ -191,100 +215,122 @@ filter_frame (const Job *job, GstSample *frame, GError **error)
   gst_element_set_state (pipeline, GST_STATE_PAUSED);
   gst_app_src_push_sample (GST_APP_SRC (source), frame);
   message = gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline),
-      GST_CLOCK_TIME_NONE, GST_MESSAGE_ASYNC_DONE | GST_MESSAGE_ERROR);
+      GST_CLOCK_TIME_NONE, GST_MESSAGE_ELEMENT | GST_MESSAGE_ERROR);
+  count_verdict (job, message);
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    fail_as (message, error);
+    fail_as (job, message, error);
   else
     result = gst_app_sink_pull_preroll (GST_APP_SINK (sink));
   gst_element_set_state (pipeline, GST_STATE_NULL);
   return result;
 }
 
-/* Between rows of pixels with different numbers of bands, for those that both
- * have first. */
+/* Between an image in memory and a frame, for the colour bands alone. */
 static void
-copy_bands (guint8 *to, gsize to_step, const guint8 *from, gsize from_step,
-    gsize size, int width)
+copy_colours (VipsImage *image, const GstVideoInfo *info, GstBuffer *frame,
+    GstMapFlags direction)
 {
-  for (int x = 0; x < width; x++)
-    memcpy (to + x * to_step, from + x * from_step, size);
+  gsize size = VIPS_IMAGE_SIZEOF_ELEMENT (image) * (image->Bands < 3 ? 1 : 3);
+  GstMapInfo map;
+
+  gst_buffer_map (frame, &map, direction);
+  for (gssize y = 0; y < image->Ysize; y++) {
+    for (gssize x = 0; x < image->Xsize; x++) {
+      guint8 *own = VIPS_IMAGE_ADDR (image, x, y),
+             *pixel = map.data + y * info->stride[0] +
+          x * info->finfo->pixel_stride[0];
+
+      memcpy (direction == GST_MAP_READ ? own : pixel,
+          direction == GST_MAP_READ ? pixel : own, size);
+    }
+  }
+  gst_buffer_unmap (frame, &map);
 }
 
-/* Changes the colour bands of an image in memory. */
 static gboolean
-filter_image (const Job *job, VipsImage *image, GError **error)
+filter_image (Job *job, VipsImage *image, GError **error)
 {
   static const char *const formats[2][2] = { { "GRAY8", "RGB" },
     { GST_VIDEO_NE (GRAY16), GST_VIDEO_NE (RGBA64) } };
-  gsize size = VIPS_IMAGE_SIZEOF_ELEMENT (image),
-        step = VIPS_IMAGE_SIZEOF_PEL (image),
-        colour_size = size * (image->Bands < 3 ? 1 : 3);
-  g_autoptr (GstSample) sample = NULL;
+  g_autoptr (GstSample) given = NULL, result = NULL;
+  g_autoptr (GstBuffer) frame = NULL;
+  g_autoptr (GstCaps) caps = NULL;
   GstVideoInfo info;
+  gpointer memory;
 
   gst_video_info_set_format (&info,
-      gst_video_format_from_string (formats[size - 1][image->Bands >= 3]),
+      gst_video_format_from_string (
+          formats[VIPS_IMAGE_SIZEOF_ELEMENT (image) - 1][image->Bands >= 3]),
       image->Xsize, image->Ysize);
-  for (int is_back = 0; is_back < 2; is_back++) {
-    g_autoptr (GstCaps) caps = gst_video_info_to_caps (&info);
-    g_autoptr (GstBuffer) buffer = is_back
-        ? gst_buffer_ref (gst_sample_get_buffer (sample))
-        : gst_buffer_new_wrapped (g_malloc0 (info.size), info.size);
-    gsize frame_step = GST_VIDEO_INFO_COMP_PSTRIDE (&info, 0);
-    GstMapInfo map;
-
-    gst_buffer_map (buffer, &map, is_back ? GST_MAP_READ : GST_MAP_WRITE);
-    for (int y = 0; y < image->Ysize; y++) {
-      guint8 *own = VIPS_IMAGE_ADDR (image, 0, y),
-             *row = map.data + (gsize) y * info.stride[0];
-
-      if (is_back)
-        copy_bands (own, step, row, frame_step, colour_size, image->Xsize);
-      else
-        copy_bands (row, frame_step, own, step, colour_size, image->Xsize);
-    }
-    gst_buffer_unmap (buffer, &map);
-    if (!is_back) {
-      g_autoptr (GstSample) given = gst_sample_new (buffer, caps, NULL, NULL);
-
-      sample = filter_frame (job, given, error);
-      if (!sample)
-        return FALSE;
-    }
-  }
-  return TRUE;
+  memory = g_try_malloc0 (info.size);
+  if (!memory)
+    return FAIL (error, "There is not enough memory for it");
+  frame = gst_buffer_new_wrapped (memory, info.size);
+  caps = gst_video_info_to_caps (&info);
+  copy_colours (image, &info, frame, GST_MAP_WRITE);
+  given = gst_sample_new (frame, caps, NULL, NULL);
+  result = filter_frame (job, given, error);
+  if (result)
+    copy_colours (image, &info, gst_sample_get_buffer (result), GST_MAP_READ);
+  return result != NULL;
 }
 
+static void
+remove_stale_data (VipsImage *image)
+{
+  const void *xmp;
+  size_t size;
+
+  vips_image_remove (image, "jpeg-thumbnail-data");
+  if (vips_image_get_typeof (image, VIPS_META_XMP_NAME) &&
+      !vips_image_get_blob (image, VIPS_META_XMP_NAME, &xmp, &size)) {
+    g_autofree char *all = g_strndup (xmp, size),
+                    *rest = replace (all,
+                        "\\s(?:" STALE ")=([\"']).*?\\1|<(" STALE
+                        ")[\\s>].*?</\\2>",
+                        "");
+
+    vips_image_set_blob_copy (image, VIPS_META_XMP_NAME, rest, strlen (rest));
+  }
+}
+
+/* libheif 1.15 aborts on 10-bit AVIF, but not on 12-bit. */
 static gboolean
-save (const Job *job, VipsImage *image, gboolean had_exif, GError **error)
+save (const Job *job, VipsImage *image, GError **error)
 {
   const Saver *saver = saver_for (job->suffix);
   gboolean is_deep = image->BandFmt == VIPS_FORMAT_USHORT,
-           is_heif = strstr (saver->options, "compression=") &&
-      strchr (saver->options, 'Q');
+           is_heif = MATCHES (saver->suffix, "hei|avif");
   g_autoptr (GString) format = g_string_new (NULL);
   VipsTarget *target = vips_target_new_to_file (job->unfinished);
-  int n_colours = image->Bands < 3 ? 1 : 3, failed;
+  int depth = !is_deep || !is_heif ? 8
+      : *saver->suffix == 'a'      ? 12
+                                   : 10,
+      failed;
+  const char *chroma = "";
 
+  if (vips_image_get_typeof (image, "jpeg-chroma-subsample"))
+    vips_image_get_string (image, "jpeg-chroma-subsample", &chroma);
   g_string_printf (format, ".%s[%s", saver->suffix, saver->options);
   if (g_str_has_suffix (saver->options, "Q="))
     g_string_append_printf (format, "%d", job->options->quality);
   if (is_heif)
-    g_string_append_printf (format, ",bitdepth=%d", !is_deep ? 8 : 10);
+    g_string_append_printf (format, ",bitdepth=%d,subsample_mode=%s", depth,
+        strstr (chroma, "4:2:0") || file_matches (job->path, IS_SUBSAMPLED)
+            ? "on"
+            : "off");
   g_string_append_c (format, ']');
 
   if (is_deep &&
       (!saver->has_depth ||
           (is_heif && !vips_image_get_typeof (image, "heif-bitdepth"))))
-    warn (
-        "Its depth is cut to %d bits in .%s", is_heif ? 10 : 8, saver->suffix);
+    warn ("Its depth is cut to %d bits in .%s", depth, saver->suffix);
+  remove_stale_data (image);
   g_object_ref (image);
   if (vips_image_hasalpha (image) && !saver->has_alpha) {
     warn ("Its alpha channel is left out, as .%s has none", saver->suffix);
-    STEP (image, vips_extract_band, 0, "n", n_colours, NULL);
+    STEP (image, vips_extract_band, 0, "n", image->Bands < 3 ? 1 : 3, NULL);
   }
-  if (had_exif && !saver->has_exif)
-    warn ("Its EXIF data is left out of .%s", saver->suffix);
   failed = !target || !image ||
       vips_image_write_to_target (image, format->str, target, NULL);
   g_clear_object (&target);
@@ -292,48 +338,76 @@ save (const Job *job, VipsImage *image, gboolean had_exif, GError **error)
   return !failed || fail_as_vips ("written", error);
 }
 
-/* Its chunk for that comes before the pixels. */
+/* Whether more than padding follows the end of a JPEG or PNG picture */
 static gboolean
-is_animated_png (const char *path)
+has_trailer (const char *path)
 {
   g_autoptr (GMappedFile) file = g_mapped_file_new (path, FALSE, NULL);
-  const char *start = file ? g_mapped_file_get_contents (file) : NULL,
-             *pixels = start
-      ? memmem (start, g_mapped_file_get_length (file), "IDAT", 4)
-      : NULL;
+  const guint8 *at = file ? (const guint8 *) g_mapped_file_get_contents (file)
+                          : NULL,
+               *end = at ? at + g_mapped_file_get_length (file) : NULL;
+  gboolean is_jpeg = at && *at == 0xff;
 
-  return pixels && memmem (start, pixels - start, "\0\0\0\bacTL", 8);
+  /* Past the segments, in which a thumbnail has an end of its own */
+  for (at += 2 * (gssize) is_jpeg;
+       is_jpeg && end - at > 4 && at[0] == 0xff && at[1] != 0xda;)
+    at += MIN (2 + GST_READ_UINT16_BE (at + 2), end - at);
+  at = at ? memmem (at, end - at, is_jpeg ? "\xff\xd9" : "IEND\xae",
+                is_jpeg ? 2 : 5)
+          : NULL;
+  return at && end - at > 64 && memcmp (at + 16, at + 17, end - at - 17) != 0;
+}
+
+static void
+name_losses (const Job *job, VipsImage *input)
+{
+  static const char *const fields[][2] = { { VIPS_META_EXIF_NAME, "EXIF data" },
+    { VIPS_META_XMP_NAME, "XMP data" }, { VIPS_META_IPTC_NAME, "IPTC data" },
+    { VIPS_META_ICC_NAME, "colour profile" } };
+  const char *loader;
+  VipsImage *written = load (job->unfinished, "", &loader);
+
+  for (guint i = 0; written && i < G_N_ELEMENTS (fields); i++)
+    if (vips_image_get_typeof (input, fields[i][0]) &&
+        !vips_image_get_typeof (written, fields[i][0]))
+      warn ("Its %s is left out of .%s", fields[i][1], job->suffix);
+  warn_of_losses (
+      (has_trailer (job->path) || file_matches (job->path, HAS_COMPANION)
+              ? HAS_TRAILER
+              : 0) |
+      (vips_image_get_n_pages (input) > 1 ||
+                  file_matches (job->path, IS_ANIMATED_PNG)
+              ? HAS_MORE_PICTURES
+              : 0) |
+      (!vips_image_get_typeof (input, VIPS_META_ICC_NAME) &&
+                  file_matches (job->path, HAS_WIDE_TAG)
+              ? HAS_COLOUR_TAGS
+              : 0));
+  g_clear_object (&written);
 }
 
 gboolean
-picture_dehaze (const Job *job, GError **error)
+picture_dehaze (Job *job, GError **error)
 {
   const char *loader;
-  VipsImage *image = load (job->path,
-                job->options->salvage ? "" : "fail_on=truncated", &loader),
-            *pixels = NULL;
-  gboolean done,
-      had_exif = image && vips_image_get_typeof (image, VIPS_META_EXIF_NAME);
+  g_autoptr (Image) input = load (
+      job->path, job->options->salvage ? "" : "fail_on=truncated", &loader);
+  g_autoptr (Image) image = NULL, pixels = vips_image_new_memory ();
 
-  if (image && MAX (image->Xsize, image->Ysize) > GUIDED_MAX_SIZE) {
-    done = FAIL (error, "It is %dx%d; the limit is %d a side", image->Xsize,
-        image->Ysize, GUIDED_MAX_SIZE);
-    g_object_unref (image);
-    return done;
-  }
-  if (image && strstr (loader, "Png") && is_animated_png (job->path))
-    warn ("Its frames after the first are left out");
-  if (image && strstr (loader, "Tiff"))
+  if (file_matches (job->path, BEGINS_WITH_PREVIEW))
+    return FAIL (error, IS_RAW_PHOTO);
+  if (input && MAX (input->Xsize, input->Ysize) > GUIDED_MAX_SIZE)
+    return FAIL (error, "It is %dx%d; the limit is %d a side", input->Xsize,
+        input->Ysize, GUIDED_MAX_SIZE);
+  if (input && strstr (loader, "Tiff"))
     warn ("Any EXIF data in a TIFF file is left out");
-  image = image ? normalise (image) : NULL;
-  pixels = vips_image_new_memory ();
-  done =
-      image && !vips_image_write (image, pixels) && !vips_image_inplace (pixels)
-      ? filter_image (job, pixels, error) && save (job, pixels, had_exif, error)
-      : fail_as_vips ("decoded", error);
-  g_object_unref (pixels);
-  g_clear_object (&image);
-  return done;
+  image = input ? normalise (g_object_ref (input)) : NULL;
+  if (!image || vips_image_write (image, pixels) || vips_image_inplace (pixels))
+    return fail_as_vips ("decoded", error);
+  if (!filter_image (job, pixels, error) || !save (job, pixels, error))
+    return FALSE;
+  name_losses (job, input);
+  return TRUE;
 }
 
 typedef struct {

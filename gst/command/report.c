@@ -11,11 +11,11 @@ static GHashTable *warned;
 static gint64 started, last_shown;
 static gboolean line_is_open;
 
-static char *
+char *
 replace (const char *text, const char *pattern, const char *replacement)
 {
-  g_autoptr (GRegex) regex =
-      g_regex_new (pattern, G_REGEX_CASELESS | G_REGEX_RAW, 0, NULL);
+  g_autoptr (GRegex) regex = g_regex_new (
+      pattern, G_REGEX_CASELESS | G_REGEX_RAW | G_REGEX_DOTALL, 0, NULL);
 
   return g_regex_replace (regex, text, -1, 0, replacement, 0, NULL);
 }
@@ -50,12 +50,11 @@ report_about (const char *input)
   started = last_shown = g_get_monotonic_time ();
 }
 
-static void G_GNUC_PRINTF (2, 0)
-    say (gboolean is_warning, const char *format, va_list args)
+void
+say (gboolean is_warning, char *given)
 {
   G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
-  g_autofree char *raw = g_strdup_vprintf (format, args);
-  g_autofree char *text = without_password (g_strchomp (raw));
+  g_autofree char *raw = given, *text = without_password (g_strchomp (raw));
 
   if (!warned)
     warned = g_hash_table_new_full (g_str_hash, g_str_equal, g_free, NULL);
@@ -64,26 +63,6 @@ static void G_GNUC_PRINTF (2, 0)
   close_line ();
   fprintf (stderr, "%s: %s%s\n", subject ? subject : COMMAND,
       is_warning ? "warning: " : "", text);
-}
-
-void
-report (const char *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  say (FALSE, format, args);
-  va_end (args);
-}
-
-void
-warn (const char *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  say (TRUE, format, args);
-  va_end (args);
 }
 
 void

@@ -14,14 +14,19 @@
        error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, __VA_ARGS__),         \
       FALSE)
 
+#define MATCHES(text, pattern)                                                 \
+  g_regex_match_simple (pattern, text, G_REGEX_CASELESS | G_REGEX_RAW, 0)
+
 /* What later messages are about, or NULL. */
 void report_about (const char *input);
 
+char *replace (const char *text, const char *pattern, const char *replacement);
 char *without_password (const char *uri);
 
 /* From any thread. A warning is given once for each input. */
-void report (const char *format, ...) G_GNUC_PRINTF (1, 2);
-void warn (const char *format, ...) G_GNUC_PRINTF (1, 2);
+#define report(...) say (FALSE, g_strdup_printf (__VA_ARGS__))
+#define warn(...) say (TRUE, g_strdup_printf (__VA_ARGS__))
+void say (gboolean is_warning, char *given);
 
 /* On a terminal it is one line that changes. `duration` may be none. */
 void report_progress (

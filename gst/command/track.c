@@ -2,39 +2,47 @@
 
 #include "track.h"
 
-#include "losses.h"
-
-#include <gst/pbutils/pbutils.h>
 #include <string.h>
 
 /* Holds the usual frame rates and milliseconds exactly. */
 #define VIDEO_TIMESCALE 120000
+/* A camera's sound is kept for this long without its picture. */
+#define LONGEST_LEAD (60 * GST_SECOND)
 
 /* Muxers would give the time of writing. */
 static void
 note_date (Output *output, GstEvent *event)
 {
   g_autoptr (GstDateTime) date = NULL;
-  GDateTime *created;
   GstTagList *tags;
 
   gst_event_parse_tag (event, &tags);
-  created = gst_tag_list_get_date_time (tags, GST_TAG_DATE_TIME, &date)
-      ? gst_date_time_to_g_date_time (date)
-      : NULL;
-  if (created &&
-      !g_atomic_pointer_compare_and_exchange (&output->created, NULL, created))
-    g_date_time_unref (created);
-  else if (created && output->container && !output->container->is_movie)
-    g_object_set (output->muxer, "creation-time", created, NULL);
+  if (output->created ||
+      !gst_tag_list_get_date_time (tags, GST_TAG_DATE_TIME, &date))
+    return;
+  output->created = gst_date_time_to_g_date_time (date);
+  if (output->created && output->container && !output->container->is_movie)
+    g_object_set (output->muxer, "creation-time", output->created, NULL);
 }
 
-/* Video goes on in running time, as encoders mistake gaps and late segments. */
+/* Such a track goes on in one segment, as encoders mistake gaps and late ones.
+ */
+static gboolean
+is_retimed (const Track *track)
+{
+  return track->is_video || track->is_raw_sound || track->output->is_live ||
+      is_trimmed (track->output->job);
+}
+
 static GstPadProbeReturn
 follow_event (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Track *track = data;
   GstEventType type = GST_EVENT_TYPE (info->data);
+  gboolean is_cut = is_trimmed (track->output->job),
+           is_dropped =
+               type == GST_EVENT_GAP || (type == GST_EVENT_TOC && is_cut);
+  LOCK_UNTIL_RETURN (track->output);
 
   losses_follow (track->output, info->data);
   if (type == GST_EVENT_TAG)
@@ -42,75 +50,122 @@ follow_event (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   if (type == GST_EVENT_SEGMENT) {
     GstSegment segment;
 
+    is_dropped = track->segment.format != GST_FORMAT_UNDEFINED;
     gst_event_copy_segment (info->data, &track->segment);
     /* matroskademux starts at the first block, though another may be earlier.
      */
-    if (g_atomic_int_get (&track->output->is_matroska) &&
-        !track->segment.base && track->segment.start < GST_SECOND)
+    if (is_from_matroska (track->output) && !is_cut && !track->segment.base &&
+        track->segment.start < GST_SECOND)
       track->segment.start = 0;
     segment = track->segment;
-    if (track->is_video)
+    if (is_retimed (track))
       gst_segment_init (&segment, GST_FORMAT_TIME);
     gst_event_unref (info->data);
     info->data = gst_event_new_segment (&segment);
   }
-  return type == GST_EVENT_GAP && track->is_video ? GST_PAD_PROBE_DROP
-                                                  : GST_PAD_PROBE_OK;
+  return is_dropped && is_retimed (track) ? GST_PAD_PROBE_DROP
+                                          : GST_PAD_PROBE_OK;
+}
+
+/* Bare streams have no times, and the sound of an AVI file none that can be
+ * trusted. Muxers need those of video to rise. */
+static GstClockTime
+running_time_of (const Track *track, GstBuffer *buffer)
+{
+  const Output *output = track->output;
+  GstClockTime time = output->lacks_times
+      ? gst_element_get_current_running_time (output->pipeline)
+      : track->segment.format == GST_FORMAT_TIME
+      ? gst_segment_to_running_time (
+            &track->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer))
+      : GST_CLOCK_TIME_NONE;
+
+  if (!GST_CLOCK_TIME_IS_VALID (time) ||
+      (track->is_raw_sound && track->next &&
+          g_str_equal (output->type, "video/x-msvideo")))
+    return track->next;
+  return track->is_video && track->n_frames
+      ? MAX (time, output->origin + track->start + GST_MSECOND)
+      : time;
 }
 
 static GstPadProbeReturn
 follow_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Track *track = data;
+  Output *output = track->output;
+  const Options *options = output->job->options;
   GstBuffer *buffer = info->data;
-  GstClockTime start = track->segment.format == GST_FORMAT_TIME
-      ? gst_segment_to_running_time (
-            &track->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer))
-      : GST_CLOCK_TIME_NONE;
-  GstClockTime duration =
-      GST_BUFFER_DURATION_IS_VALID (buffer) && GST_BUFFER_DURATION (buffer)
+  LOCK_UNTIL_RETURN (output);
+  GstClockTime start = running_time_of (track, buffer),
+               duration = GST_BUFFER_DURATION_IS_VALID (buffer) &&
+          GST_BUFFER_DURATION (buffer)
       ? GST_BUFFER_DURATION (buffer)
       : track->frame_time;
 
-  /* Bare streams have no times, and muxers need them to rise. */
-  if (!GST_CLOCK_TIME_IS_VALID (start))
-    start = track->end;
-  if (track->is_video) {
-    if (track->n_frames && start <= track->start)
-      start = track->start + GST_MSECOND;
-    info->data = buffer = gst_buffer_make_writable (buffer);
+  track->next = start + duration;
+  if (!GST_CLOCK_TIME_IS_VALID (output->origin) && track->is_video) {
+    output->origin = start + options->start;
+    g_cond_broadcast (&output->has_origin);
+  } else if (!GST_CLOCK_TIME_IS_VALID (output->origin)) {
+    g_cond_wait_until (&output->has_origin, &output->lock,
+        g_get_monotonic_time () + G_TIME_SPAN_SECOND);
+  }
+  output->n_pictures += track->is_video;
+  if ((track->is_raw_sound ? track->next : start + 1) <= output->origin ||
+      (output->is_live && !track->is_video &&
+          start > output->origin + output->video_end + LONGEST_LEAD))
+    return GST_PAD_PROBE_DROP;
+  track->end = MAX (track->end, track->next - output->origin);
+  output->video_end = MAX (output->video_end, track->is_video ? track->end : 0);
+  if (start >= output->origin &&
+      start - output->origin + GST_USECOND > options->duration)
+    return GST_PAD_PROBE_DROP;
+
+  if (is_retimed (track)) {
+    buffer = gst_buffer_make_writable (buffer);
     GST_BUFFER_PTS (buffer) = start;
     GST_BUFFER_DURATION (buffer) = duration;
+    info->data = buffer =
+        track->is_raw_sound ? sound_clip (track, buffer) : buffer;
+    if (!buffer)
+      return GST_PAD_PROBE_HANDLED;
+    start = GST_BUFFER_PTS (buffer) -= output->origin;
+    GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
   }
+  track->longest_step =
+      MAX (track->longest_step, track->n_frames ? start - track->start : 0);
   track->start = start;
-  track->end = start + duration;
-  g_atomic_int_set (&track->last_frame_microseconds,
-      (gint) MIN (duration / GST_USECOND, G_MAXINT));
-  g_atomic_int_set (&track->milliseconds_done,
-      (gint) MIN (track->end / GST_MSECOND, G_MAXINT));
-  g_atomic_int_inc (&track->output->n_buffers);
-  g_atomic_int_inc (&track->n_frames);
+  track->last_duration = duration;
+  track->n_frames++;
   return GST_PAD_PROBE_OK;
 }
 
+/* qtmux ends a track with its last sample in decoding order. With B-frames and
+ * a varying rate, that must be stretched to cover the last frame that is shown.
+ */
 static GstPadProbeReturn
 count_encoded (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Track *track = data;
+  GstBuffer *buffer;
+  LOCK_UNTIL_RETURN (track->output);
 
-  g_atomic_int_inc (&track->output->n_buffers);
-  g_atomic_int_inc (&track->n_encoded);
+  track->n_encoded++;
   if (!track->is_video)
     return GST_PAD_PROBE_OK;
-  /* Without a frame rate, encoders and parsers make up these or lose them.
-   * Muxers need only the last frame's duration. */
-  info->data = gst_buffer_make_writable (info->data);
-  GST_BUFFER_DTS (info->data) = GST_BUFFER_PTS (info->data);
-  if (track->output->container->is_movie ||
-      !GST_BUFFER_DURATION_IS_VALID (info->data))
-    GST_BUFFER_DURATION (info->data) =
-        MAX (g_atomic_int_get (&track->last_frame_microseconds), 1000) *
-        GST_USECOND;
+  info->data = buffer = gst_buffer_make_writable (info->data);
+  if (!GST_BUFFER_DTS_IS_VALID (buffer))
+    GST_BUFFER_DTS (buffer) = GST_BUFFER_PTS (buffer);
+  if (track->n_encoded == 1)
+    track->first_delay = GST_BUFFER_PTS (buffer) - GST_BUFFER_DTS (buffer);
+  track->encoded_end = MAX (track->encoded_end, GST_BUFFER_PTS (buffer));
+  if (track->output->container->is_movie)
+    GST_BUFFER_DURATION (buffer) = MAX (GST_MSECOND,
+        GST_CLOCK_DIFF (GST_BUFFER_DTS (buffer) + track->first_delay,
+            track->encoded_end + track->last_duration));
+  else if (!GST_BUFFER_DURATION_IS_VALID (buffer))
+    GST_BUFFER_DURATION (buffer) = track->last_duration;
   return GST_PAD_PROBE_OK;
 }
 
@@ -129,61 +184,27 @@ strip_markup (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   g_autoptr (GString) plain = g_string_new (NULL);
   g_autoptr (GMarkupParseContext) context =
       g_markup_parse_context_new (&parser, 0, plain, NULL);
-  GstMapInfo map;
-  gboolean parsed;
+  gsize size = gst_buffer_get_size (info->data);
+  g_autofree char *text = g_malloc0 (size + 1), *markup = NULL;
 
-  gst_buffer_map (info->data, &map, GST_MAP_READ);
-  parsed = map.size &&
-      g_markup_parse_context_parse (context, "<p>", -1, NULL) &&
-      g_markup_parse_context_parse (context, (char *) map.data,
-          (gssize) strnlen ((char *) map.data, map.size), NULL) &&
-      g_markup_parse_context_parse (context, "</p>", -1, NULL);
-  if (parsed && memchr (map.data, '<', map.size))
+  gst_buffer_extract (info->data, 0, text, size);
+  markup = g_strconcat ("<p>", text, "</p>", NULL);
+  if (!g_markup_parse_context_parse (context, markup, -1, NULL) || !plain->len)
+    return GST_PAD_PROBE_OK;
+  if (strchr (text, '<'))
     warn ("The styling of its subtitles is left out");
-  gst_buffer_unmap (info->data, &map);
-  if (parsed && plain->len) {
-    info->data = gst_buffer_make_writable (info->data);
-    gst_buffer_remove_all_memory (info->data);
-    gst_buffer_append_memory (
-        info->data, gst_allocator_alloc (NULL, plain->len, NULL));
-    gst_buffer_fill (info->data, 0, plain->str, plain->len);
-  }
+  info->data = gst_buffer_make_writable (info->data);
+  gst_buffer_fill (info->data, 0, plain->str, plain->len);
+  gst_buffer_set_size (info->data, (gssize) plain->len);
   return GST_PAD_PROBE_OK;
-}
-
-static const char *
-parser_for (const GstCaps *caps)
-{
-  GList *parsers = gst_element_factory_list_get_elements (
-      GST_ELEMENT_FACTORY_TYPE_PARSER | GST_ELEMENT_FACTORY_TYPE_MEDIA_AUDIO,
-      GST_RANK_PRIMARY);
-  GList *fitting =
-      gst_element_factory_list_filter (parsers, caps, GST_PAD_SINK, FALSE);
-  const char *name = fitting ? GST_OBJECT_NAME (fitting->data) : "identity";
-
-  gst_plugin_feature_list_free (fitting);
-  gst_plugin_feature_list_free (parsers);
-  return name;
 }
 
 static GstElement *
 leave_out (Track *track, GError **error)
 {
   track->is_left_out = TRUE;
-  track->is_video = FALSE;
+  track->is_video = track->is_raw_sound = FALSE;
   return chain_new (error, "queue ! fakesink sync=false async=false");
-}
-
-static void
-warn_of_no_place (const Track *track, const GstCaps *caps)
-{
-  g_autofree char *name = gst_pb_utils_get_codec_description (caps);
-  gboolean is_subtitle = g_regex_match_simple (
-      "^(text|subpic|subtitle|closed)|x-(ssa|ass)", track->type, 0, 0);
-
-  warn ("Its %s track of %s is left out, as .%s cannot hold that",
-      is_subtitle ? "subtitle" : "data", name ? name : track->type,
-      track->output->container->suffix);
 }
 
 /* Sets `template` if the chain is to be linked to the muxer. */
@@ -192,34 +213,30 @@ make_chain (
     Track *track, const GstCaps *caps, const char **template, GError **error)
 {
   const Container *container = track->output->container;
-  gboolean is_raw_sound = g_str_equal (track->type, "audio/x-raw");
   GstElement *chain;
 
   if (track->is_video) {
     *template = container ? "video_%u" : NULL;
     return video_chain_new (track, caps, error);
   }
-  *template = container ? container_takes (container, caps) : NULL;
-  if (container && is_raw_sound && (!*template || track->output->is_live)) {
+  if (container && g_str_has_prefix (track->type, "audio")) {
     *template = "audio_%u";
-    chain = chain_new (error,
-        "queue ! audioconvert ! audioresample ! %s ! " BACKLOG,
-        container->audio_encoder);
-    if (chain)
-      gst_pad_set_offset (
-          chain->srcpads->data, -container->audio_delay * GST_SECOND / 48000);
-    return chain;
+    return sound_chain_new (track, caps, error);
   }
-  /* Chapters are named with the movie's other losses. */
-  if (track->stored && track->stored->is_chapters)
-    *template = NULL;
-  else if (container && !*template)
-    warn_of_no_place (track, caps);
-  if (!*template)
+  /* A movie's data tracks are named with its other losses. */
+  if (!container || (track->stored && track->stored->is_data))
     return leave_out (track, error);
+  *template = container_takes (container, caps);
+  if (!*template) {
+    warn ("Its %s left out, as .%s cannot hold that kind",
+        MATCHES (track->type, "^(text|subpic|subtitle|closed)|x-(ssa|ass)")
+            ? "subtitles are"
+            : "data track is",
+        container->suffix);
+    return leave_out (track, error);
+  }
   if (!g_str_equal (track->type, "text/x-raw"))
-    return chain_new (error, "%s ! " BACKLOG,
-        is_raw_sound ? "audioconvert" : parser_for (caps));
+    return chain_new (error, BACKLOG);
   chain =
       chain_new (error, "capssetter caps=text/x-raw,format=utf8 ! " BACKLOG);
   if (chain &&
@@ -242,13 +259,13 @@ track_new (Output *output, GstPad *source, gboolean is_late, GError **error)
 
   if (!caps)
     caps = gst_pad_query_caps (source, NULL);
-  *track = (Track){ output,
-    g_strdup (gst_structure_get_name (gst_caps_get_structure (caps, 0))),
+  *track = (Track){ output, type_of (caps),
     .stored = movie_track_of (output->movie, source) };
   track->is_video = g_str_equal (track->type, "video/x-raw");
+  track->is_raw_sound = g_str_equal (track->type, "audio/x-raw");
   if (is_late)
-    warn ("A track of %s that begins later than the others is left out",
-        track->type);
+    warn ("Its %.*s track begins later than the others, and is left out",
+        (int) strcspn (track->type, "/"), track->type);
   chain = is_late ? leave_out (track, error)
                   : make_chain (track, caps, &template, error);
   if (!chain) {
@@ -279,6 +296,5 @@ void
 track_free (Track *track)
 {
   gst_clear_caps (&track->encoded_caps);
-  g_free (track->type);
   g_free (track);
 }

@@ -16,33 +16,61 @@
 
 /* What the tracks of one input share. */
 typedef struct {
-  const Job *job;
+  Job *job;
   const Container *container; /* NULL for a window */
   Movie *movie;               /* NULL unless the input is one */
   GstElement *pipeline, *muxer;
-  gboolean is_live;
-  GDateTime *created; /* set once, atomically */
-  gint is_matroska;   /* the input; atomic */
-  gint n_buffers;     /* anywhere, as a sign of life; atomic */
+  GList *tracks;
+
+  /* Set while the decoder is being built */
+  const char *type; /* of the input, as its caps name it */
+  gboolean is_live, lacks_times, claims_full_range;
+
+  GMutex lock; /* for the rest, and for the times and counts of the tracks */
+  GstClockTime origin; /* the running time that becomes 0, once that is known */
+  GCond has_origin;
+  GstClockTime video_end;
+  guint n_pictures; /* decoded so far */
+  GDateTime *created;
+  Contents contents;
 } Output;
 
 typedef struct {
   Output *output;
-  char *type;  /* the name of its caps */
-  GstPad *pad; /* where it begins */
+  const char *type; /* the name of its caps */
+  GstPad *pad;      /* where it begins */
   const MovieTrack *stored;
-  gboolean is_video, is_left_out;
+  gboolean is_video, is_raw_sound, is_left_out;
 
-  /* Atomic */
-  gint n_frames, n_encoded, milliseconds_done, last_frame_microseconds;
-
-  /* For the streaming threads */
+  guint n_frames, n_encoded;
   GstSegment segment;
-  GstClockTime start, end; /* of the last buffer, in running time */
-  GstClockTime frame_time;
+  GstClockTime start, end; /* of the last buffer, from the origin */
+  GstClockTime next; /* the running time of its end, even if it was dropped */
+  GstClockTime frame_time, last_duration, longest_step;
+
+  /* For the threads after the decoder's */
+  GstClockTime first_delay, encoded_end, last_step;
   GstCaps *encoded_caps;
   gboolean has_begun; /* so that those caps are final */
 } Track;
+
+#define EACH_TRACK(track, output)                                              \
+  for (GList *link = (output)->tracks; link; link = link->next)                \
+    for (Track *track = link->data; track; (track) = NULL)
+
+#define LOCK_UNTIL_RETURN(output)                                              \
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker =                              \
+      g_mutex_locker_new (&(output)->lock)
+
+#define is_from_matroska(output) MATCHES ((output)->type, "matroska|webm")
+
+static inline const char *
+type_of (const GstCaps *caps)
+{
+  return gst_caps_get_size (caps) ? g_intern_string (gst_structure_get_name (
+                                        gst_caps_get_structure (caps, 0)))
+                                  : "";
+}
 
 /* For the decoder's pad, but not yet linked to it. A stream that the output has
  * no place for, as when it `is_late`, gives a warning, and a track that drops
@@ -51,5 +79,27 @@ Track *track_new (
     Output *output, GstPad *source, gboolean is_late, GError **error);
 void track_free (Track *track);
 
-/* For track.c: the elements from decoded frames to encoded ones. */
+/* The elements from decoded frames to encoded ones */
 GstElement *video_chain_new (Track *track, const GstCaps *caps, GError **error);
+/* For a decoder's input, so that the stream's range goes before the container's
+ */
+GstPadProbeReturn video_set_range_aside (
+    GstPad *pad, GstPadProbeInfo *info, gpointer output);
+
+gboolean sound_can_be_copied (const Output *output, const GstCaps *caps);
+GstElement *sound_chain_new (Track *track, const GstCaps *caps, GError **error);
+/* Cuts decoded sound, which has running times, to the wanted part. */
+GstBuffer *sound_clip (const Track *track, GstBuffer *buffer);
+/* A muxer writes nothing while a track is silent, so this fills it in. */
+void sound_keep_up (Track *track);
+
+/* With the lock held: notes chapters, attachments and tags. */
+void losses_follow (Output *output, GstEvent *event);
+/* At the end. `duration` is what the input claims. */
+gboolean losses_check (
+    const Output *output, GstClockTime duration, GError **error);
+
+/* The size that the head of a file gives it, or 0 */
+guint64 matroska_stated_size (const guint8 *data, gsize size);
+/* matroskamux writes a fifth of the mastering display's luminances. */
+void matroska_mend_luminance (const char *path, const GstCaps *caps);

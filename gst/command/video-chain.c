@@ -4,6 +4,8 @@
 
 #include "track.h"
 
+#define IS_MIXED(info) ((info).interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED)
+
 static void
 replace_caps (GstPadProbeInfo *info, GstCaps *caps)
 {
@@ -38,33 +40,59 @@ set_colorimetry (GstCaps *caps, const GstVideoColorimetry *colorimetry)
   gst_caps_set_simple (caps, "colorimetry", G_TYPE_STRING, name, NULL);
 }
 
-/* GStreamer drops all of a colorimetry that lacks a matrix, and qtdemux 1.22
- * misreads the range. What the file leaves open otherwise stays so. */
+/* Returns a copy of the caps in the event, if it has any. */
+static GstCaps *
+read_colorimetry (const GstPadProbeInfo *info, GstVideoColorimetry *given)
+{
+  GstCaps *caps = caps_in (info);
+  const char *name = caps ? gst_structure_get_string (
+                                gst_caps_get_structure (caps, 0), "colorimetry")
+                          : NULL;
+
+  *given = (GstVideoColorimetry){ 0 };
+  if (name)
+    gst_video_colorimetry_from_string (given, name);
+  return caps ? gst_caps_copy (caps) : NULL;
+}
+
+GstPadProbeReturn
+video_set_range_aside (GstPad *pad, GstPadProbeInfo *info, gpointer output)
+{
+  GstVideoColorimetry given;
+  g_autoptr (GstCaps) caps = read_colorimetry (info, &given);
+
+  if (given.matrix && given.range) {
+    ((Output *) output)->claims_full_range =
+        given.range == GST_VIDEO_COLOR_RANGE_0_255;
+    given.range = GST_VIDEO_COLOR_RANGE_UNKNOWN;
+    set_colorimetry (caps, &given);
+    replace_caps (info, caps);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+/* GStreamer drops all of a colorimetry that lacks a matrix. What the file
+ * leaves open otherwise stays so. */
 static GstPadProbeReturn
 complete_colorimetry (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   const Track *track = data;
-  g_autoptr (GstCaps) caps =
-      caps_in (info) ? gst_caps_copy (caps_in (info)) : NULL;
-  GstVideoColorimetry given = { 0 };
+  /* qtdemux 1.22 misreads the range. */
+  gboolean is_full = track->output->claims_full_range ||
+      (track->stored && track->stored->is_full_range);
+  GstVideoColorimetry given;
+  g_autoptr (GstCaps) caps = read_colorimetry (info, &given);
   GstVideoInfo video;
-  const char *name;
 
   if (!caps || !gst_video_info_from_caps (&video, caps) ||
       GST_VIDEO_INFO_IS_RGB (&video))
     return GST_PAD_PROBE_OK;
-  name = gst_structure_get_string (
-      gst_caps_get_structure (caps, 0), "colorimetry");
-  if (name)
-    gst_video_colorimetry_from_string (&given, name);
   if (given.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN)
     given.matrix = GST_VIDEO_INFO_IS_GRAY (&video)
         ? GST_VIDEO_COLOR_MATRIX_BT709
         : video.colorimetry.matrix;
-  if (track->stored && track->stored->is_full_range)
-    given.range = GST_VIDEO_COLOR_RANGE_0_255;
-  else if (given.range == GST_VIDEO_COLOR_RANGE_UNKNOWN)
-    given.range = GST_VIDEO_INFO_IS_GRAY (&video)
+  if (given.range == GST_VIDEO_COLOR_RANGE_UNKNOWN)
+    given.range = is_full || GST_VIDEO_INFO_IS_GRAY (&video)
         ? GST_VIDEO_COLOR_RANGE_0_255
         : GST_VIDEO_COLOR_RANGE_16_235;
   set_colorimetry (caps, &given);
@@ -102,11 +130,21 @@ fix_format (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   const Track *track = data;
   g_autoptr (GstElement) filter = neighbour_of (pad, "format");
   g_autoptr (GstCaps) caps = NULL;
+  gboolean is_compatible = track->output->job->options->compatible;
+  GstVideoFormat format;
   GstVideoInfo video;
 
   if (track->has_begun || !caps_in (info) ||
       !gst_video_info_from_caps (&video, caps_in (info)))
     return GST_PAD_PROBE_OK;
+  format = is_compatible ? GST_VIDEO_FORMAT_I420
+                         : format_to_encode (&video, track->output->container);
+  if (format != GST_VIDEO_FORMAT_I420 && !track->output->container->is_webm)
+    warn (NOT_COMPATIBLE);
+  if (is_compatible &&
+      (video.colorimetry.transfer == GST_VIDEO_TRANSFER_SMPTE2084 ||
+          video.colorimetry.transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67))
+    warn ("It stays HDR, but in 8 bits; some players will show it dull");
   if (GST_VIDEO_INFO_IS_RGB (&video)) {
     video.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT709;
     video.colorimetry.range = GST_VIDEO_COLOR_RANGE_16_235;
@@ -115,10 +153,10 @@ fix_format (GstPad *pad, GstPadProbeInfo *info, gpointer data)
     warn ("Any transparency in it is left out");
 
   caps = gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING,
-      gst_video_format_to_string (
-          format_to_encode (&video, track->output->container)),
-      "width", G_TYPE_INT, video.width, "height", G_TYPE_INT, video.height,
-      "pixel-aspect-ratio", GST_TYPE_FRACTION, video.par_n, video.par_d, NULL);
+      gst_video_format_to_string (format), "width", G_TYPE_INT,
+      video.width & ~is_compatible, "height", G_TYPE_INT,
+      video.height & ~is_compatible, "pixel-aspect-ratio", GST_TYPE_FRACTION,
+      video.par_n, video.par_d, NULL);
   set_colorimetry (caps, &video.colorimetry);
   g_object_set (filter, "caps", caps, NULL);
   return GST_PAD_PROBE_OK;
@@ -130,30 +168,17 @@ static void
 simplify_for_vp9 (GstCaps *caps, GstElement *after_encoder)
 {
   g_autoptr (GstCaps) truth = gst_caps_new_empty_simple ("video/x-vp9");
-  GstVideoColorimetry usual;
+  const char *sets[] = { "bt709", "bt2020", "smpte240m", "bt601" };
+  GstVideoColorimetry usual = { 0 };
   GstVideoInfo video;
 
   gst_video_info_from_caps (&video, caps);
   set_colorimetry (truth, &video.colorimetry);
   g_object_set (after_encoder, "caps", truth, NULL);
-  gst_video_colorimetry_from_string (&usual,
-      video.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT709
-          ? GST_VIDEO_COLORIMETRY_BT709
-          : video.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_BT2020
-          ? GST_VIDEO_COLORIMETRY_BT2020
-          : video.colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_SMPTE240M
-          ? GST_VIDEO_COLORIMETRY_SMPTE240M
-          : GST_VIDEO_COLORIMETRY_BT601);
+  for (int i = 0; i < 4 && usual.matrix != video.colorimetry.matrix; i++)
+    gst_video_colorimetry_from_string (&usual, sets[i]);
   usual.range = video.colorimetry.range;
   set_colorimetry (caps, &usual);
-}
-
-static gboolean
-is_mixed (const GstCaps *caps)
-{
-  return !g_strcmp0 (gst_structure_get_string (
-                         gst_caps_get_structure (caps, 0), "interlace-mode"),
-      "mixed");
 }
 
 /* Any other change, as of the frame rate, would restart the encoder. That is
@@ -164,6 +189,7 @@ keep_first_caps (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   Track *track = data;
   g_autoptr (GstElement) truth = NULL;
   g_autoptr (GstCaps) caps = NULL;
+  GstVideoInfo video;
 
   if (!caps_in (info))
     return GST_PAD_PROBE_OK;
@@ -174,8 +200,17 @@ keep_first_caps (GstPad *pad, GstPadProbeInfo *info, gpointer data)
       simplify_for_vp9 (track->encoded_caps, truth);
   }
   caps = gst_caps_copy (track->encoded_caps);
-  if (is_mixed (caps))
-    gst_caps_set_simple (caps, "framerate", GST_TYPE_FRACTION, 1, 7, NULL);
+  gst_video_info_from_caps (&video, caps);
+  /* x265enc cannot start without a rate. */
+  if (IS_MIXED (video) ||
+      (!video.fps_n && GST_VIDEO_INFO_COMP_DEPTH (&video, 0) > 8))
+    gst_caps_set_simple (caps, "framerate", GST_TYPE_FRACTION,
+        video.fps_n == 25 ? 24 : 25, 1, NULL);
+  if (!IS_MIXED (video) && GST_VIDEO_INFO_IS_INTERLACED (&video) &&
+      (GST_VIDEO_INFO_COMP_DEPTH (&video, 0) > 8 ||
+          track->output->container->is_webm))
+    warn ("Its fields are kept, but only 8-bit H.264 is marked as interlaced; "
+          "--compatible gives that");
   replace_caps (info, caps);
   return GST_PAD_PROBE_OK;
 }
@@ -186,9 +221,11 @@ static GstPadProbeReturn
 name_field_order (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 {
   Track *track = data;
+  GstVideoInfo video;
 
   track->has_begun = TRUE;
-  if (track->encoded_caps && is_mixed (track->encoded_caps)) {
+  if (gst_video_info_from_caps (&video, track->encoded_caps) &&
+      IS_MIXED (video)) {
     gboolean has_fields =
         GST_BUFFER_FLAG_IS_SET (info->data, GST_VIDEO_BUFFER_FLAG_INTERLACED);
 
@@ -220,22 +257,6 @@ on_overrun (GstElement *queue, gpointer data)
   warn ("This computer is too slow for it, so frames are dropped");
 }
 
-/* From one movie to another the matrix is copied. Otherwise the frames
- * themselves are turned. */
-static char *
-describe_turning (const Track *track)
-{
-  const char *stored = track->stored ? track->stored->orientation : NULL;
-  const Container *container = track->output->container;
-
-  if (track->stored && (!stored || (container && container->is_movie)))
-    return g_strdup ("");
-  return g_strdup_printf ("%s%s%s videoflip video-direction=auto ! "
-                          "taginject tags=image-orientation=rotate-0 !",
-      stored ? "taginject tags=image-orientation=" : "", stored ? stored : "",
-      stored ? " !" : "");
-}
-
 /* autovideosink would quietly show nothing. */
 static gboolean
 has_screen (GError **error)
@@ -257,8 +278,7 @@ GstElement *
 video_chain_new (Track *track, const GstCaps *caps, GError **error)
 {
   const Output *output = track->output;
-  g_autofree char *turning = describe_turning (track), *encoder = NULL,
-                  *ending = NULL;
+  g_autofree char *encoder = NULL, *ending = NULL;
   g_autoptr (GstElement) queue = NULL;
   g_autoptr (GstElement) dehaze = NULL;
   GstElement *chain;
@@ -279,7 +299,9 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
     return NULL;
   if (output->container) {
     encoder = container_video_encoder (output->container,
-        (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),
+        output->job->options->compatible
+            ? 8
+            : (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),
         output->job->options->quality, output->is_live);
     ending = g_strdup_printf (
         "videoscale ! capsfilter name=format ! queue max-size-buffers=3 "
@@ -288,12 +310,14 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
   }
   chain = chain_new (error,
       "queue name=decoded max-size-bytes=0 max-size-time=0 %s ! videoconvert ! "
-      "%s "
+      "videoflip video-direction=%d ! taginject "
+      "tags=image-orientation=rotate-0 ! "
       "dehaze name=dehaze qos=%s ! videoconvert ! %s",
       !output->is_live ? "max-size-buffers=3"
           : encoder    ? "leaky=downstream max-size-buffers=30"
                        : "leaky=downstream max-size-buffers=2",
-      turning, encoder ? "false" : "true", ending ? ending : "autovideosink");
+      track->stored ? track->stored->orientation : GST_VIDEO_ORIENTATION_AUTO,
+      encoder ? "false" : "true", ending ? ending : "autovideosink");
   if (!chain)
     return NULL;
 

@@ -94,4 +94,83 @@ test_a_picture_that_is_cut_short_is_refused() {
   done
 }
 
+test_bmp_is_read() {
+  for format in bgr24 pal8; do
+    still -pix_fmt $format $format.bmp
+    copy $format.bmp $format.png
+    look_alike $format.bmp $format.png 50
+  done
+}
+
+test_heic_and_avif_keep_their_depth_and_chroma() {
+  still -pix_fmt rgb48be deep.png
+  still -pix_fmt yuv420p -cpu-used 8 420.avif
+  still -pix_fmt yuv444p -cpu-used 8 444.avif
+  # Debian packages the encoder apart.
+  vips copy 420.avif trial.avif || return 0
+  for chroma in 420 444; do
+    copy $chroma.avif out$chroma.avif
+    same v stream=pix_fmt $chroma.avif out$chroma.avif
+  done
+  copy deep.png deep.avif
+  [[ $(probe deep.avif v stream=pix_fmt) == *p12le ]]
+  copy deep.avif back.png
+  look_alike deep.png back.png
+}
+
+test_lost_hdr_tags_are_named() {
+  still -pix_fmt yuv420p10le -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc -cpu-used 8 in.avif
+  copy in.avif out.png
+  grep HDR said
+}
+
+test_nothing_stale_is_kept() {
+  still plain.jpg
+  still -s 32x24 small.jpg
+  exiftool -q '-ThumbnailImage<=small.jpg' -XMP:Title=Fog -o whole.jpg plain.jpg
+  copy whole.jpg quiet.jpg
+  [[ $(<said) != *warning* ]]
+  rewrite whole.jpg in.jpg "
+start = data.index(b'http://ns.adobe.com/xap') - 2
+mark = b\" xmlns:GCamera='g' GCamera:MotionPhoto='1'\"
+at = data.index(b' rdf:about')
+data[at:at] = mark
+struct.pack_into('>H', data, start, struct.unpack_from('>H', data, start)[0] + len(mark))
+data += bytes(range(200))"
+  copy in.jpg out.jpg
+  grep 'motion video' said
+  [[ $(exiftool -s3 -ThumbnailLength -MotionPhoto -Title out.jpg) == Fog ]]
+  cat plain.jpg small.jpg >two.jpg
+  copy two.jpg one.jpg
+  grep 'stored with the picture' said
+}
+
+test_a_raw_photo_is_refused() {
+  still in.tif
+  cp in.tif in.NEF
+  fails_with 'raw photo' "$command" in.NEF out.jpg
+  rewrite in.tif renamed.tif "
+start = struct.unpack_from('<I', data, 4)[0]
+directory = data[start:]
+struct.pack_into('<I', directory, 10, 1)
+data[4:8 + len(directory)] = struct.pack('<I', 8) + directory"
+  fails_with 'raw photo' "$command" renamed.tif out.jpg
+}
+
+test_a_signal_or_a_lack_of_memory_leaves_nothing() {
+  ff -f lavfi -i color=gray:12000x8400 -frames:v 1 -pix_fmt yuvj420p in.jpg
+  mkdir out
+  for signal in TERM:143 ABRT:1; do
+    "$command" in.jpg out/large.png &
+    eventually compgen -G 'out/.dehaze-*'
+    kill -${signal%:*} $!
+    exits_with ${signal#*:} wait $!
+  done
+  (
+    ulimit -v 800000
+    fails_with memory "$command" in.jpg out/large.jpg
+  )
+  [[ -z $(ls -A out) ]]
+}
+
 run_cases

@@ -1,20 +1,8 @@
 #!/usr/bin/env bash
-# The options of gst-dehaze-1.0, bad input, signals and cameras.
+# The options of gst-dehaze-1.0, bad input and signals.
 
 # shellcheck source=tests/scripts/media.sh
 source "$(dirname "$0")/media.sh"
-
-eventually() {
-  for _ in {1..300}; do
-    ! "$@" || return 0
-    sleep 0.1
-  done
-  return 1
-}
-
-has_data() {
-  [[ $(find "$1" -type f -size +0) ]]
-}
 
 test_options_reach_the_element() {
   foggy_frames 1 pngenc ! filesink location=fog.png
@@ -35,7 +23,9 @@ test_options_reach_the_element() {
 }
 
 test_the_manual_page_has_every_option() {
-  for option in $("$command" --help | grep -oP ' --\K[a-z-]+' | grep -v help-all); do
+  mapfile -t options < <("$command" --help | grep -oP ' --\K[a-z-]+' | grep -v help-all)
+  ((${#options[@]} >= 12))
+  for option in "${options[@]}"; do
     grep -qF -- "\\-\\-${option//-/\\-}" "$root/gst/command/gst-dehaze-1.0.1"
   done
 }
@@ -59,10 +49,14 @@ test_a_full_disk_or_an_interrupt_leaves_nothing() {
     ulimit -f 20
     fails_with 'could not be' "$command" short.mkv out/full.mp4
   )
+  if unshare --mount mount -t tmpfs none out; then
+    # shellcheck disable=SC2016  # For the inner shell.
+    fails_with 'the disk is full' unshare --mount sh -c 'mount -t tmpfs -o size=64k none out && "$0" short.mkv out/full.mp4' "$command"
+  fi
   "$command" long.mkv out/stopped.mp4 &
   eventually has_data out
   kill -INT $!
-  wait $! || (($? == 130))
+  exits_with 130 wait $!
   [[ -z $(ls -A out) ]]
 }
 
@@ -75,42 +69,33 @@ test_a_terminal_shows_speed_and_time_left() {
   wait $! || true
 }
 
-start_camera() {
-  "$root/tests/scripts/camera.py" "$@" >port &
-  camera=$!
-  eventually test -s port
+test_it_says_how_much_was_hazy() {
+  foggy_frames 5 jpegenc ! avimux ! filesink location=fog.avi
+  ff -i fog.avi -frames:v 1 fog.png
+  ff -f lavfi -i 'nullsrc=320x240:d=0.2,format=gbrp,geq=r=255*random(1):g=200*mod(X+Y\,2):b=0' -c:v ffv1 clear.mkv
+  ff -i clear.mkv -frames:v 1 clear.png
+  "$command" -d out fog.avi fog.png clear.mkv clear.png 2>said
+  grep -x 'fog.avi: 100% of its 5 frames were judged hazy' said
+  grep -x 'fog.png: Haze was found' said
+  grep '^clear.mkv: 0% .*detect-haze=false' said
+  grep '^clear.png: No haze .*detect-haze=false' said
 }
 
-test_a_camera_that_drops_out_is_reconnected() {
-  start_camera 0 160
-  trap 'kill $camera ${recorders[*]} 2>/dev/null || true' EXIT
-  port=$(<port) recorders=()
-  fails_with 'admin:***@' "$command" "rtsp://admin:wr@ng@127.0.0.1:$port/camera" refused.mp4
-  [[ $(<said) != *wr@ng* && ! -e refused.mp4 ]]
+test_a_name_that_is_taken_meanwhile_loses_no_work() {
+  ff "${bars[@]}" in.ts
+  mkfifo pipe
+  "$command" pipe out.mp4 2>said &
+  eventually compgen -G '.dehaze-*'
+  echo precious >out.mp4
+  cat in.ts >pipe
+  exits_with 1 wait $!
+  [[ $(<out.mp4) == precious ]]
+  (($(count_frames out-dehazed.mp4) == 25))
+}
 
-  fails_with 'no screen' env -u DISPLAY -u WAYLAND_DISPLAY GST_PLUGIN_FEATURE_RANK=kmssink:0,fbdevsink:0,waylandsink:0,glimagesink:0 \
-    timeout 60 "$command" "rtsp://admin:hunter2@127.0.0.1:$port/camera"
-
-  for output in --output-dir=. out.mkv; do
-    "$command" "rtsp://admin:hunter2@127.0.0.1:$port/camera" $output >"$output.log" 2>&1 &
-    recorders+=($!)
-  done
-  sleep 4
-  kill $camera
-  for log in ./*.log; do eventually grep -q 'dropped out' "$log"; done
-  rm port
-  start_camera "$port" 200
-  for log in ./*.log; do eventually grep -q Reconnected "$log"; done
-  sleep 2
-  kill -INT "${recorders[@]}"
-  for recorder in "${recorders[@]}"; do wait "$recorder"; done
-
-  [[ $(ls -A && cat ./*.log) != *hunter2* ]]
-  for file in camera-dehazed.mp4 out.mkv; do
-    [[ $(probe $file a stream=codec_type) == audio ]]
-    # Frames from before a gap, and from after it.
-    probe $file v frame=best_effort_timestamp_time |
-      awk 'NR > 1 && $1 - last > 0.5 { before = NR } { last = $1 } END { exit !(before > 5 && NR > before + 5) }'
+test_wrong_times_and_modes_are_usage_errors() {
+  for option in --start=-1 --start=1:x --duration=0 --camera-mode=720p; do
+    exits_with 2 "$command" $option in.mp4
   done
 }
 

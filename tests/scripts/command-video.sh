@@ -11,19 +11,6 @@ beep() {
   echo "aevalsrc='sin(6283*t)*between(t,0.4,0.6)/2':d=1:s=$1"
 }
 
-# Milliseconds from the first frame to the beep.
-beep_time() {
-  ffmpeg -nostdin -nostats -copyts -i "$1" -vn -af silencedetect=0.1:0.05 -f null - 2>&1 |
-    awk -v first="$(probe "$1" v:0 frame=best_effort_timestamp_time | sed -n 1p)" \
-      '/silence_end/ && !done++ { printf "%d", ($5 - first) * 1000 }'
-}
-
-in_step() {
-  local late=$(($(beep_time "$2") - $(beep_time "$1")))
-
-  ((${late#-} <= 10))
-}
-
 test_every_container_keeps_frames_colours_and_sound() {
   ff "${bars[@]}" -f lavfi -i "$(beep 48000)" -vf scale=out_color_matrix=bt709 "${bt709[@]}" in.mp4
   for out in out.mp4 out.mov out.mkv out.webm; do
@@ -76,6 +63,9 @@ test_depth_and_hdr_data_are_kept() {
     same v "$colours" in.mov $out
     look_alike in.mov $out 31
     probe $out v stream_side_data:frame_side_data | grep -x 1000
+    for peak in $(probe $out v stream_side_data=max_luminance); do
+      ((peak == 1000))
+    done
   done
 }
 

@@ -51,3 +51,56 @@ same_times() {
   done
   paste times1 times2 | awk 'NR == 1 { shift = $1 - $2 } NF != 2 || ($1 - $2 - shift) ^ 2 > 0.0011 ^ 2 { exit 1 }'
 }
+
+eventually() {
+  for _ in {1..300}; do
+    ! "$@" || return 0
+    sleep 0.1
+  done
+  return 1
+}
+
+has_data() {
+  [[ $(find "$1" -type f -size +0) ]]
+}
+
+# exits_with STATUS COMMAND...
+exits_with() {
+  local status=0
+
+  "${@:2}" || status=$?
+  ((status == $1))
+}
+
+count_frames() {
+  probe "$1" v:0 frame=width | wc -l
+}
+
+# sound_lasts FILE FROM TO: once decoded, in milliseconds.
+sound_lasts() {
+  local length=$(($(ff -i "$1" -vn -ac 1 -ar 1000 -f u8 - | wc -c)))
+
+  ((length >= $2 && length <= $3))
+}
+
+# rewrite FROM TO PYTHON: the last changes the bytearray `data`.
+rewrite() {
+  python3 -c "import struct, sys
+data = bytearray(open(sys.argv[1], 'rb').read())
+$3
+open(sys.argv[2], 'wb').write(data)" "$1" "$2"
+}
+
+# Milliseconds from the first frame to the beep.
+beep_time() {
+  ffmpeg -nostdin -nostats -copyts -i "$1" -vn -af silencedetect=0.1:0.05 -f null - 2>&1 |
+    awk -v first="$(probe "$1" v:0 frame=best_effort_timestamp_time | sed -n 1p)" \
+      '/silence_end/ && !done++ { printf "%d", ($5 - first) * 1000 }'
+}
+
+# in_step FILE FILE [MILLISECONDS]
+in_step() {
+  local late=$(($(beep_time "$2") - $(beep_time "$1")))
+
+  ((${late#-} <= ${3-10}))
+}

@@ -1,7 +1,11 @@
 # install.sh links this for real; here it is only compiled, for the linters.
 static_library('embedder', 'embedder/static-plugin.c', dependencies: gst_dep)
 
-foreach name : ['api', 'command-pictures', 'command-usage', 'command-video', 'docs', 'examples', 'install']
+if cc.has_header('linux/videodev2.h')
+  shared_library('webcam', 'webcam.c')
+endif
+
+foreach name : ['api', 'command-cameras', 'command-footage', 'command-pictures', 'command-usage', 'command-video', 'docs', 'examples', 'install']
   test(name, find_program(name + '.sh'),
     args: meson.project_build_root(),
     env: test_env,

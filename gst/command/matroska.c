@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* What matroskademux and matroskamux miss or get wrong. */
+
+#include "track.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#define EBML_HEADER_ID 0x1a45dfa3
+
+/* The header and then the segment, each an ID and a size whose first set bit
+ * tells its length. A size of all ones is left open. */
+guint64
+matroska_stated_size (const guint8 *data, gsize size)
+{
+  guint64 end = 0;
+
+  for (int i = 0; i < 2; i++) {
+    guint length = end + 12 <= size &&
+            GST_READ_UINT32_BE (data) == EBML_HEADER_ID && data[end + 4]
+        ? 9 - g_bit_storage (data[end + 4])
+        : 0;
+    guint64 all_ones = (G_GUINT64_CONSTANT (1) << 7 * length) - 1,
+            body = length
+        ? GST_READ_UINT64_BE (data + end + 4) >> 8 * (8 - length) & all_ones
+        : 0;
+
+    if (body == all_ones)
+      return 0;
+    end += 4 + length + body;
+  }
+  return end;
+}
+
+void
+matroska_mend_luminance (const char *path, const GstCaps *caps)
+{
+  GstVideoMasteringDisplayInfo display;
+  FILE *file =
+      caps && gst_video_mastering_display_info_from_caps (&display, caps)
+      ? fopen (path, "r+b")
+      : NULL;
+  guint8 head[1 << 16];
+  gsize size = file ? fread (head, 1, sizeof head, file) : 0;
+  guint8 *most = memmem (head, size, "\x55\xd9\x88", 3);
+
+  if (most && most + 22 <= head + size &&
+      !memcmp (most + 11, "\x55\xda\x88", 3)) {
+    GST_WRITE_DOUBLE_BE (
+        most + 3, display.max_display_mastering_luminance / 1e4);
+    GST_WRITE_DOUBLE_BE (
+        most + 14, display.min_display_mastering_luminance / 1e4);
+    fseek (file, most - head, SEEK_SET);
+    fwrite (most, 1, 22, file);
+  }
+  if (file)
+    fclose (file);
+}

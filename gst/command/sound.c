@@ -1,0 +1,157 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* Sound is copied if that is safe, and else made continuous and encoded. */
+
+#include "track.h"
+
+#include <gst/audio/audio.h>
+
+#define LEAST_GAP (100 * GST_MSECOND)
+/* How far a camera's sound may come after its picture */
+#define LONGEST_LAG (3 * GST_SECOND)
+
+/* Only a file can be read again if its sound turns out to change. qtdemux and
+ * qtmux 1.22 swap the bytes of Opus's pre-skip. */
+gboolean
+sound_can_be_copied (const Output *output, const GstCaps *caps)
+{
+  const Job *job = output->job;
+  const GstStructure *fields = gst_caps_get_structure (caps, 0);
+  int version = 0;
+
+  gst_structure_get_int (fields, "mpegversion", &version);
+  return job->path && !job->converts_sound && !is_trimmed (job) &&
+      (version > 1 || !job->options->compatible) &&
+      !(gst_structure_has_name (fields, "audio/x-opus") &&
+          (output->container->is_movie || output->movie)) &&
+      container_takes (output->container, caps);
+}
+
+static GstPadProbeReturn
+check_copy (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  Track *track = data;
+  gboolean is_even = TRUE;
+  GstCaps *caps;
+
+  if (GST_IS_BUFFER (info->data)) {
+    GstClockTime start = GST_BUFFER_PTS (info->data),
+                 step = start > track->encoded_end &&
+            GST_CLOCK_TIME_IS_VALID (start)
+        ? start - track->encoded_end
+        : 0;
+
+    /* Durations would not tell, as muxers stretch them over gaps. */
+    is_even = !track->last_step || step < track->last_step + LEAST_GAP;
+    track->last_step = step;
+    track->encoded_end = start;
+  } else if (GST_IS_EVENT (info->data) &&
+      GST_EVENT_TYPE (info->data) == GST_EVENT_CAPS) {
+    gst_event_parse_caps (info->data, &caps);
+    is_even = !track->encoded_caps ||
+        gst_caps_can_intersect (caps, track->encoded_caps);
+    gst_caps_replace (&track->encoded_caps, caps);
+  }
+  if (!is_even)
+    gst_element_post_message (track->output->pipeline,
+        gst_message_new_application (
+            NULL, gst_structure_new_empty ("uneven-sound")));
+  return GST_PAD_PROBE_OK;
+}
+
+static GstElement *
+copy_chain_new (Track *track, const GstCaps *caps, GError **error)
+{
+  GList *parsers = gst_element_factory_list_get_elements (
+      GST_ELEMENT_FACTORY_TYPE_PARSER | GST_ELEMENT_FACTORY_TYPE_MEDIA_AUDIO,
+      GST_RANK_PRIMARY);
+  GList *fitting =
+      gst_element_factory_list_filter (parsers, caps, GST_PAD_SINK, FALSE);
+  GstElement *chain = chain_new (error, "%s ! " BACKLOG,
+      fitting ? GST_OBJECT_NAME (fitting->data) : "identity");
+
+  gst_plugin_feature_list_free (fitting);
+  gst_plugin_feature_list_free (parsers);
+  if (track->output->container->is_movie &&
+      !g_str_equal (track->type, "audio/mpeg"))
+    warn (NOT_COMPATIBLE);
+  if (chain)
+    gst_pad_add_probe (chain->srcpads->data, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM,
+        check_copy, track, NULL);
+  return chain;
+}
+
+GstElement *
+sound_chain_new (Track *track, const GstCaps *caps, GError **error)
+{
+  const Output *output = track->output;
+  const Container *like = output->job->options->compatible
+      ? container_for ("mp4")
+      : output->container;
+  gboolean stays_raw = sound_can_be_copied (output, caps);
+  GstElement *chain;
+  GstAudioInfo audio;
+
+  if (!track->is_raw_sound || !gst_audio_info_from_caps (&audio, caps))
+    return copy_chain_new (track, caps, error);
+  chain = chain_new (error,
+      "queue ! audioconvert ! audioresample ! "
+      "audio/x-raw,layout=interleaved,format=%s,rate=%d,channels=%d ! "
+      "audiorate skip-to-first=true ! audioconvert ! audioresample ! %s "
+      "! " BACKLOG,
+      GST_AUDIO_INFO_NAME (&audio), audio.rate, audio.channels,
+      stays_raw ? "identity" : like->audio_encoder);
+  if (chain && !stays_raw)
+    gst_pad_set_offset (
+        chain->srcpads->data, -like->audio_delay * GST_SECOND / 48000);
+  return chain;
+}
+
+static gboolean
+read_format (const Track *track, GstAudioInfo *audio)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (track->pad);
+
+  return caps && track->is_raw_sound && gst_audio_info_from_caps (audio, caps);
+}
+
+GstBuffer *
+sound_clip (const Track *track, GstBuffer *buffer)
+{
+  GstClockTime duration = track->output->job->options->duration;
+  GstSegment part = { .rate = 1,
+    .format = GST_FORMAT_TIME,
+    .start = track->output->origin,
+    .stop = GST_CLOCK_TIME_IS_VALID (duration)
+        ? track->output->origin + duration
+        : duration };
+  GstAudioInfo audio;
+
+  return read_format (track, &audio)
+      ? gst_audio_buffer_clip (buffer, &part, audio.rate, audio.bpf)
+      : buffer;
+}
+
+/* audiorate fills in the rest, up to this tenth of a second. */
+void
+sound_keep_up (Track *track)
+{
+  GstClockTime lagging, end;
+  GstBuffer *silence;
+  GstAudioInfo audio;
+
+  if (!read_format (track, &audio))
+    return;
+  g_mutex_lock (&track->output->lock);
+  end = MIN (track->output->video_end, track->output->job->options->duration);
+  lagging = end > track->end + LONGEST_LAG ? end - LONGEST_LAG : 0;
+  track->end = MAX (track->end, lagging + (lagging ? LEAST_GAP : 0));
+  g_mutex_unlock (&track->output->lock);
+  if (!lagging)
+    return;
+  silence = gst_buffer_new_wrapped (g_malloc0_n (audio.rate / 10, audio.bpf),
+      (gsize) audio.rate / 10 * audio.bpf);
+  gst_buffer_add_audio_meta (silence, &audio, audio.rate / 10, NULL);
+  GST_BUFFER_PTS (silence) = lagging;
+  gst_proxy_pad_chain_default (track->pad, NULL, silence);
+}

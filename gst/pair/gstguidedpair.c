@@ -52,6 +52,10 @@ sink_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   {
     GST_GUIDED_CHANGE (&self->guide);
 
+    /* From 1.26.5 on, GstAggregator would queue any number without a time. */
+    while (self->guide.main.n_unpaired >= FRAMES_HELD &&
+        !self->guide.main.flushing)
+      g_cond_wait (&self->guide.changed, &self->guide.lock);
     self->guide.main.n_unpaired++;
     self->guide.main.thread = g_thread_self ();
   }
@@ -174,8 +178,8 @@ flush_output (GstGuidedPair *self, GstEvent *event)
     guide->main.flushing = TRUE;
     set_pool_flushing (aggregator, TRUE);
   }
-  BASE->sink_event (aggregator, self->sink, gst_event_ref (event));
-  BASE->sink_event (aggregator, guide->pad, gst_event_ref (event));
+  BASE->sink_event_pre_queue (aggregator, self->sink, gst_event_ref (event));
+  BASE->sink_event_pre_queue (aggregator, guide->pad, gst_event_ref (event));
   if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP) {
     GST_GUIDED_CHANGE (guide);
 
@@ -252,6 +256,8 @@ sink_event (GstAggregator *aggregator, GstAggregatorPad *pad, GstEvent *event)
   GstEventType type = GST_EVENT_TYPE (event);
   GstFlowReturn flow = g_atomic_int_get (&self->flow);
 
+  if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP)
+    return BASE->sink_event (aggregator, pad, event);
   if (!GST_EVENT_IS_SERIALIZED (event) || type == GST_EVENT_STREAM_START)
     return gst_pad_push_event (aggregator->srcpad, event);
   {

@@ -88,6 +88,7 @@ gst_guided_base_before_transform (
   self->settings_failed =
       !gst_guided_engine_prepare (&self->engine, &transform->segment, buffer);
   self->unchanged = !self->settings_failed &&
+      GET_CLASS (self)->changes_nothing &&
       GET_CLASS (self)->changes_nothing (&self->engine.active.params);
   /* What the library knows of the stream goes stale while it sees no frames. */
   if (self->unchanged)
@@ -102,12 +103,25 @@ gst_guided_base_before_transform (
     gst_base_transform_reconfigure_src (transform);
 }
 
+/* Metas that hold positions are scaled with the picture. */
 static gboolean
 gst_guided_base_transform_meta (GstBaseTransform *transform, GstBuffer *output,
     GstMeta *meta, GstBuffer *input)
 {
-  return gst_guided_meta_survives (
-      &GST_VIDEO_FILTER (transform)->in_info, meta);
+  GstVideoFilter *filter = GST_VIDEO_FILTER (transform);
+  GstVideoMetaTransform sizes = { &filter->in_info, &filter->out_info };
+
+  if (!gst_guided_meta_survives (sizes.in_info, meta))
+    return FALSE;
+  if ((sizes.in_info->width == sizes.out_info->width &&
+          sizes.in_info->height == sizes.out_info->height) ||
+      !meta->info->transform_func ||
+      !gst_meta_api_type_has_tag (meta->info->api,
+          g_quark_from_static_string (GST_META_TAG_VIDEO_SIZE_STR)))
+    return TRUE;
+  meta->info->transform_func (
+      output, meta, input, gst_video_meta_transform_scale_get_quark (), &sizes);
+  return FALSE;
 }
 
 /* GstVideoFilter's own would push the unwritten output if mapping failed. */

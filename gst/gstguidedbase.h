@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The base class of the elements with one input. */
+/* The base class of all the elements. Those with two inputs extend it. */
 
 #pragma once
 
@@ -29,6 +29,7 @@ typedef struct {
   /* Filters one frame with the engine's active settings. */
   gboolean (*filter) (GstGuidedBase *self, GstBuffer *buffer,
       const GuidedImage *input, const GuidedImage *output, GError **error);
+  /* May be NULL. */
   gboolean (*changes_nothing) (const GstGuidedParams *params);
 } GstGuidedBaseClass;
 

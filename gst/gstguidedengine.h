@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What every element has, whatever its pads: its properties, and the library
+/* What every element has: its properties, and the library
  * context that they drive. */
 
 #pragma once

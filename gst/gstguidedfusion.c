@@ -116,7 +116,7 @@ gst_guided_fusion_class_init (GstGuidedFusionClass *klass)
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Guided fusion", "Filter/Effect/Video", "Merges two views of one scene",
       GST_GUIDED_AUTHOR);
-  gst_guided_pair_class_install (klass, properties, &defaults);
+  gst_guided_base_class_install (&klass->parent_class, properties, &defaults);
   klass->filter = gst_guided_fusion_filter;
 }
 

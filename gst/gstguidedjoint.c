@@ -80,7 +80,7 @@ gst_guided_joint_class_init (GstGuidedJointClass *klass)
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Joint guided filter", "Filter/Effect/Video",
       "Filters one video with the structure of another", GST_GUIDED_AUTHOR);
-  gst_guided_pair_class_install (klass, properties, &defaults);
+  gst_guided_base_class_install (&klass->parent_class, properties, &defaults);
   klass->filter = gst_guided_joint_filter;
 }
 

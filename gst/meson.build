@@ -15,7 +15,7 @@ plugin_sources = files(
   'pair/gstguidedcaps.c',
   'pair/gstguidedguide.c',
   'pair/gstguidedlatency.c',
-  'pair/gstguidedoutput.c',
+  'pair/gstguidedmain.c',
   'pair/gstguidedpair.c',
   'pair/gstguidedseek.c',
   'pair/gstguidedtimeline.c',

@@ -1,111 +1,101 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The caps and the pool of a two-input element. */
+/* The caps of a two-input element. */
 
 #include "gstguidedframe.h"
-#include "gstguidedoutput.h"
+#include "gstguidedpair.h"
 
-#define SOURCE(self) GST_AGGREGATOR_SRC_PAD (self)
+#define SOURCE(self) GST_BASE_TRANSFORM_SRC_PAD (self)
+
+/* The frames of one input that are held at a time */
+#define FRAMES_HELD 2
 
 /* An input may be smaller than the output, but no larger. */
 static void
-allow_smaller (GstStructure *structure, const gchar *field)
+allow_smaller (
+    GstStructure *structure, const gchar *field, GstPadDirection from)
 {
-  const GValue *value = gst_structure_get_value (structure, field);
   gint largest = GUIDED_MAX_SIZE;
 
-  if (value && G_VALUE_HOLDS_INT (value))
-    largest = g_value_get_int (value);
-  else if (value && GST_VALUE_HOLDS_INT_RANGE (value))
-    largest = gst_value_get_int_range_max (value);
+  if (from == GST_PAD_SRC && gst_structure_has_field (structure, field)) {
+    gst_structure_fixate_field_nearest_int (structure, field, largest);
+    gst_structure_get_int (structure, field, &largest);
+  }
   if (largest > 1)
     gst_structure_set (structure, field, GST_TYPE_INT_RANGE, 1, largest, NULL);
 }
 
-static gboolean
-is_size_field (GQuark field, GValue *value, gpointer data)
+/* The output may be of any size, as it may be the guide's. */
+static GstCaps *
+transform_caps (GstBaseTransform *transform, GstPadDirection direction,
+    GstCaps *caps, GstCaps *filter)
 {
-  return field == g_quark_from_static_string ("width") ||
-      field == g_quark_from_static_string ("height");
+  g_autoptr (GstCaps) either = NULL;
+  GstCaps *others = gst_caps_copy (caps);
+
+  for (guint i = 0; i < gst_caps_get_size (others); i++) {
+    GstStructure *structure = gst_caps_get_structure (others, i);
+
+    gst_structure_remove_field (structure, "pixel-aspect-ratio");
+    allow_smaller (structure, "width", direction);
+    allow_smaller (structure, "height", direction);
+  }
+  either = gst_caps_merge (gst_caps_ref (caps), others);
+  return filter
+      ? gst_caps_intersect_full (filter, either, GST_CAPS_INTERSECT_FIRST)
+      : g_steal_pointer (&either);
 }
 
-GstCaps *
-gst_guided_pair_query_input_caps (
-    GstGuidedPair *self, gboolean is_guide, GstCaps *filter)
+/* Only the size that downstream takes matters to the guide. */
+gboolean
+gst_guided_pair_query_guide_caps (GstGuidedPair *self, GstQuery *query)
 {
   g_autoptr (GstCaps) supported = gst_pad_get_pad_template_caps (SOURCE (self));
-  g_autoptr (GstCaps) full_size = gst_caps_make_writable (
-      gst_pad_peer_query_caps (SOURCE (self), supported));
-  g_autoptr (GstCaps) either = NULL;
-  g_autoptr (GstCaps) allowed = NULL;
-  GstCaps *smaller;
+  g_autoptr (GstCaps) taken =
+      gst_pad_peer_query_caps (SOURCE (self), supported);
+  g_autoptr (GstCaps) sizes = gst_caps_new_empty (), allowed = NULL;
+  GstCaps *filter;
 
-  for (guint i = 0; is_guide && i < gst_caps_get_size (full_size); i++) {
-    gst_structure_filter_and_map_in_place (
-        gst_caps_get_structure (full_size, i), is_size_field, NULL);
-    gst_caps_set_features (full_size, i, gst_caps_features_new_any ());
+  for (guint i = 0; i < gst_caps_get_size (taken); i++) {
+    const GstStructure *structure = gst_caps_get_structure (taken, i);
+    GstCaps *size = gst_caps_copy (supported);
+
+    gst_caps_set_value (
+        size, "width", gst_structure_get_value (structure, "width"));
+    gst_caps_set_value (
+        size, "height", gst_structure_get_value (structure, "height"));
+    sizes = gst_caps_merge (sizes, size);
   }
-
-  smaller = gst_caps_copy (full_size);
-  for (guint i = 0; i < gst_caps_get_size (smaller); i++) {
-    GstStructure *structure = gst_caps_get_structure (smaller, i);
-
-    allow_smaller (structure, "width");
-    allow_smaller (structure, "height");
-    gst_structure_remove_field (structure, "pixel-aspect-ratio");
-  }
-
-  either = gst_caps_merge (g_steal_pointer (&full_size), smaller);
-  allowed =
-      gst_caps_intersect_full (either, supported, GST_CAPS_INTERSECT_FIRST);
-  return filter
-      ? gst_caps_intersect_full (filter, allowed, GST_CAPS_INTERSECT_FIRST)
-      : g_steal_pointer (&allowed);
+  gst_query_parse_caps (query, &filter);
+  allowed = transform_caps (NULL, GST_PAD_SRC, sizes, filter);
+  gst_query_set_caps_result (query, allowed);
+  return TRUE;
 }
 
-static gboolean
-configure_pool (
-    GstBufferPool *pool, GstQuery *query, guint size, guint min, guint max)
+gboolean
+gst_guided_pair_accepts (GstGuidedPair *self, GstEvent *event)
 {
-  GstStructure *config = gst_buffer_pool_get_config (pool);
-  g_autoptr (GstAllocator) allocator = NULL;
-  GstAllocationParams params;
+  GstVideoInfo info;
+  GstCaps *caps;
+
+  if (GST_EVENT_TYPE (event) != GST_EVENT_CAPS)
+    return TRUE;
+  gst_event_parse_caps (event, &caps);
+  return gst_video_info_from_caps (&info, caps) &&
+      gst_guided_supports (GST_ELEMENT (self), &info);
+}
+
+gboolean
+gst_guided_pair_propose_allocation (GstQuery *query)
+{
+  GstVideoInfo info;
   GstCaps *caps;
 
   gst_query_parse_allocation (query, &caps, NULL);
-  gst_buffer_pool_config_set_params (config, caps, size, min, max);
-  if (gst_query_get_n_allocation_params (query) > 0) {
-    gst_query_parse_nth_allocation_param (query, 0, &allocator, &params);
-    gst_buffer_pool_config_set_allocator (config, allocator, &params);
-  }
-  if (gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL))
-    gst_buffer_pool_config_add_option (
-        config, GST_BUFFER_POOL_OPTION_VIDEO_META);
-  return gst_buffer_pool_set_config (pool, config);
-}
-
-/* Downstream's pool if it offers one that works, else one of our own. */
-gboolean
-gst_guided_pair_decide_allocation (GstAggregator *aggregator, GstQuery *query)
-{
-  guint needed = (guint) GST_GUIDED_PAIR (aggregator)->output_info.size;
-  g_autoptr (GstBufferPool) old = gst_aggregator_get_buffer_pool (aggregator);
-  g_autoptr (GstBufferPool) pool = NULL;
-  guint size = 0, min = 0, max = 0;
-
-  /* The same one may be offered again. */
-  if (old)
-    gst_buffer_pool_set_active (old, FALSE);
-  if (gst_query_get_n_allocation_pools (query) == 0)
-    gst_query_add_allocation_pool (query, NULL, 0, 0, 0);
-  gst_query_parse_nth_allocation_pool (query, 0, &pool, &size, &min, &max);
-  if (!pool || !configure_pool (pool, query, MAX (size, needed), min, max)) {
-    gst_clear_object (&pool);
-    pool = gst_video_buffer_pool_new ();
-    if (!configure_pool (pool, query, needed, 0, 0))
-      return FALSE;
-  }
-  gst_query_set_nth_allocation_pool (query, 0, pool, size, min, max);
+  if (!caps || !gst_video_info_from_caps (&info, caps))
+    return FALSE;
+  gst_query_add_allocation_pool (query, NULL, info.size, FRAMES_HELD, 0);
+  gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
   return TRUE;
 }
 
@@ -114,7 +104,7 @@ make_caps (
     GstCaps *input_caps, const GstVideoInfo *input, const GstVideoInfo *guide)
 {
   GstCaps *caps = gst_caps_copy (input_caps);
-  gchar *colorimetry;
+  g_autofree gchar *colorimetry = NULL;
 
   if (guide->width <= input->width && guide->height <= input->height)
     return caps;
@@ -132,8 +122,16 @@ make_caps (
       : NULL;
   if (colorimetry)
     gst_caps_set_simple (caps, "colorimetry", G_TYPE_STRING, colorimetry, NULL);
-  g_free (colorimetry);
   return caps;
+}
+
+static GstCaps *
+fixate_caps (GstBaseTransform *transform, GstPadDirection direction,
+    GstCaps *caps, GstCaps *taken)
+{
+  GstGuidedPair *self = GST_GUIDED_PAIR (transform);
+  gst_caps_unref (taken);
+  return make_caps (caps, &self->main.stream.info, &self->guide_info);
 }
 
 /* Until the guide has caps, its size is taken to be the one that upstream will
@@ -141,22 +139,17 @@ make_caps (
 static GstVideoInfo
 expect_guide (GstGuidedPair *self)
 {
-  GstPad *pad = GST_PAD (self->guide.pad);
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
-  g_autoptr (GstCaps) taken = NULL;
-  GstVideoInfo info = self->stream.info;
-  gint width, height;
+  GstPad *pad = self->guide.pad;
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad), taken = NULL;
+  GstVideoInfo info = self->main.stream.info;
 
   if (caps && gst_video_info_from_caps (&info, caps))
     return info;
   gst_caps_take (&caps, gst_pad_peer_query_caps (pad, NULL));
   if (gst_caps_get_size (caps) == 1 &&
       gst_structure_get (gst_caps_get_structure (caps, 0), "width", G_TYPE_INT,
-          &width, "height", G_TYPE_INT, &height, NULL)) {
-    info.width = width;
-    info.height = height;
+          &info.width, "height", G_TYPE_INT, &info.height, NULL))
     return info;
-  }
 
   taken = gst_pad_peer_query_caps (SOURCE (self), NULL);
   if (!gst_caps_is_empty (taken) &&
@@ -175,9 +168,11 @@ expect_guide (GstGuidedPair *self)
 GstFlowReturn
 gst_guided_pair_negotiate (GstGuidedPair *self, const GstVideoInfo *known)
 {
-  GstAggregatorClass *base = g_type_class_peek (GST_TYPE_AGGREGATOR);
-  const GstVideoInfo *input = &self->stream.info;
+  GstBaseTransform *transform = GST_BASE_TRANSFORM (self);
+  GstVideoFilter *filter = GST_VIDEO_FILTER (self);
+  const GstVideoInfo *input = &self->main.stream.info;
   GstVideoInfo guide = known ? *known : expect_guide (self);
+  gint width = MAX (input->width, guide.width), height;
   GstEvent *event;
 
   /* To whole frames, a field is a picture whose pixels are twice as tall. */
@@ -185,34 +180,32 @@ gst_guided_pair_negotiate (GstGuidedPair *self, const GstVideoInfo *known)
     guide.height = GST_VIDEO_INFO_FIELD_HEIGHT (&guide);
     guide.par_d *= 2;
   }
-  if (!self->must_negotiate &&
-      self->output_info.width == MAX (input->width, guide.width) &&
-      self->output_info.height == MAX (input->height, guide.height))
+  height = MAX (input->height, guide.height);
+  if (!self->must_negotiate && filter->out_info.width == width &&
+      filter->out_info.height == height)
     return GST_FLOW_OK;
 
-  self->must_negotiate = TRUE;
-  gst_caps_take (
-      &self->output_caps, make_caps (self->input_caps, input, &guide));
-  if (!gst_video_info_from_caps (&self->output_info, self->output_caps))
-    return GST_FLOW_NOT_NEGOTIATED;
-  if (!gst_guided_check_memory (GST_ELEMENT (self), &self->output_info))
-    return GST_FLOW_ERROR;
-  if (gst_pad_peer_query_accept_caps (SOURCE (self), self->output_caps) &&
-      base->negotiate (GST_AGGREGATOR (self)) &&
-      !GST_PAD_IS_FLUSHING (SOURCE (self))) {
-    self->must_negotiate = FALSE;
-    while ((event = g_queue_pop_head (&self->early_events)))
-      gst_pad_push_event (SOURCE (self), event);
-    return GST_FLOW_OK;
-  }
-
-  if (GST_PAD_IS_FLUSHING (SOURCE (self)))
-    return GST_FLOW_FLUSHING;
+  self->guide_info = guide;
+  self->must_negotiate = !GST_GUIDED_PAIR_BASE_CLASS->sink_event (
+      transform, gst_event_new_caps (self->input_caps));
+  /* set_caps is not called if the output's caps stay the same. */
+  filter->in_info = *input;
+  while (
+      !self->must_negotiate && (event = g_queue_pop_head (&self->early_events)))
+    GST_GUIDED_PAIR_BASE_CLASS->sink_event (transform, event);
+  if (!self->must_negotiate || GST_PAD_IS_FLUSHING (SOURCE (self)))
+    return self->must_negotiate ? GST_FLOW_FLUSHING : GST_FLOW_OK;
   GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
       ("Downstream does not take %dx%d %s: the output has the format of the "
        "sink pad and the size of the larger input",
-          self->output_info.width, self->output_info.height,
-          GST_VIDEO_INFO_NAME (input)),
-      ("%" GST_PTR_FORMAT, (gpointer) self->output_caps));
+          width, height, GST_VIDEO_INFO_NAME (input)),
+      (NULL));
   return GST_FLOW_NOT_NEGOTIATED;
+}
+
+void
+gst_guided_pair_install_caps (GstBaseTransformClass *klass)
+{
+  klass->transform_caps = transform_caps;
+  klass->fixate_caps = fixate_caps;
 }

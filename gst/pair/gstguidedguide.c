@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "gstguidedguide.h"
+/* The `guide` input, whose frames wait in the timeline for those on `sink`.
+ * Nothing from it goes downstream. */
 
-#include "gstguidedelements.h"
 #include "gstguidedframe.h"
+#include "gstguidedpair.h"
 
 /* Holding back one branch of a tee stops the other too, which may be dropping
  * frames, and a camera cannot be held back. So such a guide may get this far
@@ -12,21 +13,8 @@
 #define MOST_BYTES_AHEAD (128 << 20)
 /* It then waits this long for a main frame before it gives up its oldest. */
 #define STALL (3 * G_TIME_SPAN_SECOND)
-
-#define ELEMENT(guide) GST_PAD_PARENT ((guide)->pad)
-
-void
-gst_guided_guide_end_change (GstGuidedGuide **changing)
-{
-  GstGuidedGuide *guide = *changing;
-
-  guide->has_token = !guide->main.flushing &&
-      (guide->has_token ||
-          guide->enqueue (GST_PAD (guide->pad), GST_OBJECT_PARENT (guide->pad),
-              gst_buffer_ref (guide->token)) == GST_FLOW_OK);
-  g_cond_broadcast (&guide->changed);
-  g_mutex_unlock (&guide->lock);
-}
+/* The pad may stay unlinked this long, as until decodebin knows its stream. */
+#define LINK_SECONDS 3
 
 static void
 copy_out (GstBuffer **buffer)
@@ -49,249 +37,202 @@ is_from_fixed_pool (GstBuffer *buffer)
 }
 
 static GstFlowReturn
-wait_for_room (GstGuidedGuide *guide, gsize frame_size)
+wait_for_room (GstGuidedPair *self, gsize frame_size)
 {
-  GstGuidedTimeline *timeline = &guide->timeline;
+  GstGuidedTimeline *timeline = &self->timeline;
 
-  while (!guide->flushing && (!guide->main.ended || guide->main.n_unpaired)) {
-    gboolean is_one_thread = guide->main.thread == g_thread_self (),
-             is_tied = is_one_thread || guide->main.origin == guide->origin ||
-        g_atomic_int_get (&guide->is_live);
+  gst_guided_pair_update_latency (self);
+  while (!self->guide.flushing && (!self->has_ended || self->held.buffer)) {
+    gboolean is_one_thread = self->main_thread == g_thread_self (),
+             is_tied = is_one_thread ||
+        self->main.origin == self->guide.origin || self->upstream.guide_is_live;
     guint most = is_tied
         ? CLAMP (MOST_BYTES_AHEAD / frame_size, 2, MOST_FRAMES_AHEAD)
         : 1;
 
     /* Frames that no main frame can want make way, even while none waits. */
-    if (!guide->main.n_unpaired && !guide->main.n_seeks)
-      gst_guided_timeline_advance (timeline, guide->main.position);
+    if (!self->held.buffer && !self->n_seeks)
+      gst_guided_timeline_advance (timeline, self->position);
     if (timeline->ahead->len < most)
       return GST_FLOW_OK;
 
-    if (!is_tied || guide->main.n_unpaired || guide->main.is_busy) {
-      g_cond_wait (&guide->changed, &guide->lock);
-    } else if (!is_one_thread && !guide->main.is_live &&
-        g_get_monotonic_time () < guide->main.last_active + STALL) {
+    if (!is_tied || self->held.buffer || self->is_busy) {
+      g_cond_wait (&self->changed, &self->lock);
+    } else if (!is_one_thread && !self->upstream.is_live &&
+        g_get_monotonic_time () < self->last_active + STALL) {
       g_cond_wait_until (
-          &guide->changed, &guide->lock, guide->main.last_active + STALL);
+          &self->changed, &self->lock, self->last_active + STALL);
     } else {
-      GST_LOG_OBJECT (guide->pad, "no main frames come; dropping a frame");
+      GST_LOG_OBJECT (self, "no main frames come; dropping a guide frame");
       gst_guided_timeline_take_next (timeline);
-      guide->overflowed = TRUE;
+      self->guide_overflowed = TRUE;
     }
   }
-  return guide->flushing ? GST_FLOW_FLUSHING : GST_FLOW_EOS;
+  return self->guide.flushing ? GST_FLOW_FLUSHING : GST_FLOW_EOS;
 }
 
 static GstFlowReturn
 chain (GstPad *pad, GstObject *parent, GstBuffer *given)
 {
-  GstGuidedGuide *guide = pad->chaindata;
+  GstGuidedPair *self = GST_GUIDED_PAIR (parent);
   g_autoptr (GstBuffer) buffer = given;
-  GstGuidedFrame frame = { NULL, guide->stream.info,
-    gst_guided_stream_span (&guide->stream, GST_BUFFER_PTS (buffer),
+  GstGuidedFrame frame = { NULL, self->guide.stream.info,
+    gst_guided_stream_span (&self->guide.stream, GST_BUFFER_PTS (buffer),
         GST_BUFFER_DURATION (buffer)) };
   gboolean is_whole = frame.info.finfo &&
-      gst_guided_check_buffer (ELEMENT (guide), &frame.info, buffer);
+      gst_guided_check_buffer (GST_ELEMENT (self), &frame.info, buffer);
   GstFlowReturn flow = frame.info.finfo ? GST_FLOW_OK : GST_FLOW_NOT_NEGOTIATED;
-  GST_GUIDED_CHANGE (guide);
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
-  gst_guided_timeline_rewind (&guide->timeline, frame.span);
+  gst_guided_timeline_rewind (&self->timeline, frame.span);
   if (is_whole)
-    flow = wait_for_room (guide, frame.info.size);
+    flow = wait_for_room (self, frame.info.size);
   if (flow != GST_FLOW_OK)
     return flow;
 
-  gst_guided_pass (&guide->timeline.known_until, frame.span);
-  if (guide->timeline.ahead->len && is_from_fixed_pool (buffer))
+  gst_guided_pass (&self->timeline.known_until, frame.span);
+  if (self->timeline.ahead->len && is_from_fixed_pool (buffer))
     copy_out (&buffer);
   if (is_whole) {
     frame.buffer = g_steal_pointer (&buffer);
-    g_array_append_val (guide->timeline.ahead, frame);
+    g_array_append_val (self->timeline.ahead, frame);
   }
   return GST_FLOW_OK;
 }
 
-void
-gst_guided_guide_follow (GstGuidedGuide *guide, GstEvent *event)
+/* Returns whether the guide has no frame. */
+static gboolean
+follow_event (GstGuidedPair *self, GstEvent *event)
 {
-  GstGuidedTimeline *timeline = &guide->timeline;
+  GstGuidedTimeline *timeline = &self->timeline;
   GstEventType type = GST_EVENT_TYPE (event);
-  gboolean is_empty;
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
-  {
-    GST_GUIDED_CHANGE (guide);
-
-    gst_guided_pass (&timeline->known_until,
-        gst_guided_stream_follow (&guide->stream, event, guide->main.loops));
-    if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP) {
-      guide->flushing = type == GST_EVENT_FLUSH_START || !guide->is_active;
-      guide->shares_source |= guide->seeker == g_thread_self ();
-      gst_guided_timeline_flush (timeline);
-    } else if (type == GST_EVENT_STREAM_START) {
-      guide->origin = GST_EVENT_SEQNUM (event);
-    } else if (type == GST_EVENT_SEGMENT || type == GST_EVENT_EOS) {
-      timeline->ended = type == GST_EVENT_EOS;
-    } else if (type == GST_EVENT_SEGMENT_DONE) {
-      timeline->ended |= !guide->main.loops;
-    }
-    is_empty = !timeline->current.buffer && !timeline->ahead->len;
+  gst_guided_pass (&timeline->known_until,
+      gst_guided_stream_follow (&self->guide.stream, event, self->loops));
+  if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP) {
+    self->guide.flushing = type == GST_EVENT_FLUSH_START;
+    self->shares_source |= self->seeker == g_thread_self ();
+    gst_guided_timeline_flush (timeline);
+  } else if (type == GST_EVENT_STREAM_START) {
+    self->guide.origin = GST_EVENT_SEQNUM (event);
+  } else if (type == GST_EVENT_SEGMENT || type == GST_EVENT_EOS) {
+    timeline->ended = type == GST_EVENT_EOS;
+    /* An input that comes late knows its latency by now. */
+    self->n_latency_changes++;
+  } else if (type == GST_EVENT_SEGMENT_DONE) {
+    timeline->ended |= !self->loops;
   }
-  if (type == GST_EVENT_EOS && is_empty)
-    GST_ELEMENT_WARNING (ELEMENT (guide), STREAM, FAILED,
-        ("The guide ended before its first frame; frames pass unfiltered"),
-        (NULL));
-}
-
-void
-gst_guided_guide_drain (GstGuidedGuide *guide)
-{
-  GST_GUIDED_CHANGE (guide);
-
-  copy_out (&guide->timeline.current.buffer);
-  for (guint i = 0; i < guide->timeline.ahead->len; i++)
-    copy_out (&GST_GUIDED_AHEAD (&guide->timeline, i)->buffer);
-  while (guide->in_use && !guide->flushing)
-    g_cond_wait (&guide->changed, &guide->lock);
-}
-
-gboolean
-gst_guided_guide_check_link (GstGuidedGuide *guide)
-{
-  if (gst_pad_is_linked (GST_PAD (guide->pad)) ||
-      gst_pad_has_current_caps (GST_PAD (guide->pad)))
-    return TRUE;
-  GST_ELEMENT_ERROR (ELEMENT (guide), CORE, PAD,
-      ("The guide pad is not linked; this element needs a second video there"),
-      ("If it is linked later than %d seconds into the stream, link a queue to "
-       "it from the start",
-          GST_GUIDED_LINK_SECONDS));
-  return FALSE;
+  return !timeline->current.buffer && !timeline->ahead->len;
 }
 
 static gboolean
-on_link_overdue (
-    GstClock *clock, GstClockTime time, GstClockID id, gpointer data)
+guide_event (GstPad *pad, GstObject *parent, GstEvent *given)
 {
-  g_autoptr (GstElement) element = gst_pad_get_parent_element (data);
+  GstGuidedPair *self = GST_GUIDED_PAIR (parent);
+  g_autoptr (GstEvent) event = given;
 
-  if (element) {
-    GstGuidedGuide *guide = GST_PAD (data)->chaindata;
-    GST_GUIDED_CHANGE (guide);
-
-    guide->link_is_overdue = guide->link_timer == id;
-  }
+  if (!gst_guided_pair_accepts (self, event))
+    return FALSE;
+  if (follow_event (self, event) && GST_EVENT_TYPE (event) == GST_EVENT_EOS)
+    GST_ELEMENT_WARNING (self, STREAM, FAILED,
+        ("The guide ended before its first frame; frames pass unfiltered"),
+        (NULL));
   return TRUE;
 }
 
-static void
-start_link_timer (GstGuidedGuide *guide)
+/* A device asks for its buffers back before it changes format or stops. */
+static gboolean
+drain (GstGuidedPair *self)
 {
-  g_autoptr (GstClock) clock = gst_system_clock_obtain ();
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
-  guide->link_timer = gst_clock_new_single_shot_id (
-      clock, gst_clock_get_time (clock) + GST_GUIDED_LINK_SECONDS * GST_SECOND);
-  gst_clock_id_wait_async (guide->link_timer, on_link_overdue,
-      gst_object_ref (guide->pad), gst_object_unref);
+  copy_out (&self->timeline.current.buffer);
+  for (guint i = 0; i < self->timeline.ahead->len; i++)
+    copy_out (&GST_GUIDED_AHEAD (&self->timeline, i)->buffer);
+  while (self->guide_in_use && !self->guide.flushing)
+    g_cond_wait (&self->changed, &self->lock);
+  return TRUE;
+}
+
+static gboolean
+guide_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
+    return gst_guided_pair_query_guide_caps (GST_GUIDED_PAIR (parent), query);
+  if (GST_QUERY_TYPE (query) == GST_QUERY_ALLOCATION)
+    return gst_guided_pair_propose_allocation (query);
+  if (GST_QUERY_TYPE (query) == GST_QUERY_DRAIN)
+    return drain (GST_GUIDED_PAIR (parent));
+  return !GST_QUERY_IS_SERIALIZED (query) &&
+      gst_pad_query_default (pad, parent, query);
+}
+
+static gboolean
+activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
+{
+  GstGuidedPair *self = GST_GUIDED_PAIR (parent);
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
+
+  gst_guided_timeline_flush (&self->timeline);
+  gst_clear_buffer (&self->timeline.current.buffer);
+  self->guide.flushing = !active;
+  if (active)
+    self->guide.stream = (GstGuidedStream){ 0 };
+  return mode == GST_PAD_MODE_PUSH;
 }
 
 static void
-on_unlinked (GstPad *pad, GstPad *peer, GstGuidedGuide *guide)
+on_unlinked (GstPad *pad, GstPad *peer, GstGuidedPair *self)
 {
-  GST_GUIDED_CHANGE (guide);
-}
-
-GstFlowReturn
-gst_guided_guide_pair (GstGuidedGuide *guide, GstGuidedSpan wanted,
-    gboolean is_due, GstGuidedFrame *frame)
-{
-  GstGuidedTimeline *timeline = &guide->timeline;
-  gboolean is_linked, is_settled, was_lost, must_be_linked;
-
-  g_mutex_lock (&guide->lock);
-  is_linked = gst_pad_is_linked (GST_PAD (guide->pad));
-  /* The task may run once more after the timer is cleared for good. */
-  if (guide->is_active && !is_linked && !guide->link_timer &&
-      !timeline->current.buffer)
-    start_link_timer (guide);
-  is_settled = !guide->main.n_seeks &&
-      (gst_guided_timeline_settle (timeline, wanted) ||
-          (!is_linked && (timeline->current.buffer || guide->link_is_overdue)));
-  if (!is_settled && !is_due) {
-    GST_LOG_OBJECT (guide->pad, "%" GST_STIME_FORMAT " waits",
-        GST_STIME_ARGS (wanted.start));
-    if (!g_atomic_int_get (&guide->latency_was_asked)) {
-      gst_aggregator_pad_drop_buffer (guide->pad);
-      guide->has_token = FALSE;
-    }
-    g_cond_broadcast (&guide->changed);
-    g_mutex_unlock (&guide->lock);
-    return GST_AGGREGATOR_FLOW_NEED_DATA;
-  }
-
-  *frame = timeline->current;
-  if (frame->buffer)
-    gst_buffer_ref (frame->buffer);
-  GST_DEBUG_OBJECT (guide->pad,
-      "%" GST_STIME_FORMAT " of lap %u takes %s %" GST_STIME_FORMAT "%s",
-      GST_STIME_ARGS (wanted.start), wanted.lap,
-      frame->buffer ? "frame" : "no frame", GST_STIME_ARGS (frame->span.start),
-      is_settled ? "" : ", as it is due");
-  was_lost = guide->overflowed && gst_guided_starts_after (frame->span, wanted);
-  must_be_linked = guide->link_is_overdue;
-  timeline->current_is_unused = guide->overflowed = FALSE;
-  guide->in_use = guide->main.is_busy = TRUE;
-  guide->main.n_unpaired--;
-  gst_guided_pass (&guide->main.position, wanted);
-  g_cond_broadcast (&guide->changed);
-  g_mutex_unlock (&guide->lock);
-
-  if (was_lost)
-    GST_ELEMENT_WARNING (ELEMENT (guide), STREAM, FAILED,
-        ("The main input is too far behind the guide; frames take a later one"),
-        (NULL));
-  return !must_be_linked || gst_guided_guide_check_link (guide)
-      ? GST_FLOW_OK
-      : GST_FLOW_ERROR;
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
 }
 
 void
-gst_guided_guide_set_active (GstGuidedGuide *guide, gboolean active)
+gst_guided_pair_add_guide_pad (GstGuidedPair *self)
 {
-  GST_GUIDED_CHANGE (guide);
+  GstPad *pad = self->guide.pad = gst_pad_new_from_template (
+      gst_element_get_pad_template (GST_ELEMENT (self), "guide"), "guide");
 
-  if (guide->link_timer)
-    gst_clock_id_unschedule (guide->link_timer);
-  g_clear_pointer (&guide->link_timer, gst_clock_id_unref);
-  gst_guided_timeline_flush (&guide->timeline);
-  gst_clear_buffer (&guide->timeline.current.buffer);
-  guide->is_active = active;
-  guide->flushing = guide->main.flushing = !active;
-  guide->link_is_overdue = guide->overflowed = FALSE;
-  if (active) {
-    guide->stream = (GstGuidedStream){ 0 };
-    guide->main = (__typeof__ (guide->main)){ .position = GST_GUIDED_UNTIMED,
-      .last_active = g_get_monotonic_time (),
-      .n_seeks = guide->main.n_seeks };
-  }
+  gst_pad_set_chain_function (pad, chain);
+  gst_pad_set_event_function (pad, guide_event);
+  gst_pad_set_query_function (pad, guide_query);
+  gst_pad_set_activatemode_function (pad, activate);
+  GST_PAD_SET_ACCEPT_INTERSECT (pad);
+  g_signal_connect (pad, "unlinked", G_CALLBACK (on_unlinked), self);
+  gst_element_add_pad (GST_ELEMENT (self), pad);
 }
 
-void
-gst_guided_guide_init (GstGuidedGuide *guide, GstAggregatorPad *pad)
+gboolean
+gst_guided_pair_settle (GstGuidedPair *self)
 {
-  *guide = (GstGuidedGuide){ pad, GST_PAD_CHAINFUNC (pad), gst_buffer_new (),
-    .flushing = TRUE, .main.flushing = TRUE,
-    .timeline.ahead = g_array_new (FALSE, FALSE, sizeof (GstGuidedFrame)) };
-  g_mutex_init (&guide->lock);
-  g_cond_init (&guide->changed);
-  gst_pad_set_chain_function_full (GST_PAD (pad), chain, guide, NULL);
-  g_signal_connect (pad, "unlinked", G_CALLBACK (on_unlinked), guide);
+  GstGuidedTimeline *timeline = &self->timeline;
+  gboolean is_linked = gst_pad_is_linked (self->guide.pad), is_settled;
+  guint n_ahead = timeline->ahead->len;
+
+  if (!is_linked && !self->link_deadline && !timeline->current.buffer)
+    self->link_deadline =
+        g_get_monotonic_time () + LINK_SECONDS * G_TIME_SPAN_SECOND;
+  is_settled = !self->n_seeks &&
+      (gst_guided_timeline_settle (timeline, self->held.span) ||
+          (!is_linked &&
+              (timeline->current.buffer ||
+                  g_get_monotonic_time () >= self->link_deadline)));
+  if (timeline->ahead->len < n_ahead)
+    g_cond_broadcast (&self->changed);
+  return is_settled;
 }
 
-void
-gst_guided_guide_clear (GstGuidedGuide *guide)
+gboolean
+gst_guided_pair_check_link (GstGuidedPair *self)
 {
-  gst_buffer_unref (guide->token);
-  g_array_unref (guide->timeline.ahead);
-  g_cond_clear (&guide->changed);
-  g_mutex_clear (&guide->lock);
+  if (gst_pad_is_linked (self->guide.pad) ||
+      gst_pad_has_current_caps (self->guide.pad))
+    return TRUE;
+  GST_ELEMENT_ERROR (self, CORE, PAD,
+      ("The guide pad is not linked; this element needs a second video there"),
+      ("If it is linked later than %d seconds into the stream, link a queue to "
+       "it from the start",
+          LINK_SECONDS));
+  return FALSE;
 }

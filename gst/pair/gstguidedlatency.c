@@ -1,96 +1,113 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "gstguidedlatency.h"
+/* In a live pipeline, a frame waits for its guide only until it is due. */
 
-typedef struct {
-  gboolean failed, is_live;
-  GstClockTime min, max;
-} Answer;
+#include "gstguidedpair.h"
 
-/* It goes to the peer, past the probe. */
-static Answer
-ask_upstream (GstPad *pad)
+/* An input that is not linked, or not live, adds nothing. */
+static gboolean
+ask_input (GstPad *pad, GstGuidedLatency *latency)
 {
-  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
   g_autoptr (GstQuery) query = gst_query_new_latency ();
-  Answer answer = { peer && !gst_pad_query (peer, query) };
+  gboolean is_answered = gst_pad_peer_query (pad, query);
 
-  gst_query_parse_latency (query, &answer.is_live, &answer.min, &answer.max);
-  return answer.is_live && !answer.failed
-      ? answer
-      : (Answer){ answer.failed, .max = GST_CLOCK_TIME_NONE };
-}
-
-static GstPadProbeReturn
-answer_mildly (GstPad *pad, GstPadProbeInfo *info, gpointer is_live)
-{
-  Answer answer;
-
-  if (GST_QUERY_TYPE (info->data) != GST_QUERY_LATENCY)
-    return GST_PAD_PROBE_OK;
-  answer = ask_upstream (pad);
-  if (is_live)
-    g_atomic_int_set ((gint *) is_live, answer.is_live);
-  gst_query_set_latency (
-      info->data, answer.is_live, answer.min, GST_CLOCK_TIME_NONE);
-  return GST_PAD_PROBE_HANDLED;
-}
-
-void
-gst_guided_pair_watch_latency (GstGuidedPair *self)
-{
-  GstPadProbeType type =
-      GST_PAD_PROBE_TYPE_QUERY_UPSTREAM | GST_PAD_PROBE_TYPE_PUSH;
-
-  gst_pad_add_probe (GST_PAD (self->sink), type, answer_mildly, NULL, NULL);
-  gst_pad_add_probe (GST_PAD (self->guide.pad), type, answer_mildly,
-      &self->guide.is_live, NULL);
+  gst_query_parse_latency (
+      query, &latency->is_live, &latency->min, &latency->max);
+  if (!is_answered || !latency->is_live)
+    *latency = (GstGuidedLatency){ .max = GST_CLOCK_TIME_NONE };
+  return is_answered || !gst_pad_is_linked (pad);
 }
 
 static gboolean
-ask_aggregator (GstGuidedPair *self, GstQuery *query)
+ask_inputs (GstGuidedPair *self, GstGuidedLatency *both)
 {
-  GstAggregatorClass *base = g_type_class_peek (GST_TYPE_AGGREGATOR);
+  GstGuidedLatency main, guide;
+  gboolean is_answered = ask_input (self->main.pad, &main);
 
-  return base->src_query (GST_AGGREGATOR (self), query);
-}
-
-static gboolean
-limit_latency (GstGuidedPair *self, GstQuery *query)
-{
-  Answer main = ask_upstream (GST_PAD (self->sink)),
-         guide = ask_upstream (GST_PAD (self->guide.pad));
-  GstClockTime least = MAX (main.min, guide.min),
-               most = MIN (main.max, guide.max), min;
-  gboolean is_live;
-
-  gst_query_parse_latency (query, &is_live, &min, NULL);
-  if (GST_CLOCK_TIME_IS_VALID (most))
-    gst_query_set_latency (
-        query, is_live, min, min + MAX (most, least) - least);
-  return !main.failed && !guide.failed;
-}
-
-gboolean
-gst_guided_pair_query_latency (GstGuidedPair *self, GstQuery *query)
-{
-  gboolean is_answered =
-      ask_aggregator (self, query) && limit_latency (self, query);
-  GST_GUIDED_CHANGE (&self->guide);
-
-  g_atomic_int_set (&self->guide.latency_was_asked, TRUE);
+  is_answered &= ask_input (self->guide.pad, &guide);
+  *both = (GstGuidedLatency){ main.is_live || guide.is_live, guide.is_live,
+    MAX (main.min, guide.min), MIN (main.max, guide.max) };
   return is_answered;
 }
 
-gboolean
-gst_guided_pair_is_live (GstGuidedPair *self)
+static GstClockTime
+total_latency (const GstGuidedPair *self, GstClockTime upstream)
 {
-  if (g_atomic_int_compare_and_exchange (
-          &self->guide.latency_was_asked, TRUE, FALSE)) {
-    g_autoptr (GstQuery) query = gst_query_new_latency ();
+  return MAX (upstream,
+             g_value_get_uint64 (
+                 &self->properties[PROP_MIN_UPSTREAM_LATENCY])) +
+      g_value_get_uint64 (&self->properties[PROP_LATENCY]);
+}
 
-    ask_aggregator (self, query);
+/* Both inputs are buffered here, so one may hold less than the other needs. */
+gboolean
+gst_guided_pair_query_latency (GstGuidedPair *self, GstQuery *query)
+{
+  GstGuidedLatency both;
+  gboolean is_answered = ask_inputs (self, &both);
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
+  GstClockTime min = total_latency (self, both.min);
+
+  gst_query_set_latency (query, both.is_live, min,
+      GST_CLOCK_TIME_IS_VALID (both.max)
+          ? min + MAX (both.max, both.min) - both.min
+          : both.max);
+  self->n_latency_changes++;
+  return is_answered;
+}
+
+/* Queries overlap, so an answer counts only if nothing changed meanwhile. */
+void
+gst_guided_pair_update_latency (GstGuidedPair *self)
+{
+  while (self->n_latency_changes_seen != self->n_latency_changes) {
+    guint n_changes = self->n_latency_changes;
+    GstGuidedLatency both;
+
+    g_mutex_unlock (&self->lock);
+    ask_inputs (self, &both);
+    g_mutex_lock (&self->lock);
+    if (n_changes == self->n_latency_changes) {
+      self->upstream = both;
+      self->n_latency_changes_seen = n_changes;
+    }
   }
-  return GST_CLOCK_TIME_IS_VALID (
-      gst_aggregator_get_latency (GST_AGGREGATOR (self)));
+}
+
+static gboolean
+on_deadline (GstClock *clock, GstClockTime time, GstClockID id, gpointer data)
+{
+  GstGuidedPair *self = data;
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
+
+  self->is_due |= self->deadline == id;
+  return TRUE;
+}
+
+void
+gst_guided_pair_clear_deadline (GstGuidedPair *self)
+{
+  if (self->deadline)
+    gst_clock_id_unschedule (self->deadline);
+  g_clear_pointer (&self->deadline, gst_clock_id_unref);
+  self->is_due = FALSE;
+}
+
+gboolean
+gst_guided_pair_is_due (GstGuidedPair *self)
+{
+  g_autoptr (GstClock) clock = gst_element_get_clock (GST_ELEMENT (self));
+  GstClockTime time = gst_element_get_base_time (GST_ELEMENT (self)) +
+      self->held_time + total_latency (self, self->upstream.min);
+
+  if (self->is_due || !clock || !self->upstream.is_live)
+    return self->is_due;
+  if (!self->deadline || gst_clock_id_get_time (self->deadline) != time ||
+      !gst_clock_id_uses_clock (self->deadline, clock)) {
+    gst_guided_pair_clear_deadline (self);
+    self->deadline = gst_clock_new_single_shot_id (clock, time);
+    gst_clock_id_wait_async (
+        self->deadline, on_deadline, gst_object_ref (self), gst_object_unref);
+  }
+  return FALSE;
 }

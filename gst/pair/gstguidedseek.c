@@ -1,30 +1,28 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "gstguidedseek.h"
+/* The main input decides where a seek lands. A guide that cannot follow is
+ * held. */
+
+#include "gstguidedpair.h"
 
 static void
 seek_guide (GstGuidedPair *self, GstEvent *seek)
 {
-  GstGuidedGuide *guide = &self->guide;
   gboolean follows, flushes;
   GstSeekFlags flags;
 
   gst_event_parse_seek (seek, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
   flushes = (flags & GST_SEEK_FLAG_FLUSH) != 0;
-  {
-    GST_GUIDED_CHANGE (guide);
-
-    follows = guide->shares_source || guide->origin == guide->main.origin;
-    guide->main.loops =
-        (flags & GST_SEEK_FLAG_SEGMENT) || (guide->main.loops && !flushes);
-  }
-  if (!follows &&
-      !gst_pad_push_event (GST_PAD (guide->pad), gst_event_ref (seek))) {
-    GST_GUIDED_CHANGE (guide);
+  g_mutex_lock (&self->lock);
+  follows = self->shares_source || self->guide.origin == self->main.origin;
+  self->loops = (flags & GST_SEEK_FLAG_SEGMENT) || (self->loops && !flushes);
+  g_mutex_unlock (&self->lock);
+  if (!follows && !gst_pad_push_event (self->guide.pad, gst_event_ref (seek))) {
+    GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
     GST_DEBUG_OBJECT (self, "the guide cannot seek, so it is held");
-    guide->main.loops = FALSE;
-    guide->timeline.ended |= guide->stream.lap_is_done;
+    self->loops = FALSE;
+    self->timeline.ended |= self->guide.stream.lap_is_done;
   }
 }
 
@@ -39,23 +37,22 @@ gst_guided_pair_seek (GstGuidedPair *self, GstEvent *seek)
   hold = (flags & GST_SEEK_FLAG_FLUSH) != 0;
   is_to_key_unit = hold && (flags & GST_SEEK_FLAG_KEY_UNIT);
   {
-    GST_GUIDED_CHANGE (&self->guide);
+    GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
     /* Nothing is paired while a flush has reached only one of the inputs. */
-    self->guide.main.n_seeks += hold;
-    self->guide.seeker = g_thread_self ();
-    self->guide.shares_source = FALSE;
-    self->sink_has_flushed = FALSE;
+    self->n_seeks += hold;
+    self->seeker = g_thread_self ();
+    self->shares_source = self->main_has_flushed = FALSE;
     gst_event_replace (&self->key_unit_seek, is_to_key_unit ? seek : NULL);
   }
-  done = gst_pad_push_event (GST_PAD (self->sink), gst_event_ref (seek));
+  done = gst_pad_push_event (self->main.pad, gst_event_ref (seek));
   if (done && !is_to_key_unit)
     seek_guide (self, seek);
   {
-    GST_GUIDED_CHANGE (&self->guide);
+    GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
-    self->guide.main.n_seeks -= hold;
-    self->guide.seeker = NULL;
+    self->n_seeks -= hold;
+    self->seeker = NULL;
     if (!done)
       gst_clear_event (&self->key_unit_seek);
   }
@@ -68,18 +65,14 @@ gst_guided_pair_seek (GstGuidedPair *self, GstEvent *seek)
 void
 gst_guided_pair_finish_seek (GstGuidedPair *self)
 {
-  const GstSegment *segment = &self->stream.segment;
-  g_autoptr (GstEvent) seek = NULL;
-  g_autoptr (GstEvent) exact = NULL;
+  const GstSegment *segment = &self->main.stream.segment;
+  g_autoptr (GstEvent) seek = NULL, exact = NULL;
   GstSeekFlags flags;
   gdouble rate;
 
-  {
-    GST_GUIDED_CHANGE (&self->guide);
-
-    seek =
-        self->sink_has_flushed ? g_steal_pointer (&self->key_unit_seek) : NULL;
-  }
+  g_mutex_lock (&self->lock);
+  seek = self->main_has_flushed ? g_steal_pointer (&self->key_unit_seek) : NULL;
+  g_mutex_unlock (&self->lock);
   if (!seek)
     return;
 

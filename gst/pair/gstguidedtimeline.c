@@ -10,13 +10,13 @@
 static GstClockTimeDiff
 running_time (const GstGuidedStream *stream, GstClockTime position)
 {
-  guint64 magnitude,
-      past_laps = stream->lap ? stream->segment.base - stream->first_base : 0;
+  guint64 magnitude;
   gint sign = gst_segment_to_running_time_full (
       &stream->segment, GST_FORMAT_TIME, position, &magnitude);
 
   return sign && magnitude < GST_GUIDED_LAP_END
-      ? sign * (GstClockTimeDiff) magnitude - (GstClockTimeDiff) past_laps
+      ? sign * (GstClockTimeDiff) magnitude -
+          (GstClockTimeDiff) stream->past_laps
       : GST_CLOCK_STIME_NONE;
 }
 
@@ -58,6 +58,7 @@ gst_guided_stream_follow (
       stream->lap_is_done = FALSE;
       if (stream->lap == 0)
         stream->first_base = stream->segment.base;
+      stream->past_laps = stream->segment.base - stream->first_base;
       break;
     case GST_EVENT_SEGMENT_DONE:
       stream->lap_is_done = TRUE;

@@ -29,7 +29,7 @@ typedef struct {
   GstSegment segment;
   GstVideoInfo info;
   guint lap;
-  guint64 first_base;
+  guint64 first_base, past_laps;
   gboolean lap_is_done;
 } GstGuidedStream;
 

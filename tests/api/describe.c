@@ -28,6 +28,9 @@ values_of (GParamSpec *spec, gboolean as_promise)
 {
   GString *text = g_string_new (NULL);
 
+  /* GStreamer's own enums grow from one version to the next. */
+  if (spec->flags & G_PARAM_DEPRECATED)
+    return g_string_free (g_string_assign (text, "deprecated"), FALSE);
   if (G_IS_PARAM_SPEC_INT (spec))
     g_string_printf (text, "%d to %d", G_PARAM_SPEC_INT (spec)->minimum,
         G_PARAM_SPEC_INT (spec)->maximum);
@@ -68,7 +71,6 @@ print_properties (GstElement *element, const char *name, gboolean as_promise)
     g_autofree char *values = NULL;
 
     if ((*spec)->owner_type == GST_TYPE_OBJECT ||
-        g_str_equal (g_type_name ((*spec)->owner_type), "GstAggregator") ||
         g_str_equal (g_type_name ((*spec)->owner_type), "GstBaseTransform"))
       continue;
     fallback = default_of (*spec);

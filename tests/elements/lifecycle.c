@@ -164,9 +164,6 @@ TEST (nothing_is_allocated_per_frame)
       pipeline_free (pipeline);
       made[k] = counts[1] - counts[0];
     }
-    /* GstAggregator takes a list node for a frame, and for the guide's token.
-     */
-    g_assert_cmpint (
-        made[1], <, made[0] + 50 + (element->kind >= KIND_JOINT ? 2 * 200 : 0));
+    g_assert_cmpint (made[1], <, made[0] + 50);
   }
 }

@@ -246,3 +246,44 @@ TEST (a_guide_that_is_unlinked_is_held)
   push_level (rig->guide, 120, MS (540), MS (40));
   expect (rig, MS (540), 120);
 }
+
+static void
+note_selection (GstElement *element, GstSegment *segment, guint64 timestamp,
+    guint64 decoding_time, guint64 duration, GstStructure *info, gpointer seen)
+{
+  *(guint64 *) seen = timestamp;
+}
+
+TEST (the_properties_and_the_signal_of_an_aggregator_still_work)
+{
+  g_autoptr (Rig) rig =
+      rig_new (REVEALING " start-time-selection=set start-time=5 "
+                         "emit-signals=true min-upstream-latency=300000000");
+  guint64 seen = 0;
+
+  rig_set_info (rig, SMALL);
+  g_signal_connect (
+      rig->element, "samples-selected", G_CALLBACK (note_selection), &seen);
+  gst_harness_set_live (rig->guide, TRUE);
+  g_assert_cmpuint (gst_harness_query_latency (rig->harness), ==, MS (320));
+  push_main (rig, MS (1000));
+  g_assert_cmpuint (pass_deadline (rig), ==, MS (1320));
+  expect (rig, MS (1000), UNFILTERED);
+  g_assert_cmpuint (seen, ==, MS (1000));
+}
+
+TEST (events_keep_their_place_behind_a_frame_that_waits)
+{
+  g_autoptr (Rig) rig = revealing_rig ();
+
+  push_level (rig->guide, 110, 0, MS (40));
+  pair (rig, 0, 110);
+  push_main (rig, MS (40));
+  gst_harness_push_event (rig->harness, gst_event_new_eos ());
+  g_assert_cmpuint (gst_harness_events_received (rig->harness), ==, 3);
+  push_level (rig->guide, 120, MS (40), MS (40));
+  expect (rig, MS (40), 120);
+  for (int i = 0; i < 3; i++)
+    gst_event_unref (gst_harness_pull_event (rig->harness));
+  gst_event_unref (pull_event (rig, GST_EVENT_EOS));
+}

@@ -16,7 +16,7 @@ lib_sources = files(
   'filters/dehaze/adaptive/noise.c',
   'filters/dehaze/adaptive/render.c',
   'filters/dehaze/adaptive/statistics.c',
-  'filters/dehaze/adaptive/survey.c',
+  'filters/dehaze/adaptive/summary.c',
   'filters/dehaze/adaptive/thickness.c',
   'filters/dehaze/accumulation.c',
   'filters/dehaze/airlight.c',

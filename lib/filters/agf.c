@@ -119,7 +119,7 @@ last_estimate (Graph *graph, const AgfRun *run, const Channel *channel)
 }
 
 static void
-survey_channel (Graph *graph, int index, gconstpointer data)
+measure_channel (Graph *graph, int index, gconstpointer data)
 {
   const AgfRun *run = data;
   const Channel *channel = &run->channels[index];
@@ -206,7 +206,7 @@ agf_job (const Job *job)
 
   for (int i = 0; i < n_channels; i++)
     prepare_channel (&run, i);
-  gd_run_pass (job->context, n_channels, survey_channel, &run);
+  gd_run_pass (job->context, n_channels, measure_channel, &run);
 
   /* Every estimate is an average of input samples, so it keeps their range.
    * Beside what subsampling loses, a rough filter loses little. */

@@ -55,14 +55,14 @@ read_guides (Graph *graph, const GuidedRun *run, int channel)
 }
 
 static void
-survey_channel (Graph *graph, int channel, gconstpointer data)
+measure_channel (Graph *graph, int channel, gconstpointer data)
 {
   const GuidedRun *run = data;
 
   if (run->penalty_of[channel] == channel) {
     Regression regression = read_guides (graph, run, channel);
 
-    gd_penalty_survey (&run->penalties[channel], &regression);
+    gd_penalty_measure (&run->penalties[channel], &regression);
   }
 }
 
@@ -110,7 +110,7 @@ gd_run_guided (const Job *job, const Guidance *guidance)
   for (int channel = 0; channel < guidance->n_channels; channel++)
     prepare_penalty (&run, channel);
   if (guidance->penalty.kind != PENALTY_EVEN)
-    gd_run_pass (job->context, guidance->n_channels, survey_channel, &run);
+    gd_run_pass (job->context, guidance->n_channels, measure_channel, &run);
   for (int channel = 0; channel < guidance->n_channels; channel++)
     gd_penalty_conclude (&run.penalties[channel]);
 

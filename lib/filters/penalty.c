@@ -67,7 +67,7 @@ gd_penalty_prepare (Penalty *penalty, GuidedContext *context, Grid grid,
 }
 
 void
-gd_penalty_survey (const Penalty *penalty, const Regression *regression)
+gd_penalty_measure (const Penalty *penalty, const Regression *regression)
 {
   if (penalty->kind == PENALTY_WGIF || penalty->kind == PENALTY_GDGIF)
     gd_tally (inverse_edginess (1, penalty, regression),

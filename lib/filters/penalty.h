@@ -2,7 +2,7 @@
 
 /* How each member of the guided filter family penalises its slopes. All but the
  * plain filter need means over the whole frame, so they are used in steps:
- * prepare, survey in a pass of its own, conclude, and apply. */
+ * prepare, measure in a pass of its own, conclude, and apply. */
 
 #pragma once
 
@@ -31,7 +31,7 @@ typedef struct {
 /* `grid` and `window` are those of the regression to come. */
 void gd_penalty_prepare (Penalty *penalty, GuidedContext *context, Grid grid,
     Window window, int n_guides);
-void gd_penalty_survey (const Penalty *penalty, const Regression *regression);
+void gd_penalty_measure (const Penalty *penalty, const Regression *regression);
 void gd_penalty_conclude (Penalty *penalty);
 
 /* Completes a regression whose guides and window are set. */

@@ -45,9 +45,9 @@ guided_context_free (GuidedContext *context)
       gd_block_clear (&context->graphs[i]->memory);
     g_free (context->graphs[i]);
   }
-  for (int shelf = 0; shelf < CONTEXT_SHELVES; shelf++)
-    for (int i = 0; i < BLOCKS_PER_SHELF; i++)
-      gd_block_clear (&context->blocks[shelf][i]);
+  for (int arena = 0; arena < CONTEXT_ARENAS; arena++)
+    for (int i = 0; i < BLOCKS_PER_ARENA; i++)
+      gd_block_clear (&context->blocks[arena][i]);
   gd_block_clear (&context->history);
   gd_block_clear (&context->pasts[0]);
   gd_block_clear (&context->pasts[1]);
@@ -101,19 +101,19 @@ gd_begin_frame (GuidedContext *context, int width, int height)
   context->width = width;
   context->height = height;
   memset (context->n_blocks_used, 0, sizeof context->n_blocks_used);
-  context->shelf = 0;
+  context->arena = 0;
   context->missing_bytes = 0;
 }
 
 void *
 gd_frame_memory (GuidedContext *context, guint64 size)
 {
-  Block *blocks = context->blocks[context->shelf];
-  int index = context->n_blocks_used[context->shelf]++;
+  Block *blocks = context->blocks[context->arena];
+  int index = context->n_blocks_used[context->arena]++;
 
   if (gd_failed (context))
     return NULL;
-  if (index >= BLOCKS_PER_SHELF || !gd_block_reserve (&blocks[index], size)) {
+  if (index >= BLOCKS_PER_ARENA || !gd_block_reserve (&blocks[index], size)) {
     context->missing_bytes = size;
     return NULL;
   }

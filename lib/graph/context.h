@@ -10,8 +10,8 @@
 #include "pool.h"
 #include "schedule.h"
 
-#define CONTEXT_SHELVES 3
-#define BLOCKS_PER_SHELF 48
+#define CONTEXT_ARENAS 3
+#define BLOCKS_PER_ARENA 48
 
 struct GuidedContext {
   GuidedBackend backend;
@@ -26,8 +26,8 @@ struct GuidedContext {
 
   /* The frame in hand */
   int width, height;
-  Block blocks[CONTEXT_SHELVES][BLOCKS_PER_SHELF];
-  int n_blocks_used[CONTEXT_SHELVES], shelf;
+  Block blocks[CONTEXT_ARENAS][BLOCKS_PER_ARENA];
+  int n_blocks_used[CONTEXT_ARENAS], arena;
   guint64 missing_bytes;
 
   /* What a filter carries from one frame to the next */
@@ -48,11 +48,11 @@ void gd_begin_frame (GuidedContext *context, int width, int height);
 void *gd_frame_memory (GuidedContext *context, guint64 size);
 
 /* Frames that ask for the same sizes in the same order allocate nothing. Work
- * that only some frames do keeps to that by taking from a shelf of its own. */
+ * that only some frames do keeps to that by taking from an arena of its own. */
 static inline void
-gd_use_shelf (GuidedContext *context, int shelf)
+gd_use_arena (GuidedContext *context, int arena)
 {
-  context->shelf = shelf;
+  context->arena = arena;
 }
 
 void gd_run_pass (

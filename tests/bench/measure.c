@@ -75,9 +75,9 @@ working_megabytes (const GuidedContext *context)
 
   for (int i = 0; i < GUIDED_MAX_THREADS && context->graphs[i]; i++)
     bytes += sizeof (Graph) + context->graphs[i]->memory.size;
-  for (int shelf = 0; shelf < CONTEXT_SHELVES; shelf++)
-    for (int i = 0; i < BLOCKS_PER_SHELF; i++)
-      bytes += context->blocks[shelf][i].size;
+  for (int arena = 0; arena < CONTEXT_ARENAS; arena++)
+    for (int i = 0; i < BLOCKS_PER_ARENA; i++)
+      bytes += context->blocks[arena][i].size;
   return (double) bytes / 1e6;
 }
 

@@ -169,12 +169,13 @@ report (const Corpus *corpus)
 
     for (int e = set.first; e < set.end; e++) {
       double activations[N_UNITS],
-          odds = gd_network_odds (
+          log_odds = gd_network_log_odds (
               &networks[examples[e].fold], examples[e].values, activations);
 
       wrong[e % N_COPIES] += examples[e].weight > 0 &&
-          (odds > (CLEAR_ODDS + HAZY_ODDS) / 2) != examples[e].is_hazy;
-      touched += e % N_COPIES == COPY_PLAIN && odds > CLEAR_ODDS;
+          (log_odds > (CLEAR_LOG_ODDS + HAZY_LOG_ODDS) / 2) !=
+              examples[e].is_hazy;
+      touched += e % N_COPIES == COPY_PLAIN && log_odds > CLEAR_LOG_ODDS;
     }
     for (Copy copy = 0; copy < N_COPIES; copy++)
       g_printerr ("%8.0f", 100.0 * wrong[copy] / n);
@@ -203,7 +204,7 @@ print_weights (const Corpus *corpus)
       network.bias);
   for (const Unit *unit = network.units; unit < network.units + N_UNITS;
        unit++) {
-    printf ("  { %.4f, %.4f, {", unit->say, unit->bias);
+    printf ("  { %.4f, %.4f, {", unit->output_weight, unit->bias);
     print_numbers (unit->weights);
     printf (" } },\n");
   }

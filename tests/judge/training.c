@@ -75,15 +75,16 @@ add_gradient (const Training *self, const Network *network, Network *gradient)
   for (int i = 0; i < N_STATISTICS; i++)
     inputs[i] = (example->values[i] - self->means[i]) / self->deviations[i] +
         g_rand_double_range (self->rand, -JITTER, JITTER);
-  error = (1 / (1 + exp (-gd_network_odds (network, inputs, activations))) -
+  error = (1 / (1 + exp (-gd_network_log_odds (network, inputs, activations))) -
               example->is_hazy) /
       BATCH;
   gradient->bias += error;
   for (int j = 0; j < N_UNITS; j++) {
     Unit *unit = &gradient->units[j];
-    double passed = activations[j] > 0 ? error * network->units[j].say : 0;
+    double passed =
+        activations[j] > 0 ? error * network->units[j].output_weight : 0;
 
-    unit->say += error * activations[j];
+    unit->output_weight += error * activations[j];
     unit->bias += passed;
     for (int i = 0; i < N_STATISTICS; i++)
       unit->weights[i] += passed * inputs[i];
@@ -96,7 +97,7 @@ descend (const Training *self)
   Numbers now = { 0 }, means = { 0 }, squares = { 0 };
 
   for (int j = 0; j < N_UNITS; j++) {
-    now.network.units[j].say = j % 2 ? 0.5 : -0.5;
+    now.network.units[j].output_weight = j % 2 ? 0.5 : -0.5;
     for (int i = 0; i < N_STATISTICS; i++)
       now.network.units[j].weights[i] =
           g_rand_double_range (self->rand, -1, 1) / sqrt (N_STATISTICS);

@@ -84,13 +84,14 @@ TEST (it_follows_the_formulas_in_every_format)
       Sheet motions[3] = { 0 };
 
       for (int c = 0; c < input->n_channels; c++) {
-        Plane cells = past->channels[c].doubt;
+        Plane cells = past->channels[c].uncertainty;
 
         take_figures (
             &pasts[c], &past->channels[c], input->max, recipe.denoise.strength);
         if (time == 0) {
           pasts[c].picture = frame_get (input, c);
-          pasts[c].doubt = scene_flat (cells.grid.width, cells.grid.height, 1);
+          pasts[c].uncertainty =
+              scene_flat (cells.grid.width, cells.grid.height, 1);
         }
         motions[c] = ref_motion (&pasts[c], frame_get (input, c));
       }

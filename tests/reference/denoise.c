@@ -46,10 +46,10 @@ ref_motion (const RefPast *past, Sheet frame)
   Sheet level = cell_means (past->picture), mean = cell_means (change),
         square = cell_means (EACH (change, change.v[i] * change.v[i])),
         variance = variance_of (past);
-  Sheet expected = EACH (level, variance.v[i] * (1 + past->doubt.v[i]));
+  Sheet expected = EACH (level, variance.v[i] * (1 + past->uncertainty.v[i]));
   Sheet m = EACH (level,
       CLAMP ((mean.v[i] - past->drift_slope * level.v[i] - past->drift_offset) /
-              sqrt (variance.v[i] * (1 - 0.4 * past->doubt.v[i])),
+              sqrt (variance.v[i] * (1 - 0.4 * past->uncertainty.v[i])),
           -16, 16));
   Sheet q = EACH (level,
       (square.v[i] - mean.v[i] * mean.v[i]) / expected.v[i] + m.v[i] * m.v[i]);
@@ -69,11 +69,12 @@ ref_denoise (RefPast *past, Sheet frame, Sheet motion, int max_frames)
 {
   Sheet variance = variance_of (past), old = past->picture;
   Sheet precision = per_sample (EACH (variance, 1 / variance.v[i]), frame);
-  Sheet doubt = EACH (motion,
-      MAX (1 - 1 / (1 + past->doubt.v[i] + motion.v[i]), 1.0 / max_frames));
-  Sheet share = per_sample (doubt, frame), slope, mean, spread, penalty;
+  Sheet uncertainty = EACH (motion,
+      MAX (1 - 1 / (1 + past->uncertainty.v[i] + motion.v[i]),
+          1.0 / max_frames));
+  Sheet share = per_sample (uncertainty, frame), slope, mean, spread, penalty;
 
-  past->doubt = doubt;
+  past->uncertainty = uncertainty;
   past->picture = sheet_new (frame.width, frame.height);
   for (int i = 0; i < SIZE (frame); i++) {
     double before = (1 + past->drift_slope) * old.v[i] + past->drift_offset,
@@ -84,7 +85,8 @@ ref_denoise (RefPast *past, Sheet frame, Sheet motion, int max_frames)
   }
 
   penalty = per_sample (
-      EACH (doubt, MAX (2 * doubt.v[i] * variance.v[i], past->least_penalty)),
+      EACH (uncertainty,
+          MAX (2 * uncertainty.v[i] * variance.v[i], past->least_penalty)),
       frame);
   old = EACH (frame, CLAMP (past->picture.v[i], 0, 1));
   mean = ref_mean (old, SQUARE (1));

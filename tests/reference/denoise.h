@@ -7,7 +7,7 @@
 #include "blocks.h"
 
 typedef struct {
-  Sheet picture, doubt; /* the latter for each cell */
+  Sheet picture, uncertainty; /* the latter for each cell */
   /* What is measured of the whole frame */
   double noise_slope, noise_offset, least_noise, clumping;
   double drift_slope, drift_offset;

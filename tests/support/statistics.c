@@ -11,10 +11,11 @@ measure_job (const Job *job)
 {
   static const GuidedDehazeParams params = GUIDED_DEHAZE_PARAMS_INIT;
   Statistics *statistics = *(Statistics *const *) job->params;
-  Survey glance = gd_survey (&(Dehazing){ job, &params }, SURVEY_GLANCE, 1);
+  FrameSummary summary =
+      gd_summarise_frame (&(Dehazing){ job, &params }, SUMMARY_FOR_JUDGING, 1);
 
   if (!gd_failed (job->context))
-    *statistics = gd_haze_statistics (job->context, &glance);
+    *statistics = gd_haze_statistics (job->context, &summary);
 }
 
 Statistics

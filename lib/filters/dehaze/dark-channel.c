@@ -38,7 +38,7 @@ full_luma (Graph *graph, const Picture *input)
 }
 
 static void
-survey (Graph *graph, int part, gconstpointer data)
+measure (Graph *graph, int part, gconstpointer data)
 {
   const DarkChannel *self = data;
   const Picture *input = &self->dehazing->job->input;
@@ -47,7 +47,7 @@ survey (Graph *graph, int part, gconstpointer data)
           SETTING (self->dehazing, patch_radius, PATCH_RADIUS), 1));
   Rows *cells = gd_resample (dark, self->dark.grid, 0);
 
-  gd_thumbnail_survey (self->dehazing, input, full_luma (graph, input));
+  gd_thumbnail_fill (self->dehazing, input, full_luma (graph, input));
   gd_store (gd_samples (
                 cells, (double) self->dark.max / dark->max, 0, self->dark.max),
       &self->dark);
@@ -61,12 +61,12 @@ guides (Graph *graph, const Dehazing *dehazing)
 }
 
 static void
-survey_thumbnail (Graph *graph, int part, gconstpointer data)
+fill_thumbnail (Graph *graph, int part, gconstpointer data)
 {
   const DarkChannel *self = data;
   Regression regression = guides (graph, self->dehazing);
 
-  gd_penalty_survey (&self->penalty, &regression);
+  gd_penalty_measure (&self->penalty, &regression);
   gd_tally (gd_load (graph, &self->dark), &self->mean_dark);
 }
 
@@ -125,8 +125,8 @@ gd_dehaze_dark_channel (Dehazing *dehazing)
   self.mean_dark = gd_tally_new (context, thumbnail->grid, FALSE);
   self.penalty = gd_refinement (dehazing, &thumbnail->luma, EPSILON);
 
-  gd_run_pass (context, 1, survey, &self);
-  gd_run_pass (context, 1, survey_thumbnail, &self);
+  gd_run_pass (context, 1, measure, &self);
+  gd_run_pass (context, 1, fill_thumbnail, &self);
   gd_penalty_conclude (&self.penalty);
   gd_history_compare (dehazing, thumbnail->rgb);
   gd_find_airlight (context, &self.dark, thumbnail->rgb, &brightest, airlight);

@@ -14,8 +14,8 @@ typedef enum {
   ESTIMATE_LOG_GAIN,
   ESTIMATE_PEAK,
   ESTIMATE_HEADROOM,
-  ESTIMATE_LATEST_ODDS,
-  ESTIMATE_ODDS,
+  ESTIMATE_LATEST_LOG_ODDS,
+  ESTIMATE_LOG_ODDS,
   ESTIMATE_VERDICT,
   /* From here on they are taken only of frames that are hazy. */
   ESTIMATE_WHITE,

@@ -27,7 +27,7 @@ gd_thumbnail_prepare (
 }
 
 void
-gd_thumbnail_survey (const Dehazing *dehazing, const Picture *input, Rows *luma)
+gd_thumbnail_fill (const Dehazing *dehazing, const Picture *input, Rows *luma)
 {
   const Thumbnail *thumbnail = &dehazing->thumbnail;
   Conversion to_rgb = gd_to_rgb (input);

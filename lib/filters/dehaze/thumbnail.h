@@ -12,7 +12,7 @@ void gd_thumbnail_prepare (
     Dehazing *dehazing, int long_side, int largest_cell, int white);
 
 /* Adds the stages that fill them, given the picture and its luma. */
-void gd_thumbnail_survey (
+void gd_thumbnail_fill (
     const Dehazing *dehazing, const Picture *input, Rows *luma);
 
 /* The refining filter that the parameters ask for, prepared for `guide`. */

@@ -48,13 +48,13 @@ typedef struct {
 } Veil;
 
 static void
-survey (Graph *graph, int part, gconstpointer data)
+measure (Graph *graph, int part, gconstpointer data)
 {
   const Veil *self = data;
   const Picture *input = &self->dehazing->job->input;
   Rows *darkest = gd_read_darkest (graph, input);
 
-  gd_thumbnail_survey (self->dehazing, input, gd_read (graph, input, 0));
+  gd_thumbnail_fill (self->dehazing, input, gd_read (graph, input, 0));
   gd_store (
       gd_samples (gd_resample (darkest, self->whiteness.grid, 0),
           (double) self->whiteness.max / darkest->max, 0, self->whiteness.max),
@@ -135,7 +135,7 @@ estimate (Graph *graph, int part, gconstpointer data)
 }
 
 static void
-survey_tones (Graph *graph, int part, gconstpointer data)
+measure_tones (Graph *graph, int part, gconstpointer data)
 {
   const Veil *self = data;
   Conversion to_rgb = gd_to_rgb (&self->sampled);
@@ -246,11 +246,11 @@ gd_dehaze_veil (Dehazing *dehazing)
     *tallies[i] = gd_tally_new (context, self.sampled.grid, FALSE);
 
   gd_assume_white_airlight (dehazing);
-  gd_run_pass (context, 1, survey, &self);
+  gd_run_pass (context, 1, measure, &self);
   gd_history_compare (dehazing, dehazing->thumbnail.rgb);
   gd_run_pass (context, 1, estimate, &self);
   if (tone_map) {
-    gd_run_pass (context, 1, survey_tones, &self);
+    gd_run_pass (context, 1, measure_tones, &self);
     choose_tone_curve (&self);
   }
   gd_recover (dehazing, &(Recovery){ gain, tone_map ? tone : NULL, &self });

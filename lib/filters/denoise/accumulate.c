@@ -21,7 +21,7 @@
 #define WIDE_SQUARES 2.5
 #define CELL_MEAN 3.0
 #define WIDE_MEAN 2.8
-/* What is beyond that adds this much to the doubt. */
+/* What is beyond that adds this much to the uncertainty. */
 #define CELL_SQUARES_WEIGHT 1.0
 #define WIDE_SQUARES_WEIGHT 1.0
 #define CELL_MEAN_WEIGHT 10.0
@@ -37,8 +37,8 @@
  */
 #define OUTLIER_FROM 12.0
 #define OUTLIER 28.0
-/* The doubt that a frame adds while the camera moves */
-#define SHIFT_DOUBT 0.1
+/* The uncertainty that a frame adds while the camera moves */
+#define SHIFT_UNCERTAINTY 0.1
 
 /* The guided filter's epsilon, over the variance that is left */
 #define SMOOTHING 2.0
@@ -112,12 +112,12 @@ motion_of (Graph *graph, const Accumulating *self, int channel)
        *change = gd_load (graph, &own->change);
   Rows *variance = variance_at (level, noise, 1),
        *expected = gd_multiply_add (
-           1, variance, gd_load (graph, &own->doubt), variance);
+           1, variance, gd_load (graph, &own->uncertainty), variance);
   Rows *mean = gd_clamp (
       gd_divide (
           gd_mix2 (change, 1, level, -own->drift.slope, -own->drift.offset),
-          gd_square_root (gd_multiply_add (
-              -ALERTNESS, variance, gd_load (graph, &own->doubt), variance))),
+          gd_square_root (gd_multiply_add (-ALERTNESS, variance,
+              gd_load (graph, &own->uncertainty), variance))),
       -GREAT_CHANGE, GREAT_CHANGE);
   Rows *within = gd_divide (
       gd_multiply_add (-1, change, change, gd_load (graph, &own->square)),
@@ -160,15 +160,15 @@ weigh (Graph *graph, int part, gconstpointer data)
 
   for (int channel = 0; channel < past->n_channels; channel++) {
     const PastChannel *own = &past->channels[channel];
-    Rows *doubt = past->n_frames == 0
-        ? gd_constant (graph, own->doubt.grid, 1)
+    Rows *uncertainty = past->n_frames == 0
+        ? gd_constant (graph, own->uncertainty.grid, 1)
         : gd_clamp_affine (gd_reciprocal (1,
-                               gd_add (gd_load (graph, &own->doubt),
+                               gd_add (gd_load (graph, &own->uncertainty),
                                    shared_motion (graph, self, channel)),
-                               1 + past->camera_moves * SHIFT_DOUBT),
+                               1 + past->camera_moves * SHIFT_UNCERTAINTY),
               -1, 1, least, 1);
 
-    gd_store (doubt, &own->next_doubt);
+    gd_store (uncertainty, &own->next_uncertainty);
   }
 }
 
@@ -183,7 +183,7 @@ take_in (Graph *graph, int channel, gconstpointer data)
           assumed_noise (self->params, self->past, channel), 1),
       0);
   Map map = { graph->kernels->take_in,
-    { gd_load (graph, &own->doubt), precision, frame,
+    { gd_load (graph, &own->uncertainty), precision, frame,
         gd_load (graph, &own->picture) },
     { 1 + own->drift.slope, own->drift.offset,
         OUTLIER_FROM / (OUTLIER - OUTLIER_FROM) } };
@@ -209,10 +209,10 @@ gd_accumulate (
   gd_run_pass (context, 1, weigh, &self);
   for (PastChannel *own = past->channels;
        own < past->channels + past->n_channels; own++) {
-    Plane spent = own->doubt;
+    Plane spent = own->uncertainty;
 
-    own->doubt = own->next_doubt;
-    own->next_doubt = spent;
+    own->uncertainty = own->next_uncertainty;
+    own->next_uncertainty = spent;
   }
   gd_run_pass (context, past->n_channels, take_in, &self);
   past->n_frames = MIN (past->n_frames + 1, 2);
@@ -229,7 +229,7 @@ gd_denoised (Graph *graph, const Averaging *params, const Past *past,
   double scale = (double) white / past->kind.max,
          least = LEAST_PENALTY * scale * scale;
   Rows *samples = gd_samples (gd_load (graph, &own->picture), scale, 0, white);
-  Rows *left = gd_multiply (gd_load (graph, &own->doubt),
+  Rows *left = gd_multiply (gd_load (graph, &own->uncertainty),
       variance_at (gd_load (graph, &own->level),
           assumed_noise (params, past, channel),
           smoothing * SMOOTHING * scale * scale));
@@ -248,6 +248,6 @@ gd_noise_left (Graph *graph, const Past *past, Grid grid, double n_samples)
   const PastChannel *own = &past->channels[0];
   double share = MIN (own->noise.clumping * CELL * CELL / n_samples, 1);
 
-  return gd_affine (gd_resample (gd_load (graph, &own->doubt), grid, 1),
+  return gd_affine (gd_resample (gd_load (graph, &own->uncertainty), grid, 1),
       share * own->noise.usual / past->kind.max / past->kind.max, 0);
 }

@@ -21,8 +21,8 @@ lay_out (Past *past, guint8 *base)
 
   for (int i = 0; i < past->n_channels; i++) {
     PastChannel *own = &past->channels[i];
-    Plane *planes[] = { &own->picture, &own->doubt, &own->next_doubt,
-      &own->level, &own->change, &own->square };
+    Plane *planes[] = { &own->picture, &own->uncertainty,
+      &own->next_uncertainty, &own->level, &own->change, &own->square };
     Grid grid = gd_channel_grid (&past->kind, i);
 
     for (guint k = 0; k < G_N_ELEMENTS (planes); k++) {

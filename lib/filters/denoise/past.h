@@ -28,7 +28,7 @@ typedef struct {
   /* The rest are of cells, CELL samples a side. The share of the noise's
    * variance that is left in the picture is also the share of the last frame in
    * it. */
-  Plane doubt, next_doubt;
+  Plane uncertainty, next_uncertainty;
   /* The picture's mean, and the mean of the frame's difference from it and of
    * that squared */
   Plane level, change, square;

@@ -100,8 +100,8 @@ block_at (const Past *past, const PastChannel *own, int left, int top)
   int right = MIN (left + BLOCK_SIDE, own->level.grid.width),
       bottom = MIN (top + BLOCK_SIDE, own->level.grid.height);
   double n = (right - left) * (bottom - top), max = past->kind.max;
-  double level = 0, relief = 0, change = 0, clumps = 0, square = 0, doubt = 0,
-         expected;
+  double level = 0, relief = 0, change = 0, clumps = 0, square = 0,
+         uncertainty = 0, expected;
 
   for (int y = top; y < bottom; y++) {
     for (int x = left; x < right; x++) {
@@ -113,10 +113,10 @@ block_at (const Past *past, const PastChannel *own, int left, int top)
       change += cell;
       clumps += cell * cell;
       square += cell_at (&own->square, x, y);
-      doubt += cell_at (&own->doubt, x, y);
+      uncertainty += cell_at (&own->uncertainty, x, y);
     }
   }
-  expected = 1 + (past->n_frames ? doubt / n : 0);
+  expected = 1 + (past->n_frames ? uncertainty / n : 0);
   /* A mask is flat and still. Scenery that is as still shows a lack of noise.
    */
   return (CellBlock){ (float) (level / n), (float) relief, (float) (change / n),

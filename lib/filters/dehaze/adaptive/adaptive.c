@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The default method. A hazy frame is surveyed, its haze estimated, and the
- * result rendered. A clear one gets a peek, to find cuts by, and is copied. A
- * few times a second the judge takes a glance to decide which it is. */
+/* The default method. A hazy frame is reduced to a summary, its haze estimated,
+ * and the result rendered. A clear one is copied, and summarised only enough to
+ * find cuts. A few times a second the judge decides which it is. */
 
 #include "estimate.h"
 #include "filters/dehaze/airlight.h"
@@ -17,13 +17,14 @@ find_need (Dehazing *dehazing, double headroom)
 
   if (!dehazing->params->detect_haze)
     return 1;
-  if (gd_is_stale (dehazing, ESTIMATE_LATEST_ODDS)) {
-    Survey glance = gd_survey (dehazing, SURVEY_GLANCE, headroom);
+  if (gd_is_stale (dehazing, ESTIMATE_LATEST_LOG_ODDS)) {
+    FrameSummary summary =
+        gd_summarise_frame (dehazing, SUMMARY_FOR_JUDGING, headroom);
 
     if (gd_failed (context))
       return 0;
-    gd_judge (dehazing, &glance);
-    gd_use_shelf (context, SURVEY_FULL);
+    gd_judge (dehazing, &summary);
+    gd_use_arena (context, SUMMARY_FOR_RENDERING);
   }
   return gd_verdict (dehazing);
 }
@@ -35,32 +36,33 @@ gd_dehaze_adaptive (Dehazing *dehazing)
   gboolean follows_haze = gd_is_known (dehazing, ESTIMATE_BRIGHTNESS),
            was_hazy = follows_haze || !dehazing->params->detect_haze;
   double headroom = gd_find_headroom (dehazing), need;
-  Survey survey;
+  FrameSummary summary;
   Haze haze;
 
   dehazing->accumulation = gd_accumulate_haze (dehazing, follows_haze);
-  survey = gd_survey (dehazing, was_hazy ? SURVEY_FULL : SURVEY_PEEK, headroom);
+  summary = gd_summarise_frame (
+      dehazing, was_hazy ? SUMMARY_FOR_RENDERING : SUMMARY_FOR_CUTS, headroom);
   if (gd_failed (context))
     return 0;
-  gd_history_compare (dehazing, survey.whole_blocks.rgb);
+  gd_history_compare (dehazing, summary.whole_blocks.rgb);
   if (context->haze_report.scene_cut)
     dehazing->accumulation.reliance = 0;
   need = find_need (dehazing, headroom);
   if ((need > 0) != was_hazy) {
-    survey =
-        gd_survey (dehazing, was_hazy ? SURVEY_PEEK : SURVEY_FULL, headroom);
-    gd_history_retake (dehazing, survey.whole_blocks.rgb);
+    summary = gd_summarise_frame (dehazing,
+        was_hazy ? SUMMARY_FOR_CUTS : SUMMARY_FOR_RENDERING, headroom);
+    gd_history_retake (dehazing, summary.whole_blocks.rgb);
   }
   if (gd_failed (context))
     return 0;
-  gd_settle_airlight (dehazing, survey.palest);
+  gd_settle_airlight (dehazing, summary.palest);
 
   if (need == 0) {
     gd_history_forget (dehazing, ESTIMATE_WHITE);
     gd_write_view (dehazing, &(Views){ NULL });
     return 0;
   }
-  haze = gd_estimate_haze (dehazing, &survey, need);
-  gd_render (dehazing, &survey, &haze);
+  haze = gd_estimate_haze (dehazing, &summary, need);
+  gd_render (dehazing, &summary, &haze);
   return need * haze.level;
 }

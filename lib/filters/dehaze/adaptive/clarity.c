@@ -58,7 +58,7 @@ smoothing_of (Graph *graph, const Estimating *self, double size,
 {
   Window window = gd_window_of (self->dark.grid, size);
   Moments moments =
-      gd_moments (gd_load (graph, &self->survey->blocks.luma), window);
+      gd_moments (gd_load (graph, &self->summary->blocks.luma), window);
   /* No block deviates by more than half of white. */
   Rows *within = gd_box_mean (
       gd_multiply (deviation_of (graph, self), deviation_of (graph, self)),
@@ -95,7 +95,7 @@ gd_map_noise (Graph *graph, const Estimating *self)
           deepened (&self->haze, MAX (self->haze.noise, COMPRESSION_STEP),
               DEEP_CLEAN * self->haze.noise),
       self->haze.reliance > 0
-          ? gd_clamp_affine (gd_load (graph, &self->survey->wake), wake,
+          ? gd_clamp_affine (gd_load (graph, &self->summary->wake), wake,
                 -wake * SETTLED_NOISE * self->haze.noise * self->haze.noise, 0,
                 1)
           : NULL);

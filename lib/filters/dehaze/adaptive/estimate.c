@@ -21,7 +21,7 @@
 static Regression
 refinement (Graph *graph, const Estimating *self)
 {
-  const Plane *luma = &self->survey->blocks.luma;
+  const Plane *luma = &self->summary->blocks.luma;
 
   return gd_refinement_guides (graph, luma,
       SETTING (self->dehazing, radius,
@@ -35,12 +35,12 @@ measure_frame (Graph *graph, int part, gconstpointer data)
   const Estimating *self = data;
   Regression regression = refinement (graph, self);
 
-  gd_penalty_survey (&self->penalty, &regression);
+  gd_penalty_measure (&self->penalty, &regression);
   gd_measure_noise (graph, self);
   /* What outshines the haze must not sway figures for the whole frame. */
   for (int i = 0; i < 3; i++)
-    gd_tally (gd_clamp (gd_load_shares (graph, &self->survey->blocks.rgb[i]), 0,
-                  self->survey->palest[i]),
+    gd_tally (gd_clamp (gd_load_shares (graph, &self->summary->blocks.rgb[i]),
+                  0, self->summary->palest[i]),
         &self->rgb[i]);
 }
 
@@ -50,7 +50,7 @@ conclude_frame (Estimating *self)
   Dehazing *dehazing = self->dehazing;
   const Picture *picture = &dehazing->job->input;
   const double *airlight =
-      dehazing->params->airlight ? dehazing->airlight : self->survey->palest;
+      dehazing->params->airlight ? dehazing->airlight : self->summary->palest;
   double mean[3], white = gd_luma_of (picture, airlight);
 
   for (int i = 0; i < 3; i++)
@@ -96,7 +96,7 @@ map_haze (Graph *graph, int part, gconstpointer data)
   cleared = gd_bend (gd_unveil (luma_of (graph, self), haze, airlight),
       gd_affine (glow, self->haze.dimming, 0));
   cleared = gd_clamp (cleared, 0,
-      gd_luma_of (&self->dehazing->job->input, self->survey->palest));
+      gd_luma_of (&self->dehazing->job->input, self->summary->palest));
   gd_tally (cleared, &self->cleared);
   gd_tally (
       gd_multiply_add (-1, cleared, cleared, cleared), &self->cleared_room);
@@ -112,9 +112,9 @@ where_textured (const Estimating *self, const Tally *tally)
 static void
 prepare (Estimating *self)
 {
-  const Survey *survey = self->survey;
+  const FrameSummary *summary = self->summary;
   GuidedContext *context = self->dehazing->job->context;
-  Grid whole = survey->whole_blocks.grid;
+  Grid whole = summary->whole_blocks.grid;
   Tally *tallies[] = { &self->rgb[0], &self->rgb[1], &self->rgb[2],
     &self->noisy, &self->textured, &self->textured_dark,
     &self->textured_contrast, &self->cleared, &self->cleared_room };
@@ -122,28 +122,28 @@ prepare (Estimating *self)
   for (int i = 0; i < N_HAZE_MAPS; i++) {
     self->haze.maps[i] = gd_plane_new (context, whole, 0);
     if (!gd_failed (context))
-      self->maps[i] = gd_crop (&self->haze.maps[i], survey->region);
+      self->maps[i] = gd_crop (&self->haze.maps[i], summary->region);
   }
-  self->darkest = gd_block_map_new (context, survey, 0);
-  self->dark = gd_block_map_new (context, survey, 0);
+  self->darkest = gd_block_map_new (context, summary, 0);
+  self->dark = gd_block_map_new (context, summary, 0);
   for (guint i = 0; i < G_N_ELEMENTS (tallies); i++)
-    *tallies[i] = gd_block_tally_new (context, survey);
-  self->deviations = gd_block_distribution_new (context, survey);
-  self->speckles = gd_block_distribution_new (context, survey);
+    *tallies[i] = gd_block_tally_new (context, summary);
+  self->deviations = gd_block_distribution_new (context, summary);
+  self->speckles = gd_block_distribution_new (context, summary);
   self->penalty = gd_refinement (
-      self->dehazing, &survey->whole_blocks.luma, REFINE_EPSILON);
-  self->penalty.tallies[0].grid = survey->blocks.grid;
+      self->dehazing, &summary->whole_blocks.luma, REFINE_EPSILON);
+  self->penalty.tallies[0].grid = summary->blocks.grid;
 }
 
 Haze
-gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need)
+gd_estimate_haze (Dehazing *dehazing, const FrameSummary *summary, double need)
 {
   GuidedContext *context = dehazing->job->context;
   double sure = ramp (need, DOUBTFUL_NEED, 1),
          strength = dehazing->params->strength,
          amount = sure * MIN (strength, 1),
          reliance = dehazing->accumulation.reliance;
-  Estimating self = { dehazing, survey,
+  Estimating self = { dehazing, summary,
     { .most_haze = 1 - gd_min_transmission (dehazing, MIN_TRANSMISSION),
         .dimming = -GLOW_REMOVED * amount,
         .reliance = reliance,
@@ -168,6 +168,6 @@ gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need)
   if (dehazing->params->clarity > 0)
     self.haze.lift = gd_find_lift (&self);
   for (int i = 0; i < N_HAZE_MAPS; i++)
-    gd_extend (&self.haze.maps[i], survey->region);
+    gd_extend (&self.haze.maps[i], summary->region);
   return self.haze;
 }

@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "survey.h"
+#include "summary.h"
 
 /* A line is two maps: a slope and an offset that apply to a cell's luma. */
 typedef enum {
@@ -42,8 +42,9 @@ deepened (const Haze *haze, double single, double accumulated)
 }
 
 /* `need`, from 0 to 1, is the judge's verdict. */
-Haze gd_estimate_haze (Dehazing *dehazing, const Survey *survey, double need);
+Haze gd_estimate_haze (
+    Dehazing *dehazing, const FrameSummary *summary, double need);
 
 /* Clears the cells, and carries the change over to the frame's own pixels. */
 void gd_render (
-    const Dehazing *dehazing, const Survey *survey, const Haze *haze);
+    const Dehazing *dehazing, const FrameSummary *summary, const Haze *haze);

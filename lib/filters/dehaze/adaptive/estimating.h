@@ -14,7 +14,7 @@
 
 typedef struct {
   Dehazing *dehazing;
-  const Survey *survey;
+  const FrameSummary *summary;
   Haze haze;
   Plane maps[N_HAZE_MAPS]; /* those of `haze`, between the bars */
   Plane darkest, dark;
@@ -34,13 +34,13 @@ typedef struct {
 static inline Rows *
 luma_of (Graph *graph, const Estimating *self)
 {
-  return gd_load_shares (graph, &self->survey->blocks.luma);
+  return gd_load_shares (graph, &self->summary->blocks.luma);
 }
 
 static inline Rows *
 deviation_of (Graph *graph, const Estimating *self)
 {
-  return gd_load (graph, &self->survey->deviation);
+  return gd_load (graph, &self->summary->deviation);
 }
 
 /* light.c: the airlight, its colour, and the glow of lamps */

@@ -7,8 +7,8 @@
 #include "maps.h"
 
 /* Surer verdicts count as this, so that the weather is soon followed. */
-#define SURE_ODDS 4
-/* The odds must move this far before the verdict does. */
+#define SURE_LOG_ODDS 4
+/* The log-odds must move this far before the verdict does. */
 #define SLACK 0.4
 
 /* A test card or a covered lens has nothing to reveal. */
@@ -27,14 +27,14 @@
 static double
 sureness (double value, double clear, double hazy)
 {
-  return SURE_ODDS * (2 * ramp (value, clear, hazy) - 1);
+  return SURE_LOG_ODDS * (2 * ramp (value, clear, hazy) - 1);
 }
 
 double
-gd_network_odds (const Network *network, const double *statistics,
+gd_network_log_odds (const Network *network, const double *statistics,
     double activations[N_UNITS])
 {
-  double odds = network->bias;
+  double log_odds = network->bias;
 
   for (int j = 0; j < N_UNITS; j++) {
     const Unit *unit = &network->units[j];
@@ -43,30 +43,32 @@ gd_network_odds (const Network *network, const double *statistics,
     for (int i = 0; i < N_STATISTICS; i++)
       sum += unit->weights[i] * statistics[i];
     activations[j] = MAX (sum, 0);
-    odds += unit->say * activations[j];
+    log_odds += unit->output_weight * activations[j];
   }
-  return odds;
+  return log_odds;
 }
 
 void
-gd_judge (Dehazing *dehazing, const Survey *glance)
+gd_judge (Dehazing *dehazing, const FrameSummary *summary)
 {
-  Statistics statistics = gd_haze_statistics (dehazing->job->context, glance);
+  Statistics statistics = gd_haze_statistics (dehazing->job->context, summary);
   double activations[N_UNITS],
-      odds = gd_network_odds (&judge_network, statistics.values, activations),
+      log_odds =
+          gd_network_log_odds (&judge_network, statistics.values, activations),
       least = MIN (sureness (statistics.black_level, PALE_BLACK, VEILED_BLACK),
           sureness (statistics.contrast, LETTERING, LAMPS)),
       most = sureness (statistics.contrast, BLANK_CONTRAST, SOME_CONTRAST);
 
-  gd_remember (dehazing, ESTIMATE_LATEST_ODDS, MIN (MAX (odds, least), most));
+  gd_remember (
+      dehazing, ESTIMATE_LATEST_LOG_ODDS, MIN (MAX (log_odds, least), most));
 }
 
 double
 gd_verdict (Dehazing *dehazing)
 {
-  double odds = gd_smooth_over_time (
-      dehazing, ESTIMATE_ODDS, gd_recall (dehazing, ESTIMATE_LATEST_ODDS));
+  double log_odds = gd_smooth_over_time (dehazing, ESTIMATE_LOG_ODDS,
+      gd_recall (dehazing, ESTIMATE_LATEST_LOG_ODDS));
 
-  return ramp (gd_hold_steady (dehazing, ESTIMATE_VERDICT, odds, SLACK),
-      CLEAR_ODDS, HAZY_ODDS);
+  return ramp (gd_hold_steady (dehazing, ESTIMATE_VERDICT, log_odds, SLACK),
+      CLEAR_LOG_ODDS, HAZY_LOG_ODDS);
 }

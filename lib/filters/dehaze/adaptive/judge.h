@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "survey.h"
+#include "summary.h"
 
 /* Changing any statistic calls for a new fit; docs/algorithms.md tells how. */
 #define N_STATISTICS 44
@@ -16,16 +16,17 @@ typedef struct {
   double black_level; /* the same for the luma of the darkest patches */
 } Statistics;
 
-Statistics gd_haze_statistics (GuidedContext *context, const Survey *glance);
+Statistics gd_haze_statistics (
+    GuidedContext *context, const FrameSummary *summary);
 
-/* Between these log odds of haze, the filter fades in. */
-#define CLEAR_ODDS (-1.3)
-#define HAZY_ODDS 1.0
+/* Between these log-odds of haze, the filter fades in. */
+#define CLEAR_LOG_ODDS (-1.3)
+#define HAZY_LOG_ODDS 1.0
 
 #define N_UNITS 8
 
 typedef struct {
-  double say, bias; /* the first is its weight in the odds */
+  double output_weight, bias;
   double weights[N_STATISTICS];
 } Unit;
 
@@ -35,11 +36,11 @@ typedef struct {
   Unit units[N_UNITS];
 } Network;
 
-double gd_network_odds (const Network *network, const double *statistics,
+double gd_network_log_odds (const Network *network, const double *statistics,
     double activations[N_UNITS]);
 
-/* Takes a glance into the verdict. */
-void gd_judge (Dehazing *dehazing, const Survey *glance);
+/* Updates the verdict from a summary for judging. */
+void gd_judge (Dehazing *dehazing, const FrameSummary *summary);
 
 /* How much of the filter's effect the stream needs now, from 0 to 1. */
 double gd_verdict (Dehazing *dehazing);

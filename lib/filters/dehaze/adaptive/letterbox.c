@@ -2,7 +2,7 @@
 
 /* Black bars around a picture, which are no part of the scene. */
 
-#include "survey.h"
+#include "summary.h"
 
 /* Takes in limited-range black that was passed on as full range. */
 #define BAR_BRIGHTNESS 0.07

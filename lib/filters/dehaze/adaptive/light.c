@@ -108,7 +108,7 @@ ambient (Graph *graph, const Plane *plane)
 Rows *
 gd_local_airlight (Graph *graph, const Estimating *self)
 {
-  const Plane *luma = &self->survey->blocks.luma;
+  const Plane *luma = &self->summary->blocks.luma;
   Rows *by_day;
 
   if (self->dehazing->params->airlight)
@@ -125,7 +125,7 @@ gd_local_airlight (Graph *graph, const Estimating *self)
 Rows *
 gd_local_tint (Graph *graph, const Estimating *self, int i)
 {
-  const Thumbnail *blocks = &self->survey->blocks;
+  const Thumbnail *blocks = &self->summary->blocks;
   Rows *pale, *all;
 
   if (self->dehazing->params->airlight)

@@ -33,7 +33,7 @@ gd_measure_noise (Graph *graph, const Estimating *self)
   gd_tally (can_have_noise, &self->noisy);
   gd_distribute (deviation, least, &self->deviations);
   gd_distribute (
-      gd_multiply (gd_load (graph, &self->survey->speckle), can_have_noise),
+      gd_multiply (gd_load (graph, &self->summary->speckle), can_have_noise),
       least, &self->speckles);
 }
 

@@ -46,7 +46,7 @@
 
 typedef struct {
   const Dehazing *dehazing;
-  const Survey *survey;
+  const FrameSummary *summary;
   const Haze *haze;
   /* Of the cells, in the frame's channels. WHITE stands for no change. */
   Plane changes[3];
@@ -56,7 +56,7 @@ static Rows *
 map_of (Graph *graph, const Rendering *self, HazeMap map)
 {
   return gd_enlarge (
-      gd_load (graph, &self->haze->maps[map]), self->survey->cells.grid);
+      gd_load (graph, &self->haze->maps[map]), self->summary->cells.grid);
 }
 
 static Rows *
@@ -94,14 +94,14 @@ static Steps
 clear_luma (Graph *graph, const Rendering *self)
 {
   const GuidedDehazeParams *params = self->dehazing->params;
-  const Thumbnail *cells = &self->survey->cells;
+  const Thumbnail *cells = &self->summary->cells;
   Steps s = { .luma = gd_load_shares (graph, &cells->luma),
     .airlight = map_of (graph, self, MAP_AIRLIGHT),
     .tint = { map_of (graph, self, MAP_TINT), NULL,
         map_of (graph, self, MAP_TINT + 1) } };
   Rows *detailed;
 
-  s.tint[1] = gd_green_of (&self->survey->picture, s.tint[0], s.tint[2], 1);
+  s.tint[1] = gd_green_of (&self->summary->picture, s.tint[0], s.tint[2], 1);
   for (int i = 0; i < 3; i++) {
     s.rgb[i] = gd_load_shares (graph, &cells->rgb[i]);
     s.own[i] = gd_multiply_add (-1, s.luma, s.tint[i], s.rgb[i]);
@@ -128,7 +128,7 @@ against_haze (const Rendering *self, const Steps *s, int i)
   const double *airlight = self->dehazing->airlight;
   Rows *own = gd_mix2 (s->rgb[i], 1, s->luma,
       -(airlight[i] + LEAST_LIGHT) /
-          (gd_luma_of (&self->survey->picture, airlight) + LEAST_LIGHT),
+          (gd_luma_of (&self->summary->picture, airlight) + LEAST_LIGHT),
       0);
 
   return gd_maximum (gd_minimum (own, s->own[i]),
@@ -200,16 +200,16 @@ temper (Rows *result, Rows *input, Levels levels, Rows *luma, double luma_black)
 static Rows *
 as_coded (const Rendering *self, Rows *samples)
 {
-  return gd_from_sdr (gd_affine (samples, self->survey->headroom / WHITE, 0),
-      self->survey->picture.transfer);
+  return gd_from_sdr (gd_affine (samples, self->summary->headroom / WHITE, 0),
+      self->summary->picture.transfer);
 }
 
 static void
 clear_cells (Graph *graph, int part, gconstpointer data)
 {
   const Rendering *self = data;
-  const Picture *picture = &self->survey->picture;
-  const Thumbnail *cells = &self->survey->cells;
+  const Picture *picture = &self->summary->picture;
+  const Thumbnail *cells = &self->summary->cells;
   Conversion from_rgb = gd_from_rgb (picture);
   Steps steps = clear_luma (graph, self);
   Rows *luma = gd_add (steps.luma, gd_subtract (steps.cleared, steps.clean));
@@ -240,16 +240,16 @@ clear_cells (Graph *graph, int part, gconstpointer data)
 static Model
 fit_change (Graph *graph, const Rendering *self, int channel)
 {
-  Regression regression = { 1, { gd_load (graph, &self->survey->coded_luma) },
+  Regression regression = { 1, { gd_load (graph, &self->summary->coded_luma) },
     { 1, 1, 1, 1 } };
-  double faint = self->survey->headroom *
+  double faint = self->summary->headroom *
       MAX (LEAST_DEVIATION,
           FAINT_DEVIATION * self->dehazing->params->denoise *
               self->haze->noise);
 
-  if (self->survey->picture.transfer != GUIDED_TRANSFER_SDR)
-    faint *= self->survey->picture.transfer == GUIDED_TRANSFER_PQ ? PQ_SLOPE
-                                                                  : HLG_SLOPE;
+  if (self->summary->picture.transfer != GUIDED_TRANSFER_SDR)
+    faint *= self->summary->picture.transfer == GUIDED_TRANSFER_PQ ? PQ_SLOPE
+                                                                   : HLG_SLOPE;
   gd_penalise_evenly (&regression, faint * faint);
   return gd_fit_model (
       &regression, gd_load (graph, &self->changes[channel]), FIT_TOLERANCE);
@@ -311,14 +311,15 @@ transmission (Graph *graph, gconstpointer data)
 }
 
 void
-gd_render (const Dehazing *dehazing, const Survey *survey, const Haze *haze)
+gd_render (
+    const Dehazing *dehazing, const FrameSummary *summary, const Haze *haze)
 {
   GuidedContext *context = dehazing->job->context;
-  Rendering self = { dehazing, survey, haze };
+  Rendering self = { dehazing, summary, haze };
 
-  for (int channel = 0; channel < survey->picture.n_channels; channel++)
+  for (int channel = 0; channel < summary->picture.n_channels; channel++)
     self.changes[channel] =
-        gd_plane_new (context, survey->cells.grid, 2 * WHITE);
+        gd_plane_new (context, summary->cells.grid, 2 * WHITE);
   if (dehazing->params->view != GUIDED_VIEW_TRANSMISSION &&
       dehazing->params->strength > 0)
     gd_run_pass (context, 1, clear_cells, &self);

@@ -44,7 +44,7 @@ static const double floors[N_MAPS] = { 0.05, 0.03, 0.002, 0.001, 0.02, 0.002,
   0.03, 0.001 };
 
 typedef struct {
-  const Survey *glance;
+  const FrameSummary *summary;
   double airlight[3], white;
   Distribution maps[N_MAPS];
   Tally all[N_MAPS], pale[N_MAPS], paleness, blown, blue;
@@ -54,17 +54,17 @@ static void
 measure (Graph *graph, int part, gconstpointer data)
 {
   const Measuring *self = data;
-  const Survey *glance = self->glance;
-  Window patch = gd_window_of (glance->blocks.grid, SHADOW_PATCH);
+  const FrameSummary *summary = self->summary;
+  Window patch = gd_window_of (summary->blocks.grid, SHADOW_PATCH);
   double scale = 1 / self->white;
-  Rows *samples = gd_load (graph, &glance->blocks.luma),
+  Rows *samples = gd_load (graph, &summary->blocks.luma),
        *luma = gd_affine (samples, scale / WHITE, 0),
-       *texture = gd_affine (gd_load (graph, &glance->deviation), scale, 0),
+       *texture = gd_affine (gd_load (graph, &summary->deviation), scale, 0),
        *pale = gd_affine (gd_ramp (luma, PALE_FROM, PALE), 1, LEAST_PALENESS);
   Rows *rgb[3], *relative[3], *maps[N_MAPS], *dark, *colour;
 
   for (int i = 0; i < 3; i++) {
-    rgb[i] = gd_load (graph, &glance->blocks.rgb[i]);
+    rgb[i] = gd_load (graph, &summary->blocks.rgb[i]);
     relative[i] = gd_affine (rgb[i], 1 / (WHITE * self->airlight[i]), 0);
   }
   dark = gd_lowest_in (gd_subtract (gd_least_of (relative), texture), patch);
@@ -74,8 +74,8 @@ measure (Graph *graph, int part, gconstpointer data)
 
   maps[MAP_LUMA] = luma;
   maps[MAP_DARKEST] = gd_lowest_in (
-      gd_affine (gd_load (graph, &glance->darkest), scale, 0), patch);
-  maps[MAP_GRAIN] = gd_affine (gd_load (graph, &glance->grain), scale, 0);
+      gd_affine (gd_load (graph, &summary->darkest), scale, 0), patch);
+  maps[MAP_GRAIN] = gd_affine (gd_load (graph, &summary->grain), scale, 0);
   maps[MAP_DETAIL] = gd_distance (luma,
       gd_affine (gd_sample_mean (samples, gd_window_of (luma->grid, NEAR)),
           scale / WHITE, 0));
@@ -129,19 +129,19 @@ summarise (const Measuring *self, Statistics *statistics)
 }
 
 Statistics
-gd_haze_statistics (GuidedContext *context, const Survey *glance)
+gd_haze_statistics (GuidedContext *context, const FrameSummary *summary)
 {
   static const Picture rgb = { .family = FAMILY_RGB };
-  Survey middle = gd_survey_middle (glance, CAPTION_BAND);
+  FrameSummary middle = gd_summary_middle (summary, CAPTION_BAND);
   Measuring self = { &middle,
-    .white = MAX (gd_luma_of (&rgb, glance->palest), DIMMEST_AIRLIGHT),
+    .white = MAX (gd_luma_of (&rgb, summary->palest), DIMMEST_AIRLIGHT),
     .paleness = gd_block_tally_new (context, &middle),
     .blown = gd_block_tally_new (context, &middle),
     .blue = gd_block_tally_new (context, &middle) };
   Statistics statistics = { 0 };
 
   for (int i = 0; i < 3; i++)
-    self.airlight[i] = MAX (glance->palest[i], WEAKEST_CHANNEL * self.white);
+    self.airlight[i] = MAX (summary->palest[i], WEAKEST_CHANNEL * self.white);
   for (int i = 0; i < N_MAPS; i++) {
     self.maps[i] = gd_block_distribution_new (context, &middle);
     self.all[i] = gd_block_tally_new (context, &middle);

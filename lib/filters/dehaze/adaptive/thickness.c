@@ -54,7 +54,7 @@ static Rows *
 without_slope (Graph *graph, const Estimating *self, Rows *deviation)
 {
   Rows *between = gd_moments (
-      gd_load (graph, &self->survey->blocks.luma), (Window){ 1, 1, 1, 1 })
+      gd_load (graph, &self->summary->blocks.luma), (Window){ 1, 1, 1, 1 })
                       .variance;
 
   return gd_square_root (
@@ -110,7 +110,7 @@ gd_measure_haze (Graph *graph, int part, gconstpointer data)
   tint[1] = gd_green_of (&self->dehazing->job->input, tint[0], tint[2], 1);
   for (int i = 0; i < 3; i++)
     untinted[i] =
-        gd_divide (gd_affine (gd_load (graph, &self->survey->blocks.rgb[i]),
+        gd_divide (gd_affine (gd_load (graph, &self->summary->blocks.rgb[i]),
                        1.0 / WHITE, LEAST_LIGHT),
             gd_clamp (tint[i], LEAST_LIGHT, G_MAXFLOAT));
   darkest = gd_least_of (untinted);

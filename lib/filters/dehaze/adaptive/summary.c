@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "survey.h"
+#include "summary.h"
 
 #include "filters/dehaze/airlight.h"
 #include "filters/dehaze/history.h"
@@ -52,57 +52,58 @@ coded_luma (Graph *graph, const Picture *picture, Grid grid)
 
 /* Samples, from floats of the frame's own in shares of white. */
 static Rows *
-in_sdr (const Survey *survey, Rows *coded)
+in_sdr (const FrameSummary *summary, Rows *coded)
 {
-  return gd_samples (gd_to_sdr (coded, survey->picture.transfer),
-      WHITE / survey->headroom, 0, WHITE);
+  return gd_samples (gd_to_sdr (coded, summary->picture.transfer),
+      WHITE / summary->headroom, 0, WHITE);
 }
 
 static void
-store_mean (const Survey *survey, Rows *cells, double scale, const Plane *plane)
+store_mean (
+    const FrameSummary *summary, Rows *cells, double scale, const Plane *plane)
 {
   gd_store (
-      gd_affine (gd_resample (cells, survey->whole_blocks.grid, 3 * WHITE),
+      gd_affine (gd_resample (cells, summary->whole_blocks.grid, 3 * WHITE),
           scale / WHITE, 0),
       plane);
 }
 
 static void
-measure_cells (const Survey *survey, Rows *luma)
+measure_cells (const FrameSummary *summary, Rows *luma)
 {
   Window neighbours = { 1, 1, 1, 1 };
 
-  if (survey->grain.data) {
-    store_mean (survey, gd_distance (luma, gd_sample_mean (luma, neighbours)),
-        1, &survey->grain);
+  if (summary->grain.data) {
+    store_mean (summary, gd_distance (luma, gd_sample_mean (luma, neighbours)),
+        1, &summary->grain);
     store_mean (
-        survey, gd_window_minimum (luma, neighbours), 1, &survey->darkest);
+        summary, gd_window_minimum (luma, neighbours), 1, &summary->darkest);
   }
-  if (survey->speckle.data)
-    store_mean (survey,
+  if (summary->speckle.data)
+    store_mean (summary,
         gd_distance (
             gd_speckle (luma), gd_constant (luma->graph, luma->grid, 0)),
-        NOISE_PER_SPECKLE, &survey->speckle);
+        NOISE_PER_SPECKLE, &summary->speckle);
 }
 
 static void
 read_frame (Graph *graph, int part, gconstpointer data)
 {
-  const Survey *survey = data;
-  const Thumbnail *cells = &survey->cells, *blocks = &survey->whole_blocks;
-  gboolean keeps_cells = survey->coded_luma.data != NULL;
-  Conversion to_rgb = gd_to_rgb (&survey->picture);
-  Rows *coded = coded_luma (graph, &survey->picture, cells->grid),
-       *luma = in_sdr (survey, coded);
+  const FrameSummary *summary = data;
+  const Thumbnail *cells = &summary->cells, *blocks = &summary->whole_blocks;
+  gboolean keeps_cells = summary->coded_luma.data != NULL;
+  Conversion to_rgb = gd_to_rgb (&summary->picture);
+  Rows *coded = coded_luma (graph, &summary->picture, cells->grid),
+       *luma = in_sdr (summary, coded);
   int side = (int) (blocks->grid.step_x / cells->grid.step_x);
   Moments moments = gd_moments (luma, (Window){ 0, 0, side, side });
 
   gd_store (moments.mean, &blocks->luma);
   gd_store (gd_affine (gd_square_root (moments.variance), 1.0 / WHITE, 0),
-      &survey->deviation);
+      &summary->deviation);
   for (int i = 0; i < 3; i++) {
-    Rows *channel = in_sdr (survey,
-        gd_read_converted (graph, &survey->picture, &to_rgb, i,
+    Rows *channel = in_sdr (summary,
+        gd_read_converted (graph, &summary->picture, &to_rgb, i,
             keeps_cells ? cells->grid : blocks->grid));
 
     gd_store (gd_resample (channel, blocks->grid, 0), &blocks->rgb[i]);
@@ -110,15 +111,15 @@ read_frame (Graph *graph, int part, gconstpointer data)
       gd_store (channel, &cells->rgb[i]);
   }
 
-  measure_cells (survey, luma);
-  if (survey->past)
-    gd_store (gd_noise_left (graph, survey->past, blocks->grid,
+  measure_cells (summary, luma);
+  if (summary->past)
+    gd_store (gd_noise_left (graph, summary->past, blocks->grid,
                   cells->grid.step_x * cells->grid.step_y /
-                      survey->picture.grid.step_y),
-        &survey->wake);
+                      summary->picture.grid.step_y),
+        &summary->wake);
   if (keeps_cells) {
     gd_store (luma, &cells->luma);
-    gd_store (gd_samples (coded, WHITE, 0, WHITE), &survey->coded_luma);
+    gd_store (gd_samples (coded, WHITE, 0, WHITE), &summary->coded_luma);
   }
 }
 
@@ -132,15 +133,15 @@ thumbnail_new (GuidedContext *context, Grid grid)
   return thumbnail;
 }
 
-static Survey
-survey_new (const Dehazing *dehazing, SurveyKind kind, double headroom)
+static FrameSummary
+summary_new (const Dehazing *dehazing, SummaryKind kind, double headroom)
 {
   GuidedContext *context = dehazing->job->context;
-  gboolean is_full = kind == SURVEY_FULL;
+  gboolean is_full = kind == SUMMARY_FOR_RENDERING;
   const Past *past = is_full ? dehazing->accumulation.past : NULL;
   Picture source = past ? gd_past_picture (past) : dehazing->job->input;
   const Picture *input = &source;
-  int own = own_cell_size (input->grid) * (kind == SURVEY_PEEK ? 2 : 1),
+  int own = own_cell_size (input->grid) * (kind == SUMMARY_FOR_CUTS ? 2 : 1),
       cell = is_full ? SETTING (dehazing, subsample, own) : own;
   /* A few rows of a large cell tell as much as all of them. */
   int apart = !is_full ? cell : cell % 8 == 0 ? cell / 4 : 1;
@@ -148,78 +149,78 @@ survey_new (const Dehazing *dehazing, SurveyKind kind, double headroom)
   int side = MAX (
       2, (MAX (cells.width, cells.height) + BLOCKS_ALONG / 2) / BLOCKS_ALONG);
   Grid blocks = gd_coarser_grid (cells, side, side);
-  Survey survey = { gd_every_nth_row (input, apart, is_full), past, headroom,
-    { cells } };
+  FrameSummary summary = { gd_every_nth_row (input, apart, is_full), past,
+    headroom, { cells } };
 
-  survey.whole_blocks = thumbnail_new (context, blocks);
-  survey.deviation = gd_plane_new (context, blocks, 0);
+  summary.whole_blocks = thumbnail_new (context, blocks);
+  summary.deviation = gd_plane_new (context, blocks, 0);
   if (is_full) {
-    survey.cells = thumbnail_new (context, cells);
-    survey.coded_luma = gd_plane_new (context, cells, WHITE);
-    survey.speckle = gd_plane_new (context, blocks, 0);
-    survey.wake = gd_plane_new (context, blocks, 0);
-  } else if (kind == SURVEY_GLANCE) {
-    survey.darkest = gd_plane_new (context, blocks, 0);
-    survey.grain = gd_plane_new (context, blocks, 0);
+    summary.cells = thumbnail_new (context, cells);
+    summary.coded_luma = gd_plane_new (context, cells, WHITE);
+    summary.speckle = gd_plane_new (context, blocks, 0);
+    summary.wake = gd_plane_new (context, blocks, 0);
+  } else if (kind == SUMMARY_FOR_JUDGING) {
+    summary.darkest = gd_plane_new (context, blocks, 0);
+    summary.grain = gd_plane_new (context, blocks, 0);
   }
-  return survey;
+  return summary;
 }
 
-/* `region` is counted from the corner of the survey's present one. */
+/* `region` is counted from the corner of the summary's present one. */
 static void
-crop (Survey *survey, Region region)
+crop (FrameSummary *summary, Region region)
 {
-  Plane *planes[] = { &survey->blocks.luma, &survey->blocks.rgb[0],
-    &survey->blocks.rgb[1], &survey->blocks.rgb[2], &survey->deviation,
-    &survey->speckle, &survey->wake, &survey->darkest, &survey->grain };
+  Plane *planes[] = { &summary->blocks.luma, &summary->blocks.rgb[0],
+    &summary->blocks.rgb[1], &summary->blocks.rgb[2], &summary->deviation,
+    &summary->speckle, &summary->wake, &summary->darkest, &summary->grain };
 
   for (guint i = 0; i < G_N_ELEMENTS (planes); i++)
     if (planes[i]->data)
       *planes[i] = gd_crop (planes[i], region);
-  survey->blocks.grid = survey->blocks.luma.grid;
-  survey->region = (Region){ survey->region.x + region.x,
-    survey->region.y + region.y, region.width, region.height };
+  summary->blocks.grid = summary->blocks.luma.grid;
+  summary->region = (Region){ summary->region.x + region.x,
+    summary->region.y + region.y, region.width, region.height };
 }
 
-Survey
-gd_survey_middle (const Survey *survey, double share)
+FrameSummary
+gd_summary_middle (const FrameSummary *summary, double share)
 {
-  Survey middle = *survey;
-  int height = survey->region.height, margin = (int) (share * height + 0.5);
+  FrameSummary middle = *summary;
+  int height = summary->region.height, margin = (int) (share * height + 0.5);
 
   crop (&middle,
-      (Region){ 0, margin, survey->region.width, height - 2 * margin });
+      (Region){ 0, margin, summary->region.width, height - 2 * margin });
   return middle;
 }
 
 Plane
-gd_block_map_new (GuidedContext *context, const Survey *survey, int max)
+gd_block_map_new (GuidedContext *context, const FrameSummary *summary, int max)
 {
-  Plane whole = gd_plane_new (context, survey->whole_blocks.grid, max);
+  Plane whole = gd_plane_new (context, summary->whole_blocks.grid, max);
 
-  return whole.data ? gd_crop (&whole, survey->region) : whole;
+  return whole.data ? gd_crop (&whole, summary->region) : whole;
 }
 
 Tally
-gd_block_tally_new (GuidedContext *context, const Survey *survey)
+gd_block_tally_new (GuidedContext *context, const FrameSummary *summary)
 {
-  Tally tally = gd_tally_new (context, survey->whole_blocks.grid, FALSE);
+  Tally tally = gd_tally_new (context, summary->whole_blocks.grid, FALSE);
 
-  tally.grid = survey->blocks.grid;
+  tally.grid = summary->blocks.grid;
   return tally;
 }
 
 Distribution
-gd_block_distribution_new (GuidedContext *context, const Survey *survey)
+gd_block_distribution_new (GuidedContext *context, const FrameSummary *summary)
 {
-  Distribution all = gd_distribution_new (context, survey->whole_blocks.grid);
+  Distribution all = gd_distribution_new (context, summary->whole_blocks.grid);
 
-  all.bins.grid = survey->blocks.grid;
+  all.bins.grid = summary->blocks.grid;
   return all;
 }
 
 typedef struct {
-  const Survey *survey;
+  const FrameSummary *summary;
   Plane pale;
 } Paleness;
 
@@ -227,7 +228,7 @@ static void
 find_pale_areas (Graph *graph, int part, gconstpointer data)
 {
   const Paleness *self = data;
-  Rows *luma = gd_load (graph, &self->survey->blocks.luma);
+  Rows *luma = gd_load (graph, &self->summary->blocks.luma);
 
   gd_store (gd_samples (
                 gd_window_minimum (luma, gd_window_of (luma->grid, PALE_PATCH)),
@@ -235,26 +236,26 @@ find_pale_areas (Graph *graph, int part, gconstpointer data)
       &self->pale);
 }
 
-Survey
-gd_survey (const Dehazing *dehazing, SurveyKind kind, double headroom)
+FrameSummary
+gd_summarise_frame (const Dehazing *dehazing, SummaryKind kind, double headroom)
 {
   GuidedContext *context = dehazing->job->context;
-  Survey survey;
-  Paleness paleness = { &survey };
+  FrameSummary summary;
+  Paleness paleness = { &summary };
 
-  gd_use_shelf (context, kind);
-  survey = survey_new (dehazing, kind, headroom);
-  gd_run_pass (context, 1, read_frame, &survey);
+  gd_use_arena (context, kind);
+  summary = summary_new (dehazing, kind, headroom);
+  gd_run_pass (context, 1, read_frame, &summary);
   if (gd_failed (context))
-    return survey;
-  survey.blocks = survey.whole_blocks;
-  crop (&survey, gd_find_picture (&survey.blocks.luma));
+    return summary;
+  summary.blocks = summary.whole_blocks;
+  crop (&summary, gd_find_picture (&summary.blocks.luma));
 
-  paleness.pale = gd_block_map_new (context, &survey, PALE_WHITE);
+  paleness.pale = gd_block_map_new (context, &summary, PALE_WHITE);
   gd_run_pass (context, 1, find_pale_areas, &paleness);
   gd_find_airlight (
-      context, &paleness.pale, survey.blocks.rgb, &palest, survey.palest);
-  return survey;
+      context, &paleness.pale, summary.blocks.rgb, &palest, summary.palest);
+  return summary;
 }
 
 typedef struct {

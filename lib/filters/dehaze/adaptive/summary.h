@@ -14,7 +14,7 @@ typedef struct {
   const Past *past; /* if they are of accumulated frames */
   double headroom;  /* how far above SDR's white the planes' white lies */
 
-  /* A full survey alone has these. */
+  /* Only a summary for rendering has these. */
   Thumbnail cells;
   Plane coded_luma; /* of the cells, on the frame's own transfer function */
 
@@ -25,20 +25,21 @@ typedef struct {
   /* These are cropped to that region. */
   Thumbnail blocks;
   Plane deviation; /* floats: of the luma of each block's cells */
-  Plane speckle;   /* floats, of a full survey: the deviation of its noise */
-  /* Floats, of a full survey of accumulated frames: the variance of the cells'
+  Plane speckle;   /* floats, for rendering: the deviation of its noise */
+  /* Floats, for rendering accumulated frames: the variance of the cells'
    * fresh noise, which is high in the wake of what moves */
   Plane wake;
-  /* A glance alone has these, which are floats too. */
+  /* Only a summary for judging has these, which are floats too. */
   Plane darkest; /* the luma of each block's darkest cells */
   Plane grain; /* how far its cells differ from their neighbours, on average */
-} Survey;
+} FrameSummary;
 
 typedef enum {
-  SURVEY_FULL,
-  SURVEY_GLANCE, /* one row of pixels per row of cells: enough to judge by */
-  SURVEY_PEEK,   /* half as many, for the blocks and the palest colour alone */
-} SurveyKind;
+  SUMMARY_FOR_RENDERING,
+  SUMMARY_FOR_JUDGING, /* one row of pixels per row of cells */
+  SUMMARY_FOR_CUTS, /* half as many, for the blocks and the palest colour alone
+                     */
+} SummaryKind;
 
 /* The cells of a thumbnail's luma that lie between its bars, if it has any. */
 Region gd_find_picture (const Plane *luma);
@@ -46,15 +47,17 @@ Region gd_find_picture (const Plane *luma);
 /* 1 for SDR. For HDR, what brings most of the frame below white. */
 double gd_find_headroom (Dehazing *dehazing);
 
-/* What follows it takes its memory from the same shelf. */
-Survey gd_survey (const Dehazing *dehazing, SurveyKind kind, double headroom);
+/* What follows it takes its memory from the same arena. */
+FrameSummary gd_summarise_frame (
+    const Dehazing *dehazing, SummaryKind kind, double headroom);
 
 /* Without this share of its rows at the top, and at the bottom. */
-Survey gd_survey_middle (const Survey *survey, double share);
+FrameSummary gd_summary_middle (const FrameSummary *summary, double share);
 
 /* These are for the blocks of the region. Memory is taken for the whole frame,
  * so that it does not follow the content. */
-Plane gd_block_map_new (GuidedContext *context, const Survey *survey, int max);
-Tally gd_block_tally_new (GuidedContext *context, const Survey *survey);
+Plane gd_block_map_new (
+    GuidedContext *context, const FrameSummary *summary, int max);
+Tally gd_block_tally_new (GuidedContext *context, const FrameSummary *summary);
 Distribution gd_block_distribution_new (
-    GuidedContext *context, const Survey *survey);
+    GuidedContext *context, const FrameSummary *summary);

@@ -202,6 +202,10 @@ gd_call (GuidedContext *context, const Call *call, GError **error)
   }
   gd_float_mode_leave (&float_mode);
 
+  if (context->overflowed)
+    return REFUSE (error, PARAMETER,
+        "With these settings the filter needs more stages or planes than "
+        "libguided has room for; this is a bug");
   if (gd_failed (context))
     return REFUSE (error, MEMORY,
         "Could not allocate %" G_GUINT64_FORMAT

@@ -103,6 +103,7 @@ gd_begin_frame (GuidedContext *context, int width, int height)
   memset (context->n_blocks_used, 0, sizeof context->n_blocks_used);
   context->arena = 0;
   context->missing_bytes = 0;
+  context->overflowed = FALSE;
 }
 
 void *
@@ -111,9 +112,10 @@ gd_frame_memory (GuidedContext *context, guint64 size)
   Block *blocks = context->blocks[context->arena];
   int index = context->n_blocks_used[context->arena]++;
 
+  context->overflowed |= index >= BLOCKS_PER_ARENA;
   if (gd_failed (context))
     return NULL;
-  if (index >= BLOCKS_PER_ARENA || !gd_block_reserve (&blocks[index], size)) {
+  if (!gd_block_reserve (&blocks[index], size)) {
     context->missing_bytes = size;
     return NULL;
   }

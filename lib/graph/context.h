@@ -29,6 +29,7 @@ struct GuidedContext {
   Block blocks[CONTEXT_ARENAS][BLOCKS_PER_ARENA];
   int n_blocks_used[CONTEXT_ARENAS], arena;
   guint64 missing_bytes;
+  gboolean overflowed; /* a formula has more stages or planes than fit */
 
   /* What a filter carries from one frame to the next */
   Block history;
@@ -61,5 +62,5 @@ void gd_run_pass (
 static inline gboolean
 gd_failed (const GuidedContext *context)
 {
-  return context->missing_bytes != 0;
+  return context->missing_bytes != 0 || context->overflowed;
 }

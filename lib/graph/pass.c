@@ -38,9 +38,9 @@ run_slice (int slice, gpointer data)
   for (int part = 0; part < pass->n_parts && !missing; part++) {
     if (slice > 0 || part > 0)
       build_part (pass, graph, part);
-    missing = graph->overflowed
-        ? sizeof *graph
-        : gd_graph_run (graph, from, to, context->strips);
+    if (graph->overflowed)
+      break;
+    missing = gd_graph_run (graph, from, to, context->strips);
   }
   gd_float_mode_leave (&float_mode);
   pass->missing_bytes[slice] = missing;
@@ -87,6 +87,7 @@ gd_run_pass (
   if (!provide_graphs (context, pass.n_slices))
     return;
   gd_pool_run (&context->pool, pass.n_slices, run_slice, &pass);
+  context->overflowed = context->graphs[0]->overflowed;
   for (int i = 0; i < pass.n_slices; i++)
     context->missing_bytes =
         MAX (context->missing_bytes, pass.missing_bytes[i]);

@@ -24,6 +24,21 @@ PINNED (GuidedJointParams, detail, 56);
 PINNED (GuidedJointParams, zero_is_unknown, 64);
 PINNED (GuidedFusionParams, flash_offset, 120);
 PINNED (GuidedHazeReport, scene_cut, 32);
+
+/* A field that was added in padding at the end would leave `size` as it was. */
+#define ENDS_WITH(type, field)                                                 \
+  G_STATIC_ASSERT (                                                            \
+      G_STRUCT_OFFSET (type, field) + sizeof ((type *) 0)->field ==            \
+      sizeof (type))
+
+ENDS_WITH (GuidedFilterParams, detail);
+ENDS_WITH (GuidedGaifParams, detail);
+ENDS_WITH (GuidedAgfParams, detail);
+ENDS_WITH (GuidedDenoiseParams, chroma);
+ENDS_WITH (GuidedDehazeParams, reserved);
+ENDS_WITH (GuidedJointParams, reserved);
+ENDS_WITH (GuidedFusionParams, flash_offset);
+PINNED (GuidedJointParams, reserved, 68);
 #endif
 
 G_STATIC_ASSERT (GUIDED_FORMAT_NV12 == 8 && GUIDED_FORMAT_RGBA64_LE == 32);

@@ -3,7 +3,8 @@
 /* Bad calls are refused with an error that names the cause. */
 
 #include "cases.h"
-#include "kernels/kernels.h"
+#include "formats/call.h"
+#include "ops/arithmetic.h"
 
 #include <math.h>
 #include <string.h>
@@ -147,5 +148,55 @@ TEST (the_longest_sides_work)
         recipe_run ((Recipe[]){ recipe_new (k / 2) }, NULL, input, input);
 
     g_assert_true (frame_equal (output, input));
+  }
+}
+
+static Rows *
+endless_formula (Graph *graph, int channel, gconstpointer job)
+{
+  Rows *rows =
+      gd_floats (gd_read (graph, &((const Job *) job)->input, channel));
+
+  for (int i = 0; i < GRAPH_MAX_STAGES; i++)
+    rows = gd_multiply (rows, rows);
+  return gd_samples (rows, 1, 0, 255);
+}
+
+static void
+endless_job (const Job *job)
+{
+  gd_write_picture (job->context,
+      &(Writing){ &job->input, &job->output, 1, FALSE, endless_formula, job });
+}
+
+TEST (a_formula_that_is_too_long_is_no_lack_of_memory)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  g_autoptr (Frame) input = any_frame_of (rand, GUIDED_FORMAT_GRAY8, 30, 20);
+  g_autoptr (Frame) output = frame_new_like (input, NULL);
+  g_autoptr (GError) error = NULL;
+
+  g_assert_false (gd_call (context,
+      &(Call){
+          CALL_SAME_SIZE, endless_job, NULL, &input->image, &output->image },
+      &error));
+  g_assert_error (error, GUIDED_ERROR, GUIDED_ERROR_PARAMETER);
+  g_assert_nonnull (strstr (error->message, "stages"));
+  frame_free (recipe_run ((Recipe[]){ RECIPE (FILTER) }, context, input, NULL));
+}
+
+/* A program that was built before `reserved` existed has anything there. */
+TEST (what_was_padding_is_never_read)
+{
+  g_autoptr (Frame) input = any_frame_of (rand, GUIDED_FORMAT_RGB, 30, 20);
+
+  for (Kind kind = 0; kind < N_KINDS; kind++) {
+    Recipe plain = recipe_new (kind), dirty = plain;
+    g_autoptr (Frame) expected = recipe_run (&plain, NULL, input, input),
+                      output = NULL;
+
+    dirty.joint.reserved = dirty.dehaze.reserved = -1;
+    output = recipe_run (&dirty, NULL, input, input);
+    g_assert_true (frame_equal (output, expected));
   }
 }

@@ -63,7 +63,7 @@ typedef struct {
   /* For ADAPTIVE: average the frames of a still camera, to see further. */
   gboolean temporal_denoise;
   /*< private >*/
-  int reserved;
+  int reserved; /* never read */
 } GuidedDehazeParams;
 
 #define GUIDED_DEHAZE_PARAMS_INIT                                              \

@@ -31,13 +31,15 @@ typedef struct {
   double detail;
   /* Input samples of 0 count for nothing, and are filled in. Not for GAIF. */
   gboolean zero_is_unknown;
+  /*< private >*/
+  int reserved; /* never read, as earlier programs leave it unset */
 } GuidedJointParams;
 
 #define GUIDED_JOINT_PARAMS_INIT                                               \
   {                                                                            \
     sizeof (GuidedJointParams), GUIDED_JOINT_GUIDED, GUIDED_GUIDE_COLOR, 8, 1, \
         0.01, 0.04, 0.04, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, 0.0,     \
-        FALSE                                                                  \
+        FALSE, 0                                                               \
   }
 
 /* Filters `input` so that it follows the structure of `guide`. */

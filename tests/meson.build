@@ -1,13 +1,23 @@
 sanitized = get_option('b_sanitize') != 'none'
 
+test_includes = [lib_includes, include_directories('.')]
+
+# The naive reference is slow enough without sanitizers.
+reference = static_library('reference',
+  'reference/blocks.c',
+  'reference/dehaze.c',
+  'reference/denoise.c',
+  'reference/fusion.c',
+  'reference/smoothers.c',
+  c_args: sanitized ? ['-fno-sanitize=all', '-O3'] : [],
+  override_options: ['optimization=3'],
+  include_directories: test_includes,
+  dependencies: lib_deps,
+)
+
 # Tests reach inside the library, so they link its objects.
 support_dep = declare_dependency(
   link_with: static_library('support',
-    'reference/blocks.c',
-    'reference/dehaze.c',
-    'reference/denoise.c',
-    'reference/fusion.c',
-    'reference/smoothers.c',
     'support/frame.c',
     'support/memory.c',
     'support/recipe.c',
@@ -16,14 +26,16 @@ support_dep = declare_dependency(
     'support/statistics.c',
     'support/test.c',
     get_option('b_sanitize') == 'thread' ? 'support/tsan-glib.c' : [],
-    objects: libguided.extract_all_objects(recursive: true),
-    # The naive reference is slow enough as it is.
-    c_args: sanitized ? ['-DSANITIZED', '-fno-sanitize=all', '-O3'] : [],
+    objects: [libguided.extract_all_objects(recursive: true), reference.extract_all_objects(recursive: false)],
+    c_args: [
+      sanitized ? ['-DSANITIZED', '-O3'] : [],
+      get_option('b_sanitize') == 'thread' ? '-fno-sanitize=all' : [],
+    ],
     override_options: ['optimization=3'],
-    include_directories: [lib_includes, include_directories('.')],
+    include_directories: test_includes,
     dependencies: lib_deps,
   ),
-  include_directories: [lib_includes, include_directories('.')],
+  include_directories: test_includes,
   dependencies: lib_deps,
 )
 
@@ -41,6 +53,9 @@ if have_plugin and get_option('default_library') == 'shared'
   subdir('elements')
   subdir('judge')
   subdir('api')
-  subdir('scripts')
+  # These need GNU's tools, and read ELF files.
+  if host_machine.system() == 'linux' and have_command
+    subdir('scripts')
+  endif
 endif
 subdir('fuzz')

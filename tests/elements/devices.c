@@ -2,13 +2,9 @@
 
 /* Buffers as cameras, capture cards and hardware codecs give and take them. */
 
-/* NOLINTNEXTLINE(bugprone-reserved-identifier) */
-#define _GNU_SOURCE
-
 #include "rig.h"
 
 #include <gst/allocators/allocators.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 #define INFO video_info (GST_VIDEO_FORMAT_NV12, 64, 48)
@@ -58,8 +54,10 @@ file_memory (Store store, gsize size)
 {
   g_autoptr (GstAllocator) allocator =
       store == STORE_FD ? gst_fd_allocator_new () : gst_dmabuf_allocator_new ();
-  int file = memfd_create ("frame", 0);
+  g_autofree char *path = NULL;
+  int file = g_file_open_tmp (NULL, &path, NULL);
 
+  unlink (path);
   g_assert_cmpint (ftruncate (file, (off_t) size), ==, 0);
   return gst_fd_allocator_alloc (allocator, file, size, 0);
 }

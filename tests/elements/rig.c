@@ -7,12 +7,6 @@
 
 #define PATIENCE (120 * GST_SECOND)
 
-const Element elements[N_ELEMENTS] = { { "guidedfilter", KIND_FILTER },
-  { "wgif", KIND_FILTER }, { "gaif", KIND_GAIF }, { "agf", KIND_AGF },
-  { "guideddenoise max-frames=1 noise=0.02", KIND_DENOISE },
-  { "dehaze", KIND_DEHAZE }, { "guidedjoint", KIND_JOINT },
-  { "guidedfusion", KIND_FUSION } };
-
 Recipe
 element_recipe (const Element *element)
 {

@@ -49,6 +49,8 @@ TEST (nothing_is_allocated_once_running)
 {
   if (memory_tests_skipped ())
     return;
+  if (memory_tests_skipped ())
+    return;
 
   /* GLib allocates once, in the first thread that a process runs, and a busy
    * machine may not run a worker until several frames have gone by. */

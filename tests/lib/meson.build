@@ -20,9 +20,8 @@ foreach name : [
   'median',
   'memory',
   'orc-jit',
-  'system',
   'two-inputs',
-]
+] + (cc.has_header('linux/seccomp.h') ? ['system'] : [])
   test(name,
     executable(name, name + '.c', link_whole: lib_helpers, dependencies: support_dep),
     protocol: 'tap',

@@ -2,13 +2,14 @@
 
 #include "memory.h"
 
-#include <malloc.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 static int n_allocations;
 
 #if defined(__GLIBC__) && !defined(SANITIZED)
+#include <malloc.h>
+
 #define CAN_WATCH TRUE
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)

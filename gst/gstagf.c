@@ -51,10 +51,11 @@ static const GstGuidedProperty properties[] = {
       "Number of iterations; higher restores edges further and takes longer",
       FIELD_INT (iterations, 1, GUIDED_MAX_ITERATIONS) },
   { "median-radius", "Median radius",
-      "Radius in pixels of the median in agf and sirmed; higher removes larger "
-      "specks",
+      "Radius in pixels of the median filter, for scheme=agf and sirmed; "
+      "higher removes larger specks",
       FIELD_RADIUS (median_radius) },
-  { "filter", "Filter", "The joint filter in each step",
+  { "filter", "Filter",
+      "The edge-preserving filter that each iteration applies",
       FIELD_ENUM (filter, joint_filter_get_type) },
   { "subsample", "Subsample",
       "Run all iterations but the last this many times smaller; higher is "

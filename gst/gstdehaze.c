@@ -69,24 +69,24 @@ static const GstGuidedProperty properties[] = {
       "Factor on the haze removed: 0 changes nothing, higher removes more",
       FIELD_DOUBLE (library.strength, 0, GUIDED_MAX_STRENGTH) },
   { "clarity", "Clarity",
-      "adaptive: local contrast and light added beyond the haze model; 0 is "
-      "the most faithful, higher shows more",
+      "For method=adaptive: local contrast and light added beyond the haze "
+      "model; 0 is the most faithful, higher shows more",
       FIELD_DOUBLE (library.clarity, 0, GUIDED_MAX_CLARITY) },
   { "denoise", "Denoise",
-      "adaptive: how firmly noise and compression blocks are kept from being "
-      "amplified; higher also leaves more faint detail as it was",
+      "For method=adaptive: how firmly noise and compression blocks are kept "
+      "from being amplified; higher also leaves more faint detail as it was",
       FIELD_DOUBLE (library.denoise, 0, GUIDED_MAX_DENOISE) },
   { "temporal-denoise", "Temporal denoise",
-      "adaptive: average the frames of a still camera whose noise differs from "
-      "one to the next, and clear as much more fog as that allows",
+      "For method=adaptive: average the frames of a still camera whose noise "
+      "differs from one to the next, and clear as much more fog as that allows",
       FIELD_BOOLEAN (library.temporal_denoise) },
   { "color-correction", "Color correction",
-      "adaptive: the share of a coloured haze's cast that is removed; higher "
-      "is more neutral",
+      "For method=adaptive: the share of a coloured haze's cast that is "
+      "removed; higher is more neutral",
       FIELD_DOUBLE (library.color_correction, 0, 1) },
   { "detect-haze", "Detect haze",
-      "adaptive: leave frames that are judged clear alone; false treats every "
-      "frame as hazy",
+      "For method=adaptive: leave frames that are judged clear alone; false "
+      "treats every frame as hazy",
       FIELD_BOOLEAN (library.detect_haze) },
   { "significant-bits", "Significant bits",
       "How many low bits of a format deeper than 8 bits hold data, such as 12 "
@@ -94,39 +94,47 @@ static const GstGuidedProperty properties[] = {
       FIELD_INT (library.significant_bits, 0, 16) },
   { "patch-radius", "Patch radius",
       "Radius in pixels within which haze is measured; higher takes fewer pale "
-      "objects for haze. 0 is the method's choice",
+      "objects for haze. 0 lets the method choose",
       FIELD_INT (library.patch_radius, 0, GUIDED_MAX_RADIUS) },
   { "radius", "Radius",
       "Radius in pixels of the filter that fits the haze to edges; higher "
-      "spreads halos thinner. 0 is the method's choice",
+      "spreads halos thinner. 0 lets the method choose",
       FIELD_INT (library.radius, 0, GUIDED_MAX_RADIUS) },
   { "epsilon", "Epsilon",
-      "That filter's epsilon, a variance of samples from 0 to 1; higher "
-      "follows edges less. 0 is the method's choice",
+      "Epsilon of the guided filter that fits the haze to edges, as a variance "
+      "of samples from 0 to 1; higher follows edges less. 0 lets the method "
+      "choose",
       FIELD_DOUBLE (library.epsilon, 0, GUIDED_MAX_EPSILON) },
   { "min-transmission", "Minimum transmission",
-      "Contrast grows by at most 1 over this; higher limits noise and leaves "
-      "more haze. 0 is the method's choice",
+      "Lowest transmission that is assumed, so that contrast grows by at most "
+      "its inverse; higher limits noise and leaves more haze. 0 lets the "
+      "method choose",
       FIELD_DOUBLE (library.min_transmission, 0, 1) },
   { "subsample", "Subsample",
-      "Estimate on a grid this many times coarser; higher is faster, 1 is "
-      "exact. 0 is the method's choice",
+      "Estimate the haze on a grid this many times coarser; higher is faster, "
+      "1 is exact. 0 lets the method choose",
       FIELD_INT (library.subsample, 0, GUIDED_MAX_SUBSAMPLE) },
   { "refine", "Refine",
-      "The filter that fits the haze to edges, in adaptive and dark-channel",
+      "The filter that fits the haze to edges, for method=adaptive and "
+      "dark-channel",
       FIELD_ENUM (library.refine, refine_get_type) },
-  { "airlight", "Airlight", "Colour of the haze as 0xAARRGGBB; 0 estimates it",
+  { "airlight", "Airlight",
+      "Colour of the haze as 0xAARRGGBB; 0 estimates it from the picture",
       FIELD_UINT (library.airlight, G_MAXUINT32) },
   { "tone-map", "Tone map",
-      "veil: bring the result back to the input's brightness",
+      "For method=veil: bring the result back to the input's brightness",
       FIELD_BOOLEAN (library.tone_map) },
   { "smoothing-time", "Smoothing time",
-      "Seconds over which estimates settle; higher is steadier and slower to "
-      "adapt, 0 takes every frame alone",
+      "Seconds over which the haze estimates settle; higher is steadier and "
+      "slower to adapt, 0 takes every frame alone",
       FIELD_DOUBLE (library.smoothing_time, 0, GUIDED_MAX_SMOOTHING_TIME) },
-  { "view", "View", "What to show", FIELD_ENUM (library.view, view_get_type) },
+  { "view", "View",
+      "Whether the output is the result, a comparison with the input, or the "
+      "transmission map",
+      FIELD_ENUM (library.view, view_get_type) },
   { "post-messages", "Post messages",
-      "Post a dehaze element message for each frame",
+      "Post a message named dehaze for each frame, with its haze level and "
+      "airlight",
       FIELD_BOOLEAN (post_messages) },
   { NULL },
 };

@@ -32,25 +32,26 @@ GST_GUIDED_DEFINE_ENUM (smoother_get_type, "GstGaifSmoother",
 
 static const GstGuidedProperty properties[] = {
   { "radius", "Radius",
-      "Radius in pixels of the patches in which lost detail is summed; higher "
-      "keeps more edges",
+      "Radius in pixels of the patches in which the detail that the blur "
+      "removes is summed; higher keeps more edges",
       FIELD_RADIUS (radius) },
   { "epsilon", "Epsilon",
-      "Detail lost per patch, of samples from 0 to 1, below which it stays "
-      "lost; higher smooths more",
+      "Where the blur removes less detail per patch than this, for samples "
+      "from 0 to 1, the blur is kept; higher smooths more",
       FIELD_DOUBLE (epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
-  { "norm", "Norm", "How lost detail is measured",
+  { "norm", "Norm", "How the detail that the blur removes is measured",
       FIELD_ENUM (norm, gst_guided_norm_get_type) },
   { "weighting", "Weighting", "How epsilon varies over the frame",
       FIELD_ENUM (weighting, gst_guided_gaif_weighting_get_type) },
   { "smoother", "Smoother", "The blur whose edges are restored",
       FIELD_ENUM (smoother, smoother_get_type) },
   { "smoother-radius", "Smoother radius",
-      "Radius in pixels of the box or median; higher removes larger detail",
+      "Radius in pixels of the blur, for smoother=box and median; higher "
+      "removes larger detail",
       FIELD_RADIUS (smoother_radius) },
   { "sigma", "Sigma",
-      "Standard deviation in pixels of the Gaussian; higher removes larger "
-      "detail",
+      "Standard deviation in pixels of the blur, for smoother=gaussian; higher "
+      "removes larger detail",
       FIELD_DOUBLE (sigma, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
   PROPERTY_DETAIL,
   PROPERTY_CHROMA,

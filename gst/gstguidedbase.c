@@ -27,17 +27,6 @@ gst_guided_base_stop (GstBaseTransform *transform)
 }
 
 static gboolean
-gst_guided_base_set_caps (
-    GstBaseTransform *transform, GstCaps *in_caps, GstCaps *out_caps)
-{
-  gboolean accepted = TRANSFORM_CLASS->set_caps (transform, in_caps, out_caps);
-
-  /* GstVideoFilter takes a class without transform_frame to work in place. */
-  gst_base_transform_set_in_place (transform, FALSE);
-  return accepted;
-}
-
-static gboolean
 gst_guided_base_set_info (GstVideoFilter *filter, GstCaps *in_caps,
     GstVideoInfo *in_info, GstCaps *out_caps, GstVideoInfo *out_info)
 {
@@ -174,7 +163,6 @@ gst_guided_base_class_init (GstGuidedBaseClass *klass)
   gst_guided_add_pad_template (GST_ELEMENT_CLASS (klass), "src", GST_PAD_SRC);
 
   transform_class->start = gst_guided_base_start;
-  transform_class->set_caps = gst_guided_base_set_caps;
   transform_class->stop = gst_guided_base_stop;
   transform_class->decide_allocation = gst_guided_base_decide_allocation;
   transform_class->sink_event = gst_guided_base_sink_event;

@@ -11,13 +11,19 @@ GST_DEBUG_CATEGORY_EXTERN (gst_guided_debug);
 
 #define GST_GUIDED_AUTHOR "The gst-guided developers"
 
-GST_ELEMENT_REGISTER_DECLARE (agf);
-GST_ELEMENT_REGISTER_DECLARE (dehaze);
-GST_ELEMENT_REGISTER_DECLARE (gaif);
-GST_ELEMENT_REGISTER_DECLARE (guideddenoise);
-GST_ELEMENT_REGISTER_DECLARE (guidedfilter);
-GST_ELEMENT_REGISTER_DECLARE (guidedfusion);
-GST_ELEMENT_REGISTER_DECLARE (guidedjoint);
-GST_ELEMENT_REGISTER_DECLARE (wgif);
+/* clang-format off */
+#define GST_GUIDED_ELEMENTS(X) \
+  X (guidedfilter) \
+  X (wgif) \
+  X (gaif) \
+  X (agf) \
+  X (guideddenoise) \
+  X (dehaze) \
+  X (guidedjoint) \
+  X (guidedfusion)
+/* clang-format on */
+
+#define GST_GUIDED_DECLARE(name) GST_ELEMENT_REGISTER_DECLARE (name);
+GST_GUIDED_ELEMENTS (GST_GUIDED_DECLARE)
 
 G_END_DECLS

@@ -40,61 +40,65 @@ static const GstGuidedProperty properties[] = {
   { "method", "Method", "How the views are merged",
       FIELD_ENUM (method, method_get_type) },
   { "base-radius", "Base radius",
-      "gff: radius in pixels of the mean that splits base from detail; higher "
-      "counts larger features as detail",
+      "For method=gff: radius in pixels of the mean that splits base from "
+      "detail; higher counts larger features as detail",
       FIELD_RADIUS (base_radius) },
   { "saliency-radius", "Saliency radius",
-      "gff: radius in pixels at which the saliency blur is cut off; higher "
-      "takes in more of it",
+      "For method=gff: radius in pixels at which the saliency blur is cut off; "
+      "higher takes in more of it",
       FIELD_RADIUS (saliency_radius) },
   { "saliency-sigma", "Saliency sigma",
-      "gff: standard deviation in pixels of the saliency blur; higher gives "
-      "larger areas to one view",
+      "For method=gff: standard deviation in pixels of the saliency blur; "
+      "higher gives larger areas to one view",
       FIELD_DOUBLE (saliency_sigma, GUIDED_MIN_SIGMA, GUIDED_MAX_SIGMA) },
   { "base-weight-radius", "Base weight radius",
-      "gff: radius in pixels for the base weights; higher blends brightness "
-      "more gradually",
+      "For method=gff: radius in pixels of the guided filter that smooths the "
+      "weights of the base layers; higher blends brightness more gradually",
       FIELD_RADIUS (base_weight_radius) },
   { "base-weight-epsilon", "Base weight epsilon",
-      "gff: epsilon, a variance, for the base weights; higher makes them "
-      "follow edges less",
+      "For method=gff: epsilon, a variance of samples from 0 to 1, of the "
+      "filter that smooths the base layers' weights; higher makes them follow "
+      "edges less",
       FIELD_DOUBLE (base_weight_epsilon, 0, GUIDED_MAX_EPSILON) },
   { "detail-weight-radius", "Detail weight radius",
-      "gff: radius in pixels for the detail weights; higher blends detail more "
-      "gradually",
+      "For method=gff: radius in pixels of the guided filter that smooths the "
+      "weights of the detail layers; higher blends detail more gradually",
       FIELD_RADIUS (detail_weight_radius) },
   { "detail-weight-epsilon", "Detail weight epsilon",
-      "gff: epsilon, a variance, for the detail weights; higher makes them "
+      "For method=gff: epsilon, a variance of samples from 0 to 1, of the "
+      "filter that smooths the detail layers' weights; higher makes them "
       "follow edges less",
       FIELD_DOUBLE (detail_weight_epsilon, 0, GUIDED_MAX_EPSILON) },
   { "radius", "Radius",
-      "mgif: window radius in pixels; higher transfers larger structures",
+      "For method=mgif: window radius in pixels; higher transfers larger "
+      "structures",
       FIELD_RADIUS (radius) },
   PROPERTY_LAMBDA1,
   PROPERTY_LAMBDA2,
   { "smoother-radius", "Smoother radius",
-      "flash: radius in pixels of the box mean under both views; higher takes "
-      "larger detail from the flash view",
+      "For method=flash: radius in pixels of the box mean under both views; "
+      "higher takes larger detail from the flash view",
       FIELD_RADIUS (smoother_radius) },
   { "ambient-radius", "Ambient radius",
-      "flash: patch radius in pixels for the ambient view; higher keeps more "
-      "of its edges",
+      "For method=flash: patch radius in pixels for the ambient view; higher "
+      "keeps more of its edges",
       FIELD_RADIUS (ambient_radius) },
   { "ambient-epsilon", "Ambient epsilon",
-      "flash: epsilon, as in gaif, for the ambient view; higher removes more "
-      "of its noise",
+      "For method=flash: detail per patch, of samples from 0 to 1, below which "
+      "the ambient view is smoothed; higher removes more of its noise",
       FIELD_DOUBLE (ambient_epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
   { "flash-radius", "Flash radius",
-      "flash: patch radius in pixels for the flash view; higher takes fewer of "
-      "its edges as detail",
+      "For method=flash: patch radius in pixels for the flash view; higher "
+      "takes fewer of its edges as detail",
       FIELD_RADIUS (flash_radius) },
   { "flash-epsilon", "Flash epsilon",
-      "flash: epsilon, as in gaif, for the flash view; higher transfers "
-      "stronger detail",
+      "For method=flash: detail per patch, of samples from 0 to 1, below which "
+      "it is taken from the flash view; higher transfers stronger detail",
       FIELD_DOUBLE (flash_epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
   { "flash-offset", "Flash offset",
-      "flash: added to the flash view, of samples from 0 to 1, before "
-      "dividing; higher takes less from its shadows",
+      "For method=flash: offset, on a scale of 0 to 1, that is added to the "
+      "flash view before it is divided by its smoothed copy; higher takes less "
+      "from its shadows",
       FIELD_DOUBLE (flash_offset, GUIDED_MIN_FLASH_OFFSET, 1) },
   { NULL },
 };

@@ -39,27 +39,30 @@ GST_GUIDED_DEFINE_ENUM (method_get_type, "GstGuidedJointMethod",
         "Restore the edges that the guide, a blurred copy, has lost", "gaif" })
 
 static const GstGuidedProperty properties[] = {
-  { "method", "Method", "The joint filter",
+  { "method", "Method", "The filter that transfers the guide's structure",
       FIELD_ENUM (method, method_get_type) },
   { "guide", "Guide", "Which of the guide's channels steer each channel",
       FIELD_ENUM (guide, gst_guided_guide_get_type) },
   PROPERTY_RADIUS,
   { "epsilon", "Epsilon",
       "Variance of the guide, for samples from 0 to 1, below which its "
-      "structure is ignored; higher smooths more. With gaif, as in that "
-      "element",
+      "structure is ignored; higher smooths more. For method=gaif it is the "
+      "detail lost per patch below which that stays lost",
       FIELD_DOUBLE (epsilon, 0, GUIDED_MAX_GAIF_EPSILON) },
   PROPERTY_SUBSAMPLE,
   PROPERTY_LAMBDA1,
   PROPERTY_LAMBDA2,
-  { "norm", "Norm", "gaif: how lost detail is measured",
+  { "norm", "Norm",
+      "For method=gaif: how the detail that the blurred guide has lost is "
+      "measured",
       FIELD_ENUM (norm, gst_guided_norm_get_type) },
-  { "weighting", "Weighting", "gaif: how epsilon varies over the frame",
+  { "weighting", "Weighting",
+      "For method=gaif: how epsilon varies over the frame",
       FIELD_ENUM (weighting, gst_guided_gaif_weighting_get_type) },
   PROPERTY_DETAIL,
   { "zero-is-unknown", "Zero is unknown",
       "Leave out samples of 0, as depth cameras give for holes, and fill them "
-      "from up to twice the radius around. Not for gaif",
+      "from up to twice the radius around. It has no effect with method=gaif",
       FIELD_BOOLEAN (zero_is_unknown) },
   { NULL },
 };

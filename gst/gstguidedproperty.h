@@ -47,8 +47,8 @@ typedef struct {
 #define PROPERTY_SUBSAMPLE                                                     \
   {                                                                            \
     "subsample", "Subsample",                                                  \
-        "Solve on a grid this many times coarser; higher is faster and less "  \
-        "exact",                                                               \
+        "Compute the filter's coefficients on a grid this many times "         \
+        "coarser; higher is faster and less exact",                            \
         FIELD_INT (subsample, 1, GUIDED_MAX_SUBSAMPLE)                         \
   }
 #define PROPERTY_DETAIL                                                        \
@@ -66,15 +66,15 @@ typedef struct {
 #define PROPERTY_LAMBDA1                                                       \
   {                                                                            \
     "lambda1", "Lambda 1",                                                     \
-        "mgif: weight of a guide channel's variance over the frame; higher "   \
-        "smooths more",                                                        \
+        "For method=mgif: weight of a guide channel's variance over the "      \
+        "frame; higher smooths more",                                          \
         FIELD_DOUBLE (lambda1, 0, GUIDED_MAX_EPSILON)                          \
   }
 #define PROPERTY_LAMBDA2                                                       \
   {                                                                            \
     "lambda2", "Lambda 2",                                                     \
-        "mgif: weight of the local variance over all guide channels; higher "  \
-        "smooths more",                                                        \
+        "For method=mgif: weight of the local variance over all guide "        \
+        "channels; higher smooths more",                                       \
         FIELD_DOUBLE (lambda2, 0, GUIDED_MAX_EPSILON)                          \
   }
 

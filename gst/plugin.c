@@ -17,16 +17,10 @@ plugin_init (GstPlugin *plugin)
   GST_DEBUG_CATEGORY_INIT (gst_guided_debug, "guided", 0, "Guided filters");
   g_log_set_handler ("guided", G_LOG_LEVEL_INFO, log_for_library, NULL);
 
-  return GST_ELEMENT_REGISTER (guidedfilter, plugin) &&
-      GST_ELEMENT_REGISTER (wgif, plugin) &&
-      GST_ELEMENT_REGISTER (gaif, plugin) &&
-      GST_ELEMENT_REGISTER (agf, plugin) &&
-      GST_ELEMENT_REGISTER (guideddenoise, plugin) &&
-      GST_ELEMENT_REGISTER (dehaze, plugin) &&
-      GST_ELEMENT_REGISTER (guidedjoint, plugin) &&
-      GST_ELEMENT_REGISTER (guidedfusion, plugin);
+#define REGISTER(name) GST_ELEMENT_REGISTER (name, plugin) &&
+  return GST_GUIDED_ELEMENTS (REGISTER) TRUE;
 }
 
 GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, guided,
     "Edge-preserving video filters and dehazing", plugin_init, VERSION, "LGPL",
-    PACKAGE, "Unknown package origin")
+    PACKAGE, PACKAGE_ORIGIN)

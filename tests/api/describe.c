@@ -3,11 +3,9 @@
 /* Describes the plugin's elements: as docs/elements.md, or with --promises as
  * the bare list of what pipelines may rely on. */
 
-#include <gst/gst.h>
-#include <stdio.h>
+#include "../../gst/gstguidedelements.h"
 
-static const char *const names[] = { "guidedfilter", "wgif", "gaif", "agf",
-  "guideddenoise", "dehaze", "guidedjoint", "guidedfusion" };
+#include <stdio.h>
 
 static char *
 default_of (GParamSpec *spec)
@@ -151,6 +149,9 @@ int
 main (int argc, char **argv)
 {
   gboolean as_promises = argc > 1 && g_str_equal (argv[1], "--promises");
+
+#define NAME(name) #name,
+  static const char *const names[] = { GST_GUIDED_ELEMENTS (NAME) };
 
   gst_init (NULL, NULL);
   for (guint i = 0; i < G_N_ELEMENTS (names); i++) {

@@ -1,11 +1,14 @@
 project('gst-guided', 'c',
-  version: '0.1.0',
+  version: '1.0.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 0.62',
   default_options: ['c_std=gnu11', 'optimization=3', 'debug=true', 'warning_level=2'],
 )
 
 cc = meson.get_compiler('c')
+if cc.get_argument_syntax() == 'msvc'
+  error('MSVC is not supported; use GCC or Clang')
+endif
 add_project_arguments(
   cc.get_supported_arguments(
     '-Wno-unused-parameter',

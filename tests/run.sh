@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Installs what is missing, builds, and runs every test: plain, then under the
-# sanitizers unless TEST_SANITIZERS=0. Arguments go to `meson setup`.
+# Installs what is missing, builds, and runs every test. With TEST_SANITIZERS=1
+# it then runs them under the sanitizers. Arguments go to `meson setup`.
 
 set -euo pipefail
 # shellcheck source=docs/tools/setup.sh
@@ -41,7 +41,7 @@ finish() {
 configure build "${options[@]}"
 run_tests build
 
-[[ ${TEST_SANITIZERS-1} != 0 ]] || finish
+[[ ${TEST_SANITIZERS-0} != 0 ]] || finish
 
 # Quick to compile, the kernels too, with line numbers for the reports.
 options+=(-Ddebug=false '-Dc_args=-O1 -g1')

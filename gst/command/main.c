@@ -191,9 +191,10 @@ set_rank (const char *element, guint rank)
 /* The plugin is linked in. Its presets lie beside a program that is not
  * installed, and else under the same prefix. */
 static void
-set_up_gstreamer (void)
+set_up_gstreamer (const char *argv0)
 {
-  g_autofree char *program = g_file_read_link ("/proc/self/exe", NULL);
+  g_autofree char *found = g_find_program_in_path (argv0);
+  g_autofree char *program = found ? realpath (found, NULL) : NULL;
   g_autofree char *folder = g_path_get_dirname (program ? program : "");
   g_autofree char *beside = g_build_filename (folder, "presets", NULL);
   g_autofree char *installed =
@@ -349,7 +350,7 @@ main (int argc, char **argv)
     return printf (COMMAND " " VERSION "\n") < 0;
 
   gst_init (NULL, NULL);
-  set_up_gstreamer ();
+  set_up_gstreamer (argv[0]);
   dehaze = gst_object_ref_sink (gst_element_factory_make ("dehaze", NULL));
   if (lists) {
     list_properties (dehaze);

@@ -18,7 +18,4 @@ command_sources = files(
   vips_dep.found() ? 'picture.c' : 'no-pictures.c',
 )
 
-command_deps = [guided_dep, gst_dep, gst_base_dep, gst_video_dep, vips_dep]
-foreach name : ['app', 'audio']
-  command_deps += dependency('gstreamer-@0@-1.0'.format(name))
-endforeach
+command_deps = [guided_dep, gst_dep, gst_app_dep, gst_audio_dep, gst_base_dep, gst_video_dep, vips_dep]

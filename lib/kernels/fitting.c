@@ -3,7 +3,7 @@
 /* The slopes and offsets that fit an input to its guides, from the statistics
  * of each window. */
 
-#include "tier.h"
+#include "covariance.h"
 
 #define IN(i) ((const float *) call.in[i])[x]
 #define OUT(i) ((float *) call.out[i])[x]
@@ -106,7 +106,37 @@ held (float slope, float steepest)
   return FLOAT_MIN (slope, steepest);
 }
 
+typedef struct {
+  float of[3];
+} Slopes;
+
+INLINED Slopes
+slopes_from (Factors f, const float right[3], const float steepest[3])
+{
+  float y0 = right[0], y1 = right[1] - f.l10 * y0,
+        y2 = right[2] - f.l20 * y0 - f.l21 * y1;
+  float slope2 = held (y2 * f.inverse2, steepest[2]);
+  float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, steepest[1]);
+
+  return (Slopes){
+    { held (y0 * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, steepest[0]),
+        slope1, slope2 }
+  };
+}
+
 /* The fit passes through the means. */
+INLINED void
+store_fit (const KernelCall *call, int x, Slopes slopes, const float means[3],
+    float input_mean)
+{
+  UNROLLED for (int j = 2; j >= 0; j--)
+  {
+    ((float *) call->out[j])[x] = slopes.of[j];
+    input_mean -= slopes.of[j] * means[j];
+  }
+  ((float *) call->out[3])[x] = input_mean;
+}
+
 static void
 solve (const KernelCall *given)
 {
@@ -114,20 +144,39 @@ solve (const KernelCall *given)
 
   EACH_COLUMN (x, call.n) {
     Factors f = { SIX (SOLVE_FACTORS) };
-    float right[] = { THREE (SOLVE_RIGHT_SIDES) },
-          means[] = { THREE (SOLVE_MEANS) };
-    float y1 = right[1] - f.l10 * right[0],
-          y2 = right[2] - f.l20 * right[0] - f.l21 * y1;
-    float slope2 = held (y2 * f.inverse2, call.k[2]);
-    float slope1 = held (y1 * f.inverse1 - f.l21 * slope2, call.k[1]);
-    float slope0 = held (
-        right[0] * f.inverse0 - f.l10 * slope1 - f.l20 * slope2, call.k[0]);
 
-    OUT (3) = IN (SOLVE_INPUT_MEAN) - slope2 * means[2] - slope1 * means[1] -
-        slope0 * means[0];
-    OUT (0) = slope0;
-    OUT (1) = slope1;
-    OUT (2) = slope2;
+    store_fit (&call, x,
+        slopes_from (f, (float[]){ THREE (SOLVE_RIGHT_SIDES) }, call.k),
+        (float[]){ THREE (SOLVE_MEANS) }, IN (SOLVE_INPUT_MEAN));
+  }
+}
+
+#define SUM(i) ((const guint32 *) call.in[i])[x]
+
+static void
+fit_three (const KernelCall *given)
+{
+  const KernelCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    guint32 count = SUM (COVARIANCES_COUNT), input = SUM (FIT_THREE_INPUT_SUM);
+    float share = IN (COVARIANCES_SHARE), among[N_PAIRS], with_input[3],
+          means[3];
+
+    UNROLLED for (int i = 0; i < 3; i++)
+    {
+      UNROLLED for (int j = 0; j <= i; j++) among[PAIR (i, j)] =
+          covariance_of (SUM (i), SUM (j),
+              SUM (COVARIANCES_PRODUCTS + PAIR (i, j)), count, share);
+      with_input[i] = covariance_of (
+          SUM (i), input, SUM (FIT_THREE_PRODUCTS + i), count, share);
+      means[i] = mean_of (SUM (i), share);
+    }
+    store_fit (&call, x,
+        slopes_from (factors_of (among, &call.k[FIT_THREE_PENALTIES],
+                         &call.k[FIT_THREE_LEAST_PIVOT]),
+            with_input, &call.k[FIT_THREE_STEEPEST]),
+        means, mean_of (input, share));
   }
 }
 
@@ -164,6 +213,7 @@ TIERED (gd_fill_fitting) (Kernels *table)
   table->fit_colours = fit_colours;
   table->factorise = factorise;
   table->solve = solve;
+  table->fit_three = fit_three;
   table->weigh_guide = weigh_guide;
   table->pull = pull;
 }

@@ -12,9 +12,9 @@
 
 #include <guided/guided.h>
 
-#define KERNEL_MAX_INPUTS 13
+#define KERNEL_MAX_INPUTS 15
 #define KERNEL_MAX_OUTPUTS 9
-#define KERNEL_MAX_CONSTANTS 4
+#define KERNEL_MAX_CONSTANTS 8
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
  * be read from the low bits. Times a power of two, it rounds to that step. */
@@ -40,6 +40,13 @@ enum {
   COVARIANCES_PRODUCTS = 3,
   COVARIANCES_COUNT = COVARIANCES_PRODUCTS + N_PAIRS,
   COVARIANCES_SHARE,
+  FIT_THREE_INPUT_SUM,
+  FIT_THREE_PRODUCTS,
+};
+enum { /* among the constants */
+  FIT_THREE_STEEPEST,
+  FIT_THREE_PENALTIES = 3,
+  FIT_THREE_LEAST_PIVOT = FIT_THREE_PENALTIES + 3,
 };
 enum {
   CROSS_SUMS,
@@ -254,6 +261,8 @@ typedef struct {
   /* (those factors, three right-hand sides, three means, input mean): three
    * slopes, each held to within its k of 0, and the offset */
   RowKernel solve;
+  /* `covariances`, `cross_covariances`, `factorise` and `solve` at once */
+  RowKernel fit_three;
   /* (variance, shared): MGIF's penalty (shared + k0) / (k1 variance + k2), held
    * to at least k3 */
   RowKernel weigh_guide;

@@ -83,6 +83,8 @@ static const Trial trials[] = {
   KERNEL (fit_colours, "fffffffff", "pcpccpppp", { 3 }),
   KERNEL (factorise, "ffffff", "pcpccpppp", { 1e-6f }),
   KERNEL (solve, "ffff", "ucuccuffffuuf", { 5, 9, 99 }),
+  KERNEL (fit_three, "ffff", "gggGGGGGGnhgGGG",
+      { 5, 9, 99, 1e6f, 2e6f, 3e6f, 1e-6f }),
   KERNEL (weigh_guide, "f", "pp", { 2, 0.5f, 0.1f, 1 }),
   KERNEL (pull, "f", "fpuf", { 2, 0 }),
   KERNEL (add_two_slopes, "f", "ususp"),

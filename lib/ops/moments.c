@@ -5,6 +5,7 @@
 #include "arithmetic.h"
 
 #include <math.h>
+#include <string.h>
 
 /* 81 times the greatest variance of such samples fits 31 bits. */
 #define MAX_3X3_WHITE 10000
@@ -91,8 +92,8 @@ are_narrow (Rows *const *guides, int n, Window window)
   return TRUE;
 }
 
-static Rows *
-map_covariances (Rows *const guides[3], Window window)
+static Map
+map_of_three (Rows *const guides[3], Window window)
 {
   Rows *counts = counts_of (guides[0], window);
   Map map = { gd_kernels (guides[0])->covariances,
@@ -109,14 +110,14 @@ map_covariances (Rows *const guides[3], Window window)
       products[PAIR (i, j)] =
           gd_product_sums (guides[i], guides[j], window, FALSE);
   }
-  return gd_map (&map);
+  return map;
 }
 
 Covariances
 gd_covariances (Rows *const *guides, int n, Window window)
 {
   Rows *all = n == 3 && are_narrow (guides, n, window)
-      ? map_covariances (guides, window)
+      ? gd_map ((Map[]){ map_of_three (guides, window) })
       : NULL;
   Covariances found = { 0 };
 
@@ -195,6 +196,25 @@ gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty)
   map.in[FIT_SUM_P] = gd_sample_sums (input, window, FALSE);
   map.in[FIT_SUM_GP] = gd_product_sums (guide, input, window, FALSE);
   map.n_out = 2;
+  return gd_map (&map);
+}
+
+Rows *
+gd_fit_three (Rows *const guides[3], Rows *input, Window window,
+    const double k[KERNEL_MAX_CONSTANTS])
+{
+  Map map;
+
+  if (!are_narrow (guides, 3, window) || !are_narrow (&input, 1, window))
+    return NULL;
+  map = map_of_three (guides, window);
+  map.kernel = gd_kernels (input)->fit_three;
+  map.n_out = 4;
+  map.in[FIT_THREE_INPUT_SUM] = gd_sample_sums (input, window, FALSE);
+  for (int j = 0; j < 3; j++)
+    map.in[FIT_THREE_PRODUCTS + j] =
+        gd_product_sums (guides[j], input, window, FALSE);
+  memcpy (map.k, k, sizeof map.k);
   return gd_map (&map);
 }
 

@@ -136,13 +136,12 @@ steepest_slope (const Rows *guide, const Rows *input, SlopeLimit limit)
 
 /* Solves (covariances + penalties) slopes = right-hand sides, for three slopes
  * and the offset. Guides that are missing from the three are flat. */
-static Model
+static Rows *
 solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
 {
   const Kernels *kernels = gd_kernels (input);
   Covariances guides = guide_covariances (regression);
-  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors,
-       *fit;
+  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors;
   Map factorise = { kernels->factorise, .k = { LEAST_PIVOT },
     .n_out = N_PAIRS };
   Map solve = { kernels->solve,
@@ -164,7 +163,35 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
   factors = gd_map (&factorise);
   for (int i = 0; i < N_PAIRS; i++)
     solve.in[SOLVE_FACTORS + i] = &factors[i];
-  fit = gd_map (&solve);
+  return gd_map (&solve);
+}
+
+/* The same in one step, for another picture's three channels under an even
+ * penalty; else NULL. */
+static Rows *
+solve_from_sums (const Regression *regression, Rows *input, SlopeLimit limit)
+{
+  double k[KERNEL_MAX_CONSTANTS] = { [FIT_THREE_LEAST_PIVOT] = LEAST_PIVOT };
+
+  if (regression->n_guides < 3 || regression->epsilon == 0 ||
+      guides_itself (regression, input))
+    return NULL;
+  for (int j = 0; j < 3; j++) {
+    const Rows *guide = regression->guides[j];
+
+    k[FIT_THREE_STEEPEST + j] = steepest_slope (guide, input, limit);
+    k[FIT_THREE_PENALTIES + j] = even_penalty (regression, guide);
+  }
+  return gd_fit_three (regression->guides, input, regression->window, k);
+}
+
+static Model
+fit_system (const Regression *regression, Rows *input, SlopeLimit limit)
+{
+  Rows *fit = solve_from_sums (regression, input, limit);
+
+  if (!fit)
+    fit = solve_system (regression, input, limit);
   return (Model){ { &fit[0], &fit[1], &fit[2] }, &fit[3] };
 }
 
@@ -231,7 +258,7 @@ fit_windows (const Regression *regression, Rows *input, SlopeLimit limit)
   if (is_symmetric (regression, input))
     return solve_symmetric (regression, input);
   if (regression->n_guides > 1 || limit.must_clamp)
-    return solve_system (regression, input, limit);
+    return fit_system (regression, input, limit);
   line = fit_line (regression, input);
   return (Model){ { &line[0] }, &line[1] };
 }

@@ -127,8 +127,8 @@ to_fine_samples (Rows *floats, int max)
       floats, (double) gd_fine_white (max) / max, 0, gd_fine_white (max));
 }
 
-static Rows *
-samples_on (Rows *samples, Grid grid)
+Rows *
+gd_samples_on (Rows *samples, Grid grid)
 {
   int max = samples->max;
 
@@ -146,7 +146,7 @@ samples_on (Rows *samples, Grid grid)
 Rows *
 gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid)
 {
-  return samples_on (gd_read (graph, picture, channel), grid);
+  return gd_samples_on (gd_read (graph, picture, channel), grid);
 }
 
 Rows *
@@ -176,9 +176,9 @@ gd_luma_from (
   Map map = { gd_kernels (channels[0])->mix_samples, .max = rgb_white };
 
   if (picture->family != FAMILY_RGB)
-    return samples_on (channels[0], grid);
+    return gd_samples_on (channels[0], grid);
   for (int j = 0; j < 3; j++) {
-    map.in[j] = samples_on (channels[j], grid);
+    map.in[j] = gd_samples_on (channels[j], grid);
     map.k[j] = gd_luma_weights (picture)[j] * rgb_white / map.in[j]->max;
   }
   return gd_map (&map);

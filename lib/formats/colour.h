@@ -70,3 +70,6 @@ Rows *gd_read_like (Graph *graph, const Picture *picture, const Picture *like,
 /* The same as samples, which may have more bits than `like`. */
 Rows *gd_read_samples_like (Graph *graph, const Picture *picture,
     const Picture *like, int channel, Grid grid);
+
+/* Samples on another grid, with more bits if they had to be resampled. */
+Rows *gd_samples_on (Rows *samples, Grid grid);

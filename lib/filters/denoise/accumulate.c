@@ -221,14 +221,23 @@ gd_accumulate (
 }
 
 Rows *
-gd_denoised (Graph *graph, const Averaging *params, const Past *past,
+gd_accumulated (Graph *graph, const Past *past, int channel)
+{
+  int white = gd_past_white (past);
+
+  return gd_samples (gd_load (graph, &past->channels[channel].picture),
+      (double) white / past->kind.max, 0, white);
+}
+
+Rows *
+gd_denoised (Rows *samples, const Averaging *params, const Past *past,
     int channel, double smoothing, int max)
 {
+  Graph *graph = samples->graph;
   const PastChannel *own = &past->channels[channel];
-  int white = gd_past_white (past);
+  int white = samples->max;
   double scale = (double) white / past->kind.max,
          least = LEAST_PENALTY * scale * scale;
-  Rows *samples = gd_samples (gd_load (graph, &own->picture), scale, 0, white);
   Rows *left = gd_multiply (gd_load (graph, &own->uncertainty),
       variance_at (gd_load (graph, &own->level),
           assumed_noise (params, past, channel),

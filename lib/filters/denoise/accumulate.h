@@ -16,10 +16,13 @@ typedef struct {
 const Past *gd_accumulate (
     GuidedContext *context, const Averaging *params, const Picture *input);
 
-/* A channel of the accumulated picture, without most of the noise that is left,
- * as samples whose white is `max`. `smoothing`, from 0 to 1, scales the epsilon
- * of the guided filter that removes it. */
-Rows *gd_denoised (Graph *graph, const Averaging *params, const Past *past,
+/* A channel of the accumulated picture, as samples with more bits. */
+Rows *gd_accumulated (Graph *graph, const Past *past, int channel);
+
+/* Accumulated `samples` without most of the noise that is left in `channel`, as
+ * samples whose white is `max`. `smoothing`, from 0 to 1, scales the epsilon of
+ * the guided filter that removes it. */
+Rows *gd_denoised (Rows *samples, const Averaging *params, const Past *past,
     int channel, double smoothing, int max);
 
 /* Floats on `grid`: about how much variance the first channel's noise leaves in

@@ -14,8 +14,8 @@ denoise_channel (Graph *graph, int channel, gconstpointer data)
 {
   const Denoising *self = data;
 
-  return gd_denoised (
-      graph, &self->params, self->past, channel, 1, self->job->output.max);
+  return gd_denoised (gd_accumulated (graph, self->past, channel),
+      &self->params, self->past, channel, 1, self->job->output.max);
 }
 
 static void

@@ -259,11 +259,29 @@ fit_change (Graph *graph, const Rendering *self, int channel)
 static Rows *
 read_pixels (Graph *graph, const Dehazing *dehazing, int channel)
 {
-  const Accumulation *own = &dehazing->accumulation;
+  const Past *past = dehazing->accumulation.past;
 
-  return own->past ? gd_denoised (graph, &own->params, own->past, channel,
-                         own->reliance, gd_past_white (own->past))
-                   : gd_read (graph, &dehazing->job->input, channel);
+  return past ? gd_accumulated (graph, past, channel)
+              : gd_read (graph, &dehazing->job->input, channel);
+}
+
+/* Only luma is amplified pixel by pixel, so only luma is worth smoothing where
+ * things have moved. Most of the luma of RGB is green. */
+static Rows *
+read_luma (Graph *graph, const Dehazing *dehazing)
+{
+  const Accumulation *own = &dehazing->accumulation;
+  const Picture *picture = &dehazing->job->input;
+  Rows *channels[3] = { NULL }, *luma;
+
+  for (int i = 0; i < picture->n_channels; i++)
+    channels[i] = read_pixels (graph, dehazing, i);
+  luma = gd_luma_from (picture, channels, picture->grid,
+      own->past ? channels[0]->max : gd_fine_white (picture->max));
+  return own->past
+      ? gd_denoised (luma, &own->params, own->past,
+            picture->family == FAMILY_RGB, own->reliance, luma->max)
+      : luma;
 }
 
 static Rows *
@@ -271,13 +289,11 @@ change_pixels (Graph *graph, int channel, gconstpointer data)
 {
   const Rendering *self = data;
   const Picture *picture = &self->dehazing->job->input;
-  int last = picture->n_channels - 1;
-  Rows *channels[3] = { read_pixels (graph, self->dehazing, 0),
-    read_pixels (graph, self->dehazing, MIN (1, last)),
-    read_pixels (graph, self->dehazing, last) };
-  Rows *input = channels[channel],
-       *luma = gd_luma_from (
-           picture, channels, input->grid, gd_fine_white (input->max));
+  Rows *full_luma = read_luma (graph, self->dehazing);
+  Rows *input = channel == 0 && picture->family != FAMILY_RGB
+      ? full_luma
+      : read_pixels (graph, self->dehazing, channel),
+       *luma = gd_samples_on (full_luma, input->grid);
   LumaScale to_white = gd_luma_scale (picture, luma);
   Model model = fit_change (graph, self, channel);
   double max = picture->max, scale = max / input->max;

@@ -92,11 +92,31 @@ report_verdict (const Job *job)
 }
 
 static gboolean
+check_suffix (
+    const Job *job, gboolean is_still, const char *output, GError **error)
+{
+  if (is_still && !is_picture_suffix (job->suffix))
+    return FAIL (error,
+        "%s: the name of a picture must end in " PICTURE_SUFFIXES, output);
+  if (!is_still && !container_for (job->suffix))
+    return FAIL (error, "%s%s: the name of a video must end in " VIDEO_SUFFIXES,
+        is_picture_suffix (job->suffix)
+            ? "It is not a still picture that can be decoded. "
+            : "",
+        output);
+  if (!is_still && job->options->compatible &&
+      container_for (job->suffix)->is_webm)
+    return FAIL (
+        error, "%s: --compatible needs a name that ends in .mp4", output);
+  return TRUE;
+}
+
+static gboolean
 do_job (Job *job, const char *input, const char *given, const char *folder,
     GError **error)
 {
   g_autofree char *own_suffix = suffix_of (input), *output = g_strdup (given);
-  gboolean is_still, done, is_compatible = job->options->compatible;
+  gboolean is_still, done;
   GStatBuf status;
 
   job->suffix = given ? suffix_of (given) : NULL;
@@ -110,24 +130,13 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
   if (!output) {
     gboolean keeps_type = folder &&
         (is_still ? is_picture_suffix (own_suffix)
-                  : container_for (own_suffix) && !is_compatible);
+                  : container_for (own_suffix) && !job->options->compatible);
 
     job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
     output = destination_choose (folder, input, job->suffix);
   }
-  if (is_still && !is_picture_suffix (job->suffix))
-    return FAIL (error,
-        "%s: the name of a picture must end in " PICTURE_SUFFIXES, output);
-  if (!is_still && !container_for (job->suffix))
-    return FAIL (error, "%s%s: the name of a video must end in " VIDEO_SUFFIXES,
-        is_picture_suffix (job->suffix)
-            ? "It is not a still picture that can be decoded. "
-            : "",
-        output);
-
-  if (!is_still && is_compatible && container_for (job->suffix)->is_webm)
-    return FAIL (
-        error, "%s: --compatible needs a name that ends in .mp4", output);
+  if (!check_suffix (job, is_still, output, error))
+    return FALSE;
 
   job->unfinished = destination_begin (output, error);
   if (!job->unfinished)

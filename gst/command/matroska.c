@@ -37,14 +37,17 @@ void
 matroska_mend_luminance (const char *path, const GstCaps *caps)
 {
   GstVideoMasteringDisplayInfo display;
-  FILE *file =
-      caps && gst_video_mastering_display_info_from_caps (&display, caps)
-      ? fopen (path, "r+b")
-      : NULL;
-  guint8 head[1 << 16];
-  gsize size = file ? fread (head, 1, sizeof head, file) : 0;
-  guint8 *most = memmem (head, size, "\x55\xd9\x88", 3);
+  FILE *file;
+  guint8 head[1 << 16], *most;
+  gsize size;
 
+  if (!caps || !gst_video_mastering_display_info_from_caps (&display, caps))
+    return;
+  file = fopen (path, "r+b");
+  if (!file)
+    return;
+  size = fread (head, 1, sizeof head, file);
+  most = memmem (head, size, "\x55\xd9\x88", 3);
   if (most && most + 22 <= head + size &&
       !memcmp (most + 11, "\x55\xda\x88", 3)) {
     GST_WRITE_DOUBLE_BE (
@@ -54,6 +57,5 @@ matroska_mend_luminance (const char *path, const GstCaps *caps)
     fseek (file, most - head, SEEK_SET);
     fwrite (most, 1, 22, file);
   }
-  if (file)
-    fclose (file);
+  fclose (file);
 }

@@ -58,7 +58,9 @@ compare_cells (const KernelCall *given)
       const float (*cells)[CELL] = (const void *) sums[i];
       float *means = (float *) call.out[i] + done;
 
+      /* The analyser loses count of how much of `sums` has been filled. */
       EACH_COLUMN (x, count)
+        // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult)
         means[x] = ((cells[x][0] + cells[x][1]) + (cells[x][2] + cells[x][3])) *
             (1.0f / CELL / CELL);
     }

@@ -20,12 +20,16 @@ typedef struct {
   Kind kind;
 } Element;
 
-G_GNUC_UNUSED static const Element elements[] = { { "guidedfilter",
-                                                      KIND_FILTER },
-  { "wgif", KIND_FILTER }, { "gaif", KIND_GAIF }, { "agf", KIND_AGF },
+G_GNUC_UNUSED static const Element elements[] = {
+  { "guidedfilter", KIND_FILTER },
+  { "wgif", KIND_FILTER },
+  { "gaif", KIND_GAIF },
+  { "agf", KIND_AGF },
   { "guideddenoise max-frames=1 noise=0.02", KIND_DENOISE },
-  { "dehaze", KIND_DEHAZE }, { "guidedjoint", KIND_JOINT },
-  { "guidedfusion", KIND_FUSION } };
+  { "dehaze", KIND_DEHAZE },
+  { "guidedjoint", KIND_JOINT },
+  { "guidedfusion", KIND_FUSION },
+};
 #define N_ELEMENTS ((int) G_N_ELEMENTS (elements))
 
 #define EACH_ELEMENT(e)                                                        \

@@ -48,10 +48,10 @@ test_headers_compile_as_cxx_and_c99() {
   read -ra flags <<<"$(pkg-config --cflags glib-2.0)"
   {
     echo '#include <guided/guided.h>'
-    for kind in $(grep -ohP '} Guided\K\w+(?=Params;)' "$root"/lib/include/guided/*.h); do
+    while read -r kind; do
       grep -q "^ENDS_WITH (Guided${kind}Params" "$root/tests/api/layout.c"
       echo "Guided${kind}Params params_$kind = GUIDED_${kind^^}_PARAMS_INIT;"
-    done
+    done < <(grep -ohP '} Guided\K\w+(?=Params;)' "$root"/lib/include/guided/*.h)
   } >use.c
   (($(wc -l <use.c) > 7))
   flags+=(-I"$root/lib/include" -Wall -Wextra -pedantic -Werror -fsyntax-only)

@@ -84,7 +84,8 @@ agree_across (AcrossKernel tried, AcrossKernel trusted, char kind, GRand *rand)
       (turn ? trusted : tried) (&call);
     }
     for (int x = 0; x < N; x++)
-      agree &= gd_values_agree (kind == 'v' ? 'f' : kind, out[0], out[1], x);
+      agree &= gd_values_agree (
+          (char) (kind == 'v' ? 'f' : kind), out[0], out[1], x);
   }
   return agree;
 }

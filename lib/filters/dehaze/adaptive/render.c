@@ -272,12 +272,13 @@ read_luma (Graph *graph, const Dehazing *dehazing)
 {
   const Accumulation *own = &dehazing->accumulation;
   const Picture *picture = &dehazing->job->input;
-  Rows *channels[3] = { NULL }, *luma;
-
-  for (int i = 0; i < picture->n_channels; i++)
-    channels[i] = read_pixels (graph, dehazing, i);
-  luma = gd_luma_from (picture, channels, picture->grid,
+  int last = picture->n_channels - 1;
+  Rows *channels[3] = { read_pixels (graph, dehazing, 0),
+    read_pixels (graph, dehazing, MIN (1, last)),
+    read_pixels (graph, dehazing, last) };
+  Rows *luma = gd_luma_from (picture, channels, picture->grid,
       own->past ? channels[0]->max : gd_fine_white (picture->max));
+
   return own->past
       ? gd_denoised (luma, &own->params, own->past,
             picture->family == FAMILY_RGB, own->reliance, luma->max)

@@ -108,3 +108,16 @@ TEST (subsampling_stays_near_the_full_filter)
           output, channel, frame_get (full, channel), factor == 2 ? 34 : 30);
   }
 }
+
+TEST (the_default_above_720p_stays_near_the_full_filter)
+{
+  g_autoptr (Frame) input = frame_from_rgb (GUIDED_FORMAT_GRAY8,
+      scene_colours_with_noise (scene_town (1920, 1080, 3, 0).clear, 0.02, 1));
+  g_autoptr (Frame) full = recipe_run (
+      (Recipe[]){ RECIPE (AGF, it.agf.subsample = 1) }, NULL, input, NULL);
+  g_autoptr (Frame) chosen =
+      recipe_run ((Recipe[]){ RECIPE (AGF) }, NULL, input, NULL);
+
+  g_assert_false (frame_equal (full, chosen));
+  assert_psnr (chosen, 0, frame_get (full, 0), 30);
+}

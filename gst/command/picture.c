@@ -13,6 +13,9 @@
 /* What browsers show a frame for that asks for next to no time. */
 #define USUAL_DELAY 100
 
+#define CODEC_MEMORY (96 << 20)
+#define LACKS_MEMORY "There is not enough memory for it"
+
 /* What libvips does not tell of a file */
 #define IS_BMP "^BM.{12}[\\x0c\\x28\\x34\\x38\\x6c\\x7c]\\0\\0\\0"
 #define IS_SUBSAMPLED                                                          \
@@ -264,7 +267,7 @@ filter_image (Job *job, VipsImage *image, GError **error)
       image->Xsize, image->Ysize);
   memory = g_try_malloc0 (info.size);
   if (!memory)
-    return FAIL (error, "There is not enough memory for it");
+    return FAIL (error, LACKS_MEMORY);
   frame = gst_buffer_new_wrapped (memory, info.size);
   caps = gst_video_info_to_caps (&info);
   copy_colours (image, &info, frame, GST_MAP_WRITE);
@@ -386,6 +389,17 @@ name_losses (const Job *job, VipsImage *input)
   g_clear_object (&written);
 }
 
+/* The picture, a frame of it and the result must all fit. Asking first matters,
+ * since GLib 2.74 overflows its stack when a small allocation fails. */
+static gboolean
+fits_in_memory (VipsImage *image)
+{
+  g_autofree void *room =
+      g_try_malloc_n (3, VIPS_IMAGE_SIZEOF_IMAGE (image) + CODEC_MEMORY / 3);
+
+  return room != NULL;
+}
+
 gboolean
 picture_dehaze (Job *job, GError **error)
 {
@@ -402,6 +416,8 @@ picture_dehaze (Job *job, GError **error)
   if (input && strstr (loader, "Tiff"))
     warn ("Any EXIF data in a TIFF file is left out");
   image = input ? normalise (g_object_ref (input)) : NULL;
+  if (image && !fits_in_memory (image))
+    return FAIL (error, LACKS_MEMORY);
   if (!image || vips_image_write (image, pixels) || vips_image_inplace (pixels))
     return fail_as_vips ("decoded", error);
   if (!filter_image (job, pixels, error) || !save (job, pixels, error))

@@ -166,10 +166,12 @@ test_a_signal_or_a_lack_of_memory_leaves_nothing() {
     kill -${signal%:*} $!
     exits_with ${signal#*:} wait $!
   done
-  (
-    ulimit -v 800000
-    fails_with memory "$command" in.jpg out/large.jpg
-  )
+  for kilobytes in 600000 700000 800000; do
+    (
+      ulimit -v $kilobytes
+      fails_with 'not enough memory' "$command" in.jpg out/large.jpg
+    )
+  done
   [[ -z $(ls -A out) ]]
 }
 

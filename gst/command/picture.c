@@ -297,6 +297,20 @@ remove_stale_data (VipsImage *image)
   }
 }
 
+/* Of a deep picture. Later versions of libvips renamed the field. */
+static int
+stored_depth (VipsImage *image)
+{
+  const char *field = vips_image_get_typeof (image, "heif-bitdepth")
+      ? "heif-bitdepth"
+      : "bits-per-sample";
+  int depth = 16;
+
+  if (vips_image_get_typeof (image, field))
+    vips_image_get_int (image, field, &depth);
+  return depth;
+}
+
 /* libheif 1.15 aborts on 10-bit AVIF, but not on 12-bit. */
 static gboolean
 save (const Job *job, VipsImage *image, GError **error)
@@ -324,9 +338,7 @@ save (const Job *job, VipsImage *image, GError **error)
             : "off");
   g_string_append_c (format, ']');
 
-  if (is_deep &&
-      (!saver->has_depth ||
-          (is_heif && !vips_image_get_typeof (image, "heif-bitdepth"))))
+  if (is_deep && (!saver->has_depth || is_heif) && depth < stored_depth (image))
     warn ("Its depth is cut to %d bits in .%s", depth, saver->suffix);
   remove_stale_data (image);
   g_object_ref (image);

@@ -134,9 +134,9 @@ sound_clip (const Track *track, GstBuffer *buffer)
 
 /* audiorate fills in the rest, up to this tenth of a second. */
 void
-sound_keep_up (Track *track)
+sound_keep_up (Track *track, gboolean is_ending)
 {
-  GstClockTime lagging, end;
+  GstClockTime lag = is_ending ? LEAST_GAP : LONGEST_LAG, lagging, end;
   GstBuffer *silence;
   GstAudioInfo audio;
 
@@ -144,7 +144,7 @@ sound_keep_up (Track *track)
     return;
   g_mutex_lock (&track->output->lock);
   end = MIN (track->output->video_end, track->output->job->options->duration);
-  lagging = end > track->end + LONGEST_LAG ? end - LONGEST_LAG : 0;
+  lagging = end > track->end + lag ? end - lag : 0;
   track->end = MAX (track->end, lagging + (lagging ? LEAST_GAP : 0));
   g_mutex_unlock (&track->output->lock);
   if (!lagging)

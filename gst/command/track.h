@@ -91,7 +91,7 @@ GstElement *sound_chain_new (Track *track, const GstCaps *caps, GError **error);
 /* Cuts decoded sound, which has running times, to the wanted part. */
 GstBuffer *sound_clip (const Track *track, GstBuffer *buffer);
 /* A muxer writes nothing while a track is silent, so this fills it in. */
-void sound_keep_up (Track *track);
+void sound_keep_up (Track *track, gboolean is_ending);
 
 /* With the lock held: notes chapters, attachments and tags. */
 void losses_follow (Output *output, GstEvent *event);

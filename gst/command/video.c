@@ -166,8 +166,7 @@ on_element_added (GstBin *decoder, GstBin *bin, GstElement *element, Run *run)
       GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, video_set_range_aside, &run->output,
       NULL);
   movie_mend_edits (element, element->sinkpads->data, run->output.movie);
-  /* With that, libav's threads in 1.26 reconfigure a pool as it is agreed on.
-   */
+  /* With it, libav's threads in 1.26 reconfigure a pool during negotiation. */
   if (g_object_class_find_property (
           G_OBJECT_GET_CLASS (element), "direct-rendering"))
     g_object_set (element, "direct-rendering", FALSE, NULL);
@@ -287,8 +286,11 @@ end_tracks (Run *run, gboolean drains)
   if (drains && gst_element_send_event (run->decoder, gst_event_new_eos ()))
     return;
   remove_decoder (run);
-  EACH_TRACK (track, &run->output)
+  EACH_TRACK (track, &run->output) {
+    if (run->output.is_live)
+      sound_keep_up (track, TRUE);
     gst_pad_send_event (track->pad, gst_event_new_eos ());
+  }
 }
 
 static void
@@ -438,7 +440,7 @@ tick (Run *run, GError **error)
     end_tracks (run, FALSE);
   EACH_TRACK (track, output)
     if (output->is_live && !run->is_ending)
-      sound_keep_up (track);
+      sound_keep_up (track, FALSE);
 
   if (!output->tracks && output->is_live &&
       run->blind_ticks > TICKS_FOR_A_KEYFRAME)

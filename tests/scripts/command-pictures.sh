@@ -114,12 +114,15 @@ test_heic_and_avif_keep_their_depth_and_chroma() {
   done
   copy deep.png deep.avif
   [[ $(probe deep.avif v stream=pix_fmt) == *p12le ]]
+  copy deep.avif again.avif
+  [[ $(<said) != *depth* ]]
   copy deep.avif back.png
   look_alike deep.png back.png
 }
 
 test_lost_hdr_tags_are_named() {
-  still -pix_fmt yuv420p10le -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc -cpu-used 8 in.avif
+  still -pix_fmt yuv420p10le -vf setparams=color_primaries=bt2020:color_trc=smpte2084 \
+    -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc -cpu-used 8 in.avif
   copy in.avif out.png
   grep HDR said
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #define VISIBLE_HAZE 0.03
+#define IS_NO_VIDEO "It is not a video or picture that can be decoded"
 
 volatile sig_atomic_t interrupted;
 
@@ -95,7 +96,11 @@ fail_as (Job *job, GstMessage *message, GError **error)
   detail = debug ? strrchr (g_strchomp (debug), '\n') : NULL;
   if (g_error_matches (
           cause, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND))
-    return FAIL (error, "It is not a video or picture that can be decoded");
+    return FAIL (error, IS_NO_VIDEO);
+  /* Newer GStreamer gives a file of no known type to its suffix's demuxer. */
+  if (g_error_matches (cause, GST_STREAM_ERROR, GST_STREAM_ERROR_DEMUX) &&
+      job->n_judged == 0)
+    return FAIL (error, IS_NO_VIDEO ": %s", cause->message);
   if (g_error_matches (
           cause, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT) &&
       GST_IS_BASE_SINK (message->src))

@@ -112,11 +112,22 @@ check_suffix (
 }
 
 static gboolean
+dehaze_still (Job *job, GError **error)
+{
+  gboolean done;
+
+  destination_guard (job->unfinished);
+  done = picture_dehaze (job, error);
+  destination_guard (NULL);
+  return done;
+}
+
+static gboolean
 do_job (Job *job, const char *input, const char *given, const char *folder,
     GError **error)
 {
   g_autofree char *own_suffix = suffix_of (input), *output = g_strdup (given);
-  gboolean is_still, done;
+  gboolean is_still;
   GStatBuf status;
 
   job->suffix = given ? suffix_of (given) : NULL;
@@ -143,13 +154,7 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
     return FALSE;
   if (job->is_recording)
     report ("Recording; press Ctrl-C to stop");
-  if (is_still)
-    destination_guard (job->unfinished);
-  done = (is_still ? picture_dehaze : video_dehaze) (job, error);
-  if (is_still)
-    destination_guard (NULL);
-
-  if (done) {
+  if ((is_still ? dehaze_still : video_dehaze) (job, error)) {
     report_verdict (job);
     if (!destination_finish (job->unfinished, &output, error))
       return FALSE;

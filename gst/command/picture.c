@@ -406,10 +406,12 @@ name_losses (const Job *job, VipsImage *input)
 static gboolean
 fits_in_memory (VipsImage *image)
 {
-  g_autofree void *room =
+  void *room =
       g_try_malloc_n (3, VIPS_IMAGE_SIZEOF_IMAGE (image) + CODEC_MEMORY / 3);
+  gboolean fits = room != NULL;
 
-  return room != NULL;
+  g_free (room);
+  return fits;
 }
 
 gboolean

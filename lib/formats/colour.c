@@ -187,10 +187,10 @@ gd_luma_from (
 Rows *
 gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
 {
-  Rows *channels[3] = { gd_read (graph, picture, 0) };
+  Rows *channels[3];
 
-  for (int j = 1; j < picture->n_channels; j++)
-    channels[j] = gd_read (graph, picture, j);
+  for (int j = 0; j < 3; j++)
+    channels[j] = gd_read (graph, picture, MIN (j, picture->n_channels - 1));
   return gd_luma_from (picture, channels, grid, rgb_white);
 }
 

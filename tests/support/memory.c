@@ -5,11 +5,13 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 static int n_allocations;
 
 #if defined(__GLIBC__) && !defined(SANITIZED)
-#include <malloc.h>
-
 #define CAN_WATCH TRUE
 
 /* NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)

@@ -10,19 +10,26 @@
 /* How far a camera's sound may come after its picture */
 #define LONGEST_LAG (3 * GST_SECOND)
 
+static gboolean
+is_aac (const GstCaps *caps)
+{
+  int version = 0;
+
+  gst_structure_get_int (
+      gst_caps_get_structure (caps, 0), "mpegversion", &version);
+  return version > 1;
+}
+
 /* Only a file can be read again if its sound turns out to change. qtdemux and
  * qtmux 1.22 swap the bytes of Opus's pre-skip. */
 gboolean
 sound_can_be_copied (const Output *output, const GstCaps *caps)
 {
   const Job *job = output->job;
-  const GstStructure *fields = gst_caps_get_structure (caps, 0);
-  int version = 0;
 
-  gst_structure_get_int (fields, "mpegversion", &version);
   return job->path && !job->converts_sound && !is_trimmed (job) &&
-      (version > 1 || !job->options->compatible) &&
-      !(gst_structure_has_name (fields, "audio/x-opus") &&
+      (is_aac (caps) || !job->options->compatible) &&
+      !(g_str_equal (type_of (caps), "audio/x-opus") &&
           (output->container->is_movie || output->movie)) &&
       container_takes (output->container, caps);
 }
@@ -72,9 +79,6 @@ copy_chain_new (Track *track, const GstCaps *caps, GError **error)
 
   gst_plugin_feature_list_free (fitting);
   gst_plugin_feature_list_free (parsers);
-  if (track->output->container->is_movie &&
-      !g_str_equal (track->type, "audio/mpeg"))
-    warn (NOT_COMPATIBLE);
   if (chain)
     gst_pad_add_probe (chain->srcpads->data, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM,
         check_copy, track, NULL);
@@ -92,6 +96,9 @@ sound_chain_new (Track *track, const GstCaps *caps, GError **error)
   GstElement *chain;
   GstAudioInfo audio;
 
+  if (output->container->is_movie && (stays_raw || !track->is_raw_sound) &&
+      !is_aac (caps))
+    warn (NOT_COMPATIBLE);
   if (!track->is_raw_sound || !gst_audio_info_from_caps (&audio, caps))
     return copy_chain_new (track, caps, error);
   chain = chain_new (error,

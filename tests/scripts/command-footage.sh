@@ -152,6 +152,13 @@ test_compatible_output_plays_anywhere() {
     [[ $(probe $file.mp4 '' stream=codec_name,pix_fmt | sort | xargs) == 'aac h264 yuv'*420p ]]
   done
   look_alike webcam.avi webcam.avi.mp4 30
+
+  # Audio alone is reason enough for the advice.
+  for codec in mp2 ac3 pcm_s16le; do
+    ff "${bars[@]}" -f lavfi -i sine=d=1 -pix_fmt yuv420p -c:a $codec $codec.mkv
+    copy $codec.mkv $codec.mov
+    (($(grep -c -- --compatible said) == 1))
+  done
 }
 
 test_files_are_as_small_as_ffmpegs() {

@@ -1,2 +1,4 @@
-executable('denoise', 'denoise.c', dependencies: guided_dep)
-executable('foggy-scene', 'foggy-scene.c', dependencies: math_dep)
+examples = [
+  executable('denoise', 'denoise.c', dependencies: guided_dep),
+  executable('foggy-scene', 'foggy-scene.c', dependencies: math_dep),
+]

@@ -122,13 +122,36 @@ dehaze_still (Job *job, GError **error)
   return done;
 }
 
+/* Changes @output if that name is taken while the result is being written. */
+static gboolean
+write_result (Job *job, gboolean is_still, char **output, GError **error)
+{
+  GStatBuf status;
+
+  job->unfinished = destination_begin (*output, error);
+  if (!job->unfinished)
+    return FALSE;
+  if (job->is_recording)
+    report ("Recording; press Ctrl-C to stop");
+  if ((is_still ? dehaze_still : video_dehaze) (job, error)) {
+    report_verdict (job);
+    return destination_finish (job->unfinished, output, error);
+  }
+  /* A recording cannot be made again. */
+  if (job->is_recording && job->n_judged &&
+      g_stat (job->unfinished, &status) == 0 && status.st_size > 0)
+    report ("What was recorded is kept, unfinished, as %s", job->unfinished);
+  else
+    g_unlink (job->unfinished);
+  return FALSE;
+}
+
 static gboolean
 do_job (Job *job, const char *input, const char *given, const char *folder,
     GError **error)
 {
   g_autofree char *own_suffix = suffix_of (input), *output = g_strdup (given);
   gboolean is_still;
-  GStatBuf status;
 
   job->suffix = given ? suffix_of (given) : NULL;
   if (!find_input (job, input, error))
@@ -146,29 +169,12 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
     job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
     output = destination_choose (folder, input, job->suffix);
   }
-  if (!check_suffix (job, is_still, output, error))
+  if (!check_suffix (job, is_still, output, error) ||
+      !write_result (job, is_still, &output, error))
     return FALSE;
-
-  job->unfinished = destination_begin (output, error);
-  if (!job->unfinished)
-    return FALSE;
-  if (job->is_recording)
-    report ("Recording; press Ctrl-C to stop");
-  if ((is_still ? dehaze_still : video_dehaze) (job, error)) {
-    report_verdict (job);
-    if (!destination_finish (job->unfinished, &output, error))
-      return FALSE;
-    report_written (output);
-    return !given || g_str_equal (given, output) ||
-        FAIL (error, "%s is not the result", given);
-  }
-  /* A recording cannot be made again. */
-  if (job->is_recording && job->n_judged &&
-      g_stat (job->unfinished, &status) == 0 && status.st_size > 0)
-    report ("What was recorded is kept, unfinished, as %s", job->unfinished);
-  else
-    g_unlink (job->unfinished);
-  return FALSE;
+  report_written (output);
+  return !given || g_str_equal (given, output) ||
+      FAIL (error, "%s is not the result", given);
 }
 
 static gboolean

@@ -21,7 +21,11 @@
 #define IS_SUBSAMPLED                                                          \
   "hvcC\\x01.{15}\\xfd|av1C\\x81.[\\x0c-\\x0f\\x4c-\\x4f\\x6c-\\x6f]"
 #define IS_ANIMATED_PNG "^.PNG.{0,9999}?\\0\\0\\0\\x08acTL"
-#define HAS_WIDE_TAG "(nclx\\0|\\x04cICP)([\\x09\\x0b\\x0c]|.\\0?[\\x10\\x12])"
+/* In H.273's codes: wide primaries, PQ or HLG, or else unstated primaries with
+ * a matrix that implies BT.2020's */
+#define HAS_WIDE_TAG                                                           \
+  "(nclx\\0|\\x04cICP)([\\x09\\x0b\\x0c]|.\\0?[\\x10\\x12])|"                  \
+  "nclx\\0\\x02\\0.\\0[\\x09\\x0a\\x0e]"
 #define HAS_COMPANION "MotionPhoto|hdrgainmap|:auxid:2"
 /* A TIFF directory that says it is of a preview, or Canon's mark */
 #define BEGINS_WITH_PREVIEW                                                    \

@@ -121,10 +121,17 @@ test_heic_and_avif_keep_their_depth_and_chroma() {
 }
 
 test_lost_hdr_tags_are_named() {
-  still -pix_fmt yuv420p10le -vf setparams=color_primaries=bt2020:color_trc=smpte2084 \
-    -color_primaries bt2020 -color_trc smpte2084 -colorspace bt2020nc -cpu-used 8 in.avif
-  copy in.avif out.png
-  grep HDR said
+  local tags primaries transfer matrix warnings
+
+  for tags in 'bt2020 smpte2084 bt2020nc 1' 'bt709 arib-std-b67 bt709 1' 'smpte432 bt709 bt709 1' \
+    'unknown unknown bt2020nc 1' 'bt709 bt709 bt2020nc 0' 'unknown unknown bt709 0'; do
+    read -r primaries transfer matrix warnings <<<"$tags"
+    # FFmpeg 5 takes the tags from the options, and FFmpeg 7 from the frames.
+    still -pix_fmt yuv420p10le -vf "setparams=color_primaries=$primaries:color_trc=$transfer:colorspace=$matrix" \
+      -color_primaries "$primaries" -color_trc "$transfer" -colorspace "$matrix" -cpu-used 8 "$tags.avif"
+    copy "$tags.avif" "$tags.png"
+    [[ $(grep -c HDR said) == "$warnings" ]]
+  done
 }
 
 test_nothing_stale_is_kept() {

@@ -11,6 +11,10 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liborc-0.4-dev
 command_packages=(libvips-dev gstreamer1.0-x
   gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
+# Debian 12 has these encoders inside libheif itself.
+if grep -qs trixie /etc/os-release; then
+  command_packages+=(libheif-plugin-aomenc libheif-plugin-x265)
+fi
 
 # shellcheck disable=SC2034
 test_packages=(g++ git libgstrtspserver-1.0-dev python3-gi gir1.2-gstreamer-1.0 gir1.2-gst-rtsp-server-1.0

@@ -6,7 +6,6 @@
 #include <string.h>
 
 #define VISIBLE_HAZE 0.03
-#define IS_NO_VIDEO "It is not a video or picture that can be decoded"
 
 volatile sig_atomic_t interrupted;
 

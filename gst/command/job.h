@@ -8,6 +8,8 @@
 
 #include <signal.h>
 
+#define IS_NO_VIDEO "It is not a video or picture that can be decoded"
+
 typedef struct {
   char **settings; /* of dehaze, as NAME=VALUE or @preset=NAME, in order */
   int quality;     /* 1 to 100 */

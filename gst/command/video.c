@@ -253,7 +253,7 @@ release_pads (Run *run, GError **error)
   gboolean is_first = !run->output.tracks;
 
   if (is_first && !held_video (run))
-    return FAIL (error, "It is not a video or picture that can be decoded");
+    return FAIL (error, IS_NO_VIDEO);
   if (is_first)
     run->output.origin = go_to_start (run);
   if (run->is_away && held_video (run)) {

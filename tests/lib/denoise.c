@@ -64,6 +64,25 @@ shared_motion (const Frame *frame, const Sheet own[3], int channel)
   return motion;
 }
 
+/* In 16-bit lanes the change is counted in steps of about an eighth of the
+ * noise, so the weights are that much less exact, and one on a threshold may
+ * tip. */
+static void
+assert_near (const Frame *output, int channel, Sheet expected, double noise)
+{
+  Sheet got = frame_get (output, channel);
+
+  if (output->max > 1023) {
+    assert_within_a_level (output, channel, expected);
+    return;
+  }
+  g_assert_cmpfloat (
+      sheet_max_error (got, expected), <, 1.0 / output->max + noise);
+  g_assert_cmpfloat (
+      sqrt (sheet_mean (EACH (got, pow (got.v[i] - expected.v[i], 2)))), <,
+      0.5 / output->max + noise / 20);
+}
+
 TEST (it_follows_the_formulas_in_every_format)
 {
   ROUNDS (80) {
@@ -98,10 +117,11 @@ TEST (it_follows_the_formulas_in_every_format)
       for (int c = 0; c < input->n_channels && time > 0; c++) {
         Sheet motion = shared_motion (input, motions, c);
 
-        assert_within_a_level (output, c,
+        assert_near (output, c,
             ref_denoise (&pasts[c], frame_get (input, c),
                 EACH (motion, motion.v[i] + 0.1 * past->camera_moves),
-                recipe.denoise.max_frames));
+                recipe.denoise.max_frames),
+            noise * MAX (recipe.denoise.strength, 1));
       }
     }
   }

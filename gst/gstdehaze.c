@@ -77,9 +77,10 @@ static const GstGuidedProperty properties[] = {
       "from being amplified; higher also leaves more faint detail as it was",
       FIELD_DOUBLE (library.denoise, 0, GUIDED_MAX_DENOISE) },
   { "temporal-denoise", "Temporal denoise",
-      "For method=adaptive: average the frames of a still camera whose noise "
-      "differs from one to the next, and clear as much more fog as that allows",
+      "For method=adaptive: average frames whose noise differs from one to "
+      "the next, and clear as much more fog as that allows",
       FIELD_BOOLEAN (library.temporal_denoise) },
+  PROPERTY_FOLLOW_MOTION (library.follow_motion),
   { "color-correction", "Color correction",
       "For method=adaptive: the share of a coloured haze's cast that is "
       "removed; higher is more neutral",

@@ -4,8 +4,8 @@
  * SECTION:element-guideddenoise
  * @title: guideddenoise
  *
- * Removes noise by averaging each frame with those before it, wherever nothing
- * moved. It measures the noise itself, and adds no latency.
+ * Removes noise by averaging each frame with those before it, along their
+ * motion. It measures the noise itself, and adds no latency.
  *
  * ## Example launch line
  * |[
@@ -31,13 +31,14 @@ static const GstGuidedProperty properties[] = {
       FIELD_DOUBLE (strength, 0, GUIDED_MAX_DENOISE_STRENGTH) },
   { "noise", "Noise",
       "Standard deviation of the noise, of samples from 0 to 1; higher removes "
-      "more. 0 measures it, by channel and by brightness",
+      "more. 0 measures it, by channel, brightness and place",
       FIELD_DOUBLE (noise, 0, 1) },
   { "max-frames", "Maximum frames",
       "About how many frames a still area is averaged over; higher leaves less "
       "noise, and 1 filters each frame alone",
       FIELD_INT (max_frames, 1, GUIDED_MAX_FRAMES) },
   PROPERTY_CHROMA,
+  PROPERTY_FOLLOW_MOTION (follow_motion),
   { NULL },
 };
 
@@ -63,7 +64,7 @@ gst_guided_denoise_class_init (GstGuidedDenoiseClass *klass)
 
   gst_element_class_set_static_metadata (GST_ELEMENT_CLASS (klass),
       "Guided temporal denoiser", "Filter/Effect/Video",
-      "Removes noise by averaging frames where nothing moves",
+      "Removes noise by averaging frames along their motion",
       GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_guided_denoise_filter;

@@ -63,6 +63,13 @@ typedef struct {
     "chroma", "Chroma", "Filter U and V as well as luma",                      \
         FIELD_BOOLEAN (chroma)                                                 \
   }
+#define PROPERTY_FOLLOW_MOTION(field)                                          \
+  {                                                                            \
+    "follow-motion", "Follow motion",                                          \
+        "Average frames along the motion of the camera and of things; false "  \
+        "averages only what stands still, which is cheaper",                   \
+        FIELD_BOOLEAN (field)                                                  \
+  }
 #define PROPERTY_LAMBDA1                                                       \
   {                                                                            \
     "lambda1", "Lambda 1",                                                     \

@@ -153,12 +153,15 @@ Rows *
 gd_read_converted (Graph *graph, const Picture *picture,
     const Conversion *conversion, int i, Grid grid)
 {
+  double unit = picture->format->bits ? 1 : gd_lane_unit (picture), weights[3];
   Rows *channels[3] = { NULL };
 
+  for (int j = 0; j < 3; j++)
+    weights[j] = conversion->matrix[i][j] / unit;
   for (int j = 0; j < picture->n_channels; j++)
-    channels[j] =
-        gd_resample (gd_read (graph, picture, j), grid, 2.0 * picture->max);
-  return gd_mix3 (channels, conversion->matrix[i], conversion->offset[i]);
+    channels[j] = gd_resample (
+        gd_read (graph, picture, j), grid, 2 * unit * picture->max);
+  return gd_mix3 (channels, weights, conversion->offset[i]);
 }
 
 double
@@ -170,28 +173,20 @@ gd_luma_of (const Picture *picture, const double rgb[3])
 }
 
 Rows *
-gd_luma_from (
-    const Picture *picture, Rows *const channels[3], Grid grid, int rgb_white)
-{
-  Map map = { gd_kernels (channels[0])->mix_samples, .max = rgb_white };
-
-  if (picture->family != FAMILY_RGB)
-    return gd_samples_on (channels[0], grid);
-  for (int j = 0; j < 3; j++) {
-    map.in[j] = gd_samples_on (channels[j], grid);
-    map.k[j] = gd_luma_weights (picture)[j] * rgb_white / map.in[j]->max;
-  }
-  return gd_map (&map);
-}
-
-Rows *
 gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
 {
-  Rows *channels[3];
+  Map map = { graph->kernels->mix_samples, .max = rgb_white };
 
-  for (int j = 0; j < 3; j++)
-    channels[j] = gd_read (graph, picture, MIN (j, picture->n_channels - 1));
-  return gd_luma_from (picture, channels, grid, rgb_white);
+  if (picture->family != FAMILY_RGB)
+    return gd_read_on (graph, picture, 0, grid);
+  for (int j = 0; j < 3; j++) {
+    map.in[j] = gd_read_on (graph, picture, j, grid);
+    map.k[j] =
+        gd_luma_weights (picture)[j] * rgb_white / MAX (map.in[j]->max, 1);
+  }
+  return map.in[0]->type == ROW_FLOATS
+      ? gd_mix3 (map.in, gd_luma_weights (picture), 0)
+      : gd_map (&map);
 }
 
 LumaScale

@@ -35,13 +35,9 @@ int gd_fine_white (int max);
 Rows *gd_read_on (Graph *graph, const Picture *picture, int channel, Grid grid);
 
 /* The same for luma: Y itself, or RGB under BT.601's weights, as samples whose
- * white is `rgb_white`. */
+ * white is `rgb_white`. Lanes that are floats stay so. */
 Rows *gd_read_luma (
     Graph *graph, const Picture *picture, Grid grid, int rgb_white);
-
-/* The same from samples that stand for the picture's channels. */
-Rows *gd_luma_from (
-    const Picture *picture, Rows *const channels[3], Grid grid, int rgb_white);
 
 /* That luma's share of white is scale x level + offset. */
 typedef struct {

@@ -116,11 +116,11 @@ gd_format_plane_rows (const Format *format, int plane, int height)
 }
 
 Format
-gd_format_of_floats (const Format *format)
+gd_format_of_lanes (const Format *format)
 {
   gboolean is_grey = format->family == FAMILY_GREY;
 
-  return (Format){ "floats", format->family, FLOAT_BITS, 0,
-    format->chroma_step_x, format->chroma_step_y,
+  return (Format){ "lanes", format->family, 0, 0, format->chroma_step_x,
+    format->chroma_step_y,
     { "0", is_grey ? NULL : "1", is_grey ? NULL : "2" } };
 }

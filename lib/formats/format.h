@@ -18,7 +18,7 @@ typedef enum {
 typedef struct {
   const char *name;
   Family family;
-  int bits;
+  int bits;  /* 0 for lanes */
   int shift; /* unused low bits */
   int chroma_step_x, chroma_step_y;
   /* Per plane, the channel in each slot of a row's repeating group */
@@ -28,10 +28,10 @@ typedef struct {
 /* Returns NULL for an unknown format. */
 const Format *gd_format (GuidedFormat format);
 
-/* The same channels as a plane of floats each, without alpha. Such a picture is
- * only read, and gives floats in place of samples. */
-Format gd_format_of_floats (const Format *format);
-#define FLOAT_BITS 32
+/* The same channels as a plane of lanes each, without alpha, which is only
+ * read.
+ */
+Format gd_format_of_lanes (const Format *format);
 
 static inline int
 gd_format_max (const Format *format)

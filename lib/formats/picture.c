@@ -4,7 +4,6 @@
 
 #include "graph/interleave.h"
 #include "ops/arithmetic.h"
-#include "ops/plane.h"
 #include "ops/resample.h"
 
 #include <string.h>
@@ -221,10 +220,13 @@ gd_read (Graph *graph, const Picture *picture, int channel)
   Rows *slots;
   int slot;
 
-  if (format->bits == FLOAT_BITS)
-    return gd_load (graph,
-        &(Plane){ gd_channel_grid (picture, channel), ROW_FLOATS, 0,
-            picture->stride[channel], picture->data[channel] });
+  if (format->bits == 0) {
+    Plane plane = gd_lane_plane (picture, gd_channel_grid (picture, channel));
+
+    plane.pitch = picture->stride[channel];
+    plane.data = picture->data[channel];
+    return gd_load (graph, &plane);
+  }
   while (!gd_format_plane_has (format, (int) args.plane, channel))
     args.plane++;
   slot = (int) (strchr (format->planes[args.plane], '0' + channel) -
@@ -365,6 +367,25 @@ gd_write_picture (GuidedContext *context, const Writing *writing)
   gd_run_pass (context,
       writing->shares_work ? 1 : gd_format_n_planes (writing->output->format),
       build_writing, writing);
+}
+
+typedef struct {
+  const Writing *writing;
+  int plane;
+} Turn;
+
+static void
+build_turn (Graph *graph, int part, gconstpointer data)
+{
+  write_plane (
+      graph, ((const Turn *) data)->writing, ((const Turn *) data)->plane);
+}
+
+void
+gd_write_planes_in_turn (GuidedContext *context, const Writing *writing)
+{
+  for (int i = 0; i < gd_format_n_planes (writing->output->format); i++)
+    gd_run_pass (context, 1, build_turn, &(Turn){ writing, i });
 }
 
 void

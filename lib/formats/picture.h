@@ -6,7 +6,7 @@
 #pragma once
 
 #include "format.h"
-#include "graph/context.h"
+#include "ops/plane.h"
 
 typedef struct {
   const Format *format;
@@ -35,7 +35,29 @@ Picture gd_every_nth_row (const Picture *picture, int n, gboolean thin_chroma);
 /* The same picture, of whose deep samples only the low `bits` hold data. */
 Picture gd_with_significant_bits (const Picture *picture, int bits);
 
-/* Samples, on the channel's own grid. */
+/* What a level is worth in the lanes of kernels/averaging.h. */
+static inline float
+gd_lane_unit (const Picture *picture)
+{
+  return (float) LANE_RANGE / (float) (picture->max + 1);
+}
+
+static inline float
+gd_lane_white (const Picture *picture)
+{
+  return gd_lane_unit (picture) * (float) picture->max;
+}
+
+/* A plane of such lanes, as yet without memory. */
+static inline Plane
+gd_lane_plane (const Picture *picture, Grid grid)
+{
+  return picture->max > NARROW_MAX
+      ? (Plane){ grid, ROW_FLOATS }
+      : (Plane){ grid, ROW_SAMPLES, (int) gd_lane_white (picture) };
+}
+
+/* Samples, or lanes if the picture has those, on the channel's own grid. */
 Rows *gd_read (Graph *graph, const Picture *picture, int channel);
 
 /* Returns a channel as samples on the output's grid and at its depth. */
@@ -51,6 +73,17 @@ typedef struct {
 
 /* The last pass of every filter. */
 void gd_write_picture (GuidedContext *context, const Writing *writing);
+
+/* The same with a pass for each plane, which may read what those before stored.
+ */
+void gd_write_planes_in_turn (GuidedContext *context, const Writing *writing);
+
+/* Whether luma or green has the first plane to itself. */
+static inline gboolean
+gd_is_planar (const Picture *picture)
+{
+  return gd_format_n_planes (picture->format) > 1;
+}
 
 /* Byte for byte, between pictures of one format and size. */
 void gd_copy_picture (const Picture *input, const Picture *output);

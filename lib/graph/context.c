@@ -48,9 +48,10 @@ guided_context_free (GuidedContext *context)
   for (int arena = 0; arena < CONTEXT_ARENAS; arena++)
     for (int i = 0; i < BLOCKS_PER_ARENA; i++)
       gd_block_clear (&context->blocks[arena][i]);
-  gd_block_clear (&context->history);
-  gd_block_clear (&context->pasts[0]);
-  gd_block_clear (&context->pasts[1]);
+  for (int i = 0; i < CONTEXT_STATES && context->states[i].data; i++) {
+    context->states[i].klass->clear (context->states[i].data);
+    g_free (context->states[i].data);
+  }
   g_free (context);
 }
 
@@ -89,7 +90,24 @@ guided_context_set_threads (GuidedContext *context, guint n_threads)
 void
 guided_context_reset (GuidedContext *context)
 {
-  context->has_history = context->has_past[0] = context->has_past[1] = FALSE;
+  for (int i = 0; i < CONTEXT_STATES && context->states[i].data; i++)
+    context->states[i].klass->forget (context->states[i].data);
+}
+
+gpointer
+gd_state (GuidedContext *context, const StateClass *klass)
+{
+  for (int i = 0; i < CONTEXT_STATES; i++) {
+    if (!context->states[i].data) {
+      context->states[i].klass = klass;
+      context->states[i].data = g_try_malloc0 (klass->size);
+      context->missing_bytes = context->states[i].data ? 0 : klass->size;
+    }
+    if (context->states[i].klass == klass)
+      return context->states[i].data;
+  }
+  context->overflowed = TRUE;
+  return NULL;
 }
 
 void

@@ -13,6 +13,15 @@
 #define CONTEXT_ARENAS 3
 #define BLOCKS_PER_ARENA 48
 
+#define CONTEXT_STATES 2
+
+/* What a filter carries from one frame to the next. It starts as zeros. */
+typedef struct {
+  gsize size;
+  void (*forget) (gpointer state); /* for guided_context_reset() */
+  void (*clear) (gpointer state);  /* frees what it holds */
+} StateClass;
+
 struct GuidedContext {
   GuidedBackend backend;
   const Kernels *kernels;
@@ -31,12 +40,10 @@ struct GuidedContext {
   guint64 missing_bytes;
   gboolean overflowed; /* a formula has more stages or planes than fit */
 
-  /* What a filter carries from one frame to the next */
-  Block history;
-  gboolean has_history;
-  GuidedHazeReport haze_report;
-  Block pasts[2]; /* the frames accumulated, for each field */
-  gboolean has_past[2];
+  struct {
+    const StateClass *klass;
+    gpointer data;
+  } states[CONTEXT_STATES];
 };
 
 /* Adds to `graph` the stages of one of a pass's independent parts. It is called
@@ -44,6 +51,10 @@ struct GuidedContext {
 typedef void (*BuildFunc) (Graph *graph, int part, gconstpointer data);
 
 void gd_begin_frame (GuidedContext *context, int width, int height);
+
+/* The context's state of this class, made if need be, or NULL after a failure.
+ */
+gpointer gd_state (GuidedContext *context, const StateClass *klass);
 
 /* Memory for the rest of this frame, or NULL after a failure. */
 void *gd_frame_memory (GuidedContext *context, guint64 size);
@@ -58,6 +69,14 @@ gd_use_arena (GuidedContext *context, int arena)
 
 void gd_run_pass (
     GuidedContext *context, int n_parts, BuildFunc build, gconstpointer data);
+
+/* Does rows `from` up to `to` of some work that needs no graph. */
+typedef void (*RowsFunc) (int from, int to, gconstpointer data);
+
+/* Shares the rows out among threads. `samples` is their cost in all, counted as
+ * for a stage. */
+void gd_run_rows (GuidedContext *context, int n_rows, guint64 samples,
+    RowsFunc func, gconstpointer data);
 
 static inline gboolean
 gd_failed (const GuidedContext *context)

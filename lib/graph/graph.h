@@ -84,6 +84,8 @@ typedef struct {
   Arrangement takes;
   /* In place of `run`, if it can do rows y to y + n - 1 more cheaply at once */
   void (*run_several) (Stage *stage, int y, int n);
+  /* Runs once all slices are done. Its pass has one part, and whole rows. */
+  void (*finish) (Stage *stage);
 } StageClass;
 
 /* How far from its own position a stage reads its inputs, in frame pixels. */
@@ -118,6 +120,7 @@ struct Stage {
   /* Set by the scheduler */
   gboolean live;
   int lead;        /* how many frame rows it runs ahead of the consumers */
+  int lag;         /* how many above them it starts */
   int halo;        /* and how many frame columns beyond them */
   int first, last; /* its rows in this slice */
   int next;
@@ -137,6 +140,8 @@ struct Graph {
   const Kernels *kernels;
   int width, height; /* of the frame */
   int batch; /* the ticks that each stage runs before the next has its turn */
+  int from, to; /* the frame rows of its slice */
+  int reach;    /* how far beyond them any stage may work */
   gboolean overflowed;
   Block memory;
   /* Frame rows that will soon be needed. The scheduler asks for a few lines

@@ -91,4 +91,35 @@ gd_run_pass (
   for (int i = 0; i < pass.n_slices; i++)
     context->missing_bytes =
         MAX (context->missing_bytes, pass.missing_bytes[i]);
+  for (int i = 0; i < pass.n_slices && !gd_failed (context); i++)
+    gd_graph_finish (context->graphs[i]);
+}
+
+typedef struct {
+  RowsFunc func;
+  gconstpointer data;
+  int n_rows, n_slices;
+} RowWork;
+
+static void
+run_rows (int slice, gpointer data)
+{
+  const RowWork *work = data;
+  fenv_t float_mode;
+
+  gd_float_mode_enter (&float_mode);
+  work->func (work->n_rows * slice / work->n_slices,
+      work->n_rows * (slice + 1) / work->n_slices, work->data);
+  gd_float_mode_leave (&float_mode);
+}
+
+void
+gd_run_rows (GuidedContext *context, int n_rows, guint64 samples, RowsFunc func,
+    gconstpointer data)
+{
+  RowWork work = { func, data, n_rows,
+    MIN (count_helpful_slices (context, (GraphCost){ samples }), n_rows) };
+
+  if (!gd_failed (context) && n_rows > 0)
+    gd_pool_run (&context->pool, work.n_slices, run_rows, &work);
 }

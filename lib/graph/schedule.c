@@ -36,6 +36,7 @@ note_reader (Rows *rows, const Stage *reader, int index, Reach reach)
 
   writer->live = TRUE;
   writer->lead = MAX (writer->lead, reader->lead + reach.below);
+  writer->lag = MAX (writer->lag, reader->lag + reach.above);
   writer->halo = MAX (writer->halo, reader->halo + reach.aside);
   rows->oldest =
       MIN (is_first ? G_MAXINT : rows->oldest, reader->lead - reach.above);
@@ -96,6 +97,7 @@ gd_graph_plan (Graph *graph)
   GraphCost cost = { 0 };
 
   graph->batch = choose_batch (graph);
+  graph->reach = 0;
   for (int index = graph->n_stages - 1; index >= 0; index--) {
     Stage *stage = &graph->stages[index];
 
@@ -107,6 +109,7 @@ gd_graph_plan (Graph *graph)
     for (int i = 0; i < stage->n_in; i++)
       note_reader (stage->spec.in[i], stage, index, gd_input_reach (stage, i));
     cost.samples += samples_handled (stage);
+    graph->reach = MAX (graph->reach, MAX (stage->lead, stage->lag));
     cost.overlap = MAX (cost.overlap, 2 * stage->lead);
   }
   return cost;
@@ -171,7 +174,8 @@ choose_strips (Graph *graph, StripRule rule)
   EACH_LIVE_STAGE (stage, graph) {
     int step = (int) stage->spec.grid.step_x, multiple = alignment;
 
-    if (step != stage->spec.grid.step_x || alignment > graph->width)
+    if (step != stage->spec.grid.step_x || alignment > graph->width ||
+        stage->spec.klass->finish)
       return whole;
     while (multiple % step)
       multiple += alignment;
@@ -375,6 +379,8 @@ gd_graph_run (Graph *graph, int from, int to, StripRule rule)
 {
   Strips strips = choose_strips (graph, rule);
 
+  graph->from = from;
+  graph->to = to;
   choose_rows (graph, from, to);
   for (int left = 0; left < graph->width; left += strips.width) {
     guint64 size;
@@ -387,4 +393,12 @@ gd_graph_run (Graph *graph, int from, int to, StripRule rule)
     run_strip (graph);
   }
   return 0;
+}
+
+void
+gd_graph_finish (Graph *graph)
+{
+  EACH_LIVE_STAGE (stage, graph)
+    if (stage->spec.klass->finish && stage->first <= stage->last)
+      stage->spec.klass->finish (stage);
 }

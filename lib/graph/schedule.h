@@ -23,3 +23,5 @@ typedef struct {
 /* Runs a planned graph for frame rows `from` up to `to`. Returns 0, or the
  * bytes that could not be had. */
 guint64 gd_graph_run (Graph *graph, int from, int to, StripRule rule);
+
+void gd_graph_finish (Graph *graph);

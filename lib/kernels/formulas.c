@@ -225,24 +225,34 @@ temper (const KernelCall *call)
   }
 }
 
-static void
-take_in (const KernelCall *call)
+static inline gint16
+line_between (guint16 near, guint16 next, gint16 fraction)
 {
-  float *out = call->out[0];
-  RowPair share = row_pair (call, 0), precision = row_pair (call, 1);
-  const guint16 *frame = call->in[4];
-  const float *past = call->in[5];
-  Line drift = { call->k[0], call->k[1] };
-  float usual = call->k[2];
+  gint16 apart = (gint16) (next - near);
 
-  EACH_COLUMN (x, call->n) {
-    float expected = drift.slope * past[x] + drift.offset,
-          change = (float) frame[x] - expected;
-    float surprise = between (precision, x) * change * change - usual,
-          least = between (share, x);
+  return (gint16) (near + (gint16) (apart * fraction >> 16) - LINE_ZERO);
+}
 
-    surprise = FLOAT_MIN (surprise, 1);
-    out[x] = restored (expected, frame[x], FLOAT_MAX (least, surprise));
+static void
+add_line (guint16 *out, const LineRows *given, int n)
+{
+  const LineRows rows = *given;
+  gint16 fraction = (gint16) rows.fraction,
+         half = (gint16) (LINE_ONE / 2 / (rows.max + 1));
+  int shift =
+      (int) (g_bit_storage (LINE_ONE - 1) - g_bit_storage (rows.max)) & 15;
+
+  EACH_COLUMN (x, n) {
+    gint16 guide = (gint16) (rows.guide[x] * rows.guide_up ^ LINE_ZERO),
+           slope = line_between (rows.slope[x], rows.next_slope[x], fraction);
+    guint16 input = (guint16) (rows.input[x] * rows.input_up);
+    gint16 value = (gint16) ((input >> 5) + half +
+        line_between (rows.offset[x], rows.next_offset[x], fraction) +
+        (gint16) (slope * guide >> 16));
+
+    value = MAX (value, 0);
+    value = MIN (value, LINE_ONE - 1);
+    out[x] = (guint16) value >> shift;
   }
 }
 
@@ -299,7 +309,7 @@ TIERED (gd_fill_formulas) (Kernels *table)
   table->proportion = proportion;
   table->restore = restore;
   table->temper = temper;
-  table->take_in = take_in;
+  table->add_line = add_line;
   table->amplify = amplify;
   table->add_bilateral_taps = add_bilateral_taps;
 }

@@ -10,6 +10,8 @@
 
 #pragma once
 
+#include "averaging.h"
+
 #include <guided/guided.h>
 
 #define KERNEL_MAX_INPUTS 15
@@ -71,9 +73,6 @@ enum {
 /* The shares of 65536 that `temper` lets a sample go toward black and white. */
 #define TEMPER_DOWN 57672
 #define TEMPER_UP 39322
-
-/* `compare_cells` takes blocks of this many samples a side. */
-#define CELL 4
 
 /* Readable columns that `enlarge`, `select_median` and `interleave` need past a
  * row's end. */
@@ -147,6 +146,21 @@ typedef struct {
   guint8 (*places)[MEDIAN_BINS]; /* per column, for each group in turn */
   int n_columns;
 } ColumnCounts;
+
+/* Slopes and offsets of `add_line` are in steps of 1 / LINE_ONE, above
+ * LINE_ZERO. The offset is in shares of the samples' range, at the middle of
+ * the guide's. */
+#define LINE_ONE 2048
+#define LINE_ZERO 32768
+
+/* Each is a row of samples. Times its `up`, one has 16 bits. */
+typedef struct {
+  /* The line lies `fraction` 65536ths, under a half, of the way to the next. */
+  const guint16 *slope, *next_slope, *offset, *next_offset;
+  const guint16 *guide, *input;
+  guint16 fraction, guide_up, input_up;
+  guint16 max; /* of the output, up to NARROW_MAX */
+} LineRows;
 
 typedef struct {
   guint16 lowest, highest;
@@ -289,10 +303,8 @@ typedef struct {
    * input - TEMPER_DOWN (input - k0) and input + TEMPER_UP (k1 - input), and to
    * input + 4 (guide - k2). Differences below zero count as zero. */
   RowKernel temper;
-  /* From (share, precision, frame samples, past), the first two with an upper
-   * and a lower row each: with past = k0 past + k1 and change = frame - past,
-   * past + max (share, min (precision change^2 - k2, 1)) change */
-  RowKernel take_in;
+  /* input + offset + slope (guide - 1/2), in 16 bits throughout */
+  void (*add_line) (guint16 *out, const LineRows *rows, int n);
   /* Samples from (samples, gain): (a - k0) b + k1 */
   RowKernel amplify;
   /* From (centre guide, guide 1, input 1, guide 2, input 2), with each weight
@@ -317,9 +329,6 @@ typedef struct {
   /* Loops that move data between columns */
   RowKernel halve;     /* the mean of columns 2 x and 2 x + 1 of a and b */
   RowKernel sum_quads; /* their sum, of samples and to samples; it may wrap */
-  /* From CELL rows of samples and as many of floats, for each CELL columns: the
-   * mean of the floats, of the samples' change from them, and of its square */
-  RowKernel compare_cells;
   /* Interpolates between in[index[x]] and the next. Indices rise by 0 or 1. */
   void (*enlarge) (float *out, const float *in, const int *index,
       const float *fraction, int n);
@@ -331,6 +340,9 @@ typedef struct {
   /* Interpolates sums and weights, and divides. It writes, and reads
    * `fraction`, up to a multiple of 8 columns. */
   void (*grid_slice) (const GridCall *call, float *out);
+
+  AveragingKernels averaging, deep_averaging;
+  MatchingKernels matching;
 } Kernels;
 
 /* What `auto` mostly runs on this CPU; and C in place of ORC where executable

@@ -3,7 +3,7 @@ orcc = find_program('orcc', native: true)
 orc_files = {}
 orc_headers = []
 orc_sources = []
-foreach name : ['arithmetic', 'division', 'formulas', 'order', 'statistics', 'sums']
+foreach name : ['arithmetic', 'averaging', 'division', 'formulas', 'order', 'statistics', 'sums']
   source = files('orc' / name + '.orc')
   command = [orcc, '--internal', '--init-function', 'gd_orc_init_' + name, '-o', '@OUTPUT@', '@INPUT@']
   orc_files += {name: source}
@@ -17,10 +17,12 @@ endforeach
 tier_sources = files(
   'across.c',
   'arithmetic.c',
+  'averaging.c',
   'fitting.c',
   'formulas.c',
   'grid.c',
   'histograms.c',
+  'matching.c',
   'order.c',
   'packing.c',
   'resampling.c',
@@ -41,12 +43,13 @@ if host_machine.cpu_family() == 'x86_64'
 endif
 
 kernel_parts = {
-  'dispatch': [[files('dispatch.c', 'orc/across.c', 'orc/vet.c', 'orc/table.c', 'trial.c'), orc_headers], dispatch_args],
+  'dispatch': [[files('dispatch.c', 'orc/across.c', 'orc/averaging.c', 'orc/vet.c', 'orc/table.c', 'lane-trial.c', 'trial.c'), orc_headers], dispatch_args],
   # orcc's own C is not written to our warning level.
   'orc': [orc_sources, ['-w']],
 }
 foreach tier, args : tiers
-  kernel_parts += {tier: [tier_sources, tier_args + args + ['-DTIER=' + tier]]}
+  args += tier_args + ['-DTIER=' + tier]
+  kernel_parts += {tier: [tier_sources, args], tier + '-deep': [files('averaging.c'), args + '-DDEEP_LANES']}
 endforeach
 
 kernel_objects = []

@@ -75,32 +75,32 @@ highest3 (const KernelCall *call)
   static void name (guint16 *out, const void *const *rows, int n_rows,         \
       int n_columns, int max, int n)                                           \
   {                                                                            \
-    typedef Type Lanes                                                         \
+    typedef Type Stored                                                        \
         __attribute__ ((vector_size (4 * LANES), aligned (1), may_alias));     \
     typedef Compared Values                                                    \
         __attribute__ ((vector_size (4 * LANES), aligned (1), may_alias));     \
     enum {                                                                     \
       VECTORS = 4,                                                             \
-      COLUMNS = VECTORS * sizeof (Lanes) / sizeof (Type)                       \
+      COLUMNS = VECTORS * sizeof (Stored) / sizeof (Type)                      \
     };                                                                         \
     Type half = (Type) (n_rows * n_columns / 2);                               \
                                                                                \
     for (int x = 0; x < n; x += COLUMNS) {                                     \
-      Lanes median[VECTORS] = { 0 };                                           \
+      Stored median[VECTORS] = { 0 };                                          \
                                                                                \
       for (Type bit = (Type) (1U << (31 - __builtin_clz (max))); bit;          \
            bit >>= 1) {                                                        \
-        Lanes below[VECTORS] = { 0 };                                          \
+        Stored below[VECTORS] = { 0 };                                         \
                                                                                \
         for (int dy = 0; dy < n_rows; dy++)                                    \
           for (int dx = 0; dx < n_columns; dx++)                               \
             for (int v = 0; v < VECTORS; v++)                                  \
               below[v] -=                                                      \
-                  (Lanes) (((const Values *) ((const Type *) rows[dy] + x +    \
-                               dx))[v] <                                       \
+                  (Stored) (((const Values *) ((const Type *) rows[dy] + x +   \
+                                dx))[v] <                                      \
                       (Values) ((median[v] | bit) ^ (bias)));                  \
         for (int v = 0; v < VECTORS; v++)                                      \
-          median[v] |= (Lanes) (below[v] <= half) & bit;                       \
+          median[v] |= (Stored) (below[v] <= half) & bit;                      \
       }                                                                        \
       EACH_COLUMN (i, MIN (COLUMNS, n - x))                                    \
         out[x + i] = ((const Type *) median)[i];                               \

@@ -25,48 +25,6 @@ sum_quads (const KernelCall *call)
     out[x] = a[x][0] + a[x][1] + b[x][0] + b[x][1];
 }
 
-#define CELLS_AT_ONCE 64
-
-/* Down the columns first, which leaves a quarter of the moves between lanes. */
-static void
-compare_cells (const KernelCall *given)
-{
-  const KernelCall call = *given;
-  float sums[3][CELLS_AT_ONCE * CELL];
-
-  for (gssize done = 0; done < call.n; done += CELLS_AT_ONCE) {
-    int count = MIN (call.n - (int) done, CELLS_AT_ONCE);
-
-    EACH_COLUMN (x, count * CELL) {
-      float level = 0, changes = 0, squares = 0;
-
-      UNROLLED for (int y = 0; y < CELL; y++)
-      {
-        float past = ((const float *) call.in[CELL + y])[done * CELL + x],
-              change = (float) ((const guint16 *) call.in[y])[done * CELL + x] -
-            past;
-
-        level += past;
-        changes += change;
-        squares += change * change;
-      }
-      sums[0][x] = level;
-      sums[1][x] = changes;
-      sums[2][x] = squares;
-    }
-    for (int i = 0; i < 3; i++) {
-      const float (*cells)[CELL] = (const void *) sums[i];
-      float *means = (float *) call.out[i] + done;
-
-      /* The analyser loses count of how much of `sums` has been filled. */
-      EACH_COLUMN (x, count)
-        // NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult)
-        means[x] = ((cells[x][0] + cells[x][1]) + (cells[x][2] + cells[x][3])) *
-            (1.0f / CELL / CELL);
-    }
-  }
-}
-
 static void
 enlarge (
     float *out, const float *in, const int *index, const float *fraction, int n)
@@ -92,6 +50,5 @@ TIERED (gd_fill_resampling) (Kernels *table)
 {
   table->halve = halve;
   table->sum_quads = sum_quads;
-  table->compare_cells = compare_cells;
   table->enlarge = enlarge;
 }

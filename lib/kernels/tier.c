@@ -7,10 +7,13 @@ TIERED (gd_fill) (Kernels *table)
 {
   TIERED (gd_fill_across) (table);
   TIERED (gd_fill_arithmetic) (table);
+  TIERED (gd_fill_averaging) (&table->averaging);
+  TIERED (gd_fill_deep_averaging) (&table->deep_averaging);
   TIERED (gd_fill_fitting) (table);
   TIERED (gd_fill_formulas) (table);
   TIERED (gd_fill_grid) (table);
   TIERED (gd_fill_histograms) (table);
+  TIERED (gd_fill_matching) (table);
   TIERED (gd_fill_order) (table);
   TIERED (gd_fill_packing) (table);
   TIERED (gd_fill_resampling) (table);

@@ -13,10 +13,13 @@
 
 void TIERED (gd_fill_across) (Kernels *table);
 void TIERED (gd_fill_arithmetic) (Kernels *table);
+void TIERED (gd_fill_averaging) (AveragingKernels *table);
+void TIERED (gd_fill_deep_averaging) (AveragingKernels *table);
 void TIERED (gd_fill_fitting) (Kernels *table);
 void TIERED (gd_fill_formulas) (Kernels *table);
 void TIERED (gd_fill_grid) (Kernels *table);
 void TIERED (gd_fill_histograms) (Kernels *table);
+void TIERED (gd_fill_matching) (Kernels *table);
 void TIERED (gd_fill_order) (Kernels *table);
 void TIERED (gd_fill_packing) (Kernels *table);
 void TIERED (gd_fill_resampling) (Kernels *table);
@@ -27,6 +30,7 @@ void TIERED (gd_fill_transpose) (Kernels *table);
 void gd_fill_c (Kernels *table);
 void gd_fill_orc (Kernels *table);
 void gd_fill_across_orc (Kernels *table, gboolean can_divide);
+void gd_fill_averaging_orc (Kernels *table);
 void gd_fill_avx2 (Kernels *table);
 void gd_fill_avx512 (Kernels *table);
 

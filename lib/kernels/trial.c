@@ -97,7 +97,6 @@ static const Trial trials[] = {
   KERNEL (restore, "s", "pus", { -2, 3, 4 }, 1023),
   KERNEL (temper, "S", "sss", { 19, 233, 100 }),
   KERNEL (temper, "S", "SSS", { 786, 64880, 20000 }),
-  KERNEL (take_in, "f", "uuhhsp", { 1.1f, 60, 0.5f }),
   KERNEL (amplify, "s", "sp", { 200, 190 }, 255),
   KERNEL (add_bilateral_taps, "ff", "fffff", { 0.9f, 0.004f }),
   KERNEL (sort3, "SSS", "SSS"),
@@ -105,7 +104,6 @@ static const Trial trials[] = {
   KERNEL (middle3, "S", "SSS"),
   KERNEL (highest3, "S", "SSS"),
   KERNEL (halve, "f", "2f2f"),
-  KERNEL (compare_cells, "fff", "4s4s4s4s4p4p4p4p"),
   KERNEL (sum_quads, "S", "2S2S"),
 };
 

@@ -39,3 +39,18 @@ gboolean gd_trial_passes (
 /* Whether value x of two rows of this kind is near enough. */
 gboolean gd_values_agree (
     char kind, const void *got, const void *expected, int x);
+
+/* A kernel of 16-bit integers with arguments of its own, which must agree
+ * exactly. `run` calls it on rows of random lanes. */
+typedef guint16 LaneRow[TRIAL_MAX_WIDTH + 32];
+
+typedef struct {
+  const char *name;
+  gsize offset;
+  void (*run) (const Kernels *table, LaneRow *rows, int n);
+} LaneTrial;
+
+const LaneTrial *gd_lane_trials (guint *count);
+
+gboolean gd_lane_trial_passes (const LaneTrial *trial, const Kernels *tried,
+    const Kernels *trusted, int n, GRand *rand);

@@ -7,8 +7,8 @@
 
 #include <string.h>
 
-/* A larger plane is unlikely to be in the second-level cache. */
-#define CACHED_BYTES (1 << 20)
+/* A larger plane is unlikely to have stayed in the second-level cache. */
+#define CACHED_BYTES (1 << 18)
 
 Plane
 gd_plane_new (GuidedContext *context, Grid grid, int max)
@@ -108,6 +108,79 @@ gd_store (Rows *rows, const Plane *plane)
   static const StageClass klass = { .run = run_store, .kind = STAGE_CONSUMES };
 
   rows = plane->max ? gd_samples (rows, 1, 0, plane->max) : gd_floats (rows);
+  gd_graph_add (rows->graph,
+      &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+}
+
+/* The rows at either end of a slice that its neighbour may still read. They
+ * wait in the stage's scratch memory. */
+static int
+count_held (const Stage *stage, gboolean at_top)
+{
+  if (at_top ? stage->graph->from == 0
+             : stage->graph->to == stage->graph->height)
+    return 0;
+  return CLAMP (stage->last - stage->first + 1, 0,
+      (int) (stage->graph->reach / stage->spec.grid.step_y) + 2);
+}
+
+typedef struct {
+  int top, bottom;
+  guint8 rows[];
+} Held;
+
+static guint64
+held_size (const Stage *stage)
+{
+  return sizeof (Held) +
+      (guint64) (count_held (stage, TRUE) + count_held (stage, FALSE)) *
+      ((const Plane *) stage->spec.args)->pitch;
+}
+
+static void
+start_holding (Stage *stage)
+{
+  *(Held *) stage->scratch =
+      (Held){ count_held (stage, TRUE), count_held (stage, FALSE) };
+}
+
+static void *
+place_of_row (const Stage *stage, int y)
+{
+  const Plane *plane = stage->spec.args;
+  Held *held = stage->scratch;
+
+  if (y - stage->first < held->top)
+    return held->rows + (y - stage->first) * plane->pitch;
+  if (stage->last - y < held->bottom)
+    return held->rows + (held->top + stage->last - y) * plane->pitch;
+  return gd_plane_row (plane, y);
+}
+
+static void
+run_store_in_place (Stage *stage, int y)
+{
+  memcpy (place_of_row (stage, y), gd_row (stage->spec.in[0], y),
+      stage->width * gd_type_size (stage->spec.in[0]->type));
+}
+
+static void
+store_held (Stage *stage)
+{
+  const Plane *plane = stage->spec.args;
+
+  for (int y = stage->first; y <= stage->last; y++)
+    if (place_of_row (stage, y) != gd_plane_row (plane, y))
+      memcpy (gd_plane_row (plane, y), place_of_row (stage, y),
+          stage->width * gd_type_size (plane->type));
+}
+
+void
+gd_store_in_place (Rows *rows, const Plane *plane)
+{
+  static const StageClass klass = { held_size, start_holding,
+    run_store_in_place, STAGE_CONSUMES, .finish = store_held };
+
   gd_graph_add (rows->graph,
       &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
 }

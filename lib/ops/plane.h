@@ -38,6 +38,10 @@ void gd_extend (const Plane *floats, Region region);
 Rows *gd_load (Graph *graph, const Plane *plane);
 void gd_store (Rows *rows, const Plane *plane);
 
+/* Stores rows of the plane's own type over those that they were made from. The
+ * pass must read only the same row of the plane for each row that it makes. */
+void gd_store_in_place (Rows *rows, const Plane *plane);
+
 /* Figures per row, so that they add up alike however the frame was sliced. */
 typedef struct {
   Grid grid;

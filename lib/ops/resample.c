@@ -164,14 +164,6 @@ gd_enlarge (Rows *rows, Grid grid)
 }
 
 Rows *
-gd_enlarge_interleaved (Rows *rows, Grid grid)
-{
-  return add_between (&(Map){ gd_kernels (rows)->mix_between,
-                          { gd_interleaved (widen (rows, grid), 1) } },
-      1, grid, 1);
-}
-
-Rows *
 gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max)
 {
   if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
@@ -179,6 +171,71 @@ gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max)
   return gd_map_enlarging (&(Map){ gd_kernels (rows)->round_between, { rows },
                                { scale }, .max = max },
       1, grid);
+}
+
+/* The least power of two above the white of samples */
+static int
+range_of (const Rows *samples)
+{
+  return 1 << g_bit_storage (samples->max);
+}
+
+static void
+run_add_line (Stage *stage, int y)
+{
+  Rows *const *in = stage->spec.in;
+  double position = source_position (
+      y, stage->spec.grid.step_y / in[0]->grid.step_y, in[0]->grid.height);
+  int near = (int) (position + 0.5),
+      next = position < near ? near - 1 : near + 1;
+
+  stage->kernels->add_line (gd_row (stage->out, y),
+      &(LineRows){ gd_row (in[0], near),
+          gd_nearest_row (in[0], position == near ? near : next),
+          gd_row (in[1], near),
+          gd_nearest_row (in[1], position == near ? near : next),
+          gd_row (in[2], y), gd_row (in[3], y),
+          (guint16) MIN (65536 * fabs (position - near), G_MAXINT16),
+          (guint16) (65536 / range_of (in[2])),
+          (guint16) (65536 / range_of (in[3])), (guint16) stage->spec.max },
+      stage->width);
+}
+
+Rows *
+gd_add_line (Rows *input, Rows *guide, Rows *slope, Rows *offset, int max)
+{
+  static const StageClass klass = { .run = run_add_line };
+  Grid grid = input->grid;
+  double step, one = LINE_ONE * (double) max / (max + 1),
+               span = (double) range_of (guide) / guide->max;
+
+  /* Cells of one pixel are finer than chroma. */
+  if (slope->grid.step_x < grid.step_x) {
+    slope = gd_resample (slope, grid, 0);
+    offset = gd_resample (offset, grid, 0);
+  }
+  if (max > NARROW_MAX)
+    return gd_map_enlarging (
+        &(Map){ gd_kernels (input)->interpolate_between,
+            { gd_affine (slope, (double) max / guide->max, 0),
+                gd_affine (offset, max, 0), guide, input },
+            { 1, (double) max / input->max }, .max = max },
+        2, grid);
+
+  /* The kernel's products round down, and its sum must stay within 16 bits. */
+  step = slope->grid.step_y;
+  offset = gd_mix2 (offset, one, slope, one * span / 2, 0);
+  return gd_graph_add (input->graph,
+      &(StageSpec){ &klass, grid,
+          { (int) ceil (1.5 * step), (int) ceil (step) },
+          { gd_samples (
+                widen (slope, grid), one * span, LINE_ZERO, G_MAXUINT16),
+              gd_samples (
+                  widen (
+                      gd_clamp (offset, -7.9 * LINE_ONE, 6.9 * LINE_ONE), grid),
+                  1, LINE_ZERO + 0.45, G_MAXUINT16),
+              guide, input },
+          .n_reaching = 2, .n_out = 1, .type = ROW_SAMPLES, .max = max });
 }
 
 /* Blocks two wide and one or two high, as chroma's are. */
@@ -214,48 +271,6 @@ halve (Rows *rows, int height)
       &(StageSpec){ &klass, gd_coarser_grid (rows->grid, 2, height),
           { .below = gd_reach (rows->grid, 0, height - 1).below }, { rows },
           .n_out = 1, .type = rows->type, .max = 4 * rows->max });
-}
-
-static void
-run_compare_cells (Stage *stage, int y)
-{
-  int width = stage->spec.in[0]->stage->width, whole = width / CELL;
-  KernelCall call = { .n = whole };
-  float last[2 * CELL][CELL];
-
-  for (int i = 0; i < 3; i++)
-    call.out[i] = gd_row (&stage->out[i], y);
-  for (int i = 0; i < 2 * CELL; i++)
-    call.in[i] = gd_nearest_row (stage->spec.in[i / CELL], y * CELL + i % CELL);
-  stage->kernels->compare_cells (&call);
-  if (whole == stage->width)
-    return;
-
-  for (int i = 0; i < 2 * CELL; i++) {
-    gsize size = gd_type_size (stage->spec.in[i / CELL]->type);
-
-    for (int x = 0; x < CELL; x++)
-      memcpy ((guint8 *) last[i] + x * size,
-          (const guint8 *) call.in[i] +
-              MIN (whole * CELL + x, width - 1) * size,
-          size);
-    call.in[i] = last[i];
-  }
-  for (int i = 0; i < 3; i++)
-    call.out[i] = (float *) call.out[i] + whole;
-  call.n = 1;
-  stage->kernels->compare_cells (&call);
-}
-
-Rows *
-gd_compare_cells (Rows *samples, Rows *floats)
-{
-  static const StageClass klass = { .run = run_compare_cells };
-
-  return gd_graph_add (samples->graph,
-      &(StageSpec){ &klass, gd_coarser_grid (samples->grid, CELL, CELL),
-          { .below = gd_reach (samples->grid, 0, CELL - 1).below },
-          { samples, floats }, .n_out = 3, .effort = 2 });
 }
 
 gboolean

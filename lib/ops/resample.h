@@ -9,9 +9,6 @@
 /* Floats on a finer grid, interpolated bilinearly between sample centres. */
 Rows *gd_enlarge (Rows *rows, Grid grid);
 
-/* The same, and quicker if it is to meet the results of sliding windows. */
-Rows *gd_enlarge_interleaved (Rows *rows, Grid grid);
-
 /* The same times `scale`, rounded and held to 0..max. */
 Rows *gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max);
 
@@ -24,9 +21,11 @@ Rows *gd_map_enlarging (const Map *map, int n_coarse, Grid grid);
  * the others. */
 Rows *gd_map_blocks (const Map *map, int n_coarse, int block_width);
 
-/* Three outputs, for blocks of CELL samples a side: the mean of the floats, of
- * the samples' change from them, and of its square. The border is repeated. */
-Rows *gd_compare_cells (Rows *samples, Rows *floats);
+/* input + offset + slope guide, as samples whose white is `max`. The guide and
+ * the input are samples on one grid, and count in shares of white. The line is
+ * on any grid. In up to 10 bits, slopes are held to within 16 of 0. */
+Rows *gd_add_line (
+    Rows *input, Rows *guide, Rows *slope, Rows *offset, int max);
 
 /* Whether `grid` is as chroma's: blocks two wide, and one or two high. */
 gboolean gd_is_halved (Grid from, Grid grid);

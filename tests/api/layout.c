@@ -19,7 +19,9 @@ PINNED (GuidedAgfParams, detail, 48);
 PINNED (GuidedDehazeParams, smoothing_time, 72);
 PINNED (GuidedDehazeParams, significant_bits, 108);
 PINNED (GuidedDehazeParams, temporal_denoise, 112);
+PINNED (GuidedDehazeParams, follow_motion, 120);
 PINNED (GuidedDenoiseParams, chroma, 28);
+PINNED (GuidedDenoiseParams, follow_motion, 32);
 PINNED (GuidedJointParams, detail, 56);
 PINNED (GuidedJointParams, zero_is_unknown, 64);
 PINNED (GuidedFusionParams, flash_offset, 120);
@@ -34,10 +36,11 @@ PINNED (GuidedHazeReport, scene_cut, 32);
 ENDS_WITH (GuidedFilterParams, detail);
 ENDS_WITH (GuidedGaifParams, detail);
 ENDS_WITH (GuidedAgfParams, detail);
-ENDS_WITH (GuidedDenoiseParams, chroma);
-ENDS_WITH (GuidedDehazeParams, reserved);
+ENDS_WITH (GuidedDenoiseParams, reserved);
+ENDS_WITH (GuidedDehazeParams, reserved2);
 ENDS_WITH (GuidedJointParams, reserved);
 ENDS_WITH (GuidedFusionParams, flash_offset);
+PINNED (GuidedDehazeParams, reserved, 116);
 PINNED (GuidedJointParams, reserved, 68);
 #endif
 

@@ -71,7 +71,7 @@ frames_clear (Frames *frames)
 static double
 working_megabytes (const GuidedContext *context)
 {
-  gsize bytes = context->pasts[0].size + context->pasts[1].size;
+  gsize bytes = context_average (context)->memory[0].size;
 
   for (int i = 0; i < GUIDED_MAX_THREADS && context->graphs[i]; i++)
     bytes += sizeof (Graph) + context->graphs[i]->memory.size;

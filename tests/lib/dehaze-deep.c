@@ -2,8 +2,8 @@
 
 /* Dehazing accumulated frames, against the same frames taken singly. */
 
+#include "filters/average/past.h"
 #include "footage.h"
-#include "graph/context.h"
 #include "haze.h"
 
 #include <math.h>
@@ -75,6 +75,19 @@ gain_of (Sheet shown, Sheet scene, int size)
       sheet_mean (EACH (in, in.v[i] * in.v[i]));
 }
 
+/* Whether the last frame cost the work of averaging. */
+static gboolean
+was_taken_in (const GuidedContext *context)
+{
+  const Average *average = context_average (context);
+  Past *past = (Past *) average->memory[0].data;
+  gboolean was = past && past->input && !past->findings.is_repeat;
+
+  if (past)
+    past->input = NULL;
+  return was;
+}
+
 TEST (a_still_camera_sees_further_with_less_shimmer)
 {
   g_auto (Cameras) cameras = CAMERAS_INIT;
@@ -100,7 +113,7 @@ TEST (first_frames_clear_frames_and_frames_without_noise_are_taken_singly)
     for (int time = 0; time < n_frames; time++) {
       shoot (&cameras, scene, k == 2 ? 0 : NOISE, rand);
       g_assert_cmpfloat (sheet_max_error (cameras.deep, cameras.single), ==, 0);
-      n_accumulated += cameras.contexts[0]->has_past[0];
+      n_accumulated += was_taken_in (cameras.contexts[0]);
     }
     g_assert_cmpint (n_accumulated, <=, k == 2 ? 4 : 0);
   }
@@ -117,7 +130,7 @@ TEST (denoise_or_smoothing_time_of_zero_turns_it_off)
     for (int time = 0; time < 4; time++)
       footage_shoot (
           context, &recipes[k], footage_town (1, 0, DENSITY), NOISE, rand);
-    g_assert_null (context->pasts[0].data);
+    g_assert_null (context_average (context)->memory[0].data);
   }
 }
 
@@ -211,7 +224,9 @@ TEST (what_stops_does_not_fade_and_what_leaves_does_not_linger)
   g_assert_cmpfloat (fabs (left.deep), <, 0.2 * stayed.deep);
 }
 
-TEST (the_gain_does_not_pump_around_a_pan)
+/* Returns how many of the pan's last 30 frames were averaged. */
+static int
+pan_without_pumping (gboolean follow_motion, GRand *rand)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();
   double last_gain = 0, last_light = 0, pan = 0, most_gain = 0, most_light = 0;
@@ -223,8 +238,9 @@ TEST (the_gain_does_not_pump_around_a_pan)
 
     pan += time >= 50 && time < 160 ? 1.5 / FOOTAGE_WIDTH : 0;
     scene = footage_town (3, pan, DENSITY);
-    shown = footage_shoot (
-        context, (Recipe[]){ RECIPE (DEHAZE) }, scene, NOISE, rand);
+    shown = footage_shoot (context,
+        (Recipe[]){ RECIPE (DEHAZE, it.dehaze.follow_motion = follow_motion) },
+        scene, NOISE, rand);
     /* Finer detail lies under the noise, which returns as the pan begins. */
     gain = gain_of (shown, scene, 4);
     light = sheet_mean (footage_less (shown, scene));
@@ -232,7 +248,7 @@ TEST (the_gain_does_not_pump_around_a_pan)
       most_gain = MAX (most_gain, fabs (log (gain / last_gain)));
       most_light = MAX (most_light, fabs (light - last_light));
     }
-    n_accumulated += time >= 130 && time < 160 && context->has_past[0];
+    n_accumulated += was_taken_in (context) && time >= 130 && time < 160;
     last_gain = gain;
     last_light = light;
   }
@@ -240,7 +256,98 @@ TEST (the_gain_does_not_pump_around_a_pan)
       "gain steps by %.3f and light by %.2f", most_gain, most_light);
   g_assert_cmpfloat (most_gain, <, 0.12);
   g_assert_cmpfloat (most_light, <, 1);
-  g_assert_cmpint (n_accumulated, <=, 4);
+  return n_accumulated;
+}
+
+TEST (the_gain_does_not_pump_around_a_pan)
+{
+  g_assert_cmpint (pan_without_pumping (TRUE, rand), ==, 30);
+  g_assert_cmpint (pan_without_pumping (FALSE, rand), <=, 4);
+}
+
+TEST (a_swaying_or_panning_camera_sees_further_too)
+{
+  for (int pans = 0; pans < 2; pans++, sheets_free ()) {
+    g_auto (Cameras) cameras = CAMERAS_INIT;
+    Sheet world =
+              ref_gaussian (footage_town (1, 0, DENSITY), 0.7, 0.7, SQUARE (2)),
+          scene = world;
+
+    for (int time = 0; time < SETTLED; time++) {
+      scene =
+          footage_view (world, pans ? 0.8 * time - 20 : 2 * sin (0.3 * time),
+              pans ? 0 : sin (0.5 * time), world.width, world.height);
+      shoot (&cameras, scene, NOISE, rand);
+    }
+    g_assert_cmpfloat (gain_of (cameras.deep, scene, 1), >,
+        1.8 * gain_of (cameras.single, scene, 1));
+  }
+}
+
+TEST (a_camera_that_repeats_its_frames_sees_as_far)
+{
+  Sheet scene = footage_town (1, 0, DENSITY), shown = scene;
+  double gains[2];
+
+  for (int k = 0; k < 2; k++) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+
+    for (int time = 0; time < SETTLED + 10; time++) {
+      Sheet grain = footage_noise (NOISE, rand),
+            frame = EACH (scene, scene.v[i] + grain.v[i]);
+
+      for (int i = 0; i < (k ? 3 : 1); i++)
+        shown = footage_shoot (
+            context, (Recipe[]){ RECIPE (DEHAZE) }, frame, 0, rand);
+    }
+    gains[k] = gain_of (shown, scene, 1);
+  }
+  g_assert_cmpfloat (gains[1], >, 0.9 * gains[0]);
+}
+
+/* The camera raises its gain, or averaging is turned off for a late frame. */
+TEST (more_noise_does_not_burst_through_the_gain)
+{
+  for (int k = 0; k < 2; k++, sheets_free ()) {
+    g_auto (Cameras) twins = CAMERAS_INIT;
+    Sheet scene = footage_town (1, 0, DENSITY), shown[2];
+
+    for (int time = -SETTLED; time < 10; time++) {
+      double noise = time < 0 && k == 0 ? 1.5 : 4.5;
+
+      for (int i = 0; i < 2; i++)
+        shown[i] = footage_shoot (twins.contexts[i],
+            (Recipe[]){ RECIPE (
+                DEHAZE, it.dehaze.temporal_denoise = time < 0 || k == 0) },
+            scene, noise, rand);
+      g_test_message ("step %d, frame %d", k, time);
+      if (time >= 0)
+        g_assert_cmpfloat (sheet_deviation (footage_crop (
+                               footage_less (shown[0], shown[1]), distance)) /
+                G_SQRT2,
+            <, 1.7 * noise);
+    }
+  }
+}
+
+TEST (a_cut_between_two_views_in_dense_fog_leaves_no_ghost)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  Sheet views[2], shown;
+  double shares[2];
+
+  for (int k = 0; k < 2; k++) {
+    Sheet pattern = ref_mean (footage_noise (12, rand), SQUARE (3));
+
+    views[k] = EACH (pattern, 190 + pattern.v[i]);
+  }
+  for (int time = 0; time <= 2 * SETTLED; time++)
+    shown = footage_shoot (context,
+        (Recipe[]){ RECIPE (DEHAZE, it.dehaze.detect_haze = FALSE) },
+        views[time == 2 * SETTLED], 4, rand);
+  for (int k = 0; k < 2; k++)
+    shares[k] = gain_of (shown, views[k], 1);
+  g_assert_cmpfloat (shares[0], <, 0.15 * shares[1]);
 }
 
 TEST (fixed_pattern_noise_and_a_vignette_are_not_scenery)

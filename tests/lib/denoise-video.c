@@ -4,8 +4,6 @@
 
 #include "footage.h"
 
-#include <math.h>
-
 #define NOISE 4.0
 #define SETTLED 30
 
@@ -24,23 +22,16 @@ settle (GuidedContext *context, Sheet scene, GRand *rand)
   return denoised (context, scene, NOISE, rand);
 }
 
-static double
-error_of (Sheet shown, Sheet scene)
-{
-  Sheet error = footage_less (shown, scene);
-
-  return hypot (sheet_deviation (error), sheet_mean (error));
-}
-
 TEST (a_still_view_loses_three_quarters_of_its_noise)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();
   Sheet scene = footage_town (1, 0, 0.3);
 
-  g_assert_cmpfloat (error_of (denoised (context, scene, NOISE, rand), scene),
-      <, 0.95 * NOISE);
   g_assert_cmpfloat (
-      error_of (settle (context, scene, rand), scene), <, 0.25 * NOISE);
+      footage_error (denoised (context, scene, NOISE, rand), scene), <,
+      0.95 * NOISE);
+  g_assert_cmpfloat (
+      footage_error (settle (context, scene, rand), scene), <, 0.25 * NOISE);
 }
 
 TEST (so_does_most_of_noise_that_is_correlated_between_neighbours)
@@ -55,7 +46,7 @@ TEST (so_does_most_of_noise_that_is_correlated_between_neighbours)
     shown = denoised (
         context, EACH (scene, scene.v[i] + scale * grain.v[i]), 0, rand);
   }
-  g_assert_cmpfloat (error_of (shown, scene), <, 0.33 * NOISE);
+  g_assert_cmpfloat (footage_error (shown, scene), <, 0.33 * NOISE);
 }
 
 TEST (masks_and_blown_areas_do_not_hide_the_noise)
@@ -77,8 +68,8 @@ TEST (masks_and_blown_areas_do_not_hide_the_noise)
           0, rand);
     }
     g_assert_cmpfloat (
-        error_of (footage_crop (shown, rest), footage_crop (scene, rest)), <,
-        0.27 * NOISE);
+        footage_error (footage_crop (shown, rest), footage_crop (scene, rest)),
+        <, 0.27 * NOISE);
     g_assert_cmpfloat_with_epsilon (
         footage_mean (shown, (Box){ 0, 0, FOOTAGE_WIDTH, 92 }), levels[k],
         0.02);
@@ -92,7 +83,7 @@ TEST (video_without_noise_is_hardly_changed)
   for (int time = 0; time < 12; time++, sheets_free ()) {
     Sheet scene = footage_with_box (
         footage_town (3, 0, 0.3), (Box){ 5 * time, 90, 20, 40 }, 6);
-    double error = error_of (denoised (context, scene, 0, rand), scene);
+    double error = footage_error (denoised (context, scene, 0, rand), scene);
 
     /* In a first frame, fine texture cannot be told from noise. */
     g_assert_cmpfloat (error, <, time ? 0.5 : 2.5);
@@ -119,7 +110,7 @@ TEST (a_cut_a_flash_or_a_step_in_exposure_leaves_no_ghost)
     }
     error = footage_less (denoised (context, after, NOISE, rand), after);
     gone = footage_less (before, after);
-    g_test_message ("change %d", k);
+    g_test_message ("change %d leaves %.2f", k, sheet_deviation (error));
     g_assert_cmpfloat (sheet_mean (EACH (gone, gone.v[i] * error.v[i])) /
             sheet_mean (EACH (gone, gone.v[i] * gone.v[i])),
         <, 0.06);

@@ -2,6 +2,8 @@
 
 #include "footage.h"
 
+#include <math.h>
+
 Sheet
 footage_town (guint32 seed, double pan, double density)
 {
@@ -67,4 +69,66 @@ footage_shoot (GuidedContext *context, const Recipe *recipe, Sheet scene,
   output = recipe_run (recipe, context, input, NULL);
   shown = frame_get (output, 0);
   return EACH (shown, 255 * shown.v[i]);
+}
+
+/* Lanczos' window of four lobes, along one axis */
+static Sheet
+slide (Sheet in, double from, int count, gboolean down)
+{
+  Sheet out = scene_flat (down ? in.width : count, down ? count : in.height, 0);
+  double taps[8], sum = 0;
+  int whole = (int) floor (from);
+
+  for (int i = 0; i < 8; i++) {
+    double x = G_PI * (i - 3 - (from - whole)) + 1e-9;
+
+    sum += taps[i] = sin (x) * sin (x / 4) / (x * x);
+  }
+  EACH_PIXEL (out, x, y)
+    for (int i = 0, on = whole - 3; i < 8; i++, on++)
+      AT (out, x, y) += taps[i] / sum *
+          sheet_near (in, x + (down ? 0 : on), y + (down ? on : 0));
+  return out;
+}
+
+Sheet
+footage_view (Sheet world, double left, double top, int width, int height)
+{
+  return slide (slide (world, top, height, TRUE), left, width, FALSE);
+}
+
+Frame *
+footage_patches (
+    const Frame *still, int time, double pan, double noise, GRand *rand)
+{
+  Frame *frame = frame_new_like (still, rand);
+
+  frame->image.interlaced = still->image.interlaced;
+  for (int c = 0; c < still->n_channels + still->has_extra; c++) {
+    Sheet sheet = frame_get (still, c);
+    Radii step;
+
+    frame_steps (still, c, &step.x, &step.y);
+    sheet = footage_view (sheet, time * pan / step.x,
+        -0.4 * time * pan / step.y, sheet.width, sheet.height);
+    EACH_PIXEL (sheet, x, y)
+      AT (sheet, x, y) =
+          0.1 + 0.7 * AT (sheet, x, y) + (abs (x - 3 * time) < 4 ? 0.1 : 0);
+    frame_set (frame, c, scene_with_noise (sheet, noise, g_rand_int (rand)));
+  }
+  return frame;
+}
+
+double
+footage_error (Sheet shown, Sheet scene)
+{
+  Sheet error = footage_less (shown, scene);
+
+  return hypot (sheet_deviation (error), sheet_mean (error));
+}
+
+const Past *
+footage_past (const GuidedContext *context)
+{
+  return (const Past *) context_average (context)->memory[0].data;
 }

@@ -38,6 +38,64 @@ check_row_kernels (GRand *rand, const Kernels *table)
   }
 }
 
+static void
+check_lane_kernels (GRand *rand, const Kernels *table)
+{
+  guint count;
+
+  for (const LaneTrial *trial = gd_lane_trials (&count); count--; trial++) {
+    int n = ANY (0, 1) ? ANY (1, 40) : ANY (1, MAX_WIDTH);
+
+    if (!gd_lane_trial_passes (
+            trial, table, gd_kernels_for (GUIDED_BACKEND_C), n, rand))
+      g_error ("%s differs from C over %d columns", trial->name, n);
+  }
+}
+
+/* The past is a smooth wave, and the frame is that a little further on. */
+static void
+check_matching (GRand *rand, const Kernels *table)
+{
+  enum {
+    PITCH = WINDOW_WIDTH + 3,
+    ROWS = WINDOW_HEIGHT + 3
+  };
+  guint16 frame[ROWS][PITCH], past[ROWS][PITCH],
+      hashes[2][WINDOW_WIDTH] = { 0 };
+  int right = ANY (0, 31), down = ANY (0, 31), mismatch = 0,
+      column = ANY (0, WINDOW_WIDTH - 1);
+  double dx = BETWEEN (-0.3, 0.3), dy = BETWEEN (-0.3, 0.3), determinant;
+  const guint16 *rows[] = { frame[0], frame[1], frame[2], frame[3] };
+  SlopeSums s;
+
+  for (int y = 0; y < ROWS; y++) {
+    for (int x = 0; x < PITCH; x++) {
+      past[y][x] = (guint16) (1000 + 400 * (sin (0.35 * x) + sin (0.4 * y)));
+      frame[y][x] = (guint16) (1030 +
+          400 *
+              (sin (0.35 * (x + right / 32.0 + dx)) +
+                  sin (0.4 * (y + down / 32.0 + dy))));
+      mismatch += x < WINDOW_WIDTH && y < WINDOW_HEIGHT
+          ? ABS (frame[y][x] - past[y][x])
+          : 0;
+    }
+  }
+  g_assert_cmpint (
+      table->matching.mismatch (frame[0], past[0], PITCH), ==, mismatch);
+  s = table->matching.slopes (frame[1], past[1], PITCH, right, down);
+  determinant = (double) s.xx * s.yy - (double) s.xy * s.xy;
+  g_assert_cmpfloat_with_epsilon (
+      (s.yy * s.xd - s.xy * s.yd) / determinant, dx, 0.03);
+  g_assert_cmpfloat_with_epsilon (
+      (s.xx * s.yd - s.xy * s.xd) / determinant, dy, 0.03);
+
+  table->matching.hash_columns (hashes[0], rows, WINDOW_WIDTH);
+  frame[ANY (0, 3)][column] ^= 1 << ANY (0, 15);
+  table->matching.hash_columns (hashes[1], rows, WINDOW_WIDTH);
+  for (int x = 0; x < WINDOW_WIDTH; x++)
+    g_assert_cmpint (hashes[0][x] != hashes[1][x], ==, x == column);
+}
+
 #define MAX_LENGTH (MAX_WIDTH / SEGMENTS)
 
 static int
@@ -329,6 +387,8 @@ check_backend (GRand *rand, GuidedBackend backend)
   gd_float_mode_enter (&float_mode);
   ROUNDS (30) {
     check_row_kernels (rand, table);
+    check_lane_kernels (rand, table);
+    check_matching (rand, table);
     check_transposing (rand, table);
     check_across (rand, table);
     if (table->restore_across)
@@ -367,7 +427,10 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 26,
+    WITH_OWN_SIGNATURE = 30,
+    /* denoise-formulas.c holds each of these to its formula, in every back end.
+     */
+    AVERAGING = 2 * sizeof (AveragingKernels) / sizeof (RowKernel),
     WITHOUT_ENTRY = 6
   };
   g_autoptr (GHashTable) listed = g_hash_table_new (g_str_hash, g_str_equal);
@@ -376,7 +439,7 @@ TEST (every_kernel_is_listed)
 
   for (guint i = 0; i < count; i++)
     g_hash_table_add (listed, (gpointer) trials[i].name);
-  g_assert_cmpuint (
-      g_hash_table_size (listed) + WITH_OWN_SIGNATURE + WITHOUT_ENTRY, ==,
-      sizeof (Kernels) / sizeof (RowKernel));
+  g_assert_cmpuint (g_hash_table_size (listed) + WITH_OWN_SIGNATURE +
+          AVERAGING + WITHOUT_ENTRY,
+      ==, sizeof (Kernels) / sizeof (RowKernel));
 }

@@ -112,7 +112,9 @@ TEST (no_running_sum_or_interpolation_is_left_to_c)
     LOOP (interpolate_across), LOOP (mix_between), LOOP (round_between),
     LOOP (enlarge), LOOP (interpolate), LOOP (interpolate_between),
     LOOP (interpolate_blocks), LOOP (add_two_slopes), LOOP (restore),
-    LOOP (take_in) };
+    LOOP (add_line), LOOP (averaging.sum_columns), LOOP (averaging.take_in),
+    LOOP (averaging.interpolate), LOOP (averaging.sum_roughness),
+    LOOP (averaging.smooth), LOOP (averaging.smooth_to_samples) };
   const Kernels *orc = gd_kernels_for (GUIDED_BACKEND_ORC),
                 *plain = gd_kernels_for (GUIDED_BACKEND_C);
 

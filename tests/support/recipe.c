@@ -136,3 +136,11 @@ backend_random (GRand *rand)
 
   return gd_kernels_for (backend) ? backend : GUIDED_BACKEND_ORC;
 }
+
+const Average *
+context_average (const GuidedContext *context)
+{
+  static const Average none;
+
+  return context->states[0].data ? context->states[0].data : &none;
+}

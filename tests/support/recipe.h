@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include "filters/average/average.h"
 #include "frame.h"
 
 typedef enum {
@@ -59,6 +60,10 @@ Frame *recipe_run (const Recipe *recipe, GuidedContext *context,
 
 /* A context that uses several threads and strips even on a small frame. */
 GuidedContext *context_splitting (GuidedBackend backend, int n_threads);
+
+/* The frames that a context has averaged for the first filter to keep any
+ * state. Each such state starts with them. */
+const Average *context_average (const GuidedContext *context);
 
 /* One of the back ends that this CPU has. */
 GuidedBackend backend_random (GRand *rand);

@@ -122,7 +122,7 @@ find_gain (const Tiles *before, const Tiles *now, int i, const gboolean *chosen)
 }
 
 Change
-gd_compare_tiles (const Tiles *before, const Tiles *now)
+gd_compare_tiles (const Tiles *before, const Tiles *now, const double *gains)
 {
   gboolean steady[N_TILES] = { FALSE };
   Change change = { .edges_kept = share_of_edges_kept (before, now, steady) };
@@ -130,8 +130,10 @@ gd_compare_tiles (const Tiles *before, const Tiles *now)
   double total = 0;
 
   for (int i = 0; i < 3; i++)
-    change.gains[i] = find_gain (
-        before, now, i, change.edges_kept > STILL_EDGES ? steady : NULL);
+    change.gains[i] = gains
+        ? gains[i]
+        : find_gain (
+              before, now, i, change.edges_kept > STILL_EDGES ? steady : NULL);
 
   for (int tile = 0; tile < N_TILES; tile++) {
     float light = MAX (brightness_of (before, tile), brightness_of (now, tile)),

@@ -22,4 +22,6 @@ typedef struct {
   gboolean is_passing; /* part of the view changed, and the rest stood still */
 } Change;
 
-Change gd_compare_tiles (const Tiles *before, const Tiles *now);
+/* It finds the gains unless they are given. */
+Change gd_compare_tiles (
+    const Tiles *before, const Tiles *now, const double *gains);

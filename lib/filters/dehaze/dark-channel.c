@@ -128,7 +128,7 @@ gd_dehaze_dark_channel (Dehazing *dehazing)
   gd_run_pass (context, 1, measure, &self);
   gd_run_pass (context, 1, fill_thumbnail, &self);
   gd_penalty_conclude (&self.penalty);
-  gd_history_compare (dehazing, thumbnail->rgb);
+  gd_history_compare (dehazing, thumbnail->rgb, NULL);
   gd_find_airlight (context, &self.dark, thumbnail->rgb, &brightest, airlight);
   gd_settle_airlight (dehazing, airlight);
   gd_recover (dehazing, &(Recovery){ .gain = gain, .data = &self });

@@ -28,11 +28,11 @@ dehaze_job (const Job *given)
     return;
 
   level = methods[request->params.method](&dehazing);
-  context->haze_report.haze_level = CLAMP (level, 0, 1);
+  dehazing.report->haze_level = CLAMP (level, 0, 1);
   for (int i = 0; i < 3; i++)
-    context->haze_report.airlight[i] = dehazing.airlight[i];
+    dehazing.report->airlight[i] = dehazing.airlight[i];
   if (gd_failed (context))
-    guided_context_reset (context);
+    gd_history_end (dehazing.history);
 }
 
 gboolean
@@ -64,10 +64,4 @@ guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params,
       gd_call (context,
           &(Call){ CALL_SAME_SIZE, dehaze_job, &request, input, output },
           error);
-}
-
-const GuidedHazeReport *
-guided_dehaze_report (const GuidedContext *context)
-{
-  return &context->haze_report;
 }

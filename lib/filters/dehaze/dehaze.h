@@ -7,7 +7,7 @@
 
 #pragma once
 
-#include "accumulation.h"
+#include "filters/average/average.h"
 #include "formats/call.h"
 #include "ops/plane.h"
 
@@ -19,14 +19,17 @@ typedef struct {
 
 typedef struct History History;
 
-struct Dehazing {
+typedef struct {
   const Job *job;
   const GuidedDehazeParams *params;
   Thumbnail thumbnail;
-  History *history;
   double airlight[3]; /* RGB, 0..1 */
-  Accumulation accumulation;
-};
+
+  /* These last from one frame to the next. */
+  History *history;
+  Average *average;
+  GuidedHazeReport *report;
+} Dehazing;
 
 /* A parameter, or the method's own choice if it is 0. */
 #define SETTING(dehazing, name, choice)                                        \

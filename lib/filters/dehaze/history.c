@@ -21,6 +21,9 @@
 #define STALE_UPTAKE 0.12
 
 struct History {
+  Average average;
+  gboolean has_frames;
+  GuidedHazeReport report;
   GuidedDehazeParams params;
   int width;
   GuidedTransfer transfer;
@@ -34,6 +37,34 @@ struct History {
   double estimates[N_ESTIMATES];
   gboolean known[N_ESTIMATES];
 };
+
+void
+gd_history_end (gpointer state)
+{
+  History *history = state;
+
+  history->has_frames = FALSE;
+  gd_average_forget (&history->average);
+}
+
+static void
+clear_history (gpointer state)
+{
+  gd_average_clear (&((History *) state)->average);
+}
+
+static const StateClass history_class = { sizeof (History), gd_history_end,
+  clear_history };
+
+const GuidedHazeReport *
+guided_dehaze_report (const GuidedContext *context)
+{
+  static const GuidedHazeReport none;
+  /* Programs keep this from before the first frame. */
+  const History *history = gd_state ((GuidedContext *) context, &history_class);
+
+  return history ? &history->report : &none;
+}
 
 static gboolean
 same_look (const GuidedDehazeParams *a, const GuidedDehazeParams *b)
@@ -54,14 +85,13 @@ gd_history_begin (Dehazing *dehazing, guint64 time)
 {
   const GuidedDehazeParams *params = dehazing->params;
   const Picture *input = &dehazing->job->input;
-  GuidedContext *context = dehazing->job->context;
-  History *history;
+  History *history = gd_state (dehazing->job->context, &history_class);
 
-  if (!gd_block_reserve (&context->history, sizeof *history)) {
-    context->missing_bytes = sizeof *history;
+  if (!history)
     return;
-  }
-  dehazing->history = history = (History *) context->history.data;
+  dehazing->history = history;
+  dehazing->average = &history->average;
+  dehazing->report = &history->report;
   history->gains[0] = history->gains[1] = history->gains[2] = 1;
 
   /* The second field takes the first one's figures, or lines would flicker. */
@@ -70,10 +100,10 @@ gd_history_begin (Dehazing *dehazing, guint64 time)
     return;
   }
 
-  context->has_history &= history->params.method == params->method &&
+  history->has_frames &= history->params.method == params->method &&
       history->transfer == input->transfer &&
       history->params.significant_bits == params->significant_bits;
-  if (!context->has_history)
+  if (!history->has_frames)
     gd_history_forget (dehazing, 0);
   /* A new setting takes effect at once. */
   if (!same_look (params, &history->params))
@@ -103,11 +133,11 @@ gd_pace (const Dehazing *dehazing)
 
 /* Returns whether the frame shows the same scene. */
 static gboolean
-follow_change (History *history, const Tiles *now)
+follow_change (History *history, const Tiles *now, const double *gains)
 {
   /* A large thing can hide in one frame all that it left of the last. */
-  Change recent = gd_compare_tiles (&history->last, now),
-         lasting = gd_compare_tiles (&history->settled, now);
+  Change recent = gd_compare_tiles (&history->last, now, gains),
+         lasting = gd_compare_tiles (&history->settled, now, gains);
   const Change *surer =
       lasting.edges_kept > recent.edges_kept ? &lasting : &recent;
 
@@ -132,7 +162,7 @@ follow_change (History *history, const Tiles *now)
 }
 
 void
-gd_history_compare (Dehazing *dehazing, const Plane rgb[3])
+gd_history_compare (Dehazing *dehazing, const Plane rgb[3], const double *gains)
 {
   GuidedContext *context = dehazing->job->context;
   History *history = dehazing->history;
@@ -141,15 +171,15 @@ gd_history_compare (Dehazing *dehazing, const Plane rgb[3])
   if (gd_failed (context) || dehazing->job->input.field)
     return;
   gd_find_tiles (rgb, &now);
-  context->haze_report.scene_cut =
-      context->has_history && !follow_change (history, &now);
-  if (context->haze_report.scene_cut || !context->has_history) {
+  history->report.scene_cut =
+      history->has_frames && !follow_change (history, &now, gains);
+  if (history->report.scene_cut || !history->has_frames) {
     gd_history_forget (dehazing, 0);
     history->settled = now;
     history->seconds_waited = 0;
   }
   history->last = now;
-  context->has_history = TRUE;
+  history->has_frames = TRUE;
 }
 
 void
@@ -168,6 +198,12 @@ gd_history_forget (Dehazing *dehazing, Estimate first)
 {
   for (int i = first; i < N_ESTIMATES; i++)
     dehazing->history->known[i] = FALSE;
+}
+
+void
+gd_history_drop (Dehazing *dehazing, Estimate estimate)
+{
+  dehazing->history->known[estimate] = FALSE;
 }
 
 double

@@ -24,6 +24,7 @@ typedef enum {
   ESTIMATE_CONTRAST,
   ESTIMATE_RELIANCE,
   ESTIMATE_REST,
+  ESTIMATE_UPTAKE_SAVED,
   ESTIMATE_CAST, /* and the one after it */
   /* These depend on the parameters too. */
   ESTIMATE_DEPTH = ESTIMATE_CAST + 2,
@@ -43,9 +44,14 @@ Pace gd_pace (const Dehazing *dehazing);
 /* Sets dehazing->history for a frame at `time`, or fails the frame. */
 void gd_history_begin (Dehazing *dehazing, guint64 time);
 
+/* Makes the next frame of a History a first one. */
+void gd_history_end (gpointer state);
+
 /* Looks in a thumbnail's colours for a cut, a change of exposure and things
- * that pass. It precedes any smoothing. */
-void gd_history_compare (Dehazing *dehazing, const Plane rgb[3]);
+ * that pass. It precedes any smoothing. `gains` are those of the exposure, or
+ * NULL if not yet known. */
+void gd_history_compare (
+    Dehazing *dehazing, const Plane rgb[3], const double *gains);
 
 /* Gives the next frame a better thumbnail of this one to be compared with. */
 void gd_history_retake (Dehazing *dehazing, const Plane rgb[3]);
@@ -77,3 +83,6 @@ gboolean gd_is_known (const Dehazing *dehazing, Estimate estimate);
 
 /* Makes this estimate and all later ones start afresh. */
 void gd_history_forget (Dehazing *dehazing, Estimate first);
+
+/* The same for one alone. */
+void gd_history_drop (Dehazing *dehazing, Estimate estimate);

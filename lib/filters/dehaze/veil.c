@@ -247,7 +247,7 @@ gd_dehaze_veil (Dehazing *dehazing)
 
   gd_assume_white_airlight (dehazing);
   gd_run_pass (context, 1, measure, &self);
-  gd_history_compare (dehazing, dehazing->thumbnail.rgb);
+  gd_history_compare (dehazing, dehazing->thumbnail.rgb, NULL);
   gd_run_pass (context, 1, estimate, &self);
   if (tone_map) {
     gd_run_pass (context, 1, measure_tones, &self);

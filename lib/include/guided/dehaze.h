@@ -60,17 +60,21 @@ typedef struct {
   /* How many low bits of samples deeper than 8 bits hold data. 0 is all. */
   int significant_bits;
 
-  /* For ADAPTIVE: average the frames of a still camera, to see further. */
+  /* For ADAPTIVE: average frames where that pays, to see further. */
   gboolean temporal_denoise;
   /*< private >*/
   int reserved; /* never read */
+  /*< public >*/
+  gboolean follow_motion; /* FALSE averages only what stands still */
+  /*< private >*/
+  int reserved2; /* never read */
 } GuidedDehazeParams;
 
 #define GUIDED_DEHAZE_PARAMS_INIT                                              \
   {                                                                            \
     sizeof (GuidedDehazeParams), GUIDED_DEHAZE_ADAPTIVE, 1.0, 0, 0, 0.0, 0.0,  \
         0, GUIDED_REFINE_WGIF, 0, TRUE, GUIDED_VIEW_RESULT, 1.0, 1.0, 1.0,     \
-        0.8, TRUE, 0, TRUE, 0                                                  \
+        0.8, TRUE, 0, TRUE, 0, TRUE, 0                                         \
   }
 
 /* What was found in a frame. The library owns it, and may add fields. */

@@ -18,14 +18,17 @@ typedef struct {
   double noise;    /* its deviation, of samples from 0 to 1; 0 measures it */
   int max_frames;  /* about how many frames a still area is averaged over */
   gboolean chroma; /* FALSE leaves U and V untouched */
+  gboolean follow_motion; /* FALSE averages only what stands still */
+  /*< private >*/
+  int reserved; /* never read */
 } GuidedDenoiseParams;
 
 #define GUIDED_DENOISE_PARAMS_INIT                                             \
   {                                                                            \
-    sizeof (GuidedDenoiseParams), 1.0, 0.0, 32, TRUE                           \
+    sizeof (GuidedDenoiseParams), 1.0, 0.0, 32, TRUE, TRUE, 0                  \
   }
 
-/* Averages a frame with those that `context` has seen, wherever nothing moved.
+/* Averages a frame with those that `context` has seen, along their motion.
  * guided_context_reset(), or another size or format, starts afresh. */
 GUIDED_API gboolean guided_denoise (GuidedContext *context,
     const GuidedDenoiseParams *params, const GuidedImage *input,

@@ -118,57 +118,6 @@ convlf u, u
 mulf u, u, second
 addf out, t, u
 
-# The two steps of take_in. The first leaves the surprise in `out`.
-.function gd_orc_find_surprise
-.dest 4 out
-.source 4 upper
-.source 4 lower
-.source 2 frame
-.source 4 past
-.floatparam 4 fraction
-.floatparam 4 gain
-.floatparam 4 offset
-.floatparam 4 usual
-.temp 4 change
-.temp 4 t
-convuwl change, frame
-convlf change, change
-mulf t, past, gain
-addf t, t, offset
-subf change, change, t
-mulf change, change, change
-subf t, lower, upper
-mulf t, t, fraction
-addf t, t, upper
-mulf t, t, change
-subf out, t, usual
-
-.function gd_orc_take_in
-.dest 4 out
-.source 4 upper
-.source 4 lower
-.source 2 frame
-.source 4 past
-.floatparam 4 fraction
-.floatparam 4 gain
-.floatparam 4 offset
-.const 4 one 0x3f800000
-.temp 4 share
-.temp 4 expected
-.temp 4 t
-subf share, lower, upper
-mulf share, share, fraction
-addf share, share, upper
-minsl t, out, one
-maxsl share, share, t
-mulf expected, past, gain
-addf expected, expected, offset
-convuwl t, frame
-convlf t, t
-subf t, t, expected
-mulf t, t, share
-addf out, expected, t
-
 .function gd_orc_squared_error
 .dest 4 out
 .source 2 input

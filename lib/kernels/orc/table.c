@@ -109,14 +109,6 @@ orc_add_bilateral_taps (const KernelCall *c)
 }
 
 static void
-orc_take_in (const KernelCall *c)
-{
-  gd_orc_find_surprise (
-      OUT1, c->in[2], c->in[3], c->in[4], c->in[5], c->fraction, K3, c->n);
-  gd_orc_take_in (OUT1, IN2, c->in[4], c->in[5], c->fraction, K2, c->n);
-}
-
-static void
 orc_interpolate_between (const KernelCall *c)
 {
   gd_orc_interpolate_between (OUT1, 0, c->in[0], 0, c->in[1], 0, c->in[2], 0,
@@ -247,7 +239,6 @@ gd_fill_orc (Kernels *table)
   ENTER (interpolate_blocks);
   ENTER (add_two_slopes);
   ENTER (restore);
-  ENTER (take_in);
   ENTER (squared_error);
   ENTER (temper);
   ENTER (amplify);
@@ -259,5 +250,6 @@ gd_fill_orc (Kernels *table)
   if (ORC_CAN_DIVIDE)
     fill_division (table);
   gd_fill_across_orc (table, ORC_CAN_DIVIDE);
+  gd_fill_averaging_orc (table);
   gd_vet_kernels (table, &plain);
 }

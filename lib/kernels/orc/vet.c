@@ -5,6 +5,8 @@
 #include "kernels/float-mode.h"
 #include "kernels/trial.h"
 
+#include <string.h>
+
 #ifdef __linux__
 #include <glib/gstdio.h>
 #include <sys/mman.h>
@@ -113,6 +115,17 @@ gd_vet_kernels (Kernels *table, const Kernels *plain)
       if (!gd_trial_passes (trial, *tried, trusted, widths[i], rand)) {
         log_fallback (trial->name);
         *tried = trusted;
+      }
+    }
+  }
+  for (const LaneTrial *trial = gd_lane_trials (&count); count--; trial++) {
+    gpointer *tried = G_STRUCT_MEMBER_P (table, trial->offset),
+             trusted = G_STRUCT_MEMBER (gpointer, plain, trial->offset);
+
+    for (guint i = 0; i < G_N_ELEMENTS (widths) && *tried != trusted; i++) {
+      if (!gd_lane_trial_passes (trial, table, plain, widths[i], rand)) {
+        log_fallback (trial->name);
+        memcpy (tried, &trusted, sizeof trusted);
       }
     }
   }

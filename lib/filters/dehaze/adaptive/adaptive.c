@@ -18,8 +18,8 @@ find_need (Dehazing *dehazing, double headroom)
   if (!dehazing->params->detect_haze)
     return 1;
   if (gd_is_stale (dehazing, ESTIMATE_LATEST_LOG_ODDS)) {
-    FrameSummary summary =
-        gd_summarise_frame (dehazing, SUMMARY_FOR_JUDGING, headroom);
+    FrameSummary summary = gd_summarise_frame (
+        dehazing, SUMMARY_FOR_JUDGING, headroom, (Reliance){ NULL });
 
     if (gd_failed (context))
       return 0;
@@ -35,22 +35,24 @@ gd_dehaze_adaptive (Dehazing *dehazing)
   GuidedContext *context = dehazing->job->context;
   gboolean follows_haze = gd_is_known (dehazing, ESTIMATE_BRIGHTNESS),
            was_hazy = follows_haze || !dehazing->params->detect_haze;
-  double headroom = gd_find_headroom (dehazing), need;
+  double headroom = gd_find_headroom (dehazing), need, gains[3];
+  Reliance reliance = gd_rely_on_average (dehazing, follows_haze);
   FrameSummary summary;
   Haze haze;
 
-  dehazing->accumulation = gd_accumulate_haze (dehazing, follows_haze);
-  summary = gd_summarise_frame (
-      dehazing, was_hazy ? SUMMARY_FOR_RENDERING : SUMMARY_FOR_CUTS, headroom);
+  summary = gd_summarise_frame (dehazing,
+      was_hazy ? SUMMARY_FOR_RENDERING : SUMMARY_FOR_CUTS, headroom, reliance);
   if (gd_failed (context))
     return 0;
-  gd_history_compare (dehazing, summary.whole_blocks.rgb);
-  if (context->haze_report.scene_cut)
-    dehazing->accumulation.reliance = 0;
+  gd_history_compare (dehazing, summary.whole_blocks.rgb,
+      gd_averaged_gains (dehazing, reliance, gains) ? gains : NULL);
+  if (dehazing->report->scene_cut)
+    summary.reliance.share = 0;
   need = find_need (dehazing, headroom);
   if ((need > 0) != was_hazy) {
     summary = gd_summarise_frame (dehazing,
-        was_hazy ? SUMMARY_FOR_CUTS : SUMMARY_FOR_RENDERING, headroom);
+        was_hazy ? SUMMARY_FOR_CUTS : SUMMARY_FOR_RENDERING, headroom,
+        reliance);
     gd_history_retake (dehazing, summary.whole_blocks.rgb);
   }
   if (gd_failed (context))

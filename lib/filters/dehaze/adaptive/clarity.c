@@ -7,22 +7,9 @@
 #include "filters/dehaze/history.h"
 #include "ops/moments.h"
 
-/* In noises: what is smoothed away before luma is amplified. */
-#define CLEAN_DEVIATION 1.5
-/* An encoder leaves no noise, but blocks that differ by about a level. */
-#define COMPRESSION_STEP 0.004
-/* Noise that no longer shimmers needs only this share of the smoothing. */
-#define DEEP_CLEAN 0.4
-/* In variances: what is smoothed away of the fresh noise in a wake, beyond so
- * many of the frame's own. */
-#define WAKE_CLEAN 2.5
-#define SETTLED_NOISE 2
-
-/* Clarity adds detail of this size and deviation again: some everywhere, and
+/* Clarity adds detail of this size again: some everywhere, and
  * all where there is this much haze. */
 #define DETAIL_SIZE 0.035
-#define DETAIL_DEVIATION 0.15
-#define DEEP_DEVIATION 0.05 /* of accumulated frames, whose gain is higher */
 #define DETAIL_ADDED 1.95
 #define LEAST_DETAIL_ADDED 0.8
 #define LEAST_DETAIL_NEED 0.3
@@ -88,17 +75,12 @@ over_windows (const Smoothing *smoothing, Rows *map)
 void
 gd_map_noise (Graph *graph, const Estimating *self)
 {
-  double wake =
-      self->haze.reliance * WAKE_CLEAN * self->dehazing->params->denoise;
+  const Tuning *tuning = &self->haze.tuning;
   Smoothing clean = smoothing_of (graph, self, NEAR,
-      CLEAN_DEVIATION * self->dehazing->params->denoise *
-          deepened (&self->haze, MAX (self->haze.noise, COMPRESSION_STEP),
-              DEEP_CLEAN * self->haze.noise),
-      self->haze.reliance > 0
-          ? gd_clamp_affine (gd_load (graph, &self->summary->wake), wake,
-                -wake * SETTLED_NOISE * self->haze.noise * self->haze.noise, 0,
-                1)
-          : NULL);
+      tuning->clean_deviation * self->dehazing->params->denoise *
+          MAX (self->haze.noise, tuning->compression_step),
+      self->summary->reliance.share > 0 ? gd_wake_variance (graph, self)
+                                        : NULL);
 
   gd_store (gd_mean_within (clean.slope, NEAR), &self->maps[MAP_CLEAN]);
   gd_store (gd_mean_within (clean.offset, NEAR), &self->maps[MAP_CLEAN + 1]);
@@ -110,8 +92,7 @@ gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze, Rows *glow)
   const GuidedDehazeParams *params = self->dehazing->params;
   Rows *around = gd_mean_within (haze, DETAIL_SIZE);
   Smoothing base = smoothing_of (graph, self, DETAIL_SIZE,
-      deepened (&self->haze, DETAIL_DEVIATION, DEEP_DEVIATION) * self->white,
-      NULL);
+      self->haze.tuning.detail_deviation * self->white, NULL);
   Rows *hazy = gd_clamp_affine (around, 1 / FULL_CLARITY_HAZE, 0,
       self->night * self->amount, self->amount);
   /* A little detail does no harm, so it comes first while the judge doubts. */

@@ -141,13 +141,13 @@ gd_estimate_haze (Dehazing *dehazing, const FrameSummary *summary, double need)
   GuidedContext *context = dehazing->job->context;
   double sure = ramp (need, DOUBTFUL_NEED, 1),
          strength = dehazing->params->strength,
-         amount = sure * MIN (strength, 1),
-         reliance = dehazing->accumulation.reliance;
+         amount = sure * MIN (strength, 1);
   Estimating self = { dehazing, summary,
     { .most_haze = 1 - gd_min_transmission (dehazing, MIN_TRANSMISSION),
         .dimming = -GLOW_REMOVED * amount,
-        .reliance = reliance,
-        .deepens = reliance > 0 && dehazing->params->clarity > 0 &&
+        .tuning = gd_tuning (summary->reliance),
+        .deepens = summary->reliance.share > 0 &&
+            dehazing->params->clarity > 0 &&
             dehazing->params->min_transmission == 0 },
     .need = need, .strength = sure * strength, .amount = amount };
 

@@ -17,7 +17,7 @@ typedef enum {
   MAP_DARKEN = MAP_BASE + 2, /* how much of the dark detail to add again */
   MAP_BRIGHTEN,              /* and of the bright detail */
   MAP_GLOW,                  /* from 0 to 1 */
-  MAP_DEEPEN, /* the gain, less 1, that accumulated frames allow */
+  MAP_DEEPEN,                /* the gain, less 1, that averaged frames allow */
   N_HAZE_MAPS
 } HazeMap;
 
@@ -30,16 +30,13 @@ typedef struct {
   double cast[3]; /* to take away, for each share of luma */
   double level;   /* how thick the haze is, from 0 to 1 */
 
-  double reliance;  /* on accumulated frames, from 0 to 1 */
+  Tuning tuning;
   gboolean deepens; /* whether there is a MAP_DEEPEN */
 } Haze;
 
-/* A figure between that for single frames and that for accumulated ones. */
-static inline double
-deepened (const Haze *haze, double single, double accumulated)
-{
-  return single + haze->reliance * (accumulated - single);
-}
+/* deep.c: the further gain of a colour that differs from the haze's by `own`,
+ * which dense fog leaves too faint for the rest. */
+Rows *gd_deepen_colour (Rows *const own[3], Rows *lacking, double noise);
 
 /* `need`, from 0 to 1, is the judge's verdict. */
 Haze gd_estimate_haze (

@@ -58,7 +58,7 @@ double gd_find_noise (const Estimating *self);
 /* thickness.c: how much haze there is. The first is a pass, which fills the
  * maps of the airlight and its tint, and the planes and tallies of `self`. */
 void gd_measure_haze (Graph *graph, int part, gconstpointer data);
-Rows *gd_deepening (Graph *graph, const Estimating *self);
+Rows *gd_texture (Graph *graph, const Estimating *self); /* from 0 to 1 */
 Rows *gd_rough_haze (Graph *graph, const Estimating *self);
 
 /* clarity.c: what is spared as noise, and added beyond the haze model */
@@ -66,3 +66,15 @@ void gd_map_noise (Graph *graph, const Estimating *self);
 void gd_map_clarity (
     Graph *graph, const Estimating *self, Rows *haze, Rows *glow);
 double gd_find_lift (Estimating *self);
+
+/* deep.c, for averaged frames. The first precedes the smoothing of the noise.
+ */
+void gd_follow_noise_left (
+    Dehazing *dehazing, const FrameSummary *summary, double seen);
+/* Even a vignette's slope stands out from their noise. */
+Rows *gd_without_slope (Graph *graph, const Estimating *self, Rows *deviation);
+/* What is to be smoothed away where things have moved */
+Rows *gd_wake_variance (Graph *graph, const Estimating *self);
+/* The gain beyond 1 that would clear the haze altogether, as far as the noise
+ * allows and where there is texture nearby. */
+Rows *gd_deepening (Graph *graph, const Estimating *self);

@@ -9,13 +9,9 @@
 
 #define FLATTEST_SHARE 0.15
 #define QUIETEST_SHARE 0.08
-#define LEAST_NOISE 0.0015
-/* Accumulated frames are finer than their levels. Their noise changes this many
- * times as fast as other estimates. */
-#define LEAST_DEEP_NOISE 0.0002
-#define QUICKER 4
-/* A mask or a caption is flatter than this, and clipped shadows are darker. */
-#define PAINTED 0.0008
+/* A mask or a caption is flatter than this share of the least noise, and
+ * clipped shadows are darker. */
+#define FLAT_SHARE (8.0 / 15)
 #define CRUSHED 0.02
 /* A higher deviation may be texture. */
 #define USUAL_NOISE 0.0115
@@ -24,11 +20,11 @@ void
 gd_measure_noise (Graph *graph, const Estimating *self)
 {
   Rows *luma = luma_of (graph, self), *deviation = deviation_of (graph, self);
-  double least = deepened (&self->haze, LEAST_NOISE, LEAST_DEEP_NOISE);
+  double least = self->haze.tuning.least_noise;
   Rows *unclipped = gd_subtract (
       gd_step (luma, CRUSHED, 1, 0), gd_step (luma, BLOWN_FROM, 1, 0));
-  Rows *can_have_noise = gd_multiply (
-      unclipped, gd_step (deviation, PAINTED * least / LEAST_NOISE, 1, 0));
+  Rows *can_have_noise =
+      gd_multiply (unclipped, gd_step (deviation, FLAT_SHARE * least, 1, 0));
 
   gd_tally (can_have_noise, &self->noisy);
   gd_distribute (deviation, least, &self->deviations);
@@ -46,11 +42,9 @@ gd_find_noise (const Estimating *self)
   double noise =
       MAX (MIN (gd_quantile (&self->deviations, FLATTEST_SHARE), USUAL_NOISE),
           share < 1 ? gd_quantile (&self->speckles, share) : 0);
-  double *kept;
 
-  if (self->haze.reliance > 0 && gd_is_known (dehazing, ESTIMATE_NOISE)) {
-    kept = gd_kept_figure (dehazing, ESTIMATE_NOISE);
-    *kept -= MIN (QUICKER * gd_pace (dehazing).uptake, 1) * (*kept - noise);
-  }
+  if (self->summary->reliance.share > 0 &&
+      gd_is_known (dehazing, ESTIMATE_NOISE))
+    gd_follow_noise_left (dehazing, self->summary, noise);
   return gd_smooth_over_time (dehazing, ESTIMATE_NOISE, noise);
 }

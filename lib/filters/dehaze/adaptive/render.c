@@ -16,9 +16,6 @@
 #include <float.h>
 #include <math.h>
 
-/* Added detail takes at most this share of the way to black or white. */
-#define DETAIL_ROOM 0.2
-#define DEEP_ROOM 0.45
 #define LEAST_ROOM 0.001
 
 /* Colour gains as luma does up to this, if it differs from the haze's by more
@@ -26,10 +23,6 @@
 #define MOST_COLOUR_GAIN 2.5
 #define SURE_COLOUR 0.055
 #define COLOUR_LIFT 0.5
-/* In accumulated frames it gains more, if it differs by so many noises. That
- * adds at most this much, so that only faint colours gain much. */
-#define MOST_DEEP_COLOUR 0.25
-#define DEEP_SURE_COLOUR 1.2
 /* What was grey gets at most this much colour. */
 #define NEW_COLOUR 0.004
 
@@ -48,6 +41,7 @@ typedef struct {
   const Dehazing *dehazing;
   const FrameSummary *summary;
   const Haze *haze;
+  Picture source; /* the frame, or the averaged picture */
   /* Of the cells, in the frame's channels. WHITE stands for no change. */
   Plane changes[3];
 } Rendering;
@@ -70,7 +64,7 @@ static Rows *
 with_more_detail (const Rendering *self, Rows *luma, Rows *base)
 {
   Graph *graph = luma->graph;
-  double room = deepened (self->haze, DETAIL_ROOM, DEEP_ROOM);
+  double room = self->haze->tuning.detail_room;
   Rows *detail = gd_subtract (luma, base);
   Rows *darker = gd_multiply (
       gd_clamp_affine (detail, -1, 0, 0, 1), map_of (graph, self, MAP_DARKEN));
@@ -135,26 +129,6 @@ against_haze (const Rendering *self, const Steps *s, int i)
       gd_clamp (gd_maximum (own, s->own[i]), -1, 0));
 }
 
-/* The further gain of colour, which dense fog leaves too faint for the rest. */
-static Rows *
-deeper_colour (const Rendering *self, const Steps *s, Rows *gain)
-{
-  Rows *own[3] = { against_haze (self, s, 0), against_haze (self, s, 1),
-    against_haze (self, s, 2) };
-  Rows *span = gd_subtract (gd_most_of (own), gd_least_of (own));
-  Rows *lacking =
-      gd_clamp (gd_subtract (map_of (span->graph, self, MAP_DEEPEN), gain), 0,
-          G_MAXFLOAT);
-
-  return gd_multiply (
-      gd_soften (
-          lacking, gd_reciprocal (MOST_DEEP_COLOUR, span, LEAST_LIGHT), 1, 0),
-      gd_ramp (span, 0,
-          DEEP_SURE_COLOUR * self->dehazing->params->denoise *
-                  self->haze->noise +
-              FLT_EPSILON));
-}
-
 /* Red or blue of the cleared cells, less their luma. */
 static Rows *
 clear_colour (const Rendering *self, const Steps *s, int i)
@@ -174,9 +148,13 @@ clear_colour (const Rendering *self, const Steps *s, int i)
        *strongest;
 
   if (self->haze->deepens) {
-    Rows *deeper = deeper_colour (self, s, gain);
+    Rows *own[3] = { against_haze (self, s, 0), against_haze (self, s, 1),
+      against_haze (self, s, 2) };
+    Rows *deeper = gd_deepen_colour (own,
+        gd_subtract (map_of (gain->graph, self, MAP_DEEPEN), gain),
+        self->dehazing->params->denoise * self->haze->noise);
 
-    after = gd_multiply_add (1, deeper, against_haze (self, s, i), after);
+    after = gd_multiply_add (1, deeper, own[i], after);
     gain = gd_add (gain, deeper);
   }
   strongest = gd_multiply_add (1, before, gain, before);
@@ -255,34 +233,40 @@ fit_change (Graph *graph, const Rendering *self, int channel)
       &regression, gd_load (graph, &self->changes[channel]), FIT_TOLERANCE);
 }
 
-/* Samples to be dehazed, which have more bits if they are accumulated. */
-static Rows *
-read_pixels (Graph *graph, const Dehazing *dehazing, int channel)
+/* The white of samples that keep the precision of averaged frames. */
+static int
+averaged_white (const Picture *picture)
 {
-  const Past *past = dehazing->accumulation.past;
+  return picture->max *
+      ((picture->max > NARROW_MAX ? 4 : 1) * LANE_RANGE / (picture->max + 1));
+}
 
-  return past ? gd_accumulated (graph, past, channel)
-              : gd_read (graph, &dehazing->job->input, channel);
+/* Samples to be dehazed, which have more bits if they are averaged. */
+static Rows *
+read_pixels (Graph *graph, const Rendering *self, int channel)
+{
+  const Picture *source = &self->source;
+  Rows *rows = gd_read (graph, source, channel);
+
+  return rows->type == ROW_SAMPLES
+      ? rows
+      : gd_samples (rows, 4, 0, averaged_white (source));
 }
 
 /* Only luma is amplified pixel by pixel, so only luma is worth smoothing where
  * things have moved. Most of the luma of RGB is green. */
 static Rows *
-read_luma (Graph *graph, const Dehazing *dehazing)
+read_luma (Graph *graph, const Rendering *self)
 {
-  const Accumulation *own = &dehazing->accumulation;
-  const Picture *picture = &dehazing->job->input;
-  int last = picture->n_channels - 1;
-  Rows *channels[3] = { read_pixels (graph, dehazing, 0),
-    read_pixels (graph, dehazing, MIN (1, last)),
-    read_pixels (graph, dehazing, last) };
-  Rows *luma = gd_luma_from (picture, channels, picture->grid,
-      own->past ? channels[0]->max : gd_fine_white (picture->max));
+  const Past *past = self->summary->reliance.past;
+  const Picture *source = &self->source;
+  Rows *luma = gd_read_luma (graph, source, source->grid,
+      past ? gd_lane_plane (source, source->grid).max
+           : gd_fine_white (source->max));
 
-  return own->past
-      ? gd_denoised (luma, &own->params, own->past,
-            picture->family == FAMILY_RGB, own->reliance, luma->max)
-      : luma;
+  return past ? gd_smooth_averaged (luma, past, source->family == FAMILY_RGB,
+                    averaged_white (source))
+              : luma;
 }
 
 static Rows *
@@ -290,28 +274,18 @@ change_pixels (Graph *graph, int channel, gconstpointer data)
 {
   const Rendering *self = data;
   const Picture *picture = &self->dehazing->job->input;
-  Rows *full_luma = read_luma (graph, self->dehazing);
+  Rows *full_luma = read_luma (graph, self);
   Rows *input = channel == 0 && picture->family != FAMILY_RGB
       ? full_luma
-      : read_pixels (graph, self->dehazing, channel),
+      : read_pixels (graph, self, channel),
        *luma = gd_samples_on (full_luma, input->grid);
   LumaScale to_white = gd_luma_scale (picture, luma);
   Model model = fit_change (graph, self, channel);
-  double max = picture->max, scale = max / input->max;
-  /* Luma is its own guide, so its line can take it in, which is quicker. */
-  int own = input == luma;
-  Map map = { graph->kernels->interpolate_between,
-    { gd_affine (model.slopes[0], max * to_white.scale, own * scale),
-        gd_mix2 (model.slopes[0], max * to_white.offset, model.offset,
-            max / WHITE, -max),
-        luma, input },
-    { 1, (1 - own) * scale }, .max = picture->max };
-  Rows *result;
+  Rows *result = gd_add_line (input, luma,
+      gd_affine (model.slopes[0], to_white.scale * luma->max, 0),
+      gd_mix2 (model.slopes[0], to_white.offset, model.offset, 1.0 / WHITE, -1),
+      picture->max);
 
-  /* Cells of one pixel are finer than chroma. */
-  for (int i = 0; i < 2 && map.in[i]->grid.step_x < input->grid.step_x; i++)
-    map.in[i] = gd_resample (map.in[i], input->grid, 0);
-  result = gd_map_enlarging (&map, 2, input->grid);
   if (picture->family == FAMILY_YUV && channel > 0)
     return result;
   return temper (result, gd_read (graph, picture, channel),
@@ -332,7 +306,9 @@ gd_render (
     const Dehazing *dehazing, const FrameSummary *summary, const Haze *haze)
 {
   GuidedContext *context = dehazing->job->context;
-  Rendering self = { dehazing, summary, haze };
+  Rendering self = { dehazing, summary, haze,
+    summary->reliance.past ? gd_averaged (summary->reliance.past)
+                           : dehazing->job->input };
 
   for (int channel = 0; channel < summary->picture.n_channels; channel++)
     self.changes[channel] =

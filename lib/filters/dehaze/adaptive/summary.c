@@ -86,6 +86,13 @@ measure_cells (const FrameSummary *summary, Rows *luma)
         NOISE_PER_SPECKLE, &summary->speckle);
 }
 
+static double
+samples_per_cell (const FrameSummary *summary)
+{
+  return summary->cells.grid.step_x * summary->cells.grid.step_y /
+      summary->picture.grid.step_y;
+}
+
 static void
 read_frame (Graph *graph, int part, gconstpointer data)
 {
@@ -112,10 +119,9 @@ read_frame (Graph *graph, int part, gconstpointer data)
   }
 
   measure_cells (summary, luma);
-  if (summary->past)
-    gd_store (gd_noise_left (graph, summary->past, blocks->grid,
-                  cells->grid.step_x * cells->grid.step_y /
-                      summary->picture.grid.step_y),
+  if (summary->reliance.past)
+    gd_store (gd_noise_left (graph, summary->reliance.past, blocks->grid,
+                  samples_per_cell (summary)),
         &summary->wake);
   if (keeps_cells) {
     gd_store (luma, &cells->luma);
@@ -134,12 +140,13 @@ thumbnail_new (GuidedContext *context, Grid grid)
 }
 
 static FrameSummary
-summary_new (const Dehazing *dehazing, SummaryKind kind, double headroom)
+summary_new (const Dehazing *dehazing, SummaryKind kind, double headroom,
+    Reliance reliance)
 {
   GuidedContext *context = dehazing->job->context;
   gboolean is_full = kind == SUMMARY_FOR_RENDERING;
-  const Past *past = is_full ? dehazing->accumulation.past : NULL;
-  Picture source = past ? gd_past_picture (past) : dehazing->job->input;
+  const Past *past = is_full ? reliance.past : NULL;
+  Picture source = past ? gd_averaged (past) : dehazing->job->input;
   const Picture *input = &source;
   int own = own_cell_size (input->grid) * (kind == SUMMARY_FOR_CUTS ? 2 : 1),
       cell = is_full ? SETTING (dehazing, subsample, own) : own;
@@ -149,8 +156,8 @@ summary_new (const Dehazing *dehazing, SummaryKind kind, double headroom)
   int side = MAX (
       2, (MAX (cells.width, cells.height) + BLOCKS_ALONG / 2) / BLOCKS_ALONG);
   Grid blocks = gd_coarser_grid (cells, side, side);
-  FrameSummary summary = { gd_every_nth_row (input, apart, is_full), past,
-    headroom, { cells } };
+  FrameSummary summary = { gd_every_nth_row (input, apart, is_full),
+    { past, past ? reliance.share : 0 }, headroom, { cells } };
 
   summary.whole_blocks = thumbnail_new (context, blocks);
   summary.deviation = gd_plane_new (context, blocks, 0);
@@ -237,17 +244,21 @@ find_pale_areas (Graph *graph, int part, gconstpointer data)
 }
 
 FrameSummary
-gd_summarise_frame (const Dehazing *dehazing, SummaryKind kind, double headroom)
+gd_summarise_frame (const Dehazing *dehazing, SummaryKind kind, double headroom,
+    Reliance reliance)
 {
   GuidedContext *context = dehazing->job->context;
   FrameSummary summary;
   Paleness paleness = { &summary };
 
   gd_use_arena (context, kind);
-  summary = summary_new (dehazing, kind, headroom);
+  summary = summary_new (dehazing, kind, headroom, reliance);
   gd_run_pass (context, 1, read_frame, &summary);
   if (gd_failed (context))
     return summary;
+  if (summary.reliance.past)
+    summary.usual_wake =
+        gd_usual_noise_left (reliance.past, samples_per_cell (&summary));
   summary.blocks = summary.whole_blocks;
   crop (&summary, gd_find_picture (&summary.blocks.luma));
 

@@ -6,13 +6,13 @@
 
 #pragma once
 
-#include "filters/dehaze/dehaze.h"
 #include "ops/quantile.h"
+#include "reliance.h"
 
 typedef struct {
-  Picture picture;  /* the rows that are read */
-  const Past *past; /* if they are of accumulated frames */
-  double headroom;  /* how far above SDR's white the planes' white lies */
+  Picture picture;   /* the rows that are read */
+  Reliance reliance; /* on them, if they are of averaged frames */
+  double headroom;   /* how far above SDR's white the planes' white lies */
 
   /* Only a summary for rendering has these. */
   Thumbnail cells;
@@ -26,9 +26,10 @@ typedef struct {
   Thumbnail blocks;
   Plane deviation; /* floats: of the luma of each block's cells */
   Plane speckle;   /* floats, for rendering: the deviation of its noise */
-  /* Floats, for rendering accumulated frames: the variance of the cells'
+  /* Floats, for rendering averaged frames: the variance of the cells'
    * fresh noise, which is high in the wake of what moves */
   Plane wake;
+  double usual_wake;
   /* Only a summary for judging has these, which are floats too. */
   Plane darkest; /* the luma of each block's darkest cells */
   Plane grain; /* how far its cells differ from their neighbours, on average */
@@ -48,8 +49,8 @@ Region gd_find_picture (const Plane *luma);
 double gd_find_headroom (Dehazing *dehazing);
 
 /* What follows it takes its memory from the same arena. */
-FrameSummary gd_summarise_frame (
-    const Dehazing *dehazing, SummaryKind kind, double headroom);
+FrameSummary gd_summarise_frame (const Dehazing *dehazing, SummaryKind kind,
+    double headroom, Reliance reliance);
 
 /* Without this share of its rows at the top, and at the bottom. */
 FrameSummary gd_summary_middle (const FrameSummary *summary, double share);

@@ -3,14 +3,10 @@
 /* How thick the haze is, by the dark channel against the local airlight. */
 
 #include "estimating.h"
-#include "ops/moments.h"
 
 /* In noises: where texture begins, and where it is sure. */
 #define FLAT_DEVIATION 1
 #define TEXTURED_DEVIATION 3
-/* A slope varies within a block by about this share of what it does among the
- * neighbours, of which the border has fewer. */
-#define SLOPE_WITHIN 0.22
 /* Captions and lamps count as no more, in shares of the airlight. */
 #define MOST_CONTRAST 0.15
 
@@ -38,38 +34,14 @@
 #define TEXTURED_SHARE 0.45
 /* With clarity, a road does not turn black: the share of light it may lose. */
 #define MOST_DARKENING 0.45
-/* With accumulated frames, the whole gain may rise to this, or until the cells'
- * noise would be this strong if it were not spared. */
-#define DEEPEST_GAIN 16
-#define DEEPEST_NOISE 0.04
-/* That is for where more than noise shows, plainly in one block or faintly in a
- * share of those around. */
-#define LONE_TEXTURE 0.3
-#define DEEP_REACH 0.07
-#define EMPTY_SHARE 0.07
-#define SCENERY_SHARE 0.16
 
-/* In accumulated frames even a vignette's slope stands out from the noise. */
-static Rows *
-without_slope (Graph *graph, const Estimating *self, Rows *deviation)
-{
-  Rows *between = gd_moments (
-      gd_load (graph, &self->summary->blocks.luma), (Window){ 1, 1, 1, 1 })
-                      .variance;
-
-  return gd_square_root (
-      gd_clamp (gd_mix2 (gd_multiply (deviation, deviation), 1, between,
-                    -self->haze.reliance * SLOPE_WITHIN / WHITE / WHITE, 0),
-          0, 1));
-}
-
-static Rows *
-texture_of (Graph *graph, const Estimating *self)
+Rows *
+gd_texture (Graph *graph, const Estimating *self)
 {
   Rows *deviation = deviation_of (graph, self);
 
-  return gd_ramp (self->haze.reliance > 0
-          ? without_slope (graph, self, deviation)
+  return gd_ramp (self->summary->reliance.share > 0
+          ? gd_without_slope (graph, self, deviation)
           : deviation,
       FLAT_DEVIATION * self->haze.noise, TEXTURED_DEVIATION * self->haze.noise);
 }
@@ -102,7 +74,7 @@ gd_measure_haze (Graph *graph, int part, gconstpointer data)
 {
   const Estimating *self = data;
   Rows *airlight = gd_local_airlight (graph, self),
-       *texture = texture_of (graph, self);
+       *texture = gd_texture (graph, self);
   Rows *tint[3] = { gd_local_tint (graph, self, 0), NULL,
     gd_local_tint (graph, self, 2) };
   Rows *untinted[3], *darkest, *dark;
@@ -168,7 +140,7 @@ gd_rough_haze (Graph *graph, const Estimating *self)
       gd_blend (gd_affine (sky, FLAT_TRANSMISSION - SKY_TRANSMISSION,
                     1 - FLAT_TRANSMISSION),
           gd_constant (graph, dark->grid, most),
-          gd_ramp (gd_mean_within (texture_of (graph, self), TEXTURE_REACH), 0,
+          gd_ramp (gd_mean_within (gd_texture (graph, self), TEXTURE_REACH), 0,
               TEXTURED_SHARE));
 
   if (clarity > 0)
@@ -177,27 +149,4 @@ gd_rough_haze (Graph *graph, const Estimating *self)
       gd_minimum (
           gd_affine (gd_ramp (believed, left, 1), HAZE_REMOVED, 0), ceiling),
       strength, 0, 0, most);
-}
-
-/* The gain beyond 1 that would clear the haze altogether, as far as the noise
- * allows and where there is texture nearby. */
-Rows *
-gd_deepening (Graph *graph, const Estimating *self)
-{
-  double most = CLAMP (DEEPEST_NOISE / self->haze.noise, 1, DEEPEST_GAIN);
-  Rows *wanted = gd_reciprocal (-1.0 / DEEPEST_GAIN,
-      gd_clamp (gd_load (graph, &self->dark), 0, 1 - 1 / most), -1);
-  Rows *texture = texture_of (graph, self);
-  Rows *scenery = gd_maximum (gd_ramp (gd_mean_within (texture, DEEP_REACH),
-                                  EMPTY_SHARE, SCENERY_SHARE),
-      gd_ramp (gd_highest_in (texture, gd_window_of (texture->grid, NEAR)),
-          LONE_TEXTURE, 2 * LONE_TEXTURE));
-
-  return gd_affine (
-      gd_mean_within (
-          gd_multiply (gd_affine (wanted, 1, -1.0 / DEEPEST_GAIN), scenery),
-          TEXTURE_REACH),
-      DEEPEST_GAIN * self->haze.reliance * self->amount *
-          self->dehazing->params->clarity,
-      0);
 }

@@ -1,40 +1,27 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "accumulate.h"
+#include "average/average.h"
 #include "formats/call.h"
-
-typedef struct {
-  const Job *job;
-  Averaging params;
-  const Past *past;
-} Denoising;
-
-static Rows *
-denoise_channel (Graph *graph, int channel, gconstpointer data)
-{
-  const Denoising *self = data;
-
-  return gd_denoised (gd_accumulated (graph, self->past, channel),
-      &self->params, self->past, channel, 1, self->job->output.max);
-}
 
 static void
 denoise_job (const Job *job)
 {
+  static const StateClass klass = { sizeof (Average), gd_average_forget,
+    gd_average_clear };
   const GuidedDenoiseParams *params = job->params;
-  Denoising self = { job,
-    { params->strength, params->noise, params->max_frames, params->chroma } };
+  Average *average = gd_state (job->context, &klass);
 
+  if (!average)
+    return;
   if (params->strength == 0) {
-    job->context->has_past[job->input.parity] = FALSE;
+    gd_average_forget (average);
     gd_copy_job (job);
     return;
   }
-  self.past = gd_accumulate (job->context, &self.params, &job->input);
-  if (self.past)
-    gd_write_picture (job->context,
-        &(Writing){ &job->input, &job->output, self.past->n_channels, FALSE,
-            denoise_channel, &self });
+  gd_average (job->context, average,
+      &(Averaging){ params->strength, params->noise, params->max_frames, 1, 1,
+          params->chroma, params->follow_motion },
+      &job->input, &job->output);
 }
 
 gboolean

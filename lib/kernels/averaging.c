@@ -1,0 +1,425 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/* This is compiled for each kind of lane. Every value passes through a Lane, or
+ * a Sum if it needs the sign's bit, so that integer loops stay in 16 bits. */
+
+#include "tier.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#ifdef DEEP_LANES
+typedef float Lane, Sum, Pair;
+#define FILL TIERED (gd_fill_deep_averaging)
+#define HIGH(a, b) ((a) * (b) *0x1p-16F)
+#define CARRY(a, b, carry) 0
+#define MEAN(a, b) (((a) + (b)) * 0.5F)
+#define ROUNDING(step) 0
+#define ABSOLUTE fabsf
+#define LEAST FLOAT_MIN
+#define MOST FLOAT_MAX
+#define HIGHEST_FACTOR G_MAXFLOAT
+#define PAIR_SUM(sums, x) (Pair) ((sums)[2 * (x)] + (sums)[2 * (x) + 1])
+#define PAIR_STEP(lanes, x) fabsf ((lanes)[2 * (x)] - (lanes)[2 * (x) + 1])
+#else
+typedef gint16 Lane;
+typedef guint16 Sum;
+typedef gint32 Pair;
+typedef guint32 Stored32 __attribute__ ((may_alias));
+#define FILL TIERED (gd_fill_averaging)
+#define HIGH(a, b) ((a) * (b) >> 16)
+#define CARRY(a, b, carry)                                                     \
+  ((Sum) (((Sum) ((a) * (b)) + (carry) + 1) >> 1) >> 15)
+#define MEAN(a, b) (((Sum) (a) + (Sum) (b) + 1) >> 1)
+#define ROUNDING(step) (Lane) ((step) / 2)
+#define ABSOLUTE abs
+#define LEAST MIN
+#define MOST MAX
+#define HIGHEST_FACTOR G_MAXINT16
+#define PAIR_SUM(sums, x)                                                      \
+  (Pair) ((((const Stored32 *) (sums))[x] & 0xffff) +                          \
+      (((const Stored32 *) (sums))[x] >> 16))
+#define PAIR_STEP(lanes, x)                                                    \
+  abs (((Pair) (((const Stored32 *) (lanes))[x] << 16) >> 16) -                \
+      ((Pair) ((const Stored32 *) (lanes))[x] >> 16))
+#endif
+
+static inline Lane
+times (Lane value, Lane factor)
+{
+  return (Lane) HIGH (value, factor);
+}
+
+static inline Sum
+sum_times (Sum value, Sum factor)
+{
+#ifdef DEEP_LANES
+  return HIGH (value, factor);
+#else
+  return (Sum) HIGH ((guint32) value, factor);
+#endif
+}
+
+static inline Lane
+held (Lane value, Lane lowest, Lane highest)
+{
+  value = MOST (value, lowest);
+  return LEAST (value, highest);
+}
+
+static inline Lane
+size_of (Lane value)
+{
+  return (Lane) ABSOLUTE (value);
+}
+
+static inline Lane
+between (Between rows, gssize x)
+{
+  Lane near = ((const Lane *) rows.near)[x];
+
+  return (Lane) (near +
+      times (
+          (Lane) (((const Lane *) rows.next)[x] - near), (Lane) rows.fraction));
+}
+
+static void
+sum_columns (const ColumnSums *given_sums, const Comparison *given, int n)
+{
+  const Comparison rows = *given;
+  const ColumnSums sums = *given_sums;
+  Lane unit = (Lane) rows.unit, half = ROUNDING (rows.step),
+       factor = (Lane) MIN (65536 / rows.step, HIGHEST_FACTOR);
+
+  EACH_COLUMN (x, n) {
+    Sum frames = 0, pasts = 0, squares = 0;
+    Lane now[SUBBLOCK];
+
+    UNROLLED for (int y = 0; y < SUBBLOCK; y++)
+    {
+      Lane then = ((const Lane *) rows.past[y])[x], steps;
+
+      now[y] = (Lane) ((Lane) rows.frame[y][x] * unit);
+      steps = held (times ((Lane) (now[y] - then + half), factor), -MOST_STEPS,
+          MOST_STEPS);
+      frames += now[y];
+      pasts += then;
+      squares += (Sum) (steps * steps);
+    }
+    ((Sum *) sums.frame)[x] = frames;
+    ((Sum *) sums.past)[x] = pasts;
+    ((Sum *) sums.squares)[x] = squares;
+    ((Lane *) sums.rises[0])[x] = (Lane) (now[1] - now[0]);
+    ((Lane *) sums.rises[1])[x] = (Lane) (now[3] - now[2]);
+  }
+}
+
+#define SHARE (1.0F / (SUBBLOCK * SUBBLOCK))
+#define SUBBLOCK_SUM(sums, x)                                                  \
+  (float) (PAIR_SUM (sums, 2 * (x)) + PAIR_SUM (sums, 2 * (x) + 1))
+
+static void
+sum_subblocks (const Subblocks *given, const ColumnSums *sums,
+    const float *uncertainty, float step, int n)
+{
+  const Subblocks out = *given;
+  const Sum *frame = (Sum *) sums->frame, *past = (Sum *) sums->past,
+            *squares = (Sum *) sums->squares;
+  const Lane *upper = (Lane *) sums->rises[0], *lower = (Lane *) sums->rises[1];
+
+  EACH_COLUMN (x, n) {
+    float level = SUBBLOCK_SUM (frame, x) * SHARE,
+          change = level - SUBBLOCK_SUM (past, x) * SHARE,
+          steps = SUBBLOCK_SUM (squares, x) * SHARE;
+    float scatter = FLOAT_MAX (steps * step * step - change * change, 0) /
+        (1 + uncertainty[x]);
+
+    out.level[x] = level;
+    out.change[x] = change;
+    out.scatter[x] =
+        steps < 0.3F * MOST_STEPS * MOST_STEPS ? scatter : UNCOUNTED;
+    out.grain[x] =
+        (float) (PAIR_STEP (upper, 2 * x) + PAIR_STEP (upper, 2 * x + 1) +
+            PAIR_STEP (lower, 2 * x) + PAIR_STEP (lower, 2 * x + 1)) /
+        4;
+  }
+}
+
+static inline float
+sum_of_three (const float *row, gssize x)
+{
+  return row[x - 1] + row[x] + row[x + 1];
+}
+
+#define MEAN_AROUND(rows, field, x)                                            \
+  ((sum_of_three ((rows)[0].field, x) + sum_of_three ((rows)[1].field, x) +    \
+       sum_of_three ((rows)[2].field, x)) *                                    \
+      (1.0F / 9))
+
+static gboolean
+judge (const Judging *given, const JudgingRule *given_rule, int n)
+{
+  const Judging j = *given;
+  const JudgingRule rule = *given_rule;
+  gint32 signs = 0;
+
+  EACH_COLUMN (x, n) {
+    float level = j.rows[1].level[x], grain = MEAN_AROUND (j.rows, grain, x);
+    float usual = j.factor[x] *
+        FLOAT_MAX (rule.variance.slope * level + rule.variance.offset,
+            rule.least_variance);
+    float most = j.coarseness[x] * (grain + rule.least_grain);
+    float variance = rule.scale * FLOAT_MIN (usual, most * most) + rule.given;
+    float mean = j.rows[1].change[x], wide = MEAN_AROUND (j.rows, change, x);
+    float alert = 1 - rule.alertness * FLOAT_MIN (j.uncertainty[x], 1),
+          alert_precision = 1 / (variance * alert),
+          precision = alert_precision * alert;
+    float of_scatter = FLOAT_MAX (rule.scatter.weight *
+            (j.rows[1].scatter[x] * precision - rule.scatter.usual),
+        FLOAT_MIN (rule.wide_scatter.weight *
+                (MEAN_AROUND (j.rows, scatter, x) * precision -
+                    rule.wide_scatter.usual),
+            rule.most_wide));
+    float of_mean = FLOAT_MAX (
+        rule.mean.weight * (mean * mean * alert_precision - rule.mean.usual),
+        rule.wide_mean.weight *
+            (wide * wide * alert_precision - rule.wide_mean.usual));
+    gint32 sign = bits_of (4 * most * most - usual) & G_MININT32;
+
+    j.motion[x] = FLOAT_MAX (of_scatter, 0) + FLOAT_MAX (of_mean, 0) +
+        (sign ? UNCOUNTED : 0);
+    j.variance[x] = variance;
+    j.grain[x] = float_of (bits_of (grain) | sign);
+    signs |= sign;
+  }
+  return signs != 0;
+}
+
+static void
+weigh (const Weighing *given, int n)
+{
+  const Weighing w = *given;
+
+  EACH_COLUMN (x, n) {
+    float fresh = w.is_fresh[x], before = w.uncertainty[x];
+    float least = fresh * FLOAT_MAX (w.least_gain, w.lead_gain[x]);
+    float gain = FLOAT_MAX (1 - 1 / (1 + fresh * before + w.motion[x]), least);
+    float old = FLOAT_MIN (before, 1);
+    float factor = 32768 * (w.outlier_steps + w.outlier_rise * gain) /
+        sqrtf (w.variance[x]);
+
+    w.next_uncertainty[x] = FLOAT_MAX (gain, (1 - fresh) * old);
+    /* A partial gain on a settled past is mostly for outliers, which are news.
+     */
+    w.variance_left[x] = (gain * gain * FLOAT_MIN (gain * gain + 4 * old, 1) +
+                             (1 - gain) * (1 - gain) * old) *
+        w.variance[x];
+    ((Lane *) w.keep)[x] = (Lane) (G_MAXINT16 - G_MAXINT16 * gain);
+    ((Lane *) w.outlier_factor)[x] = (Lane) FLOAT_MIN (factor, HIGHEST_FACTOR);
+  }
+}
+
+static void
+widen (Lanes *out, const Lanes *subblocks, int n)
+{
+  Lane (*wide)[SUBBLOCK] = (void *) out;
+  const Lane *in = (const Lane *) subblocks;
+
+  EACH_COLUMN (x, n) {
+    Lane left = (Lane) (in[x - 1] - in[x]), right = (Lane) (in[x + 1] - in[x]);
+
+    wide[x][0] = (Lane) (in[x] + times (left, 3 * 8192));
+    wide[x][1] = (Lane) (in[x] + times (left, 8192));
+    wide[x][2] = (Lane) (in[x] + times (right, 8192));
+    wide[x][3] = (Lane) (in[x] + times (right, 3 * 8192));
+  }
+}
+
+static void
+find_headroom (Lanes *out, const Lanes *frame_sums, const Lanes *past_sums,
+    const Lanes *factors, float weight, int n)
+{
+  Lane weighing = (Lane) (weight * 8192);
+
+  EACH_COLUMN (x, n) {
+    Lane twice = (Lane) ((Sum) MEAN (((const Sum *) frame_sums)[x], 0) -
+        (Sum) MEAN (((const Sum *) past_sums)[x], 0));
+    Lane size = size_of (twice);
+
+    size = LEAST (size, G_MAXINT16 / 4);
+    size = (Lane) (2 * times ((Lane) (4 * size), weighing));
+    ((Lane *) out)[x] =
+        (Lane) (OUTLIER - times (size, ((const Lane *) factors)[x]));
+  }
+}
+
+/* The carry differs from frame to frame, so that the least change gets in. */
+static void
+take_in (Lanes *out, const Intake *given, int n)
+{
+  const Intake rows = *given;
+  const Lane *past = (const Lane *) rows.past,
+             *factors = (const Lane *) rows.outlier_factor;
+  Lane unit = (Lane) rows.unit;
+
+  EACH_COLUMN (x, n) {
+    Lane now = (Lane) ((Lane) rows.frame[x] * unit);
+    Lane twice = (Lane) (2 * (past[x] - now)), keep = between (rows.keep, x);
+    Lane likely = held ((Lane) (((const Lane *) rows.headroom)[x] -
+                            times (size_of (twice), factors[x])),
+        0, OUTLIER_RANGE);
+
+    likely = (Lane) (likely * (G_MAXINT16 / OUTLIER_RANGE));
+    keep = LEAST (keep, likely);
+    ((Lane *) out)[x] =
+        (Lane) (now + times (twice, keep) + CARRY (twice, keep, rows.carry));
+  }
+}
+
+/* Products round down, so half are added and half taken away. */
+INLINED void
+interpolate_columns (const Interpolation *block, int first, int count)
+{
+  const Interpolation b = *block;
+  const gssize apart = b.apart / (int) sizeof (Lane);
+  const Lane taps[] = { b.taps[0], b.taps[1], b.taps[2], b.taps[3], b.taps[4],
+    b.taps[5] };
+
+  for (gssize y = 0; y < b.height; y++) {
+    const Lane *in = (Lane *) ((guint8 *) b.in + y * b.in_pitch) + first;
+    Lane *out = (Lane *) ((guint8 *) b.out + y * b.out_pitch) + first;
+
+    _Pragma ("GCC unroll 1") EACH_COLUMN (x, count)
+    {
+      Lane at = in[x], next = in[x + apart];
+
+      out[x] =
+          held ((Lane) (at + times ((Lane) (in[x - 2 * apart] - at), taps[0]) -
+                    times ((Lane) (at - in[x - apart]), taps[1]) +
+                    times ((Lane) (next - at), taps[2]) -
+                    times ((Lane) (at - next), taps[3]) +
+                    times ((Lane) (in[x + 2 * apart] - at), taps[4]) -
+                    times ((Lane) (at - in[x + 3 * apart]), taps[5])),
+              0, (Lane) b.white);
+    }
+  }
+}
+
+static void
+interpolate (const Interpolation *block)
+{
+  int done = 0;
+
+  for (; done + 32 <= block->width; done += 32)
+    interpolate_columns (block, done, 32);
+  if (block->width & 16)
+    interpolate_columns (block, done, 16);
+  if (block->width & 8)
+    interpolate_columns (block, block->width - 8, 8);
+}
+
+static void
+sum_roughness (Lanes *sums, const Neighbours given[SUBBLOCK], int n)
+{
+  const Neighbours rows[] = { given[0], given[1], given[2], given[3] };
+
+  EACH_COLUMN (x, n) {
+    Sum sum = 0;
+
+    UNROLLED for (int y = 0; y < SUBBLOCK; y++) sum +=
+        size_of ((Lane) (((const Lane *) rows[y].at)[x] -
+            (Sum) MEAN (((const Lane *) rows[y].before)[x],
+                ((const Lane *) rows[y].after)[x])));
+    ((Sum *) sums)[x] = sum;
+  }
+}
+
+static void
+find_shares (Lanes *shares, const Lanes *sums, const float *variance,
+    SmoothingRule rule, int n)
+{
+  EACH_COLUMN (x, n) {
+    float roughness = (SUBBLOCK_SUM ((const Sum *) sums - 2, x) +
+                          SUBBLOCK_SUM ((const Sum *) sums + 2, x)) *
+        (SHARE / 2);
+    float excess =
+        FLOAT_MAX (roughness * roughness - rule.usual * variance[x], 0);
+    float share =
+        rule.scale * variance[x] / (rule.scale * variance[x] + excess + 1e-9F);
+
+    UNROLLED for (int i = 0; i < SUBBLOCK; i++) (
+        (Lane *) shares)[SUBBLOCK * x + i] =
+        (Lane) (65536.0F / 3 * share * share);
+  }
+}
+
+static inline Lane
+smoothed (Neighbours rows, const Lanes *shares, gssize x)
+{
+  Lane at = ((const Lane *) rows.at)[x];
+
+  return (Lane) (at +
+      times ((Lane) (((const Lane *) rows.before)[x] +
+                 ((const Lane *) rows.after)[x] - at - at),
+          ((const Lane *) shares)[x]));
+}
+
+static void
+smooth (Lanes *out, const Neighbours *given, const Lanes *shares, int n)
+{
+  const Neighbours rows = *given;
+
+  EACH_COLUMN (x, n)
+    ((Lane *) out)[x] = smoothed (rows, shares, x);
+}
+
+static inline guint16
+sample_of (Lane value, float unit)
+{
+  return (guint16) sum_times (
+      (Sum) (2 * value + (Sum) unit), (Sum) (32768 / unit));
+}
+
+static void
+smooth_to_samples (guint16 *out, const Neighbours *given, const Lanes *shares,
+    float unit, int n)
+{
+  const Neighbours rows = *given;
+
+  EACH_COLUMN (x, n)
+    out[x] = sample_of (smoothed (rows, shares, x), unit);
+}
+
+static void
+to_samples (guint16 *out, const Lanes *row, float unit, int n)
+{
+  EACH_COLUMN (x, n)
+    out[x] = sample_of (((const Lane *) row)[x], unit);
+}
+
+#define HALVED(sum) (guint16) ((sum) / (4 * LANE_RANGE / HALF_RANGE))
+
+static void
+halve_frame (
+    guint16 *out, const guint16 *upper, const guint16 *lower, float unit, int n)
+{
+  EACH_COLUMN (x, n)
+    out[x] = HALVED (
+        (Sum) ((Sum) (PAIR_SUM (upper, x) + PAIR_SUM (lower, x)) * (Sum) unit));
+}
+
+static void
+halve_past (guint16 *out, const Lanes *upper, const Lanes *lower, int n)
+{
+  EACH_COLUMN (x, n)
+    out[x] = HALVED ((Sum) (PAIR_SUM ((const Sum *) upper, x) +
+        PAIR_SUM ((const Sum *) lower, x)));
+}
+
+void
+FILL (AveragingKernels *table)
+{
+  *table = (AveragingKernels){ sum_columns, sum_subblocks, judge, weigh, widen,
+    find_headroom, take_in, interpolate, sum_roughness, find_shares, smooth,
+    smooth_to_samples, to_samples, halve_frame, halve_past };
+}

@@ -217,6 +217,17 @@ gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
   return TRUE;
 }
 
+static guint
+gst_dehaze_shed (GstGuidedParams *params, guint level)
+{
+  GuidedDehazeParams *own = &params->dehaze.library;
+  guint n_steps = !own->temporal_denoise ? 0 : own->follow_motion ? 2 : 1;
+
+  own->follow_motion &= level == 0;
+  own->temporal_denoise &= level < n_steps;
+  return n_steps;
+}
+
 static gboolean
 gst_dehaze_changes_nothing (const GstGuidedParams *params)
 {
@@ -236,6 +247,7 @@ gst_dehaze_class_init (GstDehazeClass *klass)
       "Filter/Effect/Video", "Removes haze and fog", GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_dehaze_filter;
+  klass->shed = gst_dehaze_shed;
   klass->changes_nothing = gst_dehaze_changes_nothing;
 }
 

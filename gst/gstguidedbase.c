@@ -15,6 +15,9 @@ G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstGuidedBase, gst_guided_base,
 static gboolean
 gst_guided_base_start (GstBaseTransform *transform)
 {
+  GST_OBJECT_LOCK (transform);
+  GST_GUIDED_BASE (transform)->load = (GstGuidedLoad){ 0 };
+  GST_OBJECT_UNLOCK (transform);
   return gst_guided_engine_start (&GST_GUIDED_BASE (transform)->engine);
 }
 
@@ -57,6 +60,41 @@ gst_guided_base_sink_event (GstBaseTransform *transform, GstEvent *event)
   return TRANSFORM_CLASS->sink_event (transform, event);
 }
 
+static gboolean
+gst_guided_base_src_event (GstBaseTransform *transform, GstEvent *event)
+{
+  GstGuidedLoad *load = &GST_GUIDED_BASE (transform)->load, now;
+  gboolean has_changed;
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_QOS &&
+      gst_base_transform_is_qos_enabled (transform)) {
+    GST_OBJECT_LOCK (transform);
+    has_changed = gst_guided_load_observe (load, event);
+    now = *load;
+    GST_OBJECT_UNLOCK (transform);
+    if (has_changed)
+      GST_INFO_OBJECT (transform,
+          "shedding %u of %u steps of work, with a frame %" GST_STIME_FORMAT
+          " late",
+          now.level, now.n_steps, GST_STIME_ARGS (now.lateness));
+  }
+  return TRANSFORM_CLASS->src_event (transform, event);
+}
+
+static void
+shed_work (GstGuidedBase *self)
+{
+  gboolean is_allowed =
+      gst_base_transform_is_qos_enabled (GST_BASE_TRANSFORM (self));
+
+  GST_OBJECT_LOCK (self);
+  self->load.level =
+      is_allowed ? MIN (self->load.level, self->load.n_steps) : 0;
+  self->load.n_steps =
+      GET_CLASS (self)->shed (&self->engine.active.params, self->load.level);
+  GST_OBJECT_UNLOCK (self);
+}
+
 /* Upstream chose its layout while this element read the buffers. If they now
  * pass by, downstream must be able to read them too; else they are copied. */
 static gboolean
@@ -76,6 +114,8 @@ gst_guided_base_before_transform (
 
   self->settings_failed =
       !gst_guided_engine_prepare (&self->engine, &transform->segment, buffer);
+  if (GET_CLASS (self)->shed && !self->settings_failed)
+    shed_work (self);
   self->unchanged = !self->settings_failed &&
       GET_CLASS (self)->changes_nothing &&
       GET_CLASS (self)->changes_nothing (&self->engine.active.params);
@@ -166,6 +206,7 @@ gst_guided_base_class_init (GstGuidedBaseClass *klass)
   transform_class->stop = gst_guided_base_stop;
   transform_class->decide_allocation = gst_guided_base_decide_allocation;
   transform_class->sink_event = gst_guided_base_sink_event;
+  transform_class->src_event = gst_guided_base_src_event;
   transform_class->before_transform = gst_guided_base_before_transform;
   transform_class->transform_meta = gst_guided_base_transform_meta;
   transform_class->transform = gst_guided_base_transform;

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "gstguidedengine.h"
+#include "gstguidedload.h"
 
 #include <gst/video/gstvideofilter.h>
 
@@ -17,6 +18,7 @@ typedef struct {
   GstVideoFilter parent;
 
   GstGuidedEngine engine;
+  GstGuidedLoad load; /* under the object lock */
   gboolean downstream_reads_meta;
 
   /* Of the buffer in hand */
@@ -29,7 +31,9 @@ typedef struct {
   /* Filters one frame with the engine's active settings. */
   gboolean (*filter) (GstGuidedBase *self, GstBuffer *buffer,
       const GuidedImage *input, const GuidedImage *output, GError **error);
-  /* May be NULL. */
+  /* These may be NULL. The first turns off so many steps of work, and returns
+   * how many there were. */
+  guint (*shed) (GstGuidedParams *params, guint level);
   gboolean (*changes_nothing) (const GstGuidedParams *params);
 } GstGuidedBaseClass;
 

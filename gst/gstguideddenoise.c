@@ -50,6 +50,15 @@ gst_guided_denoise_filter (GstGuidedBase *self, GstBuffer *buffer,
       &self->engine.active.params.denoise, input, output, error);
 }
 
+static guint
+gst_guided_denoise_shed (GstGuidedParams *params, guint level)
+{
+  guint n_steps = params->denoise.follow_motion ? 1 : 0;
+
+  params->denoise.follow_motion &= level == 0;
+  return n_steps;
+}
+
 static gboolean
 gst_guided_denoise_changes_nothing (const GstGuidedParams *params)
 {
@@ -68,6 +77,7 @@ gst_guided_denoise_class_init (GstGuidedDenoiseClass *klass)
       GST_GUIDED_AUTHOR);
   gst_guided_base_class_install (klass, properties, &defaults);
   klass->filter = gst_guided_denoise_filter;
+  klass->shed = gst_guided_denoise_shed;
   klass->changes_nothing = gst_guided_denoise_changes_nothing;
 }
 

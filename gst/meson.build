@@ -10,6 +10,7 @@ plugin_sources = files(
   'gstguidedframe.c',
   'gstguidedfusion.c',
   'gstguidedjoint.c',
+  'gstguidedload.c',
   'gstguidedproperty.c',
   'gstwgif.c',
   'pair/gstguidedcaps.c',

@@ -75,6 +75,77 @@ TEST (frames_that_passed_through_end_the_past)
   g_assert_true (agrees (rig, KIND_DENOISE, context, FALSE, rand));
 }
 
+/* Pushes frames that the sink finds so late, and returns whether the last one
+ * is what the library makes of them with the recipe. */
+static gboolean
+runs_as (Rig *rig, const Recipe *recipe, GuidedContext *context, int n_frames,
+    GstClockTimeDiff lateness, GRand *rand)
+{
+  gboolean is_equal = FALSE;
+
+  for (int i = 0; i < n_frames; i++, sheets_free ()) {
+    g_autoptr (Frame) input = frame_for (&rig->info, 1);
+    g_autoptr (Frame) expected = frame_new_like (input, NULL);
+    g_autoptr (Frame) got = NULL;
+    g_autoptr (GstBuffer) output = NULL;
+    Sheet luma = frame_get (input, 0),
+          panned = sheet_new (luma.width, luma.height);
+    GstClockTime time = rig->n_pushed * FRAME_TIME;
+
+    EACH_PIXEL (panned, x, y)
+      AT (panned, x, y) =
+          sheet_near (luma, x + (x < 32 ? rig->n_pushed % 4 : 0), y);
+    frame_set (input, 0, scene_with_noise (panned, 0.01, g_rand_int (rand)));
+    g_assert_true (recipe->kind == KIND_DEHAZE
+            ? guided_dehaze (context, &recipe->dehaze, &input->image,
+                  &expected->image, time, NULL)
+            : guided_denoise (context, &recipe->denoise, &input->image,
+                  &expected->image, NULL));
+    output = rig_filter (rig, buffer_from_frame (&rig->info, input));
+    got = frame_from_buffer (&rig->info, output);
+    is_equal = frame_equal (got, expected);
+    gst_harness_push_upstream_event (rig->harness,
+        gst_event_new_qos (GST_QOS_TYPE_UNDERFLOW, 1,
+            MAX (lateness, -(GstClockTimeDiff) time), time));
+  }
+  return is_equal;
+}
+
+TEST (work_is_shed_before_frames_and_taken_up_again_ever_more_warily)
+{
+  const GstClockTimeDiff late = FRAME_TIME / 4, early = -late;
+  const int second = GST_SECOND / FRAME_TIME;
+
+  for (guint k = 0; k < G_N_ELEMENTS (accumulators); k++) {
+    g_autoptr (Rig) rig = rig_new (accumulators[k].name);
+    g_autoptr (GuidedContext) context = guided_context_new ();
+    Recipe all = recipe_new (accumulators[k].kind), unfollowed = all, least;
+
+    unfollowed.denoise.follow_motion = unfollowed.dehaze.follow_motion = FALSE;
+    least = unfollowed;
+    least.dehaze.temporal_denoise = FALSE;
+    rig_set_info (rig, INFO);
+    g_assert_true (runs_as (rig, &all, context, 10, early, rand));
+    g_assert_true (runs_as (rig, &all, context, 3, late, rand));
+    g_assert_true (runs_as (rig, &unfollowed, context, 3, late, rand));
+    g_assert_true (runs_as (rig, &least, context, 5, late, rand));
+
+    g_assert_true (runs_as (rig, &least, context, 5 * second, early, rand));
+    if (all.kind == KIND_DEHAZE)
+      g_assert_true (
+          runs_as (rig, &unfollowed, context, 5 * second, early, rand));
+    g_assert_true (runs_as (rig, &all, context, 10, early, rand));
+
+    g_assert_true (runs_as (rig, &all, context, 3, late, rand));
+    g_assert_true (
+        runs_as (rig, &unfollowed, context, 20 * second, early, rand));
+    g_assert_true (runs_as (rig, &all, context, 10, early, rand));
+
+    g_object_set (rig->element, "qos", FALSE, NULL);
+    g_assert_true (runs_as (rig, &all, context, 10, late, rand));
+  }
+}
+
 TEST (fields_in_buffers_of_their_own_each_have_a_past)
 {
   g_autoptr (Rig) rig = rig_new ("guideddenoise");

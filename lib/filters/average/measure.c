@@ -33,12 +33,17 @@
 #define STILL_SHARE 0.06F
 #define N_STILL 4
 
+/* Light that varies can pass for noise, but not in the flattest macroblocks.
+ * What is reported is at most so many times their change. */
+#define FLATTEST_SHARE 0.05F
+#define FLATTEST_MARGIN 2
+
 /* The change is counted in so many steps for a deviation of the noise. */
 #define STEPS_PER_DEVIATION 8
 
 typedef struct {
   Probe probes[MAX_ZONES];
-  Set all, fresh, halves[2];
+  Set all, fresh, live, halves[2];
 } Sample;
 
 /* A power of two has an exact inverse. */
@@ -71,21 +76,21 @@ take_sample (const Past *past, const PastChannel *own, Sample *sample)
 {
   float least_grain =
       MASK_GRAIN * own->noise.graininess * sqrtf (own->noise.least);
-  Set live;
 
   gd_probe (past, own, sample->probes);
   sample->all.n = own->zones_across * own->zones_down;
   for (int i = 0; i < sample->all.n; i++)
     sample->all.probes[i] = &sample->probes[i];
   SELECT (&sample->fresh, &sample->all, !it->is_repeated);
-  SELECT (&live, &sample->fresh,
+  SELECT (&sample->live, &sample->fresh,
       !is_clipped (it->level) &&
           (past->findings.is_first || !is_clipped (it->level - it->change)) &&
           it->grain > least_grain &&
           (it->least_scatter > MASK_SCATTER * it->scatter ||
               it->scatter > UNCOUNTED / 100));
   gd_split_by_level (
-      is_enough (sample, &live) ? &live : &sample->all, sample->halves);
+      is_enough (sample, &sample->live) ? &sample->live : &sample->all,
+      sample->halves);
 }
 
 /* A change that undoes the past's own pattern all over the frame is a cut,
@@ -186,13 +191,19 @@ is_lost (const Past *past)
 static void
 report (Past *past, const Noise *noise, const Sample *sample)
 {
-  Set matched;
+  float relief = QUANTILE (&sample->live, relief, FLATTEST_SHARE);
+  Set matched, flat;
 
   SELECT (&matched, &sample->fresh,
       it->scatter < 2 * gd_variance_at (noise, it->level) *
               noise->zones[it - sample->probes].factor);
   past->findings.has_news = !past->findings.is_first;
-  past->findings.noise = sqrtf (noise->usual) / LANE_RANGE;
+  SELECT (&flat, &sample->live, it->relief <= relief);
+  past->findings.noise = sqrtf (MIN (noise->usual,
+                             FLATTEST_MARGIN *
+                                 (QUANTILE (&flat, scatter, 0.5F) +
+                                     QUANTILE (&flat, between, 0.5F)))) /
+      LANE_RANGE;
   /* What is not followed only seems to match, where noise hides it. */
   past->findings.matched =
       is_lost (past) ? 0 : (double) matched.n / MAX (sample->fresh.n, 1);

@@ -91,6 +91,7 @@ struct Past {
   int reach_x, reach_y; /* of a vector, in samples; 0 for none */
   Motion *motions, *last_motions; /* for the leading channel's macroblocks */
   Vector view, last_view;         /* the motion that most of them share */
+  float view_mismatch;
   int n_until_still;
   gboolean starts_afresh, has_moved;
   gboolean is_rigid; /* nearly all of them follow the view */

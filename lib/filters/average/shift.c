@@ -10,7 +10,7 @@
 #include <string.h>
 
 /* Neighbours with one vector are shifted together, up to this many samples. */
-#define LONGEST_RUN 128
+#define LONGEST_RUN 256
 #define MARGIN (N_TAPS - 1)
 /* In 16ths of a sample: the border may be repeated this far unnoticed. */
 #define SLACK 8
@@ -70,6 +70,13 @@ shift_run (const Past *past, int channel, Region run, Vector vector)
     gd_plane_at (&in, 2, 2), (int) bands->pitch, pitch, y & 15 ? pitch : size,
     run.width, run.height, past->taps[y & 15 ? y & 15 : x & 15], white };
 
+  /* The next row of macroblocks will hardly be in the cache. */
+  for (int i = run.y + (y >> 4) + MARGIN - 2 + run.height,
+           end = MIN (i + run.height, plane->grid.height);
+       i < end; i++)
+    for (int column = 0; column < run.width * size && i >= 0;
+         column += CACHE_LINE)
+      __builtin_prefetch ((guint8 *) gd_plane_at (plane, run.x, i) + column);
   if (x & 15 && y & 15) {
     past->kernels->interpolate (&(Interpolation){ (Lanes *) across,
         gd_plane_at (&in, 2, 0), run.width * size, pitch, size, run.width,
@@ -165,8 +172,18 @@ shift_uncertainty (int from, int to, gconstpointer data)
           ((m.vector.x + 32) >> 6);
       const float *in = gd_plane_row (&own->uncertainty, y);
       gboolean has_row = is_inside (y, m.vector.y, grid.height);
+      int last = left + PER_MACROBLOCK - 1;
 
-      for (int x = left; x < left + PER_MACROBLOCK; x++)
+      if (has_row && is_inside (left, m.vector.x, grid.width) &&
+          is_inside (last, m.vector.x, grid.width)) {
+        float moved[PER_MACROBLOCK];
+
+        memcpy (moved, in + left + offset, sizeof moved);
+        for (int i = 0; i < PER_MACROBLOCK; i++)
+          out[left + i] = moved[i] + m.blur;
+        continue;
+      }
+      for (int x = left; x <= last; x++)
         out[x] = has_row && is_inside (x, m.vector.x, grid.width)
             ? in[x + offset] + m.blur
             : 1;

@@ -173,11 +173,41 @@ gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max)
       1, grid);
 }
 
-/* The least power of two above the white of samples */
-static int
-range_of (const Rows *samples)
+static void
+run_widen_lanes (Stage *stage, int y)
 {
-  return 1 << g_bit_storage (samples->max);
+  const Kernels *kernels = stage->kernels;
+
+  (stage->spec.type == ROW_FLOATS ? kernels->deep_averaging
+                                  : kernels->averaging)
+      .widen (gd_row (stage->out, y), gd_row (stage->spec.in[0], y),
+          stage->spec.in[0]->stage->width);
+}
+
+Rows *
+gd_widen_lanes (Rows *lanes, Grid grid, RowType type)
+{
+  static const StageClass klass = { .run = run_widen_lanes };
+
+  return gd_graph_add (lanes->graph,
+      &(StageSpec){ &klass, grid, gd_reach (lanes->grid, 1, 0), { lanes },
+          .n_out = 1, .type = type });
+}
+
+/* A part of a line, as `add_line` takes it. Most of the widening is cheaper in
+ * 16 bits. */
+static Rows *
+widen_line (Rows *rows, Grid grid, double scale, double offset)
+{
+  Grid wide = { grid.width, rows->grid.height, grid.step_x, rows->grid.step_y };
+  gboolean is_coarse = rows->grid.step_x >= SUBBLOCK * grid.step_x;
+
+  rows = gd_samples (
+      widen (rows, gd_coarser_grid (wide, is_coarse ? SUBBLOCK : 1, 1)), scale,
+      LINE_ZERO + offset, G_MAXUINT16);
+  return is_coarse
+      ? gd_widen_lanes (gd_pad_repeating (rows, 1), wide, ROW_SAMPLES)
+      : rows;
 }
 
 static void
@@ -185,19 +215,18 @@ run_add_line (Stage *stage, int y)
 {
   Rows *const *in = stage->spec.in;
   double position = source_position (
-      y, stage->spec.grid.step_y / in[0]->grid.step_y, in[0]->grid.height);
+      y, *(const double *) stage->spec.args, in[0]->grid.height);
   int near = (int) (position + 0.5),
-      next = position < near ? near - 1 : near + 1;
+      next = near + (position > near) - (position < near);
 
   stage->kernels->add_line (gd_row (stage->out, y),
-      &(LineRows){ gd_row (in[0], near),
-          gd_nearest_row (in[0], position == near ? near : next),
-          gd_row (in[1], near),
-          gd_nearest_row (in[1], position == near ? near : next),
-          gd_row (in[2], y), gd_row (in[3], y),
+      &(LineRows){ gd_row (in[0], near), gd_row (in[0], next),
+          gd_row (in[1], near), gd_row (in[1], next), gd_row (in[2], y),
+          gd_row (in[3], y),
           (guint16) MIN (65536 * fabs (position - near), G_MAXINT16),
-          (guint16) (65536 / range_of (in[2])),
-          (guint16) (65536 / range_of (in[3])), (guint16) stage->spec.max },
+          (guint16) (65536 >> g_bit_storage (in[2]->max)),
+          (guint16) (65536 >> g_bit_storage (in[3]->max)),
+          (guint16) stage->spec.max },
       stage->width);
 }
 
@@ -206,8 +235,9 @@ gd_add_line (Rows *input, Rows *guide, Rows *slope, Rows *offset, int max)
 {
   static const StageClass klass = { .run = run_add_line };
   Grid grid = input->grid;
-  double step, one = LINE_ONE * (double) max / (max + 1),
-               span = (double) range_of (guide) / guide->max;
+  double step, ratio,
+      one = LINE_ONE * (double) max / (max + 1),
+      span = (double) (1 << g_bit_storage (guide->max)) / guide->max;
 
   /* Cells of one pixel are finer than chroma. */
   if (slope->grid.step_x < grid.step_x) {
@@ -224,18 +254,17 @@ gd_add_line (Rows *input, Rows *guide, Rows *slope, Rows *offset, int max)
 
   /* The kernel's products round down, and its sum must stay within 16 bits. */
   step = slope->grid.step_y;
+  ratio = grid.step_y / step;
   offset = gd_mix2 (offset, one, slope, one * span / 2, 0);
   return gd_graph_add (input->graph,
       &(StageSpec){ &klass, grid,
           { (int) ceil (1.5 * step), (int) ceil (step) },
-          { gd_samples (
-                widen (slope, grid), one * span, LINE_ZERO, G_MAXUINT16),
-              gd_samples (
-                  widen (
-                      gd_clamp (offset, -7.9 * LINE_ONE, 6.9 * LINE_ONE), grid),
-                  1, LINE_ZERO + 0.45, G_MAXUINT16),
+          { widen_line (slope, grid, one * span, 0),
+              widen_line (gd_clamp (offset, -7.9 * LINE_ONE, 6.9 * LINE_ONE),
+                  grid, 1, 0.45),
               guide, input },
-          .n_reaching = 2, .n_out = 1, .type = ROW_SAMPLES, .max = max });
+          .n_reaching = 2, .n_out = 1, .type = ROW_SAMPLES, .max = max,
+          STAGE_ARGS (ratio) });
 }
 
 /* Blocks two wide and one or two high, as chroma's are. */

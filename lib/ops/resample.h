@@ -21,6 +21,10 @@ Rows *gd_map_enlarging (const Map *map, int n_coarse, Grid grid);
  * the others. */
 Rows *gd_map_blocks (const Map *map, int n_coarse, int block_width);
 
+/* Lanes of this type, with a margin, interpolated along the row to four times
+ * as many. */
+Rows *gd_widen_lanes (Rows *lanes, Grid grid, RowType type);
+
 /* input + offset + slope guide, as samples whose white is `max`. The guide and
  * the input are samples on one grid, and count in shares of white. The line is
  * on any grid. In up to 10 bits, slopes are held to within 16 of 0. */

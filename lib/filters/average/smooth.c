@@ -130,7 +130,8 @@ gd_smooth (const Past *past, Rows *lanes, Rows *variance_left, int max)
   static const StageClass choosing = { .run = run_visible },
                           smoothing = { two_rows, NULL, run_smooth };
   const float level = (float) LANE_RANGE / 256;
-  float least = max > NARROW_MAX ? 0 : VISIBLE_VARIANCE * level * level;
+  float least =
+      past->kind.max > NARROW_MAX ? 0 : VISIBLE_VARIANCE * level * level;
   Axis down = { past },
        along = { past, gd_lane_white (&past->kind) / (float) max,
          (int) gd_type_size (lanes->type) };

@@ -2,6 +2,7 @@
 
 /* Takes a frame into the past, by the subblocks' weights. */
 
+#include "ops/resample.h"
 #include "past.h"
 
 /* A sample is an outlier sooner where its column has changed, as rain makes it.
@@ -10,28 +11,6 @@
 
 /* Its multiples fall evenly between 0 and 65536. */
 #define GOLDEN_CARRY 40503U
-
-static void
-run_widen (Stage *stage, int y)
-{
-  const Past *past = *(const Past *const *) stage->spec.args;
-  const Rows *in = stage->spec.in[0];
-
-  gd_pad_row (gd_row (in, y), stage->spec.type, in->stage->width);
-  past->kernels->widen (
-      gd_row (stage->out, y), gd_row (in, y), in->stage->width);
-}
-
-static Rows *
-widen (const Past *past, Rows *subblocks, Grid grid)
-{
-  static const StageClass klass = { .run = run_widen };
-
-  return gd_graph_add (subblocks->graph,
-      &(StageSpec){ &klass, gd_coarser_grid (grid, 1, SUBBLOCK),
-          .in = { subblocks }, .n_out = 1, .type = past->channels->picture.type,
-          STAGE_ARGS (past) });
-}
 
 static Between
 between (const Rows *widened, int y)
@@ -95,8 +74,8 @@ gd_take_in (Graph *graph, Channel channel)
   Grid grid = own->picture.grid;
   int index = (int) (own - past->channels);
   Rows *weights = gd_weigh (graph, channel);
-  Rows *factors = widen (past, &weights[3], grid),
-       *sums = gd_sum_columns (graph, channel);
+  Rows *sums = gd_sum_columns (graph, channel),
+       *factors = gd_widen_lanes (&weights[3], sums->grid, own->picture.type);
   Rows *headroom = gd_graph_add (graph,
       &(StageSpec){ &streaking, factors->grid,
           .in = { &sums[0], &sums[1], factors }, .n_out = 1,
@@ -104,8 +83,8 @@ gd_take_in (Graph *graph, Channel channel)
   Rows *picture = gd_graph_add (graph,
       &(StageSpec){ &taking, grid,
           { (int) ((SUBBLOCK + 1) * grid.step_y), (int) (2 * grid.step_y) },
-          { widen (past, &weights[2], grid), factors, headroom,
-              gd_read (graph, past->input, index),
+          { gd_widen_lanes (&weights[2], sums->grid, own->picture.type),
+              factors, headroom, gd_read (graph, past->input, index),
               gd_load (graph, &own->picture) },
           .n_reaching = 3, .n_out = 1, .type = own->picture.type, .effort = 2,
           STAGE_ARGS (channel) });

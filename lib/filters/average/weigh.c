@@ -26,6 +26,7 @@
  * fewer as its subblock's gain rises. That keeps rain and other thin things. */
 #define OUTLIER_DEVIATIONS 12.0F
 #define OUTLIER_RISE 1.2F
+/* The most motion that the scatter of its neighbours can lend a subblock */
 #define MOST_WIDE 3
 /* Blotches clump this much more over nine subblocks than over a macroblock. */
 #define BROADER 1.4F
@@ -221,6 +222,8 @@ run_weigh (Stage *stage, int y)
           OUTLIER_RISE * OUTLIER / OUTLIER_DEVIATIONS, gd_row (&out[0], y),
           gd_row (&out[1], y), gd_row (&out[2], y), gd_row (&out[3], y) },
       stage->width);
+  for (int i = 2; i < 4; i++)
+    gd_pad_row (gd_row (&out[i], y), channel->own->picture.type, n);
 }
 
 Rows *

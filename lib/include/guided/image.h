@@ -90,7 +90,7 @@ typedef struct {
   gboolean interlaced; /* filter the even and the odd rows apart */
   GuidedTransfer transfer;
   /* For a field that comes alone: which of the two it is, as each has its own
-   * past when frames are accumulated. */
+   * past when frames are averaged. */
   gboolean bottom_field;
 
   /*< private >*/

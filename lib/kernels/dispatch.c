@@ -63,6 +63,8 @@ fill_auto (Kernels *table)
     table->slide_lines = orc->slide_lines;
     table->slide_floats = orc->slide_floats;
     table->add_two_slopes = orc->add_two_slopes;
+    table->averaging.take_in = orc->averaging.take_in;
+    table->averaging.smooth_to_samples = orc->averaging.smooth_to_samples;
   }
 #endif
 }

@@ -42,15 +42,18 @@ gboolean gd_values_agree (
 
 /* A kernel of 16-bit integers with arguments of its own, which must agree
  * exactly. `run` calls it on rows of random lanes. */
-typedef guint16 LaneRow[TRIAL_MAX_WIDTH + 32];
+#define LANE_TRIAL_ROWS 14
+#define LANE_TRIAL_MARGIN 32
 
 typedef struct {
   const char *name;
   gsize offset;
-  void (*run) (const Kernels *table, LaneRow *rows, int n);
+  void (*run) (const Kernels *table, guint16 *rows, gssize pitch, int n);
 } LaneTrial;
 
 const LaneTrial *gd_lane_trials (guint *count);
+
+void gd_fill_lane_trial (guint16 *rows, gssize pitch, GRand *rand);
 
 gboolean gd_lane_trial_passes (const LaneTrial *trial, const Kernels *tried,
     const Kernels *trusted, int n, GRand *rand);

@@ -7,6 +7,7 @@
 #include "cases.h"
 #include "chart.h"
 #include "formats/format.h"
+#include "kernels.h"
 #include "peers.h"
 
 #include <stdio.h>
@@ -42,7 +43,7 @@ typedef struct {
 
 typedef struct {
   GArray *rows;
-  double opencv, opencv_colour, ffmpeg;
+  double opencv, opencv_colour, ffmpeg, hqdn3d;
 } Results;
 
 #define EACH_ROW(row, results)                                                 \
@@ -128,6 +129,17 @@ time_round (Results *results)
 
   if (is_wanted ("FFmpeg"))
     keep_best (&results->ffmpeg, ffmpeg_milliseconds (FULL_HD));
+  if (is_wanted ("FFmpeg hqdn3d, beside guideddenoise")) {
+    Frames noisy = frames_for (
+        &(Workload){ RECIPE (DENOISE), GUIDED_FORMAT_I420, FULL_HD });
+    g_autoptr (GByteArray) bytes = g_byte_array_new ();
+
+    for (int i = 0; i < 3 * noisy.n_inputs; i++)
+      g_byte_array_append (bytes, noisy.inputs[i / 3]->memory[i % 3],
+          noisy.inputs[i / 3]->size[i % 3]);
+    keep_best (&results->hqdn3d, hqdn3d_milliseconds (bytes, FULL_HD));
+    frames_clear (&noisy);
+  }
   EACH_ROW (row, results) {
     keep_best (&results->opencv,
         opencv_milliseconds (grey.inputs[0]->memory[0], FULL_HD, 1));
@@ -173,6 +185,7 @@ print_main_table (const Results *results)
   print_peer ("OpenCV, colour guide, RGB", results->opencv_colour,
       results->opencv_colour);
   print_peer ("FFmpeg, GRAY8", results->ffmpeg, results->opencv);
+  print_peer ("FFmpeg hqdn3d, I420", results->hqdn3d, results->opencv);
   EACH_ROW (row, results) {
     if (row->table != TABLE_MAIN)
       continue;
@@ -244,12 +257,14 @@ write_chart (const Results *results, GError **error)
 int
 main (int argc, char **argv)
 {
-  gboolean all_formats = FALSE;
+  gboolean all_formats = FALSE, kernels = FALSE;
   const GOptionEntry options[] = {
     { "only", 'o', 0, G_OPTION_ARG_STRING, &pattern,
         "Run only the rows that match", "REGEX" },
     { "formats", 'f', 0, G_OPTION_ARG_NONE, &all_formats,
         "Time every pixel format in place of every filter" },
+    { "kernels", 'k', 0, G_OPTION_ARG_NONE, &kernels,
+        "Time only the 16-bit kernels, ORC's beside the compiler's" },
     { "quick", 'q', 0, G_OPTION_ARG_NONE, &quick,
         "Time only the best back end, on one thread" },
     { "seconds", 's', 0, G_OPTION_ARG_DOUBLE, &seconds,
@@ -267,7 +282,9 @@ main (int argc, char **argv)
   Results results = { rows };
 
   g_option_context_add_main_entries (parser, options, NULL);
-  if (g_option_context_parse (parser, &argc, &argv, &error)) {
+  if (g_option_context_parse (parser, &argc, &argv, &error) && kernels) {
+    print_kernels_table ();
+  } else if (!error) {
     add_rows (&results, all_formats ? cases_of_formats () : cases_of_filters (),
         TABLE_MAIN);
     add_rows (&results, cases_of_scaling (), TABLE_SCALING);

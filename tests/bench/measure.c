@@ -9,20 +9,28 @@
 
 #define LEAST_RUNS 3
 #define STREAM_FRAMES 30
+/* An average takes about so many frames to settle. */
+#define SETTLING_RUNS 40
+#define LARGE_INPUTS 4 /* beyond 1080p, to spare memory */
 #define TILE_WIDTH 1920
 #define TILE_HEIGHT 1080
+
+static Colours
+hazy_town (int width, int height, double pan, double density)
+{
+  width = MIN (width, TILE_WIDTH);
+  return scene_haze (
+      scene_town (width, MIN (height, TILE_HEIGHT), 1, pan / width), density,
+      (double[]){ 0.8, 0.82, 0.85 });
+}
 
 /* Larger frames repeat a 1080p one, which spares gigabytes of doubles. */
 static Frame *
 hazy_frame (
-    GuidedFormat format, int width, int height, guint32 seed, double density)
+    GuidedFormat format, int width, int height, guint32 seed, Colours town)
 {
-  Town town =
-      scene_town (MIN (width, TILE_WIDTH), MIN (height, TILE_HEIGHT), 1, 0);
-  g_autoptr (Frame) tile = frame_from_rgb (format,
-      scene_colours_with_noise (
-          scene_haze (town, density, (double[]){ 0.8, 0.82, 0.85 }), 0.012,
-          seed));
+  g_autoptr (Frame) tile =
+      frame_from_rgb (format, scene_colours_with_noise (town, 0.012, seed));
   Frame *frame = frame_new (format, width, height, NULL);
 
   for (int plane = 0; plane < 4 && frame->memory[plane]; plane++) {
@@ -35,7 +43,6 @@ hazy_frame (
             tile->memory[plane] + y * tile_stride % tile->size[plane],
             MIN (tile_stride, stride - x));
   }
-  sheets_free ();
   return frame;
 }
 
@@ -48,14 +55,19 @@ frames_for (const Workload *workload)
   Frames frames = { .output =
                         frame_new (workload->format, width, height, NULL) };
 
-  for (int i = 0;
-       i < (kind == KIND_DENOISE || kind == KIND_DEHAZE ? N_INPUTS : 1); i++)
+  frames.n_inputs = kind != KIND_DENOISE && kind != KIND_DEHAZE ? 1
+      : width > TILE_WIDTH                                      ? LARGE_INPUTS
+                                                                : N_INPUTS;
+  for (int i = 0; i < frames.n_inputs; i++, sheets_free ())
     frames.inputs[i] = hazy_frame (workload->format, (int) (width / shrink),
-        (int) (height / shrink), 1 + 2 * i, !workload->is_clear);
+        (int) (height / shrink), 1 + 2 * i,
+        hazy_town ((int) (width / shrink), (int) (height / shrink),
+            i * workload->pan, !workload->is_clear));
   if (recipe_has_guide (&workload->recipe))
     frames.guide = hazy_frame (
         workload->guide_format ? workload->guide_format : workload->format,
-        width, height, 2, 1);
+        width, height, 2, hazy_town (width, height, 0, 1));
+  sheets_free ();
   return frames;
 }
 
@@ -81,15 +93,22 @@ working_megabytes (const GuidedContext *context)
   return (double) bytes / 1e6;
 }
 
+static const Frame *
+input_at (const Frames *frames, int run)
+{
+  int last = frames->n_inputs - 1;
+
+  return frames->inputs[last ? ABS (run % (2 * last) - last) : 0];
+}
+
 /* The best run: on a shared machine, a slower one is someone else's doing. */
 Measurement
 measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend,
     int n_threads, double seconds)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();
-  gint64 end = g_get_monotonic_time () + (gint64) (seconds * 1e6),
-         best = G_MAXINT64;
-  int first_timed = frames->inputs[1] ? N_INPUTS : 0;
+  gint64 end = 0, best = G_MAXINT64;
+  int first_timed = frames->n_inputs > 1 ? SETTLING_RUNS : 0;
   GError *error = NULL;
 
   if (!guided_context_set_backend (context, backend, NULL))
@@ -98,14 +117,15 @@ measure (const Recipe *recipe, const Frames *frames, GuidedBackend backend,
 
   for (int run = 0;
        run < first_timed + LEAST_RUNS || g_get_monotonic_time () < end; run++) {
-    const Frame *input = frames->inputs[frames->inputs[1] ? run % N_INPUTS : 0];
+    const Frame *input = input_at (frames, run);
     gint64 start = g_get_monotonic_time (), taken;
 
     recipe_try (recipe, context, &input->image,
         frames->guide ? &frames->guide->image : NULL, &frames->output->image,
         &error);
     taken = g_get_monotonic_time () - start;
-    /* A stream's first frames have no past to be averaged with. */
+    if (run == first_timed)
+      end = start + (gint64) (seconds * 1e6);
     if (run >= first_timed)
       best = MIN (best, taken);
     g_assert_no_error (error);
@@ -127,12 +147,12 @@ measure_streams (const Workload *workload, int n_streams)
     contexts[i] = guided_context_new ();
     guided_context_set_threads (contexts[i], 1);
   }
-  for (int turn = -N_INPUTS; turn < STREAM_FRAMES; turn++) {
+  for (int turn = -SETTLING_RUNS; turn < STREAM_FRAMES; turn++) {
     if (turn == 0)
       start = g_get_monotonic_time ();
     for (int i = 0; i < n_streams; i++) {
       recipe_try (&workload->recipe, contexts[i],
-          &frames[i].inputs[(turn + N_INPUTS) % N_INPUTS]->image, NULL,
+          &input_at (&frames[i], turn + SETTLING_RUNS)->image, NULL,
           &frames[i].output->image, &error);
       g_assert_no_error (error);
     }

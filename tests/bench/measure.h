@@ -13,13 +13,16 @@ typedef struct {
   GuidedFormat guide_format;
   double shrink;
   gboolean is_clear; /* the scene has no haze */
+  double pan;        /* in pixels a frame */
 } Workload;
 
-/* Inputs differ in their noise, as a camera's frames do. */
-#define N_INPUTS 4
+/* Inputs differ in their noise, as a camera's frames do. They are played
+ * forth and back. */
+#define N_INPUTS 12
 
 typedef struct {
   Frame *inputs[N_INPUTS], *guide, *output;
+  int n_inputs;
 } Frames;
 
 /* A hazy town with sensor noise. */

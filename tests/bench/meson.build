@@ -1,4 +1,4 @@
-bench_sources = files('bench.c', 'cases.c', 'chart.c', 'measure.c', 'peers.c')
+bench_sources = files('bench.c', 'cases.c', 'chart.c', 'kernels.c', 'measure.c', 'peers.c')
 bench_deps = [support_dep]
 bench_args = []
 

@@ -146,6 +146,29 @@ TEST (noise_is_followed_by_place)
   }
 }
 
+/* An encoder keeps a different share of the noise in each block and frame.
+ * Going by the quietest blocks alone leaves 0.63 of it. */
+TEST (patchy_noise_is_not_underrated)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  Sheet scene = dim_town (1), frame = scene, shown = scene;
+
+  for (int time = 0; time < SETTLED; time++) {
+    Sheet grain = footage_noise (1, rand),
+          kept = sheet_new (scene.width / 16 + 1, scene.height / 16 + 1);
+
+    EACH_PIXEL (kept, x, y)
+      AT (kept, x, y) = g_rand_double_range (rand, 2, 6);
+    frame = sheet_new (scene.width, scene.height);
+    EACH_PIXEL (frame, x, y)
+      AT (frame, x, y) =
+          AT (scene, x, y) + AT (kept, x / 16, y / 16) * AT (grain, x, y);
+    shown = denoised (context, frame);
+  }
+  g_assert_cmpfloat (
+      footage_error (shown, scene), <, 0.58 * footage_error (frame, scene));
+}
+
 TEST (a_step_in_the_noise_is_followed_within_a_few_frames)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();

@@ -28,7 +28,11 @@
 #define FAIRLY_FLAT 20
 #define FLICKER_MARGIN 1.7F
 
-/* Beyond the two halves, the trend may fall to this share of the lower. */
+/* An encoder leaves noise in patches, of which the quietest understate it. A
+ * still view allows for that by up to this factor. */
+#define PATCHIEST 2
+/* Toward black, the trend may fall to this share of the darker half's figure.
+ * Toward white it does not fall on, since what falls there is clipping. */
 #define LEAST_SHARE 0.5F
 /* In levels squared; rounding alone leaves about 0.08. The second is too little
  * to have a kind. */
@@ -198,6 +202,8 @@ follow_frame (const Past *past, Noise *noise, const Half halves[2],
       seen = MIN (seen / MAX (halves[i].dispersion, 1) /
               sqrtf (MAX (halves[i].unevenness, 1)),
           most);
+    else if (past->is_still)
+      seen *= CLAMP (halves[i].dispersion * halves[i].dispersion, 1, PATCHIEST);
     /* After a cut, texture cannot be told from more noise. */
     if (past->findings.is_first || (is_alone && past->params.max_frames == 1))
       seen = most;
@@ -213,7 +219,9 @@ follow_frame (const Past *past, Noise *noise, const Half halves[2],
       ? 0
       : MIN (halves[0].scatter + halves[0].between, 16 * noise->highest);
   noise->usual = (variances[0] + variances[1]) / 2;
-  noise->least = MAX (LEAST_SHARE * MIN (variances[0], variances[1]), least);
+  noise->least = MAX (
+      variances[1] < variances[0] ? variances[1] : LEAST_SHARE * variances[0],
+      least);
 }
 
 /* What a probe says of its zone. Where the change is not like noise, it can
@@ -240,11 +248,17 @@ zone_seen (const Noise *noise, const Probe *it, Zone known, gboolean is_still)
     GRAIN_MARGIN / noise->graininess };
 }
 
+static inline float
+extreme (float a, float b, float c, gboolean highest)
+{
+  return highest ? MAX (MAX (a, b), c) : MIN (MIN (a, b), c);
+}
+
 /* The lowest or highest figures among each zone and its neighbours. */
 static void
 spread_zones (const PastChannel *own, Zone *zones, gboolean highest)
 {
-  Zone along[MAX_ZONES];
+  Zone along[MAX_ZONES] = { 0 };
 
   for (int down = 0; down < 2; down++) {
     const Zone *in = down ? along : zones;
@@ -258,10 +272,8 @@ spread_zones (const PastChannel *own, Zone *zones, gboolean highest)
              c = in[at + 1 < count ? i + apart : i];
 
         (down ? zones : along)[i] =
-            (Zone){ highest ? MAX (MAX (a.factor, b.factor), c.factor)
-                            : MIN (MIN (a.factor, b.factor), c.factor),
-              highest ? MAX (MAX (a.coarseness, b.coarseness), c.coarseness)
-                      : MIN (MIN (a.coarseness, b.coarseness), c.coarseness) };
+            (Zone){ extreme (a.factor, b.factor, c.factor, highest),
+              extreme (a.coarseness, b.coarseness, c.coarseness, highest) };
       }
     }
   }
@@ -275,7 +287,7 @@ follow_zones (
 {
   Noise *noise = &own->noise;
   int n = own->zones_across * own->zones_down;
-  Zone seen[MAX_ZONES];
+  Zone seen[MAX_ZONES] = { 0 };
 
   for (int i = 0; i < n; i++)
     seen[i] = is_alone

@@ -19,8 +19,8 @@ typedef float Lane, Sum, Pair;
 #define LEAST FLOAT_MIN
 #define MOST FLOAT_MAX
 #define HIGHEST_FACTOR G_MAXFLOAT
-#define PAIR_SUM(sums, x) (Pair) ((sums)[2 * (x)] + (sums)[2 * (x) + 1])
-#define PAIR_STEP(lanes, x) fabsf ((lanes)[2 * (x)] - (lanes)[2 * (x) + 1])
+#define PAIR_SUM(sums, x) (Pair) ((sums)[2L * (x)] + (sums)[2L * (x) + 1])
+#define PAIR_STEP(lanes, x) fabsf ((lanes)[2L * (x)] - (lanes)[2L * (x) + 1])
 #else
 typedef gint16 Lane;
 typedef guint16 Sum;
@@ -43,6 +43,11 @@ typedef guint32 Stored32 __attribute__ ((may_alias));
   abs (((Pair) (((const Stored32 *) (lanes))[x] << 16) >> 16) -                \
       ((Pair) ((const Stored32 *) (lanes))[x] >> 16))
 #endif
+
+enum {
+  QUARTER = G_MAXINT16 / 4,
+  PER_STEP = G_MAXINT16 / OUTLIER_RANGE
+};
 
 static inline Lane
 times (Lane value, Lane factor)
@@ -246,7 +251,7 @@ find_headroom (Lanes *out, const Lanes *frame_sums, const Lanes *past_sums,
         (Sum) MEAN (((const Sum *) past_sums)[x], 0));
     Lane size = size_of (twice);
 
-    size = LEAST (size, G_MAXINT16 / 4);
+    size = LEAST (size, QUARTER);
     size = (Lane) (2 * times ((Lane) (4 * size), weighing));
     ((Lane *) out)[x] =
         (Lane) (OUTLIER - times (size, ((const Lane *) factors)[x]));
@@ -269,7 +274,7 @@ take_in (Lanes *out, const Intake *given, int n)
                             times (size_of (twice), factors[x])),
         0, OUTLIER_RANGE);
 
-    likely = (Lane) (likely * (G_MAXINT16 / OUTLIER_RANGE));
+    likely = (Lane) (likely * PER_STEP);
     keep = LEAST (keep, likely);
     ((Lane *) out)[x] =
         (Lane) (now + times (twice, keep) + CARRY (twice, keep, rows.carry));
@@ -397,7 +402,10 @@ to_samples (guint16 *out, const Lanes *row, float unit, int n)
     out[x] = sample_of (((const Lane *) row)[x], unit);
 }
 
-#define HALVED(sum) (guint16) ((sum) / (4 * LANE_RANGE / HALF_RANGE))
+enum {
+  PER_HALVED = 4 * LANE_RANGE / HALF_RANGE
+};
+#define HALVED(sum) (guint16) ((sum) / PER_HALVED)
 
 static void
 halve_frame (

@@ -17,7 +17,7 @@ sheet_of (const Plane *plane, double scale)
 
   EACH_PIXEL (sheet, x, y)
     AT (sheet, x, y) = scale *
-        fabs (plane->type == ROW_FLOATS
+        fabsf (plane->type == ROW_FLOATS
                 ? *(float *) gd_plane_at (plane, x, y)
                 : (float) *(guint16 *) gd_plane_at (plane, x, y));
   return sheet;

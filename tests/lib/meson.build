@@ -28,7 +28,7 @@ foreach name : [
   test(name,
     executable(name, name + '.c', link_whole: lib_helpers, dependencies: support_dep),
     protocol: 'tap',
-    suite: name in ['denoise', 'invariants'] ? ['lib', 'threads'] : 'lib',
+    suite: name in ['denoise', 'denoise-formulas', 'invariants'] ? ['lib', 'threads'] : 'lib',
     timeout: 600,
   )
 endforeach

@@ -23,8 +23,8 @@ typedef struct {
 } Average;
 
 /* As a StateClass needs them */
-void gd_average_forget (gpointer average);
-void gd_average_clear (gpointer average);
+void gd_average_forget (gpointer state);
+void gd_average_clear (gpointer state);
 
 /* Takes a frame in, and writes the denoised result unless `output` is NULL. The
  * average starts afresh if the frames so far were of another kind. Returns NULL

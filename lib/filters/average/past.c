@@ -37,7 +37,7 @@ static Plane
 place (Layout *layout, Plane plane)
 {
   plane.pitch = gd_whole_lines (gd_type_size (plane.type) *
-      (gd_divide_up (plane.grid.width, WHOLE_VECTORS) * WHOLE_VECTORS));
+      gd_divide_up (plane.grid.width, WHOLE_VECTORS) * WHOLE_VECTORS);
   plane.data = take (layout, (guint64) plane.pitch * plane.grid.height);
   return plane;
 }

@@ -199,7 +199,7 @@ typedef struct {
   for (int k = (set)->n = 0; k < (all)->n; k++) {                              \
     const Probe *it = (set)->probes[(set)->n] = (all)->probes[k];              \
                                                                                \
-    (set)->n += (condition);                                                   \
+    (set)->n += (condition) ? 1 : 0;                                           \
   }
 
 #define QUANTILE(set, field, share)                                            \

@@ -115,7 +115,7 @@ gd_find_view (Past *past)
     ys[n] = past->last_motions[y * grid.width + x].vector.y;
     sites[n++] = gd_site_at (past, x, y, past->view);
   }
-  if (4 * n < across * down)
+  if (n == 0 || 4 * n < across * down)
     return (Vector){ 0 };
   match.n_sites = n;
   gd_try_vector (&match, past->view, 0);

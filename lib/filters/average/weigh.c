@@ -226,7 +226,7 @@ run_weigh (Stage *stage, int y)
     gd_pad_row (gd_row (&out[i], y), channel->own->picture.type, n);
 }
 
-Rows *
+Rows * // NOLINTNEXTLINE(misc-no-recursion)
 gd_weigh (Graph *graph, Channel channel)
 {
   static const StageClass judging = { three_rows, NULL, run_judge },

@@ -159,7 +159,7 @@ motion_of (const RefPast *past, Sheet change, Sheet variance,
   for (int i = 0; i < SIZE (mean); i++) {
     double within = (1 - c) * variance.v[i],
            alert = variance.v[i] * (1 - 0.4 * MIN (u.v[i], 1));
-    double of_scatter = fmax (2 * (scatter.v[i] / within - 1 - 3.1 * s),
+    double of_scatter = fmax (2 * (scatter.v[i] / within - 1 - 3.2 * s),
         fmin (2.5 * (wide_scatter.v[i] / within - 1 - 2.6 * s / 3), 3));
     double of_mean = fmax (0.5 * (pow (mean.v[i], 2) / (c * alert) - 3.6 * 3.6),
         0.2 *

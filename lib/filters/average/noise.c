@@ -31,6 +31,7 @@
 /* An encoder leaves noise in patches, of which the quietest understate it. A
  * still view allows for that by up to this factor. */
 #define PATCHIEST 2
+#define MEDIAN_EXCESS 0.3F /* over the quietest, in spreads of the scatter */
 /* Toward black, the trend may fall to this share of the darker half's figure.
  * Toward white it does not fall on, since what falls there is clipping. */
 #define LEAST_SHARE 0.5F
@@ -78,7 +79,8 @@ typedef struct {
    * and how unevenly they change. */
   float by_texture, dispersion, unevenness;
   gboolean has_flat_parts, is_flicker;
-  float broad; /* the variance of the macroblocks' mean change */
+  float broad;      /* the variance of the macroblocks' mean change */
+  float patchiness; /* their median scatter, over what even noise would give */
 } Half;
 
 static Half
@@ -102,7 +104,8 @@ summarise (const Set *set)
         (1 + DISPERSION * spread),
     QUANTILE (&quiet, unevenness, 0.5F) / powf (spread * scatter, 2),
     QUANTILE (set, relief, 0.1F) < FLAT * between,
-    .broad = QUANTILE (set, broad, 0.5F) / MEDIAN_SQUARE };
+    .broad = QUANTILE (set, broad, 0.5F) / MEDIAN_SQUARE,
+    QUANTILE (set, scatter, 0.5F) / scatter / (1 + MEDIAN_EXCESS * spread) };
 
   if (half.scatter + half.between < FLICKER * FLICKER) {
     float relief = QUANTILE (set, relief, 0.25F);
@@ -203,7 +206,7 @@ follow_frame (const Past *past, Noise *noise, const Half halves[2],
               sqrtf (MAX (halves[i].unevenness, 1)),
           most);
     else if (past->is_still)
-      seen *= CLAMP (halves[i].dispersion * halves[i].dispersion, 1, PATCHIEST);
+      seen *= CLAMP (halves[i].patchiness, 1, PATCHIEST);
     /* After a cut, texture cannot be told from more noise. */
     if (past->findings.is_first || (is_alone && past->params.max_frames == 1))
       seen = most;

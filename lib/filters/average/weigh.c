@@ -10,7 +10,7 @@
 /* Texture that moved shows in the scatter of the change, and a faint thing only
  * in its mean. Each is held against what noise would give, for one subblock and
  * for the nine around it, and counts from this many of its own deviations. */
-#define SCATTER_FROM 3.1F
+#define SCATTER_FROM 3.2F
 #define WIDE_SCATTER_FROM 2.6F
 #define MEAN_FROM 3.6F
 #define WIDE_MEAN_FROM 2.9F

@@ -24,7 +24,7 @@
 /* The view is not still if this share of the macroblocks keeps moving. */
 #define MOVING_SHARE 0.3
 /* It moves as one unless this share of them has vectors of its own. */
-#define APART_SHARE 0.15F
+#define APART_SHARE 0.33F
 
 /* Macroblocks take vectors from those above only within bands this high, so
  * that the threads do not matter. */

@@ -12,6 +12,7 @@
  * * #GstClockTime `timestamp`, `running-time`, `stream-time` and `duration`
  * * #guint `airlight`: the colour of the haze, as 0xAARRGGBB
  * * #gdouble `haze-level`: 0 when clear, up to 1
+ * * #gboolean `hazy`: whether it is foggy now, as #GstDehaze:hazy
  * * #gboolean `scene-cut`: the estimates started afresh at this frame
  *
  * ## Example launch line
@@ -137,6 +138,14 @@ static const GstGuidedProperty properties[] = {
       "Post a message named dehaze for each frame, with its haze level and "
       "airlight",
       FIELD_BOOLEAN (post_messages) },
+  { "haze-level", "Haze level",
+      "How thick the haze was in the last frame, from 0 when clear to 1. At "
+      "strength=0 it is measured only with post-messages",
+      FIELD_DOUBLE (haze_level, 0, 1), .is_read_only = TRUE },
+  { "hazy", "Hazy",
+      "Whether it is foggy now. It follows haze-level with hysteresis, and "
+      "notifies when it changes",
+      FIELD_BOOLEAN (hazy), .is_read_only = TRUE },
   { NULL },
 };
 
@@ -155,16 +164,33 @@ post_report (GstGuidedBase *self, GstBuffer *buffer, GstClockTime running_time,
     GstClockTime stream_time)
 {
   const GuidedHazeReport *report = guided_dehaze_report (self->engine.context);
-  GstStructure *structure = gst_structure_new ("dehaze", "timestamp",
-      GST_TYPE_CLOCK_TIME, GST_BUFFER_PTS (buffer), "running-time",
-      GST_TYPE_CLOCK_TIME, running_time, "stream-time", GST_TYPE_CLOCK_TIME,
-      stream_time, "duration", GST_TYPE_CLOCK_TIME,
-      GST_BUFFER_DURATION (buffer), "airlight", G_TYPE_UINT,
-      pack_colour (report->airlight), "haze-level", G_TYPE_DOUBLE,
-      report->haze_level, "scene-cut", G_TYPE_BOOLEAN, report->scene_cut, NULL);
+  GstStructure *structure =
+      gst_structure_new ("dehaze", "timestamp", GST_TYPE_CLOCK_TIME,
+          GST_BUFFER_PTS (buffer), "running-time", GST_TYPE_CLOCK_TIME,
+          running_time, "stream-time", GST_TYPE_CLOCK_TIME, stream_time,
+          "duration", GST_TYPE_CLOCK_TIME, GST_BUFFER_DURATION (buffer),
+          "airlight", G_TYPE_UINT, pack_colour (report->airlight), "haze-level",
+          G_TYPE_DOUBLE, report->haze_level, "hazy", G_TYPE_BOOLEAN,
+          report->hazy, "scene-cut", G_TYPE_BOOLEAN, report->scene_cut, NULL);
 
   gst_element_post_message (GST_ELEMENT (self),
       gst_message_new_element (GST_OBJECT (self), structure));
+}
+
+static void
+publish_haze (GstGuidedBase *self)
+{
+  const GuidedHazeReport *report = guided_dehaze_report (self->engine.context);
+  GstDehazeParams *shown = &self->engine.wanted.params.dehaze;
+  gboolean has_changed;
+
+  GST_OBJECT_LOCK (self);
+  has_changed = shown->hazy != report->hazy;
+  shown->hazy = report->hazy;
+  shown->haze_level = report->haze_level;
+  GST_OBJECT_UNLOCK (self);
+  if (has_changed)
+    g_object_notify (G_OBJECT (self), "hazy");
 }
 
 static GstClockTime
@@ -212,6 +238,7 @@ gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
   if (!guided_dehaze (self->engine.context, &params->library, input, output,
           advance_clock ((GstDehaze *) self, buffer, running_time), error))
     return FALSE;
+  publish_haze (self);
   if (params->post_messages)
     post_report (self, buffer, running_time, stream_time);
   return TRUE;

@@ -109,7 +109,8 @@ get_preset_properties (GstPreset *preset)
   GPtrArray *names = g_ptr_array_new ();
 
   for (; property->name; property++)
-    g_ptr_array_add (names, g_strdup (property->name));
+    if (!property->is_read_only)
+      g_ptr_array_add (names, g_strdup (property->name));
   g_ptr_array_add (names, NULL);
   return (gchar **) g_ptr_array_free (names, FALSE);
 }

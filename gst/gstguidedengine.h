@@ -12,7 +12,8 @@ G_BEGIN_DECLS
 
 typedef struct {
   GuidedDehazeParams library;
-  gboolean post_messages;
+  gboolean post_messages, hazy;
+  gdouble haze_level;
 } GstDehazeParams;
 
 typedef union {

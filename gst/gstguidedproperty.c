@@ -10,9 +10,11 @@ gst_guided_property_make_spec (
 {
   const gchar *name = property->name, *nick = property->nick,
               *blurb = property->blurb;
-  GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS |
-      GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE;
+  GParamFlags flags = G_PARAM_READABLE | G_PARAM_STATIC_STRINGS;
 
+  if (!property->is_read_only)
+    flags |=
+        G_PARAM_WRITABLE | GST_PARAM_MUTABLE_PLAYING | GST_PARAM_CONTROLLABLE;
   switch (property->type) {
     case G_TYPE_INT:
       return g_param_spec_int (name, nick, blurb, (gint) property->min,

@@ -16,6 +16,7 @@ typedef struct {
   GType type; /* a fundamental type */
   gdouble min, max;
   GType (*get_enum_type) (void);
+  gboolean is_read_only; /* the element sets it, under its object lock */
 } GstGuidedProperty;
 
 /* The rest of an entry. The file that uses these names its struct `Params`. */

@@ -29,6 +29,8 @@ values_of (GParamSpec *spec, gboolean as_promise)
   /* GStreamer's own enums grow from one version to the next. */
   if (spec->flags & G_PARAM_DEPRECATED)
     return g_string_free (g_string_assign (text, "deprecated"), FALSE);
+  if (!(spec->flags & G_PARAM_WRITABLE))
+    return g_string_free (g_string_assign (text, "read-only"), FALSE);
   if (G_IS_PARAM_SPEC_INT (spec))
     g_string_printf (text, "%d to %d", G_PARAM_SPEC_INT (spec)->minimum,
         G_PARAM_SPEC_INT (spec)->maximum);

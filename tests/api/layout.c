@@ -26,6 +26,7 @@ PINNED (GuidedJointParams, detail, 56);
 PINNED (GuidedJointParams, zero_is_unknown, 64);
 PINNED (GuidedFusionParams, flash_offset, 120);
 PINNED (GuidedHazeReport, scene_cut, 32);
+PINNED (GuidedHazeReport, hazy, 36);
 
 /* A field that was added in padding at the end would leave `size` as it was. */
 #define ENDS_WITH(type, field)                                                 \

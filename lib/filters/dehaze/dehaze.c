@@ -7,27 +7,38 @@ typedef struct {
   guint64 time;
 } Request;
 
+/* Each method has its own scale of haze. A view turns hazy at the higher of
+ * these two levels, and clear again below the lower. */
+static const struct {
+  double (*run) (Dehazing *);
+  double clear_level, hazy_level;
+} methods[] = {
+  [GUIDED_DEHAZE_ADAPTIVE] = { gd_dehaze_adaptive, 0.08, 0.18 },
+  [GUIDED_DEHAZE_DARK_CHANNEL] = { gd_dehaze_dark_channel, 0.3, 0.4 },
+  [GUIDED_DEHAZE_VEIL] = { gd_dehaze_veil, 0.3, 0.4 },
+};
+
 static void
 dehaze_job (const Job *given)
 {
-  static double (*const methods[]) (Dehazing *) = {
-    [GUIDED_DEHAZE_ADAPTIVE] = gd_dehaze_adaptive,
-    [GUIDED_DEHAZE_DARK_CHANNEL] = gd_dehaze_dark_channel,
-    [GUIDED_DEHAZE_VEIL] = gd_dehaze_veil,
-  };
   const Request *request = given->params;
   GuidedContext *context = given->context;
   int bits = request->params.significant_bits;
   Job job = { context, request, gd_with_significant_bits (&given->input, bits),
     gd_with_significant_bits (&given->output, bits) };
   Dehazing dehazing = { &job, &request->params };
-  double level;
+  GuidedDehazeMethod method = request->params.method;
+  double level, *is_hazy;
 
   gd_history_begin (&dehazing, request->time);
   if (gd_failed (context))
     return;
 
-  level = methods[request->params.method](&dehazing);
+  level = methods[method].run (&dehazing);
+  is_hazy = gd_kept_figure (&dehazing, ESTIMATE_HAZY);
+  dehazing.report->hazy = level >=
+      (*is_hazy > 0 ? methods[method].clear_level : methods[method].hazy_level);
+  *is_hazy = dehazing.report->hazy;
   dehazing.report->haze_level = CLAMP (level, 0, 1);
   for (int i = 0; i < 3; i++)
     dehazing.report->airlight[i] = dehazing.airlight[i];

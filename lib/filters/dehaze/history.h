@@ -17,6 +17,7 @@ typedef enum {
   ESTIMATE_LATEST_LOG_ODDS,
   ESTIMATE_LOG_ODDS,
   ESTIMATE_VERDICT,
+  ESTIMATE_HAZY,
   /* From here on they are taken only of frames that are hazy. */
   ESTIMATE_WHITE,
   ESTIMATE_BRIGHTNESS,

@@ -82,6 +82,7 @@ typedef struct {
   double airlight[3]; /* red, green and blue, 0..1 */
   double haze_level;  /* 0 when clear, up to 1; independent of strength */
   gboolean scene_cut; /* another scene began, so history was dropped */
+  gboolean hazy;      /* whether it is foggy: haze_level, with hysteresis */
 } GuidedHazeReport;
 
 /* `time` is the frame's timestamp in nanoseconds. Estimates are smoothed over

@@ -66,6 +66,7 @@ if have_command
       '-DVERSION="@0@"'.format(meson.project_version()),
       '-DPRESET_DIR="@0@"'.format(get_option('datadir') / 'gstreamer-1.0' / 'presets'),
     ],
+    include_directories: command_includes,
     link_with: gstguided,
     dependencies: command_deps,
     install: true,

@@ -7,7 +7,7 @@ source "$(dirname "$0")/../docs/tools/setup.sh"
 cd "$root"
 
 # Other versions of clang-format lay code out differently.
-install_packages "${test_packages[@]}" libvips-dev clang-format-14 clang-tidy-14 libclang-rt-14-dev shellcheck flake8 mypy
+install_packages "${test_packages[@]}" libvips-dev libgstrtspserver-1.0-dev clang-format-14 clang-tidy-14 libclang-rt-14-dev shellcheck flake8 mypy
 
 sources() {
   find lib gst tests docs -type f -regextype posix-extended -regex ".*\.($1)" | sort

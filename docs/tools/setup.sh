@@ -8,7 +8,7 @@ build_packages=(gcc libc6-dev meson ninja-build pkg-config liborc-0.4-dev
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good)
 
 # shellcheck disable=SC2034  # For the scripts that source this.
-command_packages=(libvips-dev gstreamer1.0-x
+command_packages=(libvips-dev libgstrtspserver-1.0-dev gstreamer1.0-x
   gstreamer1.0-plugins-base-apps gstreamer1.0-plugins-bad
   gstreamer1.0-plugins-ugly gstreamer1.0-libav)
 # Debian 12 has these encoders inside libheif itself.
@@ -17,7 +17,7 @@ if grep -qs trixie /etc/os-release; then
 fi
 
 # shellcheck disable=SC2034
-test_packages=(g++ git libgstrtspserver-1.0-dev python3-gi gir1.2-gstreamer-1.0 gir1.2-gst-rtsp-server-1.0
+test_packages=(g++ git python3-gi gir1.2-gstreamer-1.0 gir1.2-gst-rtsp-server-1.0
   ffmpeg libvips-tools libimage-exiftool-perl)
 
 # shellcheck disable=SC2034
@@ -73,8 +73,10 @@ configure() {
 # Builds the plugin and the examples in build/, and points GStreamer at them.
 build_plugin() {
   echo "Building in $root/build"
-  # A build from before libvips was installed must look again.
-  grep -qs command_picture.c "$root/build/build.ninja" || configure "$root/build" || die "could not configure the build"
+  # A build from before libvips or the RTSP server was installed must look again.
+  if ! grep -qs file_picture.c "$root/build/build.ninja" || ! grep -qs live_server.c "$root/build/build.ninja"; then
+    configure "$root/build" || die "could not configure the build"
+  fi
   quietly ninja -C "$root/build" gst/gst-dehaze-1.0 docs/examples/foggy-scene || die "the build failed"
   export GST_PLUGIN_PATH=$root/build/gst${GST_PLUGIN_PATH:+:$GST_PLUGIN_PATH}
   export GST_PRESET_PATH=$root/gst/presets

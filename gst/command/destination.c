@@ -63,25 +63,26 @@ destination_choose (const char *folder, const char *input, const char *suffix)
 }
 
 char *
-destination_begin (const char *path, GError **error)
+destination_begin_beside (const char *path, GError **error)
 {
   g_autofree char *folder = g_path_get_dirname (path);
   g_autofree char *unfinished =
       g_build_filename (folder, ".dehaze-XXXXXX", NULL);
-  int file;
+  int file = g_mkstemp_full (unfinished, O_WRONLY, 0666);
 
-  if (is_taken (path)) {
-    (void) FAIL (error, "%s exists already; choose another name", path);
-    return NULL;
-  }
-  file = g_mkstemp_full (unfinished, O_WRONLY, 0666);
-  if (file < 0) {
-    (void) FAIL (error, "%s: cannot write to that folder: %s", folder,
+  if (file < 0)
+    return REFUSE (error, "%s: cannot write to that folder: %s", folder,
         g_strerror (errno));
-    return NULL;
-  }
   g_close (file, NULL);
   return g_steal_pointer (&unfinished);
+}
+
+char *
+destination_begin (const char *path, GError **error)
+{
+  return is_taken (path)
+      ? REFUSE (error, "%s exists already; choose another name", path)
+      : destination_begin_beside (path, error);
 }
 
 static const char *volatile guarded;
@@ -151,4 +152,16 @@ destination_finish (const char *unfinished, char **path, GError **error)
         *path, g_strerror (errno), unfinished);
   sync_file (folder);
   return TRUE;
+}
+
+void
+destination_rescue (const char *unfinished, char **path)
+{
+  GStatBuf status;
+
+  if (g_stat (unfinished, &status) != 0 || status.st_size == 0)
+    g_unlink (unfinished);
+  else
+    report ("What was recorded is kept as %s",
+        destination_finish (unfinished, path, NULL) ? *path : unfinished);
 }

@@ -17,6 +17,8 @@ char *destination_choose (
 
 /* Creates the hidden file, and returns its name. */
 char *destination_begin (const char *path, GError **error);
+/* The same, whether or not `path` is taken. */
+char *destination_begin_beside (const char *path, GError **error);
 
 /* Until called with NULL, a signal or a crash deletes this file and ends the
  * program. That is for libvips and its codecs, which can be neither stopped nor
@@ -27,3 +29,7 @@ void destination_guard (const char *unfinished);
  * meanwhile, it is changed to a free name. */
 gboolean destination_finish (
     const char *unfinished, char **path, GError **error);
+
+/* For a recording that failed, which cannot be made again: it gets its name
+ * unless it is empty, and that is reported. */
+void destination_rescue (const char *unfinished, char **path);

@@ -4,35 +4,28 @@
 
 #pragma once
 
-#include "report.h"
+#include "options.h"
 
 #include <signal.h>
 
 #define IS_NO_VIDEO "It is not a video or picture that can be decoded"
 
-typedef struct {
-  char **settings; /* of dehaze, as NAME=VALUE or @preset=NAME, in order */
-  int quality;     /* 1 to 100 */
-  gboolean salvage, compatible;
-  GstClockTime start, duration; /* the second may be none */
-  char *camera_mode;            /* WIDTHxHEIGHT@FPS, or NULL */
-} Options;
+typedef struct Relay Relay;
 
 typedef struct {
-  const Options *options;
+  Options *options;
   char *uri, *other_uri; /* the second has the password read another way */
   char *path;            /* of the input, if it is an ordinary file */
   char *suffix;          /* of the output, in lower case; NULL for a window */
-  char *unfinished;      /* the file to write */
+  char *unfinished;      /* the file to write; NULL for standard output */
+  Relay *relay;          /* if there is one, it writes the output instead */
   gboolean is_recording; /* so an interrupt ends it, and does not abandon it */
   gboolean converts_sound, starts_again;
-  guint n_judged, n_hazy; /* frames */
+  gint n_frames, n_dropped; /* filtered and not; atomic */
+  guint n_judged, n_hazy;   /* frames, by dehaze */
 } Job;
 
 extern volatile sig_atomic_t interrupted;
-
-gboolean dehaze_set_up (
-    GstElement *dehaze, const Options *options, GError **error);
 
 /* Counts the frame, if the message is one of dehaze's. */
 void count_verdict (Job *job, GstMessage *message);
@@ -44,15 +37,13 @@ is_trimmed (const Job *job)
       GST_CLOCK_TIME_IS_VALID (job->options->duration);
 }
 
-/* Elements, as gst-launch names them, in a bin with pads. */
-GstElement *chain_new (GError **error, const char *format, ...)
-    G_GNUC_PRINTF (2, 3);
+static inline gboolean
+is_from_pipe (const Job *job)
+{
+  return g_str_has_prefix (job->uri, "fd:");
+}
 
 /* Sets the error of an error message, and is FALSE. */
 gboolean fail_as (Job *job, GstMessage *message, GError **error);
-
-/* Sets the job's URIs from one whose password may be typed as it is. */
-void camera_address (Job *job, const char *typed);
-void camera_set_up (GstElement *source, const Options *options);
-
-gboolean video_dehaze (Job *job, GError **error);
+/* The same for the elements that write an output. */
+gboolean fail_to_write (GstMessage *message, GError **error);

@@ -1,10 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* gst-dehaze-1.0: its options, and what each input is. */
+/* gst-dehaze-1.0: what each input is, and where its result goes. */
 
-#include "container.h"
 #include "destination.h"
-#include "picture.h"
+#include "file/picture.h"
+#include "filter.h"
+#include "live/camera.h"
+#include "live/journal.h"
+#include "live/relay.h"
+#include "video/container.h"
+#include "video/run.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -15,7 +20,6 @@
 #include <unistd.h>
 
 #define EXIT_USAGE 2
-#define DEFAULT_QUALITY 90
 #define RAW_SUFFIXES                                                           \
   "^(dng|cr[23w]|nef|nrw|arw|sr[2fw]|orf|rw2|raf|pef|gpr|3fr|iiq|x3f)$"
 
@@ -85,10 +89,9 @@ report_verdict (const Job *job)
 
   if (job->n_judged == 1)
     report ("%s was found%s", job->n_hazy ? "Haze" : "No haze", advice);
-  else
+  else if (job->n_judged)
     report ("%u%% of its %u frames were judged hazy%s",
-        (guint) (100.0 * job->n_hazy / MAX (job->n_judged, 1)), job->n_judged,
-        advice);
+        (guint) (100.0 * job->n_hazy / job->n_judged), job->n_judged, advice);
 }
 
 static gboolean
@@ -105,9 +108,9 @@ check_suffix (
             : "",
         output);
   if (!is_still && job->options->compatible &&
-      container_for (job->suffix)->is_webm)
-    return FAIL (
-        error, "%s: --compatible needs a name that ends in .mp4", output);
+      container_for (job->suffix)->kind == WEBM)
+    return FAIL (error, "%s: %s needs a name that ends in .mp4, .mkv or .ts",
+        output, job->options->serve ? "--serve" : "--compatible");
   return TRUE;
 }
 
@@ -126,8 +129,6 @@ dehaze_still (Job *job, GError **error)
 static gboolean
 write_result (Job *job, gboolean is_still, char **output, GError **error)
 {
-  GStatBuf status;
-
   job->unfinished = destination_begin (*output, error);
   if (!job->unfinished)
     return FALSE;
@@ -137,13 +138,25 @@ write_result (Job *job, gboolean is_still, char **output, GError **error)
     report_verdict (job);
     return destination_finish (job->unfinished, output, error);
   }
-  /* A recording cannot be made again. */
-  if (job->is_recording && job->n_judged &&
-      g_stat (job->unfinished, &status) == 0 && status.st_size > 0)
-    report ("What was recorded is kept, unfinished, as %s", job->unfinished);
+  if (job->is_recording && job->n_frames)
+    destination_rescue (job->unfinished, output);
   else
     g_unlink (job->unfinished);
   return FALSE;
+}
+
+/* `output` may be NULL. */
+static gboolean
+relay_result (Job *job, const char *output, GError **error)
+{
+  gboolean done;
+
+  job->is_recording = TRUE;
+  job->relay = relay_new (job->options, output, error);
+  if (!job->relay)
+    return FALSE;
+  done = video_dehaze (job, error);
+  return relay_finish (job->relay, done ? error : NULL) && done;
 }
 
 static gboolean
@@ -151,26 +164,43 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
     GError **error)
 {
   g_autofree char *own_suffix = suffix_of (input), *output = g_strdup (given);
-  gboolean is_still;
+  const Options *options = job->options;
+  gboolean is_piped = given && IS_STANDARD_OUTPUT (given), is_still,
+           is_relayed =
+               options->serve || GST_CLOCK_TIME_IS_VALID (options->segment);
 
-  job->suffix = given ? suffix_of (given) : NULL;
+  job->suffix = is_piped || (options->serve && !given && !folder)
+      ? g_strdup ("ts")
+      : given ? suffix_of (given)
+              : NULL;
   if (!find_input (job, input, error))
     return FALSE;
   if (job->path && MATCHES (own_suffix, RAW_SUFFIXES))
     return FAIL (error, IS_RAW_PHOTO);
   is_still = kind_of (job, own_suffix) == STILL_PICTURE;
+  if (is_still && (is_relayed || is_piped))
+    return FAIL (error, "It is a still picture, which can only become a file");
+  if (is_piped && isatty (STDOUT_FILENO))
+    return FAIL (error, "Standard output is a terminal; give it a pipe");
+  if (!output && !folder && is_relayed)
+    return relay_result (job, NULL, error);
   if (!output && !folder && job->is_recording)
     return video_dehaze (job, error);
   if (!output) {
     gboolean keeps_type = folder &&
         (is_still ? is_picture_suffix (own_suffix)
-                  : container_for (own_suffix) && !job->options->compatible);
+                  : container_for (own_suffix) && !options->compatible);
 
     job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
     output = destination_choose (folder, input, job->suffix);
   }
-  if (!check_suffix (job, is_still, output, error) ||
-      !write_result (job, is_still, &output, error))
+  if (!check_suffix (job, is_still, output, error))
+    return FALSE;
+  if (is_relayed || (is_piped && !job->path && !is_from_pipe (job)))
+    return relay_result (job, output, error);
+  if (is_piped)
+    return video_dehaze (job, error);
+  if (!write_result (job, is_still, &output, error))
     return FALSE;
   report_written (output);
   return !given || g_str_equal (given, output) ||
@@ -178,8 +208,8 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
 }
 
 static gboolean
-dehaze_input (const Options *options, const char *input, const char *output,
-    const char *folder)
+dehaze_input (
+    Options *options, const char *input, const char *output, const char *folder)
 {
   g_autoptr (GError) error = NULL;
   Job job = { options };
@@ -232,45 +262,13 @@ set_up_gstreamer (const char *argv0)
 }
 
 static void
-list_properties (GstElement *dehaze)
-{
-  g_auto (GStrv) presets = gst_preset_get_preset_names (GST_PRESET (dehaze));
-  g_autofree GParamSpec **specs =
-      g_object_class_list_properties (G_OBJECT_GET_CLASS (dehaze), NULL);
-
-  for (GParamSpec **spec = specs; *spec; spec++) {
-    g_autofree char *value = NULL;
-
-    if ((*spec)->owner_type != G_OBJECT_TYPE (dehaze))
-      continue;
-    value = gst_value_serialize (g_param_spec_get_default_value (*spec));
-    if (G_IS_PARAM_SPEC_DOUBLE (*spec))
-      printf ("%s=%g (%g to %g)", (*spec)->name,
-          G_PARAM_SPEC_DOUBLE (*spec)->default_value,
-          G_PARAM_SPEC_DOUBLE (*spec)->minimum,
-          G_PARAM_SPEC_DOUBLE (*spec)->maximum);
-    else
-      printf ("%s=%s", (*spec)->name, value);
-    for (guint i = 0; G_IS_PARAM_SPEC_ENUM (*spec) &&
-         i < G_PARAM_SPEC_ENUM (*spec)->enum_class->n_values;
-         i++)
-      printf ("%s%s", i ? ", " : ", of: ",
-          G_PARAM_SPEC_ENUM (*spec)->enum_class->values[i].value_nick);
-    printf ("\n    %s\n", g_param_spec_get_blurb (*spec));
-  }
-  for (char **name = presets; name && *name; name++)
-    printf ("%s %s", name == presets ? "\nPresets:" : ",", *name);
-  printf ("\n");
-}
-
-static void
 on_signal (int number)
 {
   interrupted = number;
 }
 
 static int
-dehaze_all (const Options *options, char **names, const char *folder)
+dehaze_all (Options *options, char **names, const char *folder)
 {
   struct sigaction action = { .sa_handler = on_signal, .sa_flags = SA_RESTART };
   gboolean all_done = TRUE;
@@ -295,114 +293,30 @@ dehaze_all (const Options *options, char **names, const char *folder)
                     : EXIT_FAILURE;
 }
 
-/* Of the form [[HOURS:]MINUTES:]SECONDS; NULL leaves `time` as it is. */
-static gboolean
-parse_time (const char *text, GstClockTime *time)
-{
-  double seconds = 0;
-
-  if (!text || !MATCHES (text, "^([0-9]{1,5}:){0,2}[0-9]{1,9}(\\.[0-9]*)?$"))
-    return !text;
-  for (char *rest = (char *) text; *rest; rest += *rest == ':')
-    seconds = 60 * seconds + g_ascii_strtod (rest, &rest);
-  *time = (GstClockTime) (seconds * GST_SECOND + 0.5);
-  return TRUE;
-}
-
 int
 main (int argc, char **argv)
 {
-  g_autofree char *folder = NULL, *preset = NULL, *start = NULL,
-                  *duration = NULL;
-  g_auto (GStrv) settings = NULL;
-  g_auto (GStrv) names = NULL;
-  gboolean split = FALSE, lists = FALSE, shows_version = FALSE;
-  Options options = { .quality = DEFAULT_QUALITY,
-    .duration = GST_CLOCK_TIME_NONE };
-  const GOptionEntry entries[] = {
-    { "output-dir", 'd', 0, G_OPTION_ARG_FILENAME, &folder,
-        "Take all names as inputs, and write into this folder", "DIR" },
-    { "preset", 'p', 0, G_OPTION_ARG_STRING, &preset,
-        "Start from a preset, such as gentle or strong", "NAME" },
-    { "set", 's', 0, G_OPTION_ARG_STRING_ARRAY, &settings,
-        "Set a property of dehaze, as in strength=1.3", "NAME=VALUE" },
-    { "split", 0, 0, G_OPTION_ARG_NONE, &split,
-        "Show the input on the left half" },
-    { "quality", 'q', 0, G_OPTION_ARG_INT, &options.quality,
-        "Quality of the encoding, from 1 to 100 (90)", "N" },
-    { "start", 0, 0, G_OPTION_ARG_STRING, &start,
-        "Begin this far into a video, as in 90 or 1:30", "TIME" },
-    { "duration", 't', 0, G_OPTION_ARG_STRING, &duration,
-        "Stop after this much of a video or recording", "TIME" },
-    { "compatible", 0, 0, G_OPTION_ARG_NONE, &options.compatible,
-        "Write 8-bit 4:2:0 H.264 and AAC, which play anywhere" },
-    { "camera-mode", 0, 0, G_OPTION_ARG_STRING, &options.camera_mode,
-        "Size and rate of a V4L2 camera (near 1280x720@30)", "WxH@FPS" },
-    { "salvage", 0, 0, G_OPTION_ARG_NONE, &options.salvage,
-        "Keep what can be decoded of a damaged file" },
-    { "list-properties", 'l', 0, G_OPTION_ARG_NONE, &lists,
-        "List the properties and presets" },
-    { "version", 0, 0, G_OPTION_ARG_NONE, &shows_version, "Show the version" },
-    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &names, NULL,
-        "INPUT [OUTPUT]" },
-    { NULL },
-  };
-  g_autoptr (GOptionContext) parser =
-      g_option_context_new ("- remove haze and fog");
-  g_autoptr (GPtrArray) all_settings = g_ptr_array_new_with_free_func (g_free);
-  g_autoptr (GstElement) dehaze = NULL;
+  g_autoptr (Options) options = NULL;
   g_autoptr (GError) error = NULL;
 
   setlocale (LC_CTYPE, "");
   g_set_prgname (COMMAND);
-  g_option_context_set_summary (parser,
-      "INPUT is a video, a picture, /dev/videoN or a URI such as rtsp://.\n"
-      "OUTPUT ends in " VIDEO_SUFFIXES " for video,\n"
-      "and in " PICTURE_SUFFIXES " for a picture.\n"
-      "Without it, a file gives NAME-dehazed.mp4 or .png here, and a camera a "
-      "window.");
-  g_option_context_add_main_entries (parser, entries, NULL);
-  if (!g_option_context_parse (parser, &argc, &argv, &error)) {
-    report ("%s; see --help", error->message);
-    return EXIT_USAGE;
-  }
-  if (shows_version)
-    return printf (COMMAND " " VERSION "\n") < 0;
-
   gst_init (NULL, NULL);
   set_up_gstreamer (argv[0]);
-  dehaze = gst_object_ref_sink (gst_element_factory_make ("dehaze", NULL));
-  if (lists) {
-    list_properties (dehaze);
+  options = options_read (argv, &error);
+  if (!options) {
+    report ("%s", error->message);
+    return EXIT_USAGE;
+  }
+  if (options->shows_version)
+    return printf (COMMAND " " VERSION "\n") < 0;
+  if (options->lists) {
+    filter_list_properties (options);
     return EXIT_SUCCESS;
   }
-
-  if (preset)
-    g_ptr_array_add (all_settings, g_strconcat ("@preset=", preset, NULL));
-  for (char **setting = settings; setting && *setting; setting++)
-    g_ptr_array_add (all_settings, g_strdup (*setting));
-  if (split)
-    g_ptr_array_add (all_settings, g_strdup ("view=split"));
-  g_ptr_array_add (all_settings, NULL);
-  options.settings = (char **) all_settings->pdata;
-
-  if (!names)
-    report ("No input is given; see --help");
-  else if (!folder && g_strv_length (names) > 2)
-    report (
-        "There are too many arguments; for several inputs, use --output-dir");
-  else if (options.quality < 1 || options.quality > 100)
-    report ("The quality must be from 1 to 100");
-  else if (!parse_time (start, &options.start) ||
-      !parse_time (duration, &options.duration) || !options.duration)
-    report (
-        "A time is given as in 90, 2.5 or 1:30:00, and a duration cannot be 0");
-  else if (options.camera_mode &&
-      !MATCHES (options.camera_mode, "^[0-9]{1,5}x[0-9]{1,5}@[0-9]{1,3}$"))
-    report ("A camera mode is given as in 1920x1080@30");
-  else if (!dehaze_set_up (dehaze, &options, &error))
+  if (!journal_open (options->log, &error)) {
     report ("%s", error->message);
-  else
-    return dehaze_all (&options, names, folder);
-  return EXIT_USAGE;
+    return EXIT_FAILURE;
+  }
+  return dehaze_all (options, options->names, options->folder);
 }

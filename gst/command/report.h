@@ -14,6 +14,11 @@
        error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED, __VA_ARGS__),         \
       FALSE)
 
+/* The same, but it is NULL. */
+#define REFUSE(error, ...) ((void) FAIL (error, __VA_ARGS__), NULL)
+
+#define IS_STANDARD_OUTPUT(name) g_str_equal (name, "-")
+
 #define MATCHES(text, pattern)                                                 \
   g_regex_match_simple (pattern, text, G_REGEX_CASELESS | G_REGEX_RAW, 0)
 

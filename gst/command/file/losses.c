@@ -2,7 +2,7 @@
 
 /* What of a video does not reach the output, and whether it is damaged. */
 
-#include "track.h"
+#include "video/track.h"
 
 #include <string.h>
 
@@ -34,12 +34,15 @@ static void
 name_losses (const Output *output, gboolean has_sound)
 {
   const Job *job = output->job;
-  g_autoptr (Movie) written = movie_read (job->unfinished);
+  g_autoptr (Movie) written =
+      job->unfinished ? movie_read (job->unfinished) : NULL;
   Contents held =
                output->contents | (output->movie ? output->movie->contents : 0),
-           kept = written                 ? written->contents
-      : output->movie || is_trimmed (job) ? 0
-                                          : HAS_CHAPTERS;
+           kept = written ? written->contents
+      : output->movie || is_trimmed (job) ||
+          output->container->kind == TRANSPORT_STREAM
+      ? 0
+      : HAS_CHAPTERS;
 
   if (!has_sound && MATCHES (output->type, "^video/mpeg") &&
       file_matches (job->path, MPEG_SOUND))
@@ -110,7 +113,7 @@ losses_check (const Output *output, GstClockTime duration, GError **error)
         !track->n_encoded)
       warn ("One of its tracks is left out, as nothing of it could be read");
   }
-  if (!job->n_judged)
+  if (!job->n_frames)
     return FAIL (error,
         job->options->start ? "It has no frame after that start"
                             : "No frame could be decoded");

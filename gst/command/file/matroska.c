@@ -2,7 +2,7 @@
 
 /* What matroskademux and matroskamux miss or get wrong. */
 
-#include "track.h"
+#include "video/track.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -3,6 +3,7 @@
 #include "picture.h"
 
 #include "contents.h"
+#include "filter.h"
 
 #include <gst/app/app.h>
 #include <gst/video/video.h>
@@ -211,18 +212,18 @@ filter_frame (Job *job, GstSample *frame, GError **error)
   g_autoptr (GstElement) pipeline =
       gst_object_ref_sink (gst_pipeline_new (NULL));
   GstElement *source = gst_element_factory_make ("appsrc", NULL),
-             *dehaze = gst_element_factory_make ("dehaze", NULL),
              *sink = gst_element_factory_make ("appsink", NULL);
+  g_autoptr (GstElement) filter = filter_new (job->options, NULL);
   g_autoptr (GstMessage) message = NULL;
   GstSample *result = NULL;
 
-  dehaze_set_up (dehaze, job->options, NULL);
-  gst_bin_add_many (GST_BIN (pipeline), source, dehaze, sink, NULL);
-  gst_element_link_many (source, dehaze, sink, NULL);
+  gst_bin_add_many (GST_BIN (pipeline), source, filter, sink, NULL);
+  gst_element_link_many (source, filter, sink, NULL);
   gst_element_set_state (pipeline, GST_STATE_PAUSED);
   gst_app_src_push_sample (GST_APP_SRC (source), frame);
   message = gst_bus_timed_pop_filtered (GST_ELEMENT_BUS (pipeline),
-      GST_CLOCK_TIME_NONE, GST_MESSAGE_ELEMENT | GST_MESSAGE_ERROR);
+      GST_CLOCK_TIME_NONE,
+      GST_MESSAGE_ELEMENT | GST_MESSAGE_ASYNC_DONE | GST_MESSAGE_ERROR);
   count_verdict (job, message);
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
     fail_as (job, message, error);

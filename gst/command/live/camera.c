@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The addresses and settings of cameras. */
-
-#include "job.h"
+#include "camera.h"
 
 /* A dot or a bracket tells a host and port from a user and password. */
 #define HAS_NO_LOGIN                                                           \
@@ -37,7 +35,7 @@ static GstPadProbeReturn
 ask_for_mode (GstPad *pad, GstPadProbeInfo *info, gpointer mode)
 {
   g_autofree char *exact =
-      replace (mode ? mode : "1280x720@30", "(.*)x(.*)@(.*)",
+      replace (mode ? mode : USUAL_CAMERA_MODE, "(.*)x(.*)@(.*)",
           "video/x-raw,width=\\1,height=\\2,framerate=\\3/1; "
           "image/jpeg,width=\\1,height=\\2,framerate=\\3/1;");
   g_autofree char *all = g_strconcat (exact,

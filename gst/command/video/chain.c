@@ -2,7 +2,14 @@
 
 /* From decoded frames to encoded ones, with nothing changed but the picture. */
 
+#include "filter.h"
+#include "live/relay.h"
 #include "track.h"
+
+/* A camera's frames that may wait for the filter. Beyond the second figure they
+ * count as late, and beyond the first they are dropped. */
+#define MOST_WAITING 30
+#define LATE_WAITING 8
 
 #define IS_MIXED(info) ((info).interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED)
 
@@ -116,7 +123,7 @@ format_to_encode (const GstVideoInfo *video, const Container *container)
   if (GST_VIDEO_INFO_IS_YUV (video) && video->finfo->h_sub[1] == 0)
     chroma = video->finfo->w_sub[1] ? 1 : 2;
   if (video->width % 2 || video->height % 2 ||
-      (container->is_webm && chroma == 1 && depth <= 8))
+      (container->kind == WEBM && chroma == 1 && depth <= 8))
     chroma = 2;
   if (depth > 12)
     warn ("Its depth is cut from %d to 12 bits", depth);
@@ -139,7 +146,7 @@ fix_format (GstPad *pad, GstPadProbeInfo *info, gpointer data)
     return GST_PAD_PROBE_OK;
   format = is_compatible ? GST_VIDEO_FORMAT_I420
                          : format_to_encode (&video, track->output->container);
-  if (format != GST_VIDEO_FORMAT_I420 && !track->output->container->is_webm)
+  if (format != GST_VIDEO_FORMAT_I420 && track->output->container->kind != WEBM)
     warn (NOT_COMPATIBLE);
   if (is_compatible &&
       (video.colorimetry.transfer == GST_VIDEO_TRANSFER_SMPTE2084 ||
@@ -208,7 +215,7 @@ keep_first_caps (GstPad *pad, GstPadProbeInfo *info, gpointer data)
         video.fps_n == 25 ? 24 : 25, 1, NULL);
   if (!IS_MIXED (video) && GST_VIDEO_INFO_IS_INTERLACED (&video) &&
       (GST_VIDEO_INFO_COMP_DEPTH (&video, 0) > 8 ||
-          track->output->container->is_webm))
+          track->output->container->kind == WEBM))
     warn ("Its fields are kept, but only 8-bit H.264 is marked as interlaced; "
           "--compatible gives that");
   replace_caps (info, caps);
@@ -223,6 +230,8 @@ name_field_order (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   Track *track = data;
   GstVideoInfo video;
 
+  if (GST_BUFFER_FLAG_IS_SET (info->data, STANDBY_FLAG))
+    return GST_PAD_PROBE_OK;
   track->has_begun = TRUE;
   if (gst_video_info_from_caps (&video, track->encoded_caps) &&
       IS_MIXED (video)) {
@@ -241,19 +250,39 @@ name_field_order (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   return GST_PAD_PROBE_REMOVE;
 }
 
-static void
-watch (GstElement *chain, const char *name, GstPadProbeType type,
-    GstPadProbeCallback probe, Track *track)
+static GstPadProbeReturn
+count_filtered (GstPad *pad, GstPadProbeInfo *info, gpointer job)
 {
-  g_autoptr (GstElement) element = gst_bin_get_by_name (GST_BIN (chain), name);
+  g_atomic_int_inc (&((Job *) job)->n_frames);
+  return GST_PAD_PROBE_OK;
+}
 
-  if (element)
-    gst_pad_add_probe (element->srcpads->data, type, probe, track, NULL);
+/* No sink tells the filter that it is late, so its queue does. The event's time
+ * is set back by the lateness, so that it sheds work but drops no frame. */
+static GstPadProbeReturn
+report_lateness (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  const Track *track = data;
+  GstClockTimeDiff time, lateness;
+  guint n_waiting;
+
+  if (GST_IS_EVENT (info->data))
+    return GST_EVENT_TYPE (info->data) == GST_EVENT_QOS ? GST_PAD_PROBE_DROP
+                                                        : GST_PAD_PROBE_OK;
+  g_object_get (
+      GST_PAD_PARENT (pad), "current-level-buffers", &n_waiting, NULL);
+  lateness = MAX ((int) n_waiting - LATE_WAITING, 0) * (gint64) track->frame_time;
+  time = (GstClockTimeDiff) GST_BUFFER_PTS (info->data) - lateness - 1;
+  if (time > 0)
+    gst_pad_send_event (track->filter->srcpads->data,
+        gst_event_new_qos (GST_QOS_TYPE_OVERFLOW, 1, lateness, time));
+  return GST_PAD_PROBE_OK;
 }
 
 static void
-on_overrun (GstElement *queue, gpointer data)
+on_overrun (GstElement *queue, Job *job)
 {
+  g_atomic_int_inc (&job->n_dropped);
   warn ("This computer is too slow for it, so frames are dropped");
 }
 
@@ -274,13 +303,62 @@ has_screen (GError **error)
       FAIL (error, "There is no screen to show it on; name an output");
 }
 
+/* What follows the filter */
+static char *
+ending_for (const Output *output, int depth)
+{
+  const Job *job = output->job;
+  g_autofree char *encoder = NULL;
+
+  if (!output->container)
+    return g_strdup ("videoconvert ! autovideosink");
+  encoder = container_video_encoder (output->container, job->options,
+      job->options->compatible ? 8 : depth,
+      job->relay            ? FOR_A_RELAY
+          : output->is_live ? FOR_A_CAMERA
+                            : FOR_A_FILE);
+  /* A reader of standard output may pause for long. */
+  return g_strdup_printf (
+      "%svideoconvert ! videoscale ! capsfilter name=format ! queue "
+      "name=uncoded "
+      "max-size-buffers=3 max-size-bytes=0 max-size-time=0 ! %s ! %s",
+      job->relay && output->is_live && !job->path ? "funnel name=standby ! "
+                                                  : "",
+      encoder,
+      job->relay            ? RELAY_SINK
+          : job->unfinished ? BACKLOG
+                            : BACKLOG " max-size-bytes=100000000");
+}
+
+static void
+watch_encoding (Track *track, GstElement *chain)
+{
+  g_autoptr (GstElement)
+      queue = gst_bin_get_by_name (GST_BIN (chain), "decoded"),
+      standby = gst_bin_get_by_name (GST_BIN (chain), "standby");
+
+  chain_watch (
+      chain, "filter", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, fix_format, track);
+  chain_watch (chain, "format", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+      keep_first_caps, track);
+  chain_watch (
+      chain, "format", GST_PAD_PROBE_TYPE_BUFFER, name_field_order, track);
+  if (track->output->is_live) {
+    g_signal_connect (
+        queue, "overrun", G_CALLBACK (on_overrun), track->output->job);
+    chain_watch (chain, "decoded",
+        GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_UPSTREAM,
+        report_lateness, track);
+  }
+  if (standby)
+    track->standby_pad = gst_element_request_pad_simple (standby, "sink_%u");
+}
+
 GstElement *
 video_chain_new (Track *track, const GstCaps *caps, GError **error)
 {
   const Output *output = track->output;
-  g_autofree char *encoder = NULL, *ending = NULL;
-  g_autoptr (GstElement) queue = NULL;
-  g_autoptr (GstElement) dehaze = NULL;
+  g_autofree char *ending = NULL;
   GstElement *chain;
   GstVideoInfo video;
 
@@ -290,50 +368,34 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
       ? gst_util_uint64_scale_int (GST_SECOND, video.fps_d, video.fps_n)
       : GST_SECOND / 25;
   if (output->container && MIN (video.width, video.height) < 16 &&
-      !output->container->is_webm) {
-    (void) FAIL (error, "Its frames of %dx%d are too small for .%s; try .webm",
-        video.width, video.height, output->container->suffix);
-    return NULL;
-  }
+      output->container->kind != WEBM)
+    return REFUSE (error,
+        "Its frames of %dx%d are too small for .%s; try .webm", video.width,
+        video.height, output->container->suffix);
   if (!output->container && !has_screen (error))
     return NULL;
-  if (output->container) {
-    encoder = container_video_encoder (output->container,
-        output->job->options->compatible
-            ? 8
-            : (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0),
-        output->job->options->quality, output->is_live);
-    ending = g_strdup_printf (
-        "videoscale ! capsfilter name=format ! queue max-size-buffers=3 "
-        "max-size-bytes=0 max-size-time=0 ! %s ! " BACKLOG,
-        encoder);
-  }
+  ending = ending_for (output, (int) GST_VIDEO_INFO_COMP_DEPTH (&video, 0));
   chain = chain_new (error,
-      "queue name=decoded max-size-bytes=0 max-size-time=0 %s ! videoconvert ! "
-      "videoflip video-direction=%d ! taginject "
-      "tags=image-orientation=rotate-0 ! "
-      "dehaze name=dehaze qos=%s ! videoconvert ! %s",
-      !output->is_live ? "max-size-buffers=3"
-          : encoder    ? "leaky=downstream max-size-buffers=30"
-                       : "leaky=downstream max-size-buffers=2",
+      "queue name=decoded max-size-bytes=0 max-size-time=0 max-size-buffers=%d "
+      "leaky=%s ! videoconvert ! videoflip video-direction=%d ! "
+      "taginject tags=image-orientation=rotate-0 ! %s name=filter qos=%d ! %s",
+      !output->is_live        ? 3
+          : output->container ? MOST_WAITING
+                              : 2,
+      output->is_live ? "downstream" : "no",
       track->stored ? track->stored->orientation : GST_VIDEO_ORIENTATION_AUTO,
-      encoder ? "false" : "true", ending ? ending : "autovideosink");
+      output->job->options->filter, output->is_live || !output->container,
+      ending);
   if (!chain)
     return NULL;
 
-  dehaze = gst_bin_get_by_name (GST_BIN (chain), "dehaze");
-  dehaze_set_up (dehaze, output->job->options, NULL);
-  queue = gst_bin_get_by_name (GST_BIN (chain), "decoded");
-  watch (chain, "decoded", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+  track->filter = gst_bin_get_by_name (GST_BIN (chain), "filter");
+  filter_set_up (track->filter, output->job->options, NULL);
+  chain_watch (chain, "decoded", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
       complete_colorimetry, track);
-  if (encoder) {
-    watch (chain, "dehaze", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, fix_format,
-        track);
-    watch (chain, "format", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
-        keep_first_caps, track);
-    watch (chain, "format", GST_PAD_PROBE_TYPE_BUFFER, name_field_order, track);
-  }
-  if (encoder && output->is_live)
-    g_signal_connect (queue, "overrun", G_CALLBACK (on_overrun), NULL);
+  chain_watch (
+      chain, "filter", GST_PAD_PROBE_TYPE_BUFFER, count_filtered, output->job);
+  if (output->container)
+    watch_encoding (track, chain);
   return chain;
 }

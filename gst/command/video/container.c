@@ -2,14 +2,22 @@
 
 #include "container.h"
 
-#define AAC "audio/x-raw,rate=48000 ! avenc_aac bitrate=192000 ! aacparse"
+#include "pads.h"
+
+#include <unistd.h>
+
+/* Holds the usual frame rates and milliseconds exactly. */
+#define VIDEO_TIMESCALE 120000
+#define FRAGMENT_MILLISECONDS 1000
+#define AAC_DELAY (1024 * GST_SECOND / 48000)
 
 static const Container containers[] = {
-  { "mp4", "mp4mux", AAC, 1024, TRUE },
-  { "m4v", "mp4mux", AAC, 1024, TRUE },
-  { "mov", "qtmux", AAC, 1024, TRUE },
-  { "mkv", "matroskamux", "flacenc" },
-  { "webm", "webmmux", "opusenc bitrate=128000", .is_webm = TRUE },
+  { "mp4", "mp4mux", MOVIE },
+  { "m4v", "mp4mux", MOVIE },
+  { "mov", "qtmux", MOVIE },
+  { "mkv", "matroskamux", MATROSKA },
+  { "webm", "webmmux", WEBM },
+  { "ts", "mpegtsmux", TRANSPORT_STREAM },
 };
 
 const Container *
@@ -47,8 +55,10 @@ container_takes (const Container *container, const GstCaps *caps)
     g_autoptr (GstCaps) taken = gst_static_pad_template_get_caps (template);
     /* webmmux offers subtitles that WebM does not allow. */
     gboolean is_allowed = g_str_has_prefix (template->name_template, "audio") ||
-        (template->direction == GST_PAD_SINK && !container->is_webm &&
-            !g_str_has_prefix (template->name_template, "video"));
+        (template->direction == GST_PAD_SINK && container->kind != WEBM &&
+            !g_str_has_prefix (template->name_template, "video") &&
+            (container->kind != TRANSPORT_STREAM ||
+                MATCHES (type_of (caps), "^audio/(mpeg|x-ac3|x-dts)$")));
 
     if (is_allowed && gst_caps_can_intersect (taken, parsed))
       return template->name_template;
@@ -56,28 +66,96 @@ container_takes (const Container *container, const GstCaps *caps)
   return NULL;
 }
 
+static int
+sound_kilobits (const Container *container, const Options *options)
+{
+  int usual = options->serve ? 96 : container->kind == WEBM ? 128 : 192;
+
+  return options->kilobits ? CLAMP (options->kilobits / 8, 16, usual) : usual;
+}
+
 /* Players take more than 8 bits in H.265 but seldom in H.264. The default
  * quality of 90 is a rate factor of 18. */
 char *
-container_video_encoder (
-    const Container *container, int depth, int quality, gboolean is_live)
+container_video_encoder (const Container *container, const Options *options,
+    int depth, Encoding encoding)
 {
-  int factor = MIN (13 + (100 - quality) / 2, 50);
+  int factor = MIN (13 + (100 - options->quality) / 2, 50),
+      most = options->kilobits
+      ? options->kilobits - sound_kilobits (container, options)
+      : 0;
 
-  if (container->is_webm)
+  if (container->kind == WEBM)
     return g_strdup_printf (
-        "vp9enc end-usage=cq cq-level=%d min-quantizer=%d max-quantizer=%d "
-        "deadline=1 "
-        "cpu-used=%d lag-in-frames=0 row-mt=true threads=%d "
-        "target-bitrate=1000000000 ! capssetter name=truth",
-        factor / 2, factor / 2, factor, is_live ? 8 : 6,
-        MIN ((int) g_get_num_processors (), 16));
+        "vp9enc end-usage=%s cq-level=%d min-quantizer=%d max-quantizer=%d "
+        "deadline=1 cpu-used=%d lag-in-frames=0 row-mt=true threads=%d "
+        "target-bitrate=%d000 ! capssetter name=truth",
+        most ? "cbr" : "cq", factor / 2, factor / 2, most ? 63 : factor,
+        encoding == FOR_A_FILE ? 6 : 8, MIN ((int) g_get_num_processors (), 16),
+        most ? most : 1000000);
   if (depth > 8)
-    return g_strdup_printf ("x265enc speed-preset=%s log-level=none "
-                            "option-string=crf=%d ! h265parse",
-        is_live ? "ultrafast" : "veryfast", factor);
+    return g_strdup_printf (
+        "x265enc speed-preset=%s log-level=none "
+        "option-string=crf=%d:vbv-maxrate=%d:vbv-bufsize=%d%s ! h265parse",
+        encoding == FOR_A_FILE ? "veryfast" : "ultrafast", factor, most,
+        most / 2, encoding == FOR_A_RELAY ? ":bframes=0:open-gop=0" : "");
   return g_strdup_printf (
-      "x264enc pass=qual quantizer=%d qp-min=0 bitrate=2048000 "
-      "vbv-buf-capacity=0 speed-preset=%s",
-      factor, is_live ? "superfast tune=zerolatency" : "veryfast");
+      "x264enc pass=qual quantizer=%d qp-min=0 qp-max=63 bitrate=%d "
+      "vbv-buf-capacity=%d speed-preset=%s%s",
+      factor, most ? most : 2048000, most ? 500 : 0,
+      encoding == FOR_A_FILE ? "veryfast" : "superfast tune=zerolatency",
+      encoding == FOR_A_RELAY ? " ! video/x-h264,stream-format=avc" : "");
+}
+
+/* Served sound has one form, as clients may come before the camera does. */
+char *
+container_sound_encoder (
+    const Container *container, const Options *options, GstClockTime *delay)
+{
+  int kilobits = sound_kilobits (container, options);
+
+  *delay = 0;
+  if (container->kind == WEBM)
+    return g_strdup_printf ("opusenc bitrate=%d000", kilobits);
+  if (container->kind == MATROSKA && !options->compatible && !options->kilobits)
+    return g_strdup ("flacenc");
+  *delay = AAC_DELAY;
+  return g_strdup_printf (
+      "audio/x-raw,rate=48000%s ! avenc_aac bitrate=%d000 ! aacparse",
+      options->serve ? ",channels=2" : "", kilobits);
+}
+
+GstElement *
+container_add_muxer (const Container *container, GstElement *pipeline,
+    const char *path, gboolean is_recording, GError **error)
+{
+  GstElement *muxer = gst_element_factory_make (container->muxer, NULL), *sink;
+
+  if (!muxer)
+    return REFUSE (error, "A GStreamer plugin is missing: no element \"%s\"",
+        container->muxer);
+  if (container->kind == MOVIE)
+    g_object_set (muxer, "movie-timescale", 48000, "fragment-duration",
+        is_recording ? FRAGMENT_MILLISECONDS : 0, NULL);
+  sink = path
+      ? gst_element_factory_make_full ("filesink", "location", path, NULL)
+      : gst_element_factory_make_full ("fdsink", "fd", STDOUT_FILENO, NULL);
+  g_object_set (sink, "sync", FALSE, "async", FALSE, NULL);
+  if (path && is_recording)
+    gst_util_set_object_arg (G_OBJECT (sink), "buffer-mode", "unbuffered");
+  gst_bin_add_many (GST_BIN (pipeline), muxer, sink, NULL);
+  gst_element_link (muxer, sink);
+  return muxer;
+}
+
+GstPad *
+container_request_pad (
+    const Container *container, GstElement *muxer, const char *template)
+{
+  GstPad *pad = gst_element_request_pad_simple (
+      muxer, container->kind == TRANSPORT_STREAM ? "sink_%d" : template);
+
+  if (container->kind == MOVIE && g_str_has_prefix (template, "video"))
+    g_object_set (pad, "trak-timescale", VIDEO_TIMESCALE, NULL);
+  return pad;
 }

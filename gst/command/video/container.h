@@ -1,23 +1,31 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The kinds of video file that can be written. */
+/* The kinds of video file that can be written, and their encoders and muxers.
+ */
 
 #pragma once
 
-#include "report.h"
+#include "options.h"
+
+typedef enum {
+  MOVIE,
+  MATROSKA,
+  WEBM,
+  TRANSPORT_STREAM
+} ContainerKind;
 
 typedef struct {
   const char *suffix, *muxer;
-  const char *audio_encoder;
-  int audio_delay;   /* in samples at 48 kHz, that it does not own up to */
-  gboolean is_movie; /* MP4 or QuickTime, else Matroska */
-  gboolean is_webm;
+  ContainerKind kind; /* a MOVIE is MP4 or QuickTime */
 } Container;
 
 #define NOT_COMPATIBLE                                                         \
   "Some phones and browsers will not play the result; --compatible makes one " \
   "that they do"
-#define VIDEO_SUFFIXES ".mp4, .mov, .mkv or .webm"
+#define VIDEO_SUFFIXES ".mp4, .mov, .mkv, .webm or .ts"
+
+#define is_matroska(container)                                                 \
+  ((container)->kind == MATROSKA || (container)->kind == WEBM)
 
 /* NULL if there is none. */
 const Container *container_for (const char *suffix);
@@ -26,6 +34,25 @@ const Container *container_for (const char *suffix);
  * once parsed; or NULL. */
 const char *container_takes (const Container *container, const GstCaps *caps);
 
-/* As gst-launch would name it. */
-char *container_video_encoder (
-    const Container *container, int depth, int quality, gboolean is_live);
+typedef enum {
+  FOR_A_FILE,
+  FOR_A_CAMERA, /* quick */
+  FOR_A_RELAY,  /* and with its frames in the order in which they are shown */
+} Encoding;
+
+/* As gst-launch would name them. `delay` is set to the time that the encoder
+ * adds to the sound without saying so. */
+char *container_video_encoder (const Container *container,
+    const Options *options, int depth, Encoding encoding);
+char *container_sound_encoder (
+    const Container *container, const Options *options, GstClockTime *delay);
+
+/* Adds a muxer that writes to `path`, or to standard output for NULL. A
+ * recording can be played at any time, even if it is never finished. */
+GstElement *container_add_muxer (const Container *container,
+    GstElement *pipeline, const char *path, gboolean is_recording,
+    GError **error);
+
+/* `template` is as in video_%u. */
+GstPad *container_request_pad (
+    const Container *container, GstElement *muxer, const char *template);

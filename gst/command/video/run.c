@@ -1,12 +1,15 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The decoder's pads are held until all are known, as a muxer needs all its
- * tracks before any data. Its threads only post messages; all else happens in
- * the loop here. A camera that drops out gets a new decoder, for the same
- * tracks. */
+/* Everything is decided in the loop here, from messages and at regular ticks. A
+ * camera that drops out gets a new decoder, for the same tracks. */
 
-#include "picture.h"
-#include "track.h"
+#include "run.h"
+
+#include "decoder.h"
+#include "filter.h"
+#include "live/journal.h"
+#include "live/relay.h"
+#include "live/server.h"
 
 /* Waits are counted in looks at the bus, so that a suspended process does not
  * wake up to a time-out. */
@@ -18,218 +21,20 @@
 /* A camera may announce sound and send none. */
 #define TICKS_FOR_MORE_PADS 30
 
+#define SERVED_SOUND                                                           \
+  "audio/x-raw,format=F32LE,layout=interleaved,rate=48000,channels=2,"         \
+  "channel-mask=(bitmask)3"
+
 typedef struct {
   Output output;
-  GstElement *decoder; /* NULL while a camera is away */
-  GPtrArray *held_pads;
-  gboolean is_pipe, reconnects, is_away, is_ending;
+  Decoder decoder;
+  gboolean is_found, is_away, is_ending; /* the camera may be neither yet */
   int quiet_ticks, blind_ticks; /* since any data came, and since a picture */
   guint n_pictures_seen, n_encoded_seen;
-  gint has_data; /* since the last tick; atomic */
 } Run;
 
-static void
-post (GstElement *decoder, const char *name, GstPad *pad)
-{
-  gst_element_post_message (decoder,
-      gst_message_new_application (GST_OBJECT (decoder),
-          gst_structure_new (name, "pad", GST_TYPE_PAD, pad, NULL)));
-}
-
-/* A decoder whose state is locked is on its way out. */
-static GstPadProbeReturn
-hold (GstPad *pad, GstPadProbeInfo *info, gpointer decoder)
-{
-  return gst_element_is_locked_state (decoder) ? GST_PAD_PROBE_DROP
-                                               : GST_PAD_PROBE_OK;
-}
-
-static gboolean
-stop_holding (GstElement *decoder, GstPad *pad, gpointer unused)
-{
-  gulong probe =
-      GPOINTER_TO_SIZE (g_object_steal_data (G_OBJECT (pad), "hold"));
-
-  if (probe)
-    gst_pad_remove_probe (pad, probe);
-  return TRUE;
-}
-
-static gboolean
-has_type (GstPad *pad, const char *type)
-{
-  g_autoptr (GstCaps) caps = gst_pad_query_caps (pad, NULL);
-
-  return g_str_equal (type_of (caps), type);
-}
-
-static GstPadProbeReturn
-hold_back_end (GstPad *pad, GstPadProbeInfo *info, gpointer decoder)
-{
-  if (GST_EVENT_TYPE (info->data) != GST_EVENT_EOS)
-    return GST_PAD_PROBE_OK;
-  if (has_type (pad, "video/x-raw"))
-    post (decoder, "ended", pad);
-  return GST_PAD_PROBE_DROP;
-}
-
-static void
-on_pad_added (GstElement *decoder, GstPad *pad, Run *run)
-{
-  gulong probe = gst_pad_add_probe (
-      pad, GST_PAD_PROBE_TYPE_BLOCK_DOWNSTREAM, hold, decoder, NULL);
-
-  g_object_set_data (G_OBJECT (pad), "hold", GSIZE_TO_POINTER (probe));
-  if (run->reconnects)
-    gst_pad_add_probe (
-        pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, hold_back_end, decoder, NULL);
-  post (decoder, "pad", pad);
-}
-
-static void
-on_no_more_pads (GstElement *decoder, Run *run)
-{
-  post (decoder, "all-pads", NULL);
-}
-
-/* What can be copied is not decoded. */
-static gboolean
-on_autoplug_continue (GstElement *decoder, GstPad *pad, GstCaps *caps, Run *run)
-{
-  Output *output = &run->output;
-  const char *type = type_of (caps);
-
-  if (!*output->type) {
-    output->type = type;
-    if (g_str_has_prefix (type, "multipart/") &&
-        g_str_has_prefix (output->job->uri, "http"))
-      run->reconnects = output->is_live = output->lacks_times = TRUE;
-  }
-  if (g_str_has_prefix (type, "audio/"))
-    return output->container && !sound_can_be_copied (output, caps);
-  return !output->container || !container_takes (output->container, caps);
-}
-
-static void
-on_unknown_type (GstElement *decoder, GstPad *pad, GstCaps *caps, Run *run)
-{
-  const MovieTrack *stored = movie_track_of (run->output.movie, pad);
-  const char *type = type_of (caps);
-  LOCK_UNTIL_RETURN (&run->output);
-
-  if (g_str_has_prefix (type, "audio"))
-    run->output.contents |= HAS_UNKNOWN_SOUND;
-  else if (!stored || !stored->is_data)
-    warn ("A %s track is left out, as there is no decoder for it",
-        g_str_has_prefix (type, "video") ? "video" : "subtitle or data");
-}
-
-static GstPadProbeReturn
-note_data (GstPad *pad, GstPadProbeInfo *info, gpointer run)
-{
-  g_atomic_int_set (&((Run *) run)->has_data, TRUE);
-  return GST_PAD_PROBE_OK;
-}
-
-static gboolean
-watch_for_data (GstElement *source, GstPad *pad, gpointer run)
-{
-  gst_pad_add_probe (pad,
-      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_BUFFER_LIST, note_data,
-      run, NULL);
-  return TRUE;
-}
-
-static void
-on_source_setup (GstElement *decoder, GstElement *source, Run *run)
-{
-  gst_element_foreach_src_pad (source, watch_for_data, run);
-  g_signal_connect (source, "pad-added", G_CALLBACK (watch_for_data), run);
-  camera_set_up (source, run->output.job->options);
-  if (g_str_has_prefix (run->output.job->uri, "appsrc:"))
-    animation_feed (source, run->output.job->path);
-  else if (run->output.movie)
-    movie_mend_durations (run->output.movie, source);
-}
-
-static void
-on_element_added (GstBin *decoder, GstBin *bin, GstElement *element, Run *run)
-{
-  if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstMultipartDemux"))
-    g_object_set (element, "single-stream", TRUE, NULL);
-  if (g_str_equal (G_OBJECT_TYPE_NAME (element), "GstQTDemux"))
-    g_signal_connect (
-        element, "pad-added", G_CALLBACK (movie_mend_edits), run->output.movie);
-  if (!GST_IS_VIDEO_DECODER (element))
-    return;
-  gst_pad_add_probe (element->sinkpads->data,
-      GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, video_set_range_aside, &run->output,
-      NULL);
-  movie_mend_edits (element, element->sinkpads->data, run->output.movie);
-  /* With it, libav's threads in 1.26 reconfigure a pool during negotiation. */
-  if (g_object_class_find_property (
-          G_OBJECT_GET_CLASS (element), "direct-rendering"))
-    g_object_set (element, "direct-rendering", FALSE, NULL);
-}
-
-static void
-connect_decoder (Run *run)
-{
-  run->decoder = gst_element_factory_make_full ("uridecodebin", "uri",
-      run->output.job->uri, "async-handling", TRUE, NULL);
-  g_object_connect (run->decoder, "signal::pad-added", on_pad_added, run,
-      "signal::no-more-pads", on_no_more_pads, run, "signal::autoplug-continue",
-      on_autoplug_continue, run, "signal::unknown-type", on_unknown_type, run,
-      "signal::source-setup", on_source_setup, run,
-      "signal::deep-element-added", on_element_added, run, NULL);
-  gst_bin_add (GST_BIN (run->output.pipeline), run->decoder);
-  run->quiet_ticks = run->blind_ticks = 0;
-}
-
-/* Before any change of state, as one that is under way may be waiting for the
- * held threads. */
-static void
-dismiss_decoder (Run *run)
-{
-  if (run->decoder) {
-    gst_element_set_locked_state (run->decoder, TRUE);
-    gst_element_foreach_src_pad (run->decoder, stop_holding, NULL);
-  }
-}
-
-static void
-remove_decoder (Run *run)
-{
-  dismiss_decoder (run);
-  if (run->decoder) {
-    gst_element_set_state (run->decoder, GST_STATE_NULL);
-    gst_bin_remove (GST_BIN (run->output.pipeline), run->decoder);
-  }
-  run->decoder = NULL;
-  run->quiet_ticks = run->blind_ticks = 0;
-  g_ptr_array_set_size (run->held_pads, 0);
-}
-
-static Track *
-find_free_track (const Run *run, GstPad *pad)
-{
-  EACH_TRACK (track, &run->output)
-    if (!gst_pad_is_linked (track->pad) && has_type (pad, track->type))
-      return track;
-  return NULL;
-}
-
-static GstPad *
-held_video (const Run *run)
-{
-  for (guint i = 0; i < run->held_pads->len; i++)
-    if (has_type (run->held_pads->pdata[i], "video/x-raw"))
-      return run->held_pads->pdata[i];
-  return NULL;
-}
-
-/* A recording starts with its first picture. What has no index to seek by is
- * decoded from its beginning. */
+/* Returns the running time that is wanted first. What has no index to seek by
+ * is decoded from its beginning. */
 static GstClockTime
 go_to_start (const Run *run)
 {
@@ -237,45 +42,57 @@ go_to_start (const Run *run)
                rest = MIN (start, GST_SECOND);
   GstEvent *seek;
 
-  if (run->output.is_live)
-    return run->output.container ? GST_CLOCK_TIME_NONE : start;
-  if (start == rest || (!run->output.movie && !is_from_matroska (&run->output)))
+  if (start == rest || (run->output.is_live && !run->output.is_paced) ||
+      (!run->output.movie && !is_from_matroska (&run->output)))
     return start;
   seek = gst_event_new_seek (1, GST_FORMAT_TIME,
       GST_SEEK_FLAG_FLUSH | GST_SEEK_FLAG_ACCURATE, GST_SEEK_TYPE_SET,
       (gint64) (start - rest), GST_SEEK_TYPE_NONE, -1);
-  return gst_pad_send_event (held_video (run), seek) ? rest : start;
+  return gst_pad_send_event (decoder_held_video (&run->decoder), seek) ? rest
+                                                                       : start;
+}
+
+/* A served stream always has video and sound, whatever the input has so far. */
+static gboolean
+add_served_tracks (Output *output, GError **error)
+{
+  g_autoptr (GstCaps) video = gst_caps_new_empty_simple ("video/x-raw"),
+                      sound = gst_caps_from_string (SERVED_SOUND);
+  Track *track;
+
+  if (!track_find (output, TRUE) &&
+      !track_add (output, video, NULL, FALSE, error))
+    return FALSE;
+  if (track_find (output, FALSE))
+    return TRUE;
+  track = track_add (output, sound, NULL, FALSE, error);
+  if (track)
+    begin_stream (track->pad, sound);
+  return track != NULL;
 }
 
 static gboolean
 release_pads (Run *run, GError **error)
 {
-  gboolean is_first = !run->output.tracks;
+  Output *output = &run->output;
+  gboolean has_video = decoder_held_video (&run->decoder) != NULL;
 
-  if (is_first && !held_video (run))
+  if (!output->tracks && !has_video)
     return FAIL (error, IS_NO_VIDEO);
-  if (is_first)
-    run->output.origin = go_to_start (run);
-  if (run->is_away && held_video (run)) {
-    report ("Reconnected");
-    run->is_away = FALSE;
-  }
-  for (guint i = 0; i < run->held_pads->len; i++) {
-    GstPad *pad = run->held_pads->pdata[i];
-    Track *track = find_free_track (run, pad);
-
-    if (!track) {
-      track = track_new (&run->output, pad, !is_first, error);
-      if (!track)
-        return FALSE;
-      run->output.tracks = g_list_append (run->output.tracks, track);
-    }
-    gst_pad_link_full (pad, track->pad, GST_PAD_LINK_CHECK_NOTHING);
-  }
-  for (guint i = 0; i < run->held_pads->len; i++)
-    stop_holding (run->decoder, run->held_pads->pdata[i], NULL);
-  g_ptr_array_set_size (run->held_pads, 0);
-  return TRUE;
+  /* A recording starts with its first picture. */
+  if (!output->tracks && output->job->options->serve)
+    output->timeline.skipped = go_to_start (run);
+  else if (!output->tracks)
+    output->origin = output->is_live && output->container ? GST_CLOCK_TIME_NONE
+                                                          : go_to_start (run);
+  if (has_video && run->is_away)
+    report (run->is_found ? "Reconnected" : "Connected");
+  if (has_video && (run->is_away || !run->is_found) && output->is_live)
+    journal_write ("camera-found", NULL);
+  run->is_found |= has_video;
+  run->is_away &= !has_video;
+  return decoder_release_pads (&run->decoder, error) &&
+      (!output->job->options->serve || add_served_tracks (output, error));
 }
 
 /* What a pipe has given is still decoded. */
@@ -283,23 +100,57 @@ static void
 end_tracks (Run *run, gboolean drains)
 {
   run->is_ending = TRUE;
-  if (drains && gst_element_send_event (run->decoder, gst_event_new_eos ()))
+  run->quiet_ticks = 0;
+  if (drains &&
+      gst_element_send_event (run->decoder.element, gst_event_new_eos ()))
     return;
-  remove_decoder (run);
-  EACH_TRACK (track, &run->output) {
-    if (run->output.is_live)
-      sound_keep_up (track, TRUE);
-    gst_pad_send_event (track->pad, gst_event_new_eos ());
-  }
+  decoder_remove (&run->decoder);
+  EACH_TRACK (track, &run->output)
+    track_end (track);
 }
 
 static void
 drop_out (Run *run, const char *cause)
 {
-  if (!run->is_away)
-    report ("The camera dropped out (%s); reconnecting", cause);
+  if (!run->is_away) {
+    report (run->is_found ? "The camera dropped out (%s); reconnecting"
+                          : "The camera does not answer (%s); trying again",
+        cause);
+    journal_write ("camera-lost", cause);
+  }
   run->is_away = TRUE;
-  remove_decoder (run);
+  run->quiet_ticks = run->blind_ticks = 0;
+  decoder_remove (&run->decoder);
+}
+
+/* A server waits for a camera that is not there yet, but not if its password is
+ * wrong: cameras lock an account that keeps trying. */
+static gboolean
+take_source_error (Run *run, GstMessage *message, GError **error)
+{
+  Output *output = &run->output;
+  g_autoptr (GError) cause = NULL;
+
+  gst_message_parse_error (message, &cause, NULL);
+  if (!output->is_live ||
+      (!run->is_found &&
+          (!output->tracks || !output->reconnects ||
+              g_error_matches (cause, GST_RESOURCE_ERROR,
+                  GST_RESOURCE_ERROR_NOT_AUTHORIZED)))) {
+    fail_as (output->job, message, error);
+    if (!output->job->starts_again || !output->tracks)
+      return FALSE;
+    g_clear_error (error);
+    output->job->starts_again = FALSE;
+    run->blind_ticks = TICKS_BETWEEN_ATTEMPTS;
+    decoder_remove (&run->decoder);
+  } else if (output->reconnects) {
+    drop_out (run, cause->message);
+  } else {
+    warn ("The recording ends here: %s", cause->message);
+    interrupted = SIGINT;
+  }
+  return TRUE;
 }
 
 /* It waits for any change of state, which may wait for the held pads. */
@@ -313,8 +164,8 @@ static gboolean
 take_message (Run *run, GstMessage *message, GError **error)
 {
   GstObject *source = GST_MESSAGE_SRC (message);
-  gboolean is_from_decoder = source && run->decoder &&
-      gst_object_has_as_ancestor (source, GST_OBJECT (run->decoder));
+  gboolean is_from_decoder = source && run->decoder.element &&
+      gst_object_has_as_ancestor (source, GST_OBJECT (run->decoder.element));
   g_autoptr (GError) cause = NULL;
   GstPad *pad;
 
@@ -329,15 +180,8 @@ take_message (Run *run, GstMessage *message, GError **error)
       if (!run->output.container && cause->domain == GST_RESOURCE_ERROR &&
           !is_from_decoder && run->n_pictures_seen)
         return (interrupted = SIGINT); /* The window was closed. */
-      if (!is_from_decoder || !run->output.is_live || !run->output.tracks)
-        return fail_as (run->output.job, message, error);
-      if (run->reconnects) {
-        drop_out (run, cause->message);
-      } else {
-        warn ("The recording ends here: %s", cause->message);
-        interrupted = SIGINT;
-      }
-      return TRUE;
+      return is_from_decoder ? take_source_error (run, message, error)
+                             : fail_as (run->output.job, message, error);
     case GST_MESSAGE_WARNING:
       gst_message_parse_warning (message, &cause, NULL);
       if (!run->is_away &&
@@ -358,12 +202,14 @@ take_message (Run *run, GstMessage *message, GError **error)
         run->output.job->converts_sound = run->output.job->starts_again = TRUE;
         return FALSE;
       }
-      if (gst_message_has_name (message, "ended")) {
+      if (gst_message_has_name (message, "ended") && run->output.is_paced) {
+        end_tracks (run, FALSE);
+      } else if (gst_message_has_name (message, "ended")) {
         drop_out (run, "its stream ended");
       } else if (gst_message_has_name (message, "pad")) {
         gst_structure_get (gst_message_get_structure (message), "pad",
             GST_TYPE_PAD, &pad, NULL);
-        g_ptr_array_add (run->held_pads, pad);
+        g_ptr_array_add (run->decoder.held_pads, pad);
         run->blind_ticks = 0;
       }
       return !(run->output.tracks ||
@@ -381,8 +227,9 @@ duration_of (const Run *run)
 
   if (run->output.movie && run->output.movie->duration)
     return run->output.movie->duration;
-  if (run->decoder && !run->output.is_live)
-    gst_element_query_duration (run->decoder, GST_FORMAT_TIME, &duration);
+  if (run->decoder.element && !run->output.is_live)
+    gst_element_query_duration (
+        run->decoder.element, GST_FORMAT_TIME, &duration);
   return duration > 0 ? (GstClockTime) duration : GST_CLOCK_TIME_NONE;
 }
 
@@ -398,7 +245,7 @@ measure_progress (Run *run, GstClockTime duration)
     n_encoded += track->is_video ? track->n_encoded : 0;
   run->blind_ticks =
       output->n_pictures == run->n_pictures_seen ? run->blind_ticks + 1 : 0;
-  run->quiet_ticks = g_atomic_int_and ((guint *) &run->has_data, 0) ||
+  run->quiet_ticks = g_atomic_int_and ((guint *) &run->decoder.has_data, 0) ||
           !run->blind_ticks || n_encoded != run->n_encoded_seen
       ? 0
       : run->quiet_ticks + 1;
@@ -407,7 +254,7 @@ measure_progress (Run *run, GstClockTime duration)
   if (GST_CLOCK_TIME_IS_VALID (duration))
     duration -= MIN (options->start, duration);
   report_progress (output->video_end, MIN (options->duration, duration),
-      output->job->n_judged);
+      g_atomic_int_get (&output->job->n_frames));
 }
 
 /* Sound may lag behind the picture, and a camera be away. */
@@ -422,41 +269,64 @@ has_enough (Output *output)
   EACH_TRACK (track, output)
     least = track->is_raw_sound || track->is_video ? MIN (least, track->end)
                                                    : least;
-  if (output->is_live && now > output->origin && GST_CLOCK_TIME_IS_VALID (now))
+  if (output->is_live && !output->job->relay && now > output->origin &&
+      GST_CLOCK_TIME_IS_VALID (now))
     most = MAX (most, now - output->origin);
   return least >= wanted || (most > wanted && most - wanted > 3 * GST_SECOND);
+}
+
+/* What goes on whether or not the input gives anything */
+static void
+keep_up (Run *run)
+{
+  Job *job = run->output.job;
+  gboolean has_new_settings = options_follow_config (job->options);
+
+  journal_follow_work (g_atomic_int_get (&job->n_frames),
+      g_atomic_int_get (&job->n_dropped), server_count_clients ());
+  EACH_TRACK (track, &run->output) {
+    if (has_new_settings && track->filter)
+      filter_update (track->filter, job->options);
+    if (track->standby_pad && !run->is_ending)
+      timeline_stand_by (track, run->is_away);
+    if (run->output.is_live && !run->is_ending)
+      sound_keep_up (track, FALSE);
+  }
 }
 
 static gboolean
 tick (Run *run, GError **error)
 {
   Output *output = &run->output;
+  Job *job = output->job;
 
   measure_progress (run, duration_of (run));
-  if (!output->tracks && held_video (run) &&
+  keep_up (run);
+  if (!output->tracks && decoder_held_video (&run->decoder) &&
       run->blind_ticks > TICKS_FOR_MORE_PADS)
     return release_pads (run, error);
-  if (output->tracks && !run->is_ending && has_enough (output))
+  if (output->tracks && !run->is_ending &&
+      (has_enough (output) || (job->relay && relay_has_ended (job->relay))))
     end_tracks (run, FALSE);
-  EACH_TRACK (track, output)
-    if (output->is_live && !run->is_ending)
-      sound_keep_up (track, FALSE);
 
   if (!output->tracks && output->is_live &&
       run->blind_ticks > TICKS_FOR_A_KEYFRAME)
     return FAIL (error, "It sent no picture that could be decoded in a minute");
-  if (!run->reconnects || run->is_ending || !output->tracks)
+  if (!run->output.reconnects || run->is_ending || !output->tracks)
     return run->quiet_ticks < TICKS_UNTIL_STALLED ||
-        (run->is_pipe && !run->is_ending) ||
+        (!run->is_ending &&
+            (is_from_pipe (job) || (output->muxer && !job->unfinished))) ||
         FAIL (error, "Nothing more of it could be decoded for %d seconds",
             (int) (TICKS_UNTIL_STALLED * TICK / GST_SECOND));
-  if (run->decoder &&
+  if (run->decoder.element &&
       (run->quiet_ticks > TICKS_UNTIL_DROPPED_OUT ||
           run->blind_ticks > TICKS_FOR_A_KEYFRAME)) {
     drop_out (run, "no frames come");
-  } else if (!run->decoder && run->blind_ticks > TICKS_BETWEEN_ATTEMPTS) {
-    connect_decoder (run);
-    gst_element_sync_state_with_parent (run->decoder);
+  } else if (!run->decoder.element &&
+      run->blind_ticks > TICKS_BETWEEN_ATTEMPTS) {
+    run->quiet_ticks = run->blind_ticks = 0;
+    decoder_connect (&run->decoder);
+    gst_element_sync_state_with_parent (run->decoder.element);
   }
   return TRUE;
 }
@@ -478,9 +348,10 @@ run_to_end (Run *run, GError **error)
       if (!run->output.container)
         return TRUE;
       if (!run->output.job->is_recording ||
-          !(run->output.tracks || (run->is_pipe && *run->output.type)))
+          !(run->output.tracks ||
+              (is_from_pipe (run->output.job) && *run->output.type)))
         return FAIL (error, "Interrupted; nothing is written");
-      end_tracks (run, run->is_pipe);
+      end_tracks (run, is_from_pipe (run->output.job) && !run->output.is_paced);
     }
     if (gst_util_get_timestamp () >= next_tick) {
       next_tick = gst_util_get_timestamp () + TICK;
@@ -490,49 +361,60 @@ run_to_end (Run *run, GError **error)
   }
 }
 
-static gboolean
-add_muxer (Run *run, GError **error)
-{
-  Output *output = &run->output;
-  GstElement *sink;
-
-  output->muxer = gst_element_factory_make (output->container->muxer, NULL);
-  if (!output->muxer)
-    return FAIL (error, "A GStreamer plugin is missing: no element \"%s\"",
-        output->container->muxer);
-  if (output->container->is_movie)
-    g_object_set (output->muxer, "movie-timescale", 48000, NULL);
-  else if (output->created)
-    g_object_set (output->muxer, "creation-time", output->created, NULL);
-  sink = gst_element_factory_make_full ("filesink", "location",
-      output->job->unfinished, "sync", FALSE, "async", FALSE, NULL);
-  if (output->job->is_recording)
-    gst_util_set_object_arg (G_OBJECT (sink), "buffer-mode", "unbuffered");
-  gst_bin_add_many (GST_BIN (output->pipeline), output->muxer, sink, NULL);
-  return gst_element_link (output->muxer, sink);
-}
-
 /* A pipeline that waits for its decoder starts that anew, from another thread,
  * if it has failed meanwhile. Only a window's clock needs the waiting. */
-static void
-start (Run *run)
+static gboolean
+start (Run *run, GError **error)
 {
   g_autoptr (GstClock) clock = gst_system_clock_obtain ();
-  GstElement *pipeline = run->output.pipeline;
+  Output *output = &run->output;
+  const Job *job = output->job;
 
+  if (output->container && !job->relay) {
+    output->muxer = container_add_muxer (output->container, output->pipeline,
+        job->unfinished, job->is_recording, error);
+    if (!output->muxer)
+      return FALSE;
+    if (output->created && is_matroska (output->container))
+      g_object_set (output->muxer, "creation-time", output->created, NULL);
+  }
   /* A camera's own clock would leave with it. */
-  gst_pipeline_use_clock (GST_PIPELINE (pipeline), clock);
-  if (run->output.container)
-    gst_element_set_state (pipeline, GST_STATE_PLAYING);
-  connect_decoder (run);
+  gst_pipeline_use_clock (GST_PIPELINE (output->pipeline), clock);
+  if (output->container)
+    gst_element_set_state (output->pipeline, GST_STATE_PLAYING);
+  if (job->options->serve && !job->path && !add_served_tracks (output, error))
+    return FALSE;
+  decoder_connect (&run->decoder);
   gst_element_set_state (
-      run->output.container ? run->decoder : pipeline, GST_STATE_PLAYING);
+      output->container ? run->decoder.element : output->pipeline,
+      GST_STATE_PLAYING);
+  return TRUE;
+}
+
+/* Says how the input is to be treated, as far as its URI tells. */
+static void
+classify (Output *output)
+{
+  const Job *job = output->job;
+  gboolean serves = job->options->serve != NULL,
+           is_device = g_str_has_prefix (job->uri, "v4l2:"),
+           is_network_camera =
+               MATCHES (job->uri, "^(rtsp[a-z]*|rtmps?|srt|udp|rtp):");
+
+  output->reconnects = is_network_camera ||
+      (serves && (is_device || g_str_has_prefix (job->uri, "http")));
+  output->is_live = is_network_camera || is_device || serves;
+  output->is_paced = serves && !output->reconnects;
+  output->timeline.awaits_picture = serves;
+  output->timeline.skipped = output->is_paced ? job->options->start : 0;
 }
 
 static gboolean
 complete (const Output *output, GError **error)
 {
-  if (output->container->is_movie)
+  if (!output->job->unfinished)
+    return TRUE;
+  if (output->container->kind == MOVIE)
     return movie_complete (output->job->unfinished, output->movie,
         is_trimmed (output->job), output->created, error);
   EACH_TRACK (track, output)
@@ -551,25 +433,24 @@ attempt (Job *job, Movie *movie, GError **error)
                   .created = movie && movie->created
                       ? g_date_time_ref (movie->created)
                       : NULL },
-    .held_pads = held_pads, .is_pipe = g_str_has_prefix (job->uri, "fd:"),
-    .reconnects = MATCHES (job->uri, "^(rtsp[a-z]*|rtmps?|srt|udp|rtp):") };
-  gboolean done = !run.output.container || add_muxer (&run, error);
+    { &run.output, .held_pads = held_pads } };
   GstClockTime duration;
+  gboolean done;
 
-  job->n_judged = job->n_hazy = job->starts_again = 0;
-  run.output.is_live = run.reconnects || g_str_has_prefix (job->uri, "v4l2:");
-  if (done) {
-    start (&run);
-    done = run_to_end (&run, error);
-  }
+  job->n_frames = job->n_dropped = job->starts_again = 0;
+  job->n_judged = job->n_hazy = 0;
+  classify (&run.output);
+  done = start (&run, error) && run_to_end (&run, error);
   duration = done ? duration_of (&run) : GST_CLOCK_TIME_NONE;
-  dismiss_decoder (&run);
+  decoder_dismiss (&run.decoder);
   gst_element_set_state (pipeline, GST_STATE_NULL);
-  remove_decoder (&run);
+  decoder_remove (&run.decoder);
 
-  if (done && run.output.container)
-    done = (!job->n_judged || complete (&run.output, error)) &&
+  if (done && run.output.muxer)
+    done = (!job->n_frames || complete (&run.output, error)) &&
         losses_check (&run.output, duration, error);
+  else if (done && job->relay && !job->n_frames && !interrupted)
+    done = FAIL (error, "No frame could be decoded");
   g_list_free_full (run.output.tracks, (GDestroyNotify) track_free);
   g_clear_pointer (&run.output.created, g_date_time_unref);
   return done;

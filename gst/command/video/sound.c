@@ -4,6 +4,8 @@
 
 #include "track.h"
 
+#include "live/relay.h"
+
 #include <gst/audio/audio.h>
 
 #define LEAST_GAP (100 * GST_MSECOND)
@@ -27,10 +29,10 @@ sound_can_be_copied (const Output *output, const GstCaps *caps)
 {
   const Job *job = output->job;
 
-  return job->path && !job->converts_sound && !is_trimmed (job) &&
-      (is_aac (caps) || !job->options->compatible) &&
+  return job->path && !job->relay && !job->converts_sound &&
+      !is_trimmed (job) && (is_aac (caps) || !job->options->compatible) &&
       !(g_str_equal (type_of (caps), "audio/x-opus") &&
-          (output->container->is_movie || output->movie)) &&
+          (output->container->kind == MOVIE || output->movie)) &&
       container_takes (output->container, caps);
 }
 
@@ -89,14 +91,14 @@ GstElement *
 sound_chain_new (Track *track, const GstCaps *caps, GError **error)
 {
   const Output *output = track->output;
-  const Container *like = output->job->options->compatible
-      ? container_for ("mp4")
-      : output->container;
+  GstClockTime delay;
+  g_autofree char *encoder =
+      container_sound_encoder (output->container, output->job->options, &delay);
   gboolean stays_raw = sound_can_be_copied (output, caps);
   GstElement *chain;
   GstAudioInfo audio;
 
-  if (output->container->is_movie && (stays_raw || !track->is_raw_sound) &&
+  if (output->container->kind == MOVIE && (stays_raw || !track->is_raw_sound) &&
       !is_aac (caps))
     warn (NOT_COMPATIBLE);
   if (!track->is_raw_sound || !gst_audio_info_from_caps (&audio, caps))
@@ -105,12 +107,15 @@ sound_chain_new (Track *track, const GstCaps *caps, GError **error)
       "queue ! audioconvert ! audioresample ! "
       "audio/x-raw,layout=interleaved,format=%s,rate=%d,channels=%d ! "
       "audiorate skip-to-first=true ! audioconvert ! audioresample ! %s "
-      "! " BACKLOG,
+      "name=last ! %s",
       GST_AUDIO_INFO_NAME (&audio), audio.rate, audio.channels,
-      stays_raw ? "identity" : like->audio_encoder);
-  if (chain && !stays_raw)
-    gst_pad_set_offset (
-        chain->srcpads->data, -like->audio_delay * GST_SECOND / 48000);
+      stays_raw ? "identity" : encoder,
+      output->job->relay ? RELAY_SINK : BACKLOG);
+  if (chain && !stays_raw) {
+    g_autoptr (GstElement) last = gst_bin_get_by_name (GST_BIN (chain), "last");
+
+    gst_pad_set_offset (last->srcpads->data, -(gint64) delay);
+  }
   return chain;
 }
 
@@ -140,25 +145,44 @@ sound_clip (const Track *track, GstBuffer *buffer)
 }
 
 /* audiorate fills in the rest, up to this tenth of a second. */
+static void
+add_silence (Track *track, const GstAudioInfo *audio, GstClockTime time)
+{
+  GstBuffer *silence =
+      gst_buffer_new_wrapped (g_malloc0_n (audio->rate / 10, audio->bpf),
+          (gsize) audio->rate / 10 * audio->bpf);
+
+  gst_buffer_add_audio_meta (silence, audio, audio->rate / 10, NULL);
+  GST_BUFFER_PTS (silence) = time;
+  gst_proxy_pad_chain_default (track->pad, NULL, silence);
+}
+
 void
 sound_keep_up (Track *track, gboolean is_ending)
 {
-  GstClockTime lag = is_ending ? LEAST_GAP : LONGEST_LAG, lagging, end;
-  GstBuffer *silence;
+  Output *output = track->output;
+  GstClockTime lag, end;
+  gboolean is_behind;
   GstAudioInfo audio;
 
-  if (!read_format (track, &audio))
+  /* If it is busy, sound is coming. */
+  if (!GST_PAD_STREAM_TRYLOCK (track->pad))
     return;
-  g_mutex_lock (&track->output->lock);
-  end = MIN (track->output->video_end, track->output->job->options->duration);
-  lagging = end > track->end + lag ? end - lag : 0;
-  track->end = MAX (track->end, lagging + (lagging ? LEAST_GAP : 0));
-  g_mutex_unlock (&track->output->lock);
-  if (!lagging)
-    return;
-  silence = gst_buffer_new_wrapped (g_malloc0_n (audio.rate / 10, audio.bpf),
-      (gsize) audio.rate / 10 * audio.bpf);
-  gst_buffer_add_audio_meta (silence, &audio, audio.rate / 10, NULL);
-  GST_BUFFER_PTS (silence) = lagging;
-  gst_proxy_pad_chain_default (track->pad, NULL, silence);
+  g_mutex_lock (&output->lock);
+  /* A relay's clients wait for the sound, so they get silence promptly. */
+  lag = is_ending ||
+          (output->job->relay &&
+              (track->is_silent || output->timeline.awaits_picture ||
+                  !gst_pad_is_linked (track->pad)))
+      ? LEAST_GAP
+      : LONGEST_LAG;
+  end = MIN (output->video_end, output->job->options->duration);
+  is_behind = end > track->end + lag && read_format (track, &audio);
+  if (is_behind)
+    track->end = end - lag + LEAST_GAP;
+  track->is_silent |= is_behind;
+  g_mutex_unlock (&output->lock);
+  if (is_behind)
+    add_silence (track, &audio, end - lag);
+  GST_PAD_STREAM_UNLOCK (track->pad);
 }

@@ -2,10 +2,11 @@
 
 #include "track.h"
 
+#include "live/relay.h"
+#include "live/standby.h"
+
 #include <string.h>
 
-/* Holds the usual frame rates and milliseconds exactly. */
-#define VIDEO_TIMESCALE 120000
 /* A camera's sound is kept for this long without its picture. */
 #define LONGEST_LEAD (60 * GST_SECOND)
 
@@ -21,7 +22,7 @@ note_date (Output *output, GstEvent *event)
       !gst_tag_list_get_date_time (tags, GST_TAG_DATE_TIME, &date))
     return;
   output->created = gst_date_time_to_g_date_time (date);
-  if (output->created && output->container && !output->container->is_movie)
+  if (output->created && output->muxer && is_matroska (output->container))
     g_object_set (output->muxer, "creation-time", output->created, NULL);
 }
 
@@ -68,7 +69,7 @@ follow_event (GstPad *pad, GstPadProbeInfo *info, gpointer data)
 }
 
 /* Bare streams have no times, and the sound of an AVI file none that can be
- * trusted. Muxers need those of video to rise. */
+ * trusted. */
 static GstClockTime
 running_time_of (const Track *track, GstBuffer *buffer)
 {
@@ -84,9 +85,7 @@ running_time_of (const Track *track, GstBuffer *buffer)
       (track->is_raw_sound && track->next &&
           g_str_equal (output->type, "video/x-msvideo")))
     return track->next;
-  return track->is_video && track->n_frames
-      ? MAX (time, output->origin + track->start + GST_MSECOND)
-      : time;
+  return time;
 }
 
 static GstPadProbeReturn
@@ -97,13 +96,21 @@ follow_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   const Options *options = output->job->options;
   GstBuffer *buffer = info->data;
   LOCK_UNTIL_RETURN (output);
-  GstClockTime start = running_time_of (track, buffer),
+  GstClockTime start = running_time_of (track, buffer), end,
                duration = GST_BUFFER_DURATION_IS_VALID (buffer) &&
           GST_BUFFER_DURATION (buffer)
       ? GST_BUFFER_DURATION (buffer)
       : track->frame_time;
 
   track->next = start + duration;
+  if (output->job->relay &&
+      !timeline_place (track, (GstClockTimeDiff *) &start))
+    return GST_PAD_PROBE_DROP;
+  /* Muxers need the times of video to rise. */
+  if (track->is_video && track->n_frames)
+    start = MAX (start, output->origin + track->start + GST_MSECOND);
+  end = start + duration;
+  track->is_silent = FALSE;
   if (!GST_CLOCK_TIME_IS_VALID (output->origin) && track->is_video) {
     output->origin = start + options->start;
     g_cond_broadcast (&output->has_origin);
@@ -112,11 +119,11 @@ follow_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer data)
         g_get_monotonic_time () + G_TIME_SPAN_SECOND);
   }
   output->n_pictures += track->is_video;
-  if ((track->is_raw_sound ? track->next : start + 1) <= output->origin ||
+  if ((track->is_raw_sound ? end : start + 1) <= output->origin ||
       (output->is_live && !track->is_video &&
           start > output->origin + output->video_end + LONGEST_LEAD))
     return GST_PAD_PROBE_DROP;
-  track->end = MAX (track->end, track->next - output->origin);
+  track->end = MAX (track->end, end - output->origin);
   output->video_end = MAX (output->video_end, track->is_video ? track->end : 0);
   if (start >= output->origin &&
       start - output->origin + GST_USECOND > options->duration)
@@ -160,7 +167,7 @@ count_encoded (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   if (track->n_encoded == 1)
     track->first_delay = GST_BUFFER_PTS (buffer) - GST_BUFFER_DTS (buffer);
   track->encoded_end = MAX (track->encoded_end, GST_BUFFER_PTS (buffer));
-  if (track->output->container->is_movie)
+  if (track->output->container->kind == MOVIE)
     GST_BUFFER_DURATION (buffer) = MAX (GST_MSECOND,
         GST_CLOCK_DIFF (GST_BUFFER_DTS (buffer) + track->first_delay,
             track->encoded_end + track->last_duration));
@@ -215,6 +222,12 @@ make_chain (
   const Container *container = track->output->container;
   GstElement *chain;
 
+  if (track->output->job->relay &&
+      (!(track->is_video || track->is_raw_sound) ||
+          track_find (track->output, track->is_video))) {
+    warn ("Only its first video and its first sound track are passed on");
+    return leave_out (track, error);
+  }
   if (track->is_video) {
     *template = container ? "video_%u" : NULL;
     return video_chain_new (track, caps, error);
@@ -249,18 +262,15 @@ make_chain (
 }
 
 Track *
-track_new (Output *output, GstPad *source, gboolean is_late, GError **error)
+track_add (Output *output, const GstCaps *caps, const MovieTrack *stored,
+    gboolean is_late, GError **error)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (source);
   g_autoptr (GstPad) slot = NULL;
   Track *track = g_new0 (Track, 1);
   const char *template = NULL;
   GstElement *chain;
 
-  if (!caps)
-    caps = gst_pad_query_caps (source, NULL);
-  *track = (Track){ output, type_of (caps),
-    .stored = movie_track_of (output->movie, source) };
+  *track = (Track){ output, type_of (caps), .stored = stored };
   track->is_video = g_str_equal (track->type, "video/x-raw");
   track->is_raw_sound = g_str_equal (track->type, "audio/x-raw");
   if (is_late)
@@ -279,22 +289,48 @@ track_new (Output *output, GstPad *source, gboolean is_late, GError **error)
       follow_event, track, NULL);
   gst_pad_add_probe (
       track->pad, GST_PAD_PROBE_TYPE_BUFFER, follow_buffer, track, NULL);
-  slot = template ? gst_element_request_pad_simple (output->muxer, template)
-                  : NULL;
-  if (slot) {
-    if (track->is_video && output->container->is_movie)
-      g_object_set (slot, "trak-timescale", VIDEO_TIMESCALE, NULL);
+  if (template && output->job->relay) {
+    relay_attach (output->job->relay, track->is_video ? VIDEO : SOUND, chain,
+        output->is_live);
+  } else if (template) {
+    slot = container_request_pad (output->container, output->muxer, template);
     gst_pad_add_probe (
         slot, GST_PAD_PROBE_TYPE_BUFFER, count_encoded, track, NULL);
     gst_pad_link_full (chain->srcpads->data, slot, GST_PAD_LINK_CHECK_NOTHING);
   }
   gst_element_sync_state_with_parent (chain);
+  if (track->standby_pad)
+    track->standby_picture =
+        standby_begin (track->standby_pad, output->job->options);
+  output->tracks = g_list_append (output->tracks, track);
   return track;
+}
+
+Track *
+track_find (const Output *output, gboolean is_video)
+{
+  EACH_TRACK (track, output)
+    if (is_video ? track->is_video : track->is_raw_sound)
+      return track;
+  return NULL;
+}
+
+void
+track_end (Track *track)
+{
+  if (track->output->is_live)
+    sound_keep_up (track, TRUE);
+  if (track->standby_pad)
+    gst_pad_send_event (track->standby_pad, gst_event_new_eos ());
+  gst_pad_send_event (track->pad, gst_event_new_eos ());
 }
 
 void
 track_free (Track *track)
 {
+  gst_clear_object (&track->filter);
+  gst_clear_object (&track->standby_pad);
+  gst_clear_buffer (&track->standby_picture);
   gst_clear_caps (&track->encoded_caps);
   g_free (track);
 }

@@ -1,18 +1,31 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* One stream on its way from the decoder to the muxer or the window. */
+/* One stream on its way from the decoder to the muxer, the relay or the window.
+ */
 
 #pragma once
 
 #include "container.h"
+#include "file/movie.h"
 #include "job.h"
-#include "movie.h"
+#include "pads.h"
 
 #include <gst/video/video.h>
 
 /* The muxer takes the tracks in step, but encoders and some files are far out
  * of it. With a limit here, either could stop everything. */
 #define BACKLOG "queue max-size-buffers=0 max-size-bytes=0 max-size-time=0"
+
+/* How a relayed stream goes on across the times when the camera is away. The
+ * last four are monotonic times, in microseconds. */
+typedef struct {
+  gboolean awaits_picture; /* which will then set the next two */
+  GstClockTimeDiff shift;  /* from the input's running time to the stream's */
+  GstClockTime skipped;    /* what comes before this is dropped */
+  gboolean is_dismissed;   /* so that no thread may wait */
+  gint64 epoch;            /* when the stream's time 0 is due */
+  gint64 shown_at, picture_at, picture_step; /* the first counts standby too */
+} Timeline;
 
 /* What the tracks of one input share. */
 typedef struct {
@@ -24,13 +37,15 @@ typedef struct {
 
   /* Set while the decoder is being built */
   const char *type; /* of the input, as its caps name it */
-  gboolean is_live, lacks_times, claims_full_range;
+  gboolean is_live, reconnects, lacks_times, claims_full_range;
+  gboolean is_paced; /* it could be read faster, but is served */
 
   GMutex lock; /* for the rest, and for the times and counts of the tracks */
   GstClockTime origin; /* the running time that becomes 0, once that is known */
   GCond has_origin;
   GstClockTime video_end;
   guint n_pictures; /* decoded so far */
+  Timeline timeline;
   GDateTime *created;
   Contents contents;
 } Output;
@@ -40,6 +55,10 @@ typedef struct {
   const char *type; /* the name of its caps */
   GstPad *pad;      /* where it begins */
   const MovieTrack *stored;
+  GstElement *filter;  /* of video */
+  GstPad *standby_pad; /* of a relayed camera's video */
+  GstBuffer *standby_picture;
+  gboolean is_silent; /* nothing has come since silence was last filled in */
   gboolean is_video, is_raw_sound, is_left_out;
 
   guint n_frames, n_encoded;
@@ -64,20 +83,21 @@ typedef struct {
 
 #define is_from_matroska(output) MATCHES ((output)->type, "matroska|webm")
 
-static inline const char *
-type_of (const GstCaps *caps)
-{
-  return gst_caps_get_size (caps) ? g_intern_string (gst_structure_get_name (
-                                        gst_caps_get_structure (caps, 0)))
-                                  : "";
-}
-
-/* For the decoder's pad, but not yet linked to it. A stream that the output has
- * no place for, as when it `is_late`, gives a warning, and a track that drops
- * it. */
-Track *track_new (
-    Output *output, GstPad *source, gboolean is_late, GError **error);
+/* Adds one to the output, but does not link it. A stream that the output has no
+ * place for, as when it `is_late`, gives a warning, and a track that drops it.
+ */
+Track *track_add (Output *output, const GstCaps *caps, const MovieTrack *stored,
+    gboolean is_late, GError **error);
+/* The first of video, or of decoded sound, that is not left out */
+Track *track_find (const Output *output, gboolean is_video);
+void track_end (Track *track);
 void track_free (Track *track);
+
+/* With the lock held, for a relayed buffer: moves `start` to the stream's time,
+ * and waits until it is due. Returns FALSE if the buffer is to be dropped. */
+gboolean timeline_place (Track *track, GstClockTimeDiff *start);
+/* Call it often. It shows the standby picture if none comes from the camera. */
+void timeline_stand_by (Track *track, gboolean is_away);
 
 /* The elements from decoded frames to encoded ones */
 GstElement *video_chain_new (Track *track, const GstCaps *caps, GError **error);

@@ -13,7 +13,7 @@ chmod 755 "$work"
 cd "$work"
 
 "$root/docs/tools/package.sh" .
-install_packages lintian
+install_packages lintian systemd
 lintian --allow-root --fail-on error ./*.deb
 quietly env DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ./*.deb
 
@@ -26,6 +26,8 @@ gcc "$root/docs/examples/foggy-scene.c" -lm -o foggy-scene
 gst-launch-1.0 -q filesrc location=fog.rgb ! rawvideoparse format=rgb width=320 height=180 ! imagefreeze num-buffers=5 ! \
   video/x-raw,framerate=25/1 ! gaif @preset=denoise ! videoconvert ! jpegenc ! avimux ! filesink location=fog.avi
 gst-dehaze-1.0 --preset gentle fog.avi clear.mp4 2>&1 | grep '100% of its 5 frames'
+gst-dehaze-1.0 --serve rtsp://:48554/clear fog.avi 2>&1 | grep Serving
+[[ -d /etc/gst-dehaze && -z $(systemd-analyze verify --man=no gst-dehaze@gate.service 2>&1 | tee /dev/stderr | grep gst-dehaze) ]]
 read -ra flags <<<"$(pkg-config --cflags --libs guided-1.0)"
 gcc "$root/docs/examples/denoise.c" "${flags[@]}" -o denoise
 ./denoise

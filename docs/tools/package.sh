@@ -7,7 +7,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/setup.sh"
 
 (($# == 1)) || die "usage: package.sh FOLDER"
 mkdir -p -- "$1" || die "cannot make the folder $1"
-install_packages build-essential debhelper libvips-dev
+install_packages build-essential debhelper libvips-dev libgstrtspserver-1.0-dev
 
 # dpkg wants debian/ at the top of the sources, and writes beside them.
 work=$(mktemp -d)

@@ -2,6 +2,8 @@
 
 #include "destination.h"
 
+#include "file/movie.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <glib/gstdio.h>
@@ -159,6 +161,7 @@ destination_rescue (const char *unfinished, char **path)
 {
   GStatBuf status;
 
+  movie_drop_torn_fragment (unfinished);
   if (g_stat (unfinished, &status) != 0 || status.st_size == 0)
     g_unlink (unfinished);
   else

@@ -32,14 +32,18 @@ fail_to_write (GstMessage *message, GError **error)
 {
   g_autoptr (GError) cause = NULL;
   g_autofree char *debug = NULL;
+  const char *reason;
 
   gst_message_parse_error (message, &cause, &debug);
-  return FAIL (error, "The output could not be written: %s",
-      g_error_matches (
-          cause, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT)
-          ? "the disk is full"
-          : debug && strstr (debug, g_strerror (EPIPE)) ? "the pipe was closed"
-                                                        : cause->message);
+  /* Sinks end their debug text with the system's reason. */
+  reason = debug ? g_strrstr (debug, ": ") : NULL;
+  reason = reason ? reason + 2 : cause->message;
+  if (g_error_matches (
+          cause, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT))
+    reason = "the disk is full";
+  else if (strstr (reason, g_strerror (EPIPE)))
+    reason = "the pipe was closed";
+  return FAIL (error, "The output could not be written: %s", reason);
 }
 
 gboolean

@@ -9,6 +9,9 @@
 #include "video/container.h"
 
 #define DEFAULT_QUALITY 90
+/* A recorder keeps weeks of it. */
+#define SERVED_QUALITY 80
+#define NOT_GIVEN G_MININT
 #define LEAST_KILOBITS 50
 #define MOST_KILOBITS 2000000
 
@@ -92,7 +95,7 @@ parse (char **arguments, const char *config, GError **error)
     { "split", 0, 0, G_OPTION_ARG_NONE, &split,
         "Show the input on the left half" },
     { "quality", 'q', 0, G_OPTION_ARG_INT, &self->quality,
-        "Quality of the encoding, from 1 to 100 (90)", "N" },
+        "Quality of the encoding, from 1 to 100 (90; 80 when serving)", "N" },
     { "bitrate", 0, 0, G_OPTION_ARG_STRING, &rate,
         "Most bits a second of a video, as in 800k or 4M", "RATE" },
     { "start", 0, 0, G_OPTION_ARG_STRING, &start,
@@ -127,7 +130,7 @@ parse (char **arguments, const char *config, GError **error)
   g_autoptr (GError) mistake = NULL;
   g_autofree char *first = NULL;
 
-  *self = (Options){ arguments, .quality = DEFAULT_QUALITY,
+  *self = (Options){ arguments, .quality = NOT_GIVEN,
     .duration = GST_CLOCK_TIME_NONE, .segment = GST_CLOCK_TIME_NONE,
     .fixed_keys = g_string_new (NULL) };
   g_option_context_set_summary (parser,
@@ -166,6 +169,8 @@ parse (char **arguments, const char *config, GError **error)
   g_strv_builder_add_many (list, split ? "view=split" : NULL, NULL);
   self->settings = g_strv_builder_end (list);
   self->filter = self->filter ? self->filter : g_strdup ("dehaze");
+  if (self->quality == NOT_GIVEN)
+    self->quality = self->serve ? SERVED_QUALITY : DEFAULT_QUALITY;
   self->compatible |= self->serve != NULL;
   return check (self, error) ? g_steal_pointer (&self) : NULL;
 }

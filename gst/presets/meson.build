@@ -1,2 +1,4 @@
 # For the command, before it is installed.
-configure_file(input: 'GstDehaze.prs', output: 'GstDehaze.prs', copy: true)
+foreach name : ['Agf', 'Dehaze', 'Gaif', 'GuidedDenoise', 'GuidedFilter', 'Wgif']
+  configure_file(input: 'Gst@0@.prs'.format(name), output: '@PLAINNAME@', copy: true)
+endforeach

@@ -18,6 +18,9 @@ parser.add_argument("--width", default="160")
 parser.add_argument("--password", default="hunter2")
 parser.add_argument("--first-keyframe", type=float, default=0, metavar="SECONDS")
 parser.add_argument("--sound-stops", type=float, default=1e9, metavar="SECONDS")
+parser.add_argument("--codec", choices=["h264", "jpeg"], default="h264")
+parser.add_argument("--mute", action="store_true", help="offer no sound")
+parser.add_argument("--claps", action="store_true", help="be dark and silent, but for a clap each second")
 parser.add_argument("--http", action="store_true", help="send Motion JPEG, 3 seconds at a time")
 options = parser.parse_args()
 
@@ -53,7 +56,15 @@ def misbehave(factory: GstRtspServer.RTSPMediaFactory, media: GstRtspServer.RTSP
         is_dropped = seconds > options.sound_stops if is_sound else is_early
         return Gst.PadProbeReturn.DROP if is_dropped else Gst.PadProbeReturn.OK
 
-    for index in range(2):
+    def clap(pad: Gst.Pad, info: Gst.PadProbeInfo, name: str, rest: float) -> Gst.PadProbeReturn:
+        is_due = info.get_buffer().pts % Gst.SECOND < Gst.SECOND // 5
+        pad.get_parent().set_property(name, 1 if is_due else rest)
+        return Gst.PadProbeReturn.OK
+
+    for name, rest in [("brightness", -1), ("volume", 0)] if options.claps else []:
+        pad = media.get_element().get_by_name(name).get_static_pad("sink")
+        pad.add_probe(Gst.PadProbeType.BUFFER, clap, name, rest)
+    for index in range(1 if options.mute else 2):
         pad = media.get_element().get_by_name(f"pay{index}").get_static_pad("sink")
         pad.add_probe(Gst.PadProbeType.BUFFER, decide, index == 1)
 
@@ -61,10 +72,15 @@ def misbehave(factory: GstRtspServer.RTSPMediaFactory, media: GstRtspServer.RTSP
 def serve_rtsp() -> None:
     Gst.init(None)
     factory = GstRtspServer.RTSPMediaFactory()
+    encoder = {"h264": "x264enc tune=zerolatency key-int-max=10", "jpeg": "jpegenc"}[options.codec]
+    sound = (
+        "audiotestsrc is-live=true samplesperbuffer=160 ! audio/x-raw,rate=8000 ! "
+        "volume name=volume ! alawenc ! rtppcmapay name=pay1"
+    )
     factory.set_launch(
         f"( videotestsrc is-live=true ! video/x-raw,format=I420,width={options.width},height=120,"
-        "framerate=10/1 ! x264enc tune=zerolatency key-int-max=10 ! rtph264pay name=pay0 "
-        "audiotestsrc is-live=true ! audio/x-raw,rate=8000 ! alawenc ! rtppcmapay name=pay1 )"
+        f"framerate=10/1 ! videobalance name=brightness ! {encoder} ! rtp{options.codec}pay name=pay0 "
+        f"{'' if options.mute else sound} )"
     )
     factory.connect("media-configure", misbehave)
     factory.add_role_from_structure(Gst.Structure.new_from_string(

@@ -4,16 +4,7 @@
 # shellcheck source=tests/scripts/media.sh
 source "$(dirname "$0")/media.sh"
 
-export no_proxy=127.0.0.1
 recorders=()
-
-start_camera() {
-  rm -f port
-  "$root/tests/scripts/camera.py" "$@" >port &
-  camera=$!
-  trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
-  eventually test -s port
-}
 
 test_a_camera_that_drops_out_is_reconnected() {
   start_camera

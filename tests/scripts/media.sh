@@ -7,7 +7,7 @@ source "$(dirname "${BASH_SOURCE[0]}")/common.sh"
 
 # It must find all by itself.
 unset GST_PLUGIN_PATH GST_PRESET_PATH
-export GST_REGISTRY=$build/tests/command-registry.bin
+export no_proxy=127.0.0.1 GST_REGISTRY=$build/tests/command-registry.bin
 command=$build/gst/gst-dehaze-1.0
 
 # shellcheck disable=SC2034  # For the scripts that source this.
@@ -58,6 +58,15 @@ eventually() {
     sleep 0.1
   done
   return 1
+}
+
+# shellcheck disable=SC2034
+start_camera() {
+  rm -f port
+  "$root/tests/scripts/camera.py" "$@" >port &
+  camera=$!
+  trap 'kill $(jobs -p) 2>/dev/null || true' EXIT
+  eventually test -s port
 }
 
 has_data() {

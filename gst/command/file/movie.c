@@ -371,3 +371,15 @@ movie_complete (const char *path, const Movie *from, gboolean is_part,
   return (file >= 0 && g_close (file, NULL) && done) ||
       FAIL (error, "The output could not be written: %s", g_strerror (errno));
 }
+
+void
+movie_drop_torn_fragment (const char *path)
+{
+  g_autoptr (GMappedFile) file = g_mapped_file_new (path, FALSE, NULL);
+  Box whole = whole_file (file), last = { 0 };
+
+  EACH_BOX (box, whole)
+    last = is (box, "mdat") ? box : last;
+  if (last.start && find (whole, "moovmvex").start)
+    (void) !truncate (path, last.end - whole.body);
+}

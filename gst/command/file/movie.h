@@ -54,3 +54,7 @@ void movie_mend_edits (GstElement *element, GstPad *pad, Movie *movie);
  * Either may be NULL. A part of a movie gets no chapters. */
 gboolean movie_complete (const char *path, const Movie *from, gboolean is_part,
     GDateTime *created, GError **error);
+
+/* If it is a movie in fragments, cuts off the one that is not whole. FFmpeg
+ * reads nothing of a file that ends within a fragment's header. */
+void movie_drop_torn_fragment (const char *path);

@@ -52,7 +52,7 @@ place_keyframe (GstPad *pad, GstPadProbeInfo *info, gpointer data)
     self->last_keyframe = time;
     gst_pad_push_event (pad,
         gst_video_event_new_downstream_force_key_unit (GST_CLOCK_TIME_NONE,
-            GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE, TRUE, 0));
+            GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE, FALSE, 0));
   }
   return GST_PAD_PROBE_OK;
 }

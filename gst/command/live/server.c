@@ -16,7 +16,7 @@
 
 #define SOURCE "appsrc is-live=true format=time name="
 #define PAYLOADERS                                                             \
-  "( " SOURCE "video ! rtph264pay name=pay0 pt=96 config-interval=-1 " SOURCE  \
+  "( " SOURCE "video ! rtph264pay name=pay0 pt=96 " SOURCE                     \
   "sound ! rtpmp4gpay name=pay1 pt=97 )"
 
 #define URL_PATTERN                                                            \

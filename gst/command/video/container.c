@@ -9,6 +9,12 @@
 /* Holds the usual frame rates and milliseconds exactly. */
 #define VIDEO_TIMESCALE 120000
 #define FRAGMENT_MILLISECONDS 1000
+#define QUICKEST_X264                                                          \
+  "ultrafast tune=zerolatency option-string=cabac=1:deblock=1:8x8dct=1"
+/* rtph264pay could add them too, but would do so between a keyframe's slices,
+ * where FFmpeg then tears the frame apart. */
+#define WITH_PARAMETER_SETS                                                    \
+  " ! h264parse config-interval=-1 ! video/x-h264,stream-format=avc"
 #define AAC_DELAY (1024 * GST_SECOND / 48000)
 
 static const Container containers[] = {
@@ -75,7 +81,7 @@ sound_kilobits (const Container *container, const Options *options)
 }
 
 /* Players take more than 8 bits in H.265 but seldom in H.264. The default
- * quality of 90 is a rate factor of 18. */
+ * quality of 90 is a rate factor of 18. VP9 overshoots its target. */
 char *
 container_video_encoder (const Container *container, const Options *options,
     int depth, Encoding encoding)
@@ -92,7 +98,7 @@ container_video_encoder (const Container *container, const Options *options,
         "target-bitrate=%d000 ! capssetter name=truth",
         most ? "cbr" : "cq", factor / 2, factor / 2, most ? 63 : factor,
         encoding == FOR_A_FILE ? 6 : 8, MIN ((int) g_get_num_processors (), 16),
-        most ? most : 1000000);
+        most ? most * 4 / 5 : 1000000);
   if (depth > 8)
     return g_strdup_printf (
         "x265enc speed-preset=%s log-level=none "
@@ -103,8 +109,10 @@ container_video_encoder (const Container *container, const Options *options,
       "x264enc pass=qual quantizer=%d qp-min=0 qp-max=63 bitrate=%d "
       "vbv-buf-capacity=%d speed-preset=%s%s",
       factor, most ? most : 2048000, most ? 500 : 0,
-      encoding == FOR_A_FILE ? "veryfast" : "superfast tune=zerolatency",
-      encoding == FOR_A_RELAY ? " ! video/x-h264,stream-format=avc" : "");
+      encoding == FOR_A_FILE ? "veryfast"
+          : options->serve   ? QUICKEST_X264
+                             : "superfast tune=zerolatency",
+      encoding == FOR_A_RELAY ? WITH_PARAMETER_SETS : "");
 }
 
 /* Served sound has one form, as clients may come before the camera does. */

@@ -90,6 +90,14 @@ static const GstGuidedProperty properties[] = {
       "For method=adaptive: leave frames that are judged clear alone; false "
       "treats every frame as hazy",
       FIELD_BOOLEAN (library.detect_haze) },
+  { "sensitivity", "Sensitivity",
+      "For method=adaptive: higher takes thinner haze for haze, lower spares a "
+      "camera whose clear view is misjudged",
+      FIELD_DOUBLE (library.sensitivity, -1, 1) },
+  { "ignore", "Ignore",
+      "Up to 16 rectangles that pass unchanged and, with method=adaptive, "
+      "affect no estimate: x,y,width,height;... in fractions of the frame",
+      FIELD_STRING (ignore) },
   { "significant-bits", "Significant bits",
       "How many low bits of a format deeper than 8 bits hold data, such as 12 "
       "for many cameras in GRAY16_LE. 0 is all",
@@ -134,6 +142,10 @@ static const GstGuidedProperty properties[] = {
       "Whether the output is the result, a comparison with the input, or the "
       "transmission map",
       FIELD_ENUM (library.view, view_get_type) },
+  { "split-position", "Split position",
+      "For view=split: where the frame is divided, as a fraction of its width; "
+      "higher shows more of the input",
+      FIELD_DOUBLE (library.split_position, 0, 1) },
   { "post-messages", "Post messages",
       "Post a message named dehaze for each frame, with its haze level and "
       "airlight",
@@ -223,7 +235,7 @@ static gboolean
 gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
     const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  const GstDehazeParams *params = &self->engine.active.params.dehaze;
+  GstDehazeParams *params = &self->engine.active.params.dehaze;
   const GstSegment *segment = &GST_BASE_TRANSFORM (self)->segment;
   GstClockTime running_time = GST_CLOCK_TIME_NONE,
                stream_time = GST_CLOCK_TIME_NONE;
@@ -235,7 +247,8 @@ gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
         segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
   }
 
-  if (!guided_dehaze (self->engine.context, &params->library, input, output,
+  if (!guided_dehaze_set_ignore (&params->library, params->ignore, error) ||
+      !guided_dehaze (self->engine.context, &params->library, input, output,
           advance_clock ((GstDehaze *) self, buffer, running_time), error))
     return FALSE;
   publish_haze (self);
@@ -260,7 +273,7 @@ gst_dehaze_changes_nothing (const GstGuidedParams *params)
 {
   return params->dehaze.library.strength == 0 &&
       params->dehaze.library.view != GUIDED_VIEW_TRANSMISSION &&
-      !params->dehaze.post_messages;
+      !params->dehaze.post_messages && !*params->dehaze.ignore;
 }
 
 static void

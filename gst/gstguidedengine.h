@@ -14,6 +14,7 @@ typedef struct {
   GuidedDehazeParams library;
   gboolean post_messages, hazy;
   gdouble haze_level;
+  gchar ignore[2048];
 } GstDehazeParams;
 
 typedef union {

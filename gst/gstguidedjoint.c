@@ -64,6 +64,10 @@ static const GstGuidedProperty properties[] = {
       "Leave out samples of 0, as depth cameras give for holes, and fill them "
       "from up to twice the radius around. It has no effect with method=gaif",
       FIELD_BOOLEAN (zero_is_unknown) },
+  { "contrast", "Contrast",
+      "Steepens the result about mid-grey; higher turns a feathered mask into "
+      "a firmer matte",
+      FIELD_DOUBLE (contrast, 1, GUIDED_MAX_CONTRAST) },
   { NULL },
 };
 

@@ -28,11 +28,22 @@ gst_guided_property_make_spec (
     case G_TYPE_BOOLEAN:
       return g_param_spec_boolean (
           name, nick, blurb, FIELD (gboolean, defaults), flags);
+    case G_TYPE_STRING:
+      return g_param_spec_string (
+          name, nick, blurb, "", flags & ~GST_PARAM_CONTROLLABLE);
     default:
       gst_type_mark_as_plugin_api (property->get_enum_type (), 0);
       return g_param_spec_enum (name, nick, blurb, property->get_enum_type (),
           FIELD (gint, defaults), flags);
   }
+}
+
+/* A text that is cut short could mean something else. */
+static void
+set_string (gchar *field, const gchar *text, gsize size)
+{
+  if (g_strlcpy (field, text ? text : "", size) >= size)
+    g_snprintf (field, size, "(more than %d characters)", (gint) size - 1);
 }
 
 void
@@ -51,6 +62,10 @@ gst_guided_property_set (
       break;
     case G_TYPE_BOOLEAN:
       FIELD (gboolean, fields) = g_value_get_boolean (value);
+      break;
+    case G_TYPE_STRING:
+      set_string (&FIELD (gchar, fields), g_value_get_string (value),
+          (gsize) property->max);
       break;
     default:
       FIELD (gint, fields) = g_value_get_enum (value);
@@ -73,6 +88,9 @@ gst_guided_property_get (
       break;
     case G_TYPE_BOOLEAN:
       g_value_set_boolean (value, FIELD (gboolean, fields));
+      break;
+    case G_TYPE_STRING:
+      g_value_set_string (value, &FIELD (gchar, fields));
       break;
     default:
       g_value_set_enum (value, FIELD (gint, fields));

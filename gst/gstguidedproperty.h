@@ -27,6 +27,10 @@ typedef struct {
 #define FIELD_DOUBLE(field, min, max)                                          \
   G_STRUCT_OFFSET (Params, field), G_TYPE_DOUBLE, min, max
 #define FIELD_BOOLEAN(field) G_STRUCT_OFFSET (Params, field), G_TYPE_BOOLEAN
+/* The field is an array, so that settings can be copied without allocating. */
+#define FIELD_STRING(field)                                                    \
+  G_STRUCT_OFFSET (Params, field), G_TYPE_STRING, 0,                           \
+      sizeof ((Params *) NULL)->field
 #define FIELD_ENUM(field, get_type)                                            \
   G_STRUCT_OFFSET (Params, field), G_TYPE_ENUM, 0, 0, get_type
 #define FIELD_RADIUS(field) FIELD_INT (field, 1, GUIDED_MAX_RADIUS)

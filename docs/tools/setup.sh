@@ -18,7 +18,7 @@ fi
 
 # shellcheck disable=SC2034
 test_packages=(g++ git python3-gi gir1.2-gstreamer-1.0 gir1.2-gst-rtsp-server-1.0
-  ffmpeg libvips-tools libimage-exiftool-perl)
+  ffmpeg libvips-tools libimage-exiftool-perl python3-skimage)
 
 # shellcheck disable=SC2034
 chroot_packages=(mmdebstrap debian-archive-keyring)

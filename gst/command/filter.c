@@ -2,6 +2,7 @@
 
 #include "filter.h"
 
+#include <guided/guided.h>
 #include <stdio.h>
 
 #define FILTERS "dehaze, guideddenoise, guidedfilter, wgif, gaif, agf"
@@ -39,7 +40,12 @@ apply (GstElement *filter, const char *setting, GError **error)
     return FAIL (error, "%s cannot be \"%s\"; see --list-properties", parts[0],
         parts[1]);
   g_object_set_property (G_OBJECT (filter), parts[0], &value);
-  return TRUE;
+  /* The element itself could only object once it has a frame. */
+  g_object_get_property (G_OBJECT (filter), parts[0], &value);
+  return !g_str_equal (parts[0], "ignore") ||
+      guided_dehaze_set_ignore (
+          (GuidedDehazeParams[]){ GUIDED_DEHAZE_PARAMS_INIT },
+          g_value_get_string (&value), error);
 }
 
 gboolean

@@ -4,6 +4,7 @@
 
 #include "formats/colour.h"
 #include "holes.h"
+#include "ops/arithmetic.h"
 
 typedef struct {
   const Job *job;
@@ -66,6 +67,30 @@ measure_channel (Graph *graph, int channel, gconstpointer data)
   }
 }
 
+int
+gd_white_for_contrast (const Picture *output, double contrast)
+{
+  return contrast > 1 ? MIN (output->max * (int) (4 * contrast), G_MAXUINT16)
+                      : output->max;
+}
+
+Rows *
+gd_steepen (Rows *result, const Picture *output, int channel, double contrast)
+{
+  Levels levels = gd_levels (output, channel);
+  double half = levels.span / 2,
+         middle = output->family == FAMILY_YUV && channel > 0
+      ? levels.zero
+      : levels.zero + half;
+
+  if (contrast <= 1)
+    return result;
+  return gd_samples (
+      gd_clamp_affine (result, contrast * output->max / result->max,
+          (1 - contrast) * middle, middle - half, middle + half),
+      1, 0, output->max);
+}
+
 static Rows *
 filter_channel (Graph *graph, int channel, gconstpointer data)
 {
@@ -74,13 +99,16 @@ filter_channel (Graph *graph, int channel, gconstpointer data)
   Regression regression = read_guides (graph, run, channel);
   Rows *input = gd_read_on (
       graph, &job->input, channel, gd_channel_grid (&job->output, channel));
+  const Guidance *guidance = &run->guidance;
+  Rows *result;
 
   gd_penalty_apply (&run->penalties[run->penalty_of[channel]], &regression);
-  if (run->guidance.zero_is_unknown)
-    return gd_regress_over_holes (
-        &regression, &job->input, channel, run->guidance.detail);
-  return gd_regress_to_samples (
-      &regression, input, run->guidance.detail, job->output.max);
+  result = guidance->zero_is_unknown
+      ? gd_regress_over_holes (
+            &regression, &job->input, channel, guidance->detail)
+      : gd_regress_to_samples (&regression, input, guidance->detail,
+            gd_white_for_contrast (&job->output, guidance->contrast));
+  return gd_steepen (result, &job->output, channel, guidance->contrast);
 }
 
 static void

@@ -16,6 +16,13 @@ typedef struct {
   double detail;
   int n_channels;
   gboolean zero_is_unknown;
+  double contrast; /* up to 1 leaves the result as it is */
 } Guidance;
 
 void gd_run_guided (const Job *job, const Guidance *guidance);
+
+/* A result that is to be steepened is made with this white, which is finer than
+ * the output's. The second function turns it into the output's samples. */
+int gd_white_for_contrast (const Picture *output, double contrast);
+Rows *gd_steepen (
+    Rows *result, const Picture *output, int channel, double contrast);

@@ -20,10 +20,11 @@ restore_channel (Graph *graph, int channel, gconstpointer data)
   Rows *smooth =
       gd_clamp (gd_read_like (graph, &job->guide, &job->input, channel, grid),
           0, job->input.max);
-
-  return gd_gaif (&gaif, input,
+  Rows *result = gd_gaif (&gaif, input,
       gd_affine (smooth, (double) input->max / job->input.max, 0),
-      params->detail, job->output.max);
+      params->detail, gd_white_for_contrast (&job->output, params->contrast));
+
+  return gd_steepen (result, &job->output, channel, params->contrast);
 }
 
 static void
@@ -52,7 +53,8 @@ joint_job (const Job *job)
                 params->lambda1, params->lambda2 },
             .detail = params->detail,
             .n_channels = n_channels,
-            .zero_is_unknown = params->zero_is_unknown });
+            .zero_is_unknown = params->zero_is_unknown,
+            .contrast = params->contrast });
 }
 
 gboolean
@@ -72,6 +74,7 @@ guided_joint (GuidedContext *context, const GuidedJointParams *params,
     INT_LIMIT (
         GuidedJointParams, weighting, 0, GUIDED_GAIF_WEIGHTING_MEDIAN_STACK),
     DOUBLE_LIMIT (GuidedJointParams, detail, 0, GUIDED_MAX_DETAIL),
+    DOUBLE_LIMIT (GuidedJointParams, contrast, 1, GUIDED_MAX_CONTRAST),
     { NULL },
   };
   GuidedJointParams taken = GUIDED_JOINT_PARAMS_INIT;

@@ -6,9 +6,6 @@
 
 #include <string.h>
 
-#define REFUSE(error, code, ...)                                               \
-  (g_set_error (error, GUIDED_ERROR, GUIDED_ERROR_##code, __VA_ARGS__), FALSE)
-
 gboolean
 gd_take_params (
     gpointer params, gconstpointer given, const Limit *limits, GError **error)

@@ -7,6 +7,10 @@
 
 #include "picture.h"
 
+/* Sets an error, and is FALSE. */
+#define REFUSE(error, code, ...)                                               \
+  (g_set_error (error, GUIDED_ERROR, GUIDED_ERROR_##code, __VA_ARGS__), FALSE)
+
 typedef struct {
   GuidedContext *context;
   gconstpointer params;

@@ -387,16 +387,3 @@ gd_write_planes_in_turn (GuidedContext *context, const Writing *writing)
   for (int i = 0; i < gd_format_n_planes (writing->output->format); i++)
     gd_run_pass (context, 1, build_turn, &(Turn){ writing, i });
 }
-
-void
-gd_copy_picture (const Picture *input, const Picture *output)
-{
-  for (int plane = 0; plane < gd_format_n_planes (output->format); plane++) {
-    gsize bytes =
-        gd_format_row_bytes (output->format, plane, output->grid.width);
-
-    for (int y = 0; y < output->rows[plane]; y++)
-      memcpy (output->data[plane] + y * output->stride[plane],
-          input->data[plane] + y * input->stride[plane], bytes);
-  }
-}

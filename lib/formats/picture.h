@@ -6,7 +6,7 @@
 #pragma once
 
 #include "format.h"
-#include "ops/plane.h"
+#include "ops/regions.h"
 
 typedef struct {
   const Format *format;
@@ -87,6 +87,13 @@ gd_is_planar (const Picture *picture)
 
 /* Byte for byte, between pictures of one format and size. */
 void gd_copy_picture (const Picture *input, const Picture *output);
+
+/* The same for regions, which grow to hold whole samples of chroma. */
+void gd_copy_regions (
+    const Picture *input, const Picture *output, const Regions *regions);
+
+/* One sample, at a pixel. For a few of them only, and not for lanes. */
+int gd_sample_at (const Picture *picture, int channel, int x, int y);
 
 /* The channels that a smoother changes, given its `chroma` setting. */
 static inline int

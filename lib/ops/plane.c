@@ -29,8 +29,7 @@ gd_crop (const Plane *plane, Region region)
 
   view.grid.width = region.width;
   view.grid.height = region.height;
-  view.data = (guint8 *) gd_plane_row (plane, region.y) +
-      region.x * gd_type_size (plane->type);
+  view.data = gd_plane_at (plane, region.x, region.y);
   return view;
 }
 

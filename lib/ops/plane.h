@@ -23,6 +23,13 @@ gd_plane_row (const Plane *plane, int y)
   return plane->data + y * plane->pitch;
 }
 
+static inline void *
+gd_plane_at (const Plane *plane, int x, int y)
+{
+  return (guint8 *) gd_plane_row (plane, y) +
+      x * (gssize) gd_type_size (plane->type);
+}
+
 typedef struct {
   int x, y, width, height;
 } Region;

@@ -38,11 +38,15 @@ ENDS_WITH (GuidedFilterParams, detail);
 ENDS_WITH (GuidedGaifParams, detail);
 ENDS_WITH (GuidedAgfParams, detail);
 ENDS_WITH (GuidedDenoiseParams, reserved);
-ENDS_WITH (GuidedDehazeParams, reserved2);
-ENDS_WITH (GuidedJointParams, reserved);
+ENDS_WITH (GuidedDehazeParams, ignore);
+ENDS_WITH (GuidedJointParams, contrast);
 ENDS_WITH (GuidedFusionParams, flash_offset);
 PINNED (GuidedDehazeParams, reserved, 116);
+PINNED (GuidedDehazeParams, reserved2, 124);
+PINNED (GuidedDehazeParams, ignore, 144);
+G_STATIC_ASSERT (sizeof (GuidedRectangle) == 32 && GUIDED_MAX_IGNORED == 16);
 PINNED (GuidedJointParams, reserved, 68);
+PINNED (GuidedJointParams, contrast, 72);
 #endif
 
 G_STATIC_ASSERT (GUIDED_FORMAT_NV12 == 8 && GUIDED_FORMAT_RGBA64_LE == 32);

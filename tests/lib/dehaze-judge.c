@@ -235,3 +235,46 @@ TEST (the_filter_fades_in_and_out_with_the_weather)
   g_assert_cmpfloat (most, >, 15);
   g_assert_cmpfloat (guided_dehaze_report (context)->haze_level, ==, 0);
 }
+
+/* The least density, in twentieths, at which the town is changed */
+static int
+thinnest_haze_found (double sensitivity)
+{
+  for (int step = 0;; step++, sheets_free ()) {
+    g_autoptr (GuidedContext) context = guided_context_new ();
+
+    dehaze_at (context, DEHAZE (it.dehaze.sensitivity = sensitivity),
+        hazy_town (WIDTH, HEIGHT, 1, step / 20.0), 0);
+    g_assert_cmpint (step, <, 40);
+    if (guided_dehaze_report (context)->haze_level > 0)
+      return step;
+  }
+}
+
+TEST (sensitivity_takes_thinner_haze_for_haze)
+{
+  g_assert_cmpint (thinnest_haze_found (1), <, thinnest_haze_found (0));
+  g_assert_cmpint (thinnest_haze_found (0), <, thinnest_haze_found (-1));
+}
+
+TEST (hazy_changes_once_each_way_while_the_fog_wavers)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  double levels[2] = { 0 };
+  int n_changes = 0;
+
+  for (int time = 0; time <= 80; time++, sheets_free ()) {
+    const GuidedHazeReport *report = guided_dehaze_report (context);
+
+    dehaze_at (context, DEHAZE (it.dehaze.smoothing_time = 0),
+        hazy_town (
+            WIDTH, HEIGHT, 1, MIN (time, 80 - time) / 40.0 + 0.03 * (time % 2)),
+        time * FRAME);
+    if (report->hazy != n_changes % 2) {
+      g_assert_cmpint (n_changes, <, 2);
+      levels[n_changes++] = report->haze_level;
+    }
+  }
+  g_assert_cmpint (n_changes, ==, 2);
+  g_assert_cmpfloat (levels[0], >, levels[1] + 0.08);
+}

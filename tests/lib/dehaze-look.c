@@ -101,6 +101,81 @@ TEST (a_dim_scene_keeps_its_light)
       0.92 * sheet_mean (colours_luma (dim)));
 }
 
+/* A figure with a pattern on its coat, near the camera */
+TEST (what_is_dark_and_near_keeps_its_level_and_gains_detail)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.5), coat;
+  Sheet cloth = EACH (hazy.c[0],
+            0.17 + 0.015 * sin (i % WIDTH / 2.0) * sin (i / (3.0 * WIDTH))),
+        before, after, alone;
+
+  coat = (Colours){ { cloth, cloth, cloth } };
+  cover (hazy, (double[]){ 0.4, 0.45, 0.52, 1 }, coat);
+  before = part (hazy, 0.42, 0.5, 0.5, 0.95);
+  after = part (dehazed (hazy), 0.42, 0.5, 0.5, 0.95);
+  alone = part (
+      dehaze_with (DEHAZE (it.dehaze.clarity = 0), hazy), 0.42, 0.5, 0.5, 0.95);
+  g_assert_cmpfloat (sheet_mean (after), >, 0.75 * sheet_mean (before));
+  g_assert_cmpfloat (sheet_mean (after), <, 1.2 * sheet_mean (before));
+  g_assert_cmpfloat (
+      sheet_deviation (after), >, 1.5 * sheet_deviation (before));
+  g_assert_cmpfloat (sheet_mean (alone), <, sheet_mean (after));
+}
+
+static double
+lack_of_blue (Colours picture, int x, int y)
+{
+  picture = colours_crop (picture, x, y, 60, 30);
+  return (sheet_mean (picture.c[0]) + sheet_mean (picture.c[1])) / 2 -
+      sheet_mean (picture.c[2]);
+}
+
+/* Seen from above: houses at the bottom, and a lawn beyond them */
+TEST (a_far_lawn_gets_colour_back_without_any_sky)
+{
+  static const double grass[3] = { 0.36, 0.43, 0.18 };
+  Town view = scene_town (WIDTH, HEIGHT, 1, 0);
+  Sheet blades = scene_with_noise (scene_flat (WIDTH, HEIGHT, 0), 0.03, 1);
+  Colours hazy;
+
+  EACH_PIXEL (view.depth, x, y) {
+    AT (view.depth, x, y) = 1 - 0.6 * y / HEIGHT;
+    for (int c = 0; c < 3 && y < HEIGHT / 2; c++)
+      AT (view.clear.c[c], x, y) = ABS (x - 2 * y - 60) < 25
+          ? 0.8
+          : grass[c] + AT (blades, x / 4, y / 4);
+  }
+  hazy = scene_haze (view, 1.6, (double[]){ 0.8, 0.8, 0.8 });
+  g_assert_cmpfloat (lack_of_blue (forced (hazy), 350, 30), >,
+      1.4 * lack_of_blue (hazy, 350, 30));
+}
+
+TEST (turquoise_water_does_not_turn_olive)
+{
+  Colours water = scene_haze (scene_town (WIDTH, HEIGHT, 1, 0), 2.2,
+              (double[]){ 0.1, 0.62, 0.58 }),
+          result = colours_crop (forced (water), 0, 0, WIDTH, HEIGHT / 2);
+
+  g_assert_cmpfloat (
+      sheet_mean (result.c[2]), >, 1.4 * sheet_mean (result.c[0]));
+}
+
+TEST (the_split_lies_where_it_is_asked_for)
+{
+  Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 1.5), whole = dehazed (hazy);
+
+  for (int quarters = 0; quarters <= 4; quarters++) {
+    Colours split = dehaze_with (DEHAZE (it.dehaze.view = GUIDED_VIEW_SPLIT,
+                                     it.dehaze.split_position = quarters / 4.0),
+        hazy);
+
+    EACH_PIXEL (split.c[1], x, y)
+      g_assert_cmpfloat_with_epsilon (AT (split.c[1], x, y),
+          AT ((x < WIDTH * quarters / 4 ? hazy : whole).c[1], x, y),
+          0.51 / 255);
+  }
+}
+
 TEST (a_vignette_is_not_deepened)
 {
   Colours hazy = hazy_town (WIDTH, HEIGHT, 1, 2), result;

@@ -8,6 +8,7 @@ foreach name : [
   'dehaze-deep',
   'dehaze-judge',
   'dehaze-look',
+  'dehaze-masks',
   'dehaze-video',
   'denoise',
   'denoise-feeds',

@@ -2,6 +2,8 @@
 
 #include "cases.h"
 
+#include <math.h>
+
 static Sheet
 expected_joint (
     Sheet p, Guides guides, Radii r, const GuidedJointParams *params)
@@ -61,6 +63,7 @@ check_joint (
           params->method == GUIDED_JOINT_GUIDED ||
               params->method == GUIDED_JOINT_MGIF),
       SQUARE (params->radius), params);
+  expected = EACH (expected, 0.5 + params->contrast * (expected.v[i] - 0.5));
   if (decibels > 0)
     assert_psnr (output, 0, expected, decibels);
   else
@@ -75,6 +78,39 @@ TEST (joint_guided)
         ANY_FULL_SIZE, 0);
   ROUNDS (40)
     check_joint (rand, RECIPE (JOINT), ANY (1, LAST_FORMAT), 55);
+}
+
+TEST (contrast_steepens_the_result_before_it_is_rounded)
+{
+  ROUNDS (60)
+    check_joint (rand,
+        RECIPE (JOINT, it.joint.contrast = PICK (1.5, 3, 16),
+            it.joint.method =
+                (int) PICK (GUIDED_JOINT_GUIDED, GUIDED_JOINT_GAIF)),
+        GUIDED_FORMAT_GRAY8, 55);
+}
+
+TEST (contrast_makes_a_matte_of_a_coarse_mask)
+{
+  Sheet size = scene_flat (160, 120, 0), person = EACH (size, i % 160 >= 80),
+        coarse = ref_mean (EACH (size, i % 160 >= 83), SQUARE (6));
+  g_autoptr (Frame) guide = frame_new (GUIDED_FORMAT_GRAY8, 160, 120, NULL);
+  g_autoptr (Frame) mask = frame_from_rgb (
+      GUIDED_FORMAT_I420, (Colours){ { coarse, coarse, coarse } });
+  double errors[2];
+
+  frame_set (guide, 0,
+      scene_with_noise (EACH (size, 0.3 + 0.4 * person.v[i]), 0.01, 1));
+  for (int firm = 0; firm < 2; firm++) {
+    g_autoptr (Frame) matte =
+        recipe_run ((Recipe[]){ RECIPE (JOINT, it.joint.epsilon = 0.001,
+                        it.joint.contrast = firm ? 3 : 1) },
+            NULL, mask, guide);
+
+    errors[firm] = sheet_mean_error (frame_get_rgb (matte).c[1], person);
+    g_assert_cmpint (lround (255 * sheet_max (frame_get (matte, 0))), <=, 240);
+  }
+  g_assert_cmpfloat (errors[1], <, errors[0] / 2);
 }
 
 TEST (joint_weighted)

@@ -185,4 +185,17 @@ test_a_signal_or_a_lack_of_memory_leaves_nothing() {
   [[ -z $(ls -A out) ]]
 }
 
+test_a_real_photograph_in_fog_is_brought_closer_to_itself() {
+  local photo=/usr/lib/python3/dist-packages/skimage/data/motorcycle_left.png veil='val*0.4+0.6*210'
+
+  ff -i $photo -vf "lutrgb=r=$veil:g=$veil:b=$veil" fog.png
+  "$command" -s clarity=0 fog.png faithful.png
+  "$command" fog.png usual.png
+  "$command" $photo clear.png
+  exits_with 1 look_alike $photo fog.png 11
+  look_alike $photo faithful.png 18
+  look_alike $photo usual.png 16
+  look_alike $photo clear.png 40
+}
+
 run_cases

@@ -56,9 +56,9 @@ recipe_random (Kind kind, int largest, GRand *rand)
         SUBSAMPLE * UP_TO (1), UP_TO (1), UP_TO (2) ? 0 : g_rand_int (rand),
         UP_TO (1), UP_TO (2), between (rand, 0, 10), UP_TO (4) * 0.5,
         UP_TO (4) * 0.5, UP_TO (2) * 0.5, UP_TO (3) == 0,
-        UP_TO (3) ? 0 : UP_TO (16), UP_TO (3) > 0 },
+        UP_TO (3) ? 0 : UP_TO (16), UP_TO (3) > 0, .split_position = 0.5 },
     { sizeof it.joint, UP_TO (4), UP_TO (2), RADIUS, SUBSAMPLE, GAIF_EPSILON,
-        EPSILON, EPSILON, UP_TO (1), UP_TO (2), DETAIL },
+        EPSILON, EPSILON, UP_TO (1), UP_TO (2), DETAIL, .contrast = 1 },
     { sizeof it.fusion, UP_TO (2), RADIUS, RADIUS, SIGMA, RADIUS, EPSILON,
         RADIUS, EPSILON, RADIUS, EPSILON, EPSILON, RADIUS, RADIUS, GAIF_EPSILON,
         RADIUS, GAIF_EPSILON, between (rand, GUIDED_MIN_FLASH_OFFSET, 1) } };

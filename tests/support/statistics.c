@@ -11,8 +11,9 @@ measure_job (const Job *job)
 {
   static const GuidedDehazeParams params = GUIDED_DEHAZE_PARAMS_INIT;
   Statistics *statistics = *(Statistics *const *) job->params;
-  FrameSummary summary = gd_summarise_frame (
-      &(Dehazing){ job, &params }, SUMMARY_FOR_JUDGING, 1, (Reliance){ NULL });
+  FrameSummary summary =
+      gd_summarise_frame (&(Dehazing){ job, &params, .knows_paint = TRUE },
+          SUMMARY_FOR_JUDGING, 1, (Reliance){ NULL });
 
   if (!gd_failed (job->context))
     *statistics = gd_haze_statistics (job->context, &summary);

@@ -12,6 +12,7 @@ typedef struct {
   double smoothing; /* from 0 to 1, scales the variance that is smoothed away */
   double vigilance; /* from 1 up: higher takes a fainter change for motion */
   gboolean chroma, follow_motion;
+  const Regions *ignored; /* count in no figure for the whole frame; or NULL */
 } Averaging;
 
 typedef struct Past Past;

@@ -107,13 +107,6 @@ struct Past {
   const AveragingKernels *kernels;
 };
 
-static inline void *
-gd_plane_at (const Plane *plane, int x, int y)
-{
-  return (guint8 *) gd_plane_row (plane, y) +
-      x * (gssize) gd_type_size (plane->type);
-}
-
 static inline gboolean
 gd_is_repeated (const Macroblock *block)
 {
@@ -153,6 +146,18 @@ typedef struct {
   const Past *past;
   const PastChannel *own;
 } Channel;
+
+/* For one of the channel's macroblocks */
+static inline gboolean
+gd_is_ignored (Channel channel, int x, int y)
+{
+  int width = MACROBLOCK * (int) channel.own->picture.grid.step_x,
+      height = MACROBLOCK * (int) channel.own->picture.grid.step_y;
+
+  return channel.past->params.ignored &&
+      gd_touches (channel.past->params.ignored,
+          (Region){ x * width, y * height, width, height });
+}
 
 /* past.c. The first returns NULL after a failure. The second repeats a row's
  * first and last values in the columns beside them. The third gives a region of

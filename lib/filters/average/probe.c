@@ -104,8 +104,9 @@ probe_some (Channel channel, int first, int zone_y, int n, Probe *probes)
   }
   for (int i = 0; i < n; i++) {
     probes[i] = probe_at (&mosaic, i * PER_MACROBLOCK);
-    probes[i].is_repeated = gd_is_repeated (
-        &own->macroblocks[y * own->macroblock_grid.width + xs[i]]);
+    probes[i].is_repeated = gd_is_ignored (channel, xs[i], y) ||
+        gd_is_repeated (
+            &own->macroblocks[y * own->macroblock_grid.width + xs[i]]);
   }
 }
 

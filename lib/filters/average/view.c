@@ -109,7 +109,8 @@ gd_find_view (Past *past)
     int x = (2 * (i % across) + 1) * grid.width / (2 * across),
         y = (2 * (i / across) + 1) * grid.height / (2 * down);
 
-    if (own->macroblocks[y * grid.width + x].n_repeats)
+    if (own->macroblocks[y * grid.width + x].n_repeats ||
+        gd_is_ignored ((Channel){ past, own }, x, y))
       continue;
     xs[n] = past->last_motions[y * grid.width + x].vector.x;
     ys[n] = past->last_motions[y * grid.width + x].vector.y;

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "history.h"
+#include "ignore.h"
 
 typedef struct {
   GuidedDehazeParams params;
@@ -34,7 +35,9 @@ dehaze_job (const Job *given)
   if (gd_failed (context))
     return;
 
+  dehazing.ignored = gd_ignored_regions (&request->params, job.input.grid);
   level = methods[method].run (&dehazing);
+  gd_copy_regions (&job.input, &job.output, &dehazing.ignored);
   is_hazy = gd_kept_figure (&dehazing, ESTIMATE_HAZY);
   dehazing.report->hazy = level >=
       (*is_hazy > 0 ? methods[method].clear_level : methods[method].hazy_level);
@@ -67,11 +70,14 @@ guided_dehaze (GuidedContext *context, const GuidedDehazeParams *params,
     DOUBLE_LIMIT (GuidedDehazeParams, denoise, 0, GUIDED_MAX_DENOISE),
     DOUBLE_LIMIT (GuidedDehazeParams, color_correction, 0, 1),
     INT_LIMIT (GuidedDehazeParams, significant_bits, 0, 16),
+    DOUBLE_LIMIT (GuidedDehazeParams, sensitivity, -1, 1),
+    DOUBLE_LIMIT (GuidedDehazeParams, split_position, 0, 1),
     { NULL },
   };
   Request request = { GUIDED_DEHAZE_PARAMS_INIT, time };
 
   return gd_take_params (&request.params, params, limits, error) &&
+      gd_check_ignored (&request.params, error) &&
       gd_call (context,
           &(Call){ CALL_SAME_SIZE, dehaze_job, &request, input, output },
           error);

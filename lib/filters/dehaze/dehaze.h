@@ -23,7 +23,9 @@ typedef struct {
   const Job *job;
   const GuidedDehazeParams *params;
   Thumbnail thumbnail;
-  double airlight[3]; /* RGB, 0..1 */
+  double airlight[3];       /* RGB, 0..1 */
+  Regions ignored, painted; /* in pixels; only ADAPTIVE finds the second */
+  gboolean knows_paint;
 
   /* These last from one frame to the next. */
   History *history;

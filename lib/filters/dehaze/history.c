@@ -36,6 +36,8 @@ struct History {
   double seconds_waited;
   double estimates[N_ESTIMATES];
   gboolean known[N_ESTIMATES];
+  Paint paint;
+  Grid paint_grid;
 };
 
 void
@@ -267,6 +269,19 @@ gd_kept_figure (Dehazing *dehazing, Estimate estimate)
     history->estimates[estimate] = 0;
   history->known[estimate] = TRUE;
   return &history->estimates[estimate];
+}
+
+Paint *
+gd_kept_paint (Dehazing *dehazing)
+{
+  History *history = dehazing->history;
+  Grid grid = dehazing->job->input.grid;
+
+  if (!history->has_frames || history->params.smoothing_time == 0 ||
+      !gd_same_grid (grid, history->paint_grid))
+    history->paint.boxes.n = 0;
+  history->paint_grid = grid;
+  return &history->paint;
 }
 
 gboolean

@@ -80,6 +80,15 @@ void gd_remember (Dehazing *dehazing, Estimate estimate, double value);
 /* For a figure that follows rules of its own. It is 0 when it starts afresh. */
 double *gd_kept_figure (Dehazing *dehazing, Estimate estimate);
 
+/* The painted boxes of the last frame, with their colours in its channels */
+typedef struct {
+  Regions boxes;
+  int colours[MAX_REGIONS][3];
+} Paint;
+
+/* It is empty when all starts afresh, and at a new size. */
+Paint *gd_kept_paint (Dehazing *dehazing);
+
 gboolean gd_is_known (const Dehazing *dehazing, Estimate estimate);
 
 /* Makes this estimate and all later ones start afresh. */

@@ -121,7 +121,9 @@ view_channel (Graph *graph, int channel, gconstpointer data)
       return from_rgb (picture, (Rows *[]){ shown, shown, shown }, channel);
     case GUIDED_VIEW_SPLIT:
       return gd_splice (gd_read (graph, picture, channel),
-          views->result (graph, channel, views->data), picture->grid.width / 2);
+          views->result (graph, channel, views->data),
+          (int) (picture->grid.width *
+              viewing->dehazing->params->split_position));
     default:
       return views->result (graph, channel, views->data);
   }

@@ -12,6 +12,7 @@ G_BEGIN_DECLS
 #define GUIDED_MAX_CLARITY 2.0
 #define GUIDED_MAX_DENOISE 2.0
 #define GUIDED_MAX_SMOOTHING_TIME 3600.0
+#define GUIDED_MAX_IGNORED 16
 
 /* The time of a frame that has none; it is taken to follow after 1/30 s. */
 #define GUIDED_TIME_NONE G_MAXUINT64
@@ -32,6 +33,11 @@ typedef enum {
   GUIDED_VIEW_SPLIT,        /* the input on the left, the result on the right */
   GUIDED_VIEW_TRANSMISSION, /* white where clear, black where opaque */
 } GuidedView;
+
+/* In fractions of the frame's width and height, from its top left corner. */
+typedef struct {
+  double x, y, width, height;
+} GuidedRectangle;
 
 typedef struct {
   gsize size;
@@ -68,14 +74,32 @@ typedef struct {
   gboolean follow_motion; /* FALSE averages only what stands still */
   /*< private >*/
   int reserved2; /* never read */
+  /*< public >*/
+
+  /* For ADAPTIVE, from -1 to 1: higher takes thinner haze for haze. */
+  double sensitivity;
+  double split_position; /* of GUIDED_VIEW_SPLIT, as a fraction of the width */
+  /* These pass unchanged, and with ADAPTIVE affect no estimate. Those that are
+   * not used are empty. */
+  GuidedRectangle ignore[GUIDED_MAX_IGNORED];
 } GuidedDehazeParams;
 
 #define GUIDED_DEHAZE_PARAMS_INIT                                              \
   {                                                                            \
     sizeof (GuidedDehazeParams), GUIDED_DEHAZE_ADAPTIVE, 1.0, 0, 0, 0.0, 0.0,  \
         0, GUIDED_REFINE_WGIF, 0, TRUE, GUIDED_VIEW_RESULT, 1.0, 1.0, 1.0,     \
-        0.8, TRUE, 0, TRUE, 0, TRUE, 0                                         \
+        0.8, TRUE, 0, TRUE, 0, TRUE, 0, 0.0, 0.5,                              \
+    {                                                                          \
+      {                                                                        \
+        0.0, 0.0, 0.0, 0.0                                                     \
+      }                                                                        \
+    }                                                                          \
   }
+
+/* Sets `ignore` from text of the form "x,y,width,height;...". NULL or an empty
+ * text stands for none. After an error, the parameters are as they were. */
+GUIDED_API gboolean guided_dehaze_set_ignore (
+    GuidedDehazeParams *params, const char *text, GError **error);
 
 /* What was found in a frame. The library owns it, and may add fields. */
 typedef struct {

@@ -9,6 +9,8 @@
 
 G_BEGIN_DECLS
 
+#define GUIDED_MAX_CONTRAST 16.0
+
 typedef enum {
   GUIDED_JOINT_GUIDED,
   GUIDED_JOINT_WGIF,  /* takes GUIDED_GUIDE_COLOR as LUMA */
@@ -33,13 +35,15 @@ typedef struct {
   gboolean zero_is_unknown;
   /*< private >*/
   int reserved; /* never read, as earlier programs leave it unset */
+  /*< public >*/
+  double contrast; /* from 1 up: steepens the result about mid-grey */
 } GuidedJointParams;
 
 #define GUIDED_JOINT_PARAMS_INIT                                               \
   {                                                                            \
     sizeof (GuidedJointParams), GUIDED_JOINT_GUIDED, GUIDED_GUIDE_COLOR, 8, 1, \
         0.01, 0.04, 0.04, GUIDED_NORM_L2, GUIDED_GAIF_WEIGHTING_NONE, 0.0,     \
-        FALSE, 0                                                               \
+        FALSE, 0, 1.0                                                          \
   }
 
 /* Filters `input` so that it follows the structure of `guide`. */

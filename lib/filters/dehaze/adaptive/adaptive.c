@@ -66,5 +66,8 @@ gd_dehaze_adaptive (Dehazing *dehazing)
   }
   haze = gd_estimate_haze (dehazing, &summary, need);
   gd_render (dehazing, &summary, &haze);
+  if (dehazing->params->view != GUIDED_VIEW_TRANSMISSION)
+    gd_copy_regions (
+        &dehazing->job->input, &dehazing->job->output, &dehazing->painted);
   return need * haze.level;
 }

@@ -7,13 +7,17 @@
 #include "filters/dehaze/history.h"
 #include "ops/moments.h"
 
-/* Clarity adds detail of this size again: some everywhere, and
+/* Clarity adds detail again: some everywhere, and
  * all where there is this much haze. */
-#define DETAIL_SIZE 0.035
-#define DETAIL_ADDED 1.95
+#define DETAIL_ADDED 1.8
 #define LEAST_DETAIL_ADDED 0.8
 #define LEAST_DETAIL_NEED 0.3
 #define FULL_CLARITY_HAZE 0.2
+/* Removing haze adds little contrast to what is dark and near, so by day that
+ * gets more. Shadows are so bright, in shares of the airlight. */
+#define SHADOW_DETAIL_ADDED 2.1
+#define SHADOW_FROM 0.85
+#define SHADOW 0.5
 /* A picture with more contrast than this gains less. */
 #define RICH_CONTRAST 0.06
 /* No bright detail is added to what glows this much. It would swell a lamp. */
@@ -90,8 +94,9 @@ void
 gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze, Rows *glow)
 {
   const GuidedDehazeParams *params = self->dehazing->params;
-  Rows *around = gd_mean_within (haze, DETAIL_SIZE);
-  Smoothing base = smoothing_of (graph, self, DETAIL_SIZE,
+  double size = self->haze.tuning.detail_size;
+  Rows *around = gd_mean_within (haze, size);
+  Smoothing base = smoothing_of (graph, self, size,
       self->haze.tuning.detail_deviation * self->white, NULL);
   Rows *hazy = gd_clamp_affine (around, 1 / FULL_CLARITY_HAZE, 0,
       self->night * self->amount, self->amount);
@@ -99,8 +104,13 @@ gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze, Rows *glow)
   double least = LEAST_DETAIL_ADDED * MIN (params->strength, 1) *
       ramp (self->need, 0, LEAST_DETAIL_NEED);
   double wanted = params->clarity / MAX (self->contrast / RICH_CONTRAST, 1);
-  Rows *added =
-      gd_affine (hazy, (DETAIL_ADDED - least) * wanted, least * wanted);
+  Rows *shadow =
+      gd_ramp (gd_divide (gd_mean_within (luma_of (graph, self), size),
+                   gd_load (graph, &self->maps[MAP_AIRLIGHT])),
+          SHADOW_FROM, SHADOW);
+  Rows *added = gd_mix2 (hazy, (DETAIL_ADDED - least) * wanted, shadow,
+      SHADOW_DETAIL_ADDED * wanted * self->amount * (1 - self->night),
+      least * wanted);
   double most_gain = 1 / (1 - self->haze.most_haze);
 
   if (self->haze.deepens) {

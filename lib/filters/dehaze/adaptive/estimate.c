@@ -75,7 +75,7 @@ map_haze (Graph *graph, int part, gconstpointer data)
   Regression regression = refinement (graph, self);
   Rows *haze = gd_rough_haze (graph, self),
        *airlight = gd_load (graph, &self->maps[MAP_AIRLIGHT]),
-       *glow = gd_glow (graph, self, airlight), *cleared;
+       *glow = gd_glow (graph, self, airlight), *pivot, *cleared;
   Model model;
 
   gd_penalty_apply (&self->penalty, &regression);
@@ -91,9 +91,10 @@ map_haze (Graph *graph, int part, gconstpointer data)
     return;
 
   gd_map_clarity (graph, self, haze, glow);
+  pivot = gd_pivot (luma_of (graph, self), haze, airlight, params->clarity);
   haze = gd_haze_over (
-      haze, gd_load (graph, &self->darkest), airlight, self->haze.most_haze);
-  cleared = gd_bend (gd_unveil (luma_of (graph, self), haze, airlight),
+      haze, gd_load (graph, &self->darkest), pivot, self->haze.most_haze);
+  cleared = gd_bend (gd_unveil (luma_of (graph, self), haze, pivot, airlight),
       gd_affine (glow, self->haze.dimming, 0));
   cleared = gd_clamp (cleared, 0,
       gd_luma_of (&self->dehazing->job->input, self->summary->palest));

@@ -28,7 +28,9 @@ typedef struct {
   double lift;    /* the bend that gives light back where there is no glow */
   double dimming; /* and the one where there is nothing else */
   double cast[3]; /* to take away, for each share of luma */
-  double level;   /* how thick the haze is, from 0 to 1 */
+  double
+      red_kept; /* under water: the least share of a lack of red that stays */
+  double level; /* how thick the haze is, from 0 to 1 */
 
   Tuning tuning;
   gboolean deepens; /* whether there is a MAP_DEEPEN */

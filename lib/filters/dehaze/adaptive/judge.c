@@ -10,6 +10,8 @@
 #define SURE_LOG_ODDS 4
 /* The log-odds must move this far before the verdict does. */
 #define SLACK 0.4
+/* And this far at full sensitivity. */
+#define SENSITIVE_LOG_ODDS 3
 
 /* A test card or a covered lens has nothing to reveal. */
 #define BLANK_CONTRAST 0.002
@@ -57,10 +59,12 @@ gd_judge (Dehazing *dehazing, const FrameSummary *summary)
           gd_network_log_odds (&judge_network, statistics.values, activations),
       least = MIN (sureness (statistics.black_level, PALE_BLACK, VEILED_BLACK),
           sureness (statistics.contrast, LETTERING, LAMPS)),
-      most = sureness (statistics.contrast, BLANK_CONTRAST, SOME_CONTRAST);
+      most = sureness (statistics.contrast, BLANK_CONTRAST, SOME_CONTRAST),
+      bias = SENSITIVE_LOG_ODDS * dehazing->params->sensitivity;
 
-  gd_remember (
-      dehazing, ESTIMATE_LATEST_LOG_ODDS, MIN (MAX (log_odds, least), most));
+  gd_remember (dehazing, ESTIMATE_LATEST_LOG_ODDS,
+      MIN (MAX (log_odds + bias, MAX (least + MIN (bias, 0), -SURE_LOG_ODDS)),
+          most));
 }
 
 double

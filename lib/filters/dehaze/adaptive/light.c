@@ -7,6 +7,8 @@
 #include "filters/dehaze/history.h"
 #include "formats/colour.h"
 
+#include <math.h>
+
 /* The airlight follows the pale areas this far around, by this share. */
 #define AIRLIGHT_REACH 0.19
 #define AIRLIGHT_LOCAL 0.48
@@ -27,8 +29,14 @@
 #define VEILED_CONTRAST 0.1
 #define CRISP_CONTRAST 0.128
 #define SHADOWLESS 0.5
+/* The most blue that a faint haze lacks, for each part of red that it adds */
+#define BLUE_PER_RED 3
 /* Dim water has at most this tint of red; lamps have more. */
 #define COLD_TINT (-0.1)
+/* Deep water has absorbed the red, so removing all of its cast would leave only
+ * greys and olive. The share that is removed is raised to this power there. */
+#define DEEP_WATER_TINT (-0.6)
+#define WATER_POWER 1.7
 
 /* The one nearer to zero if both have the same sign, else zero. */
 static double
@@ -69,13 +77,17 @@ gd_find_cast (Estimating *self)
   double span = MAX (MAX (tint[0], tint[1]), tint[2]) -
       MIN (MIN (tint[0], tint[1]), tint[2]);
   double lamplit = self->night * ramp (tint[0], COLD_TINT, 0);
+  double water = ramp (tint[0], COLD_TINT, DEEP_WATER_TINT);
   double crispness =
       self->contrast / CLAMP (self->haze.level / SHADOWLESS, 0.5, 1);
-  double share = self->amount * self->dehazing->params->color_correction *
+  double share = self->amount *
+      pow (self->dehazing->params->color_correction,
+          1 + (WATER_POWER - 1) * water) *
       ramp (span, FAINT_CAST, STRONG_CAST) *
       ramp (crispness, CRISP_CONTRAST, VEILED_CONTRAST) *
       (1 - CAST_KEPT_AT_NIGHT * lamplit);
 
+  self->haze.red_kept = water * (1 - share);
   for (int i = 0; i < 3; i++)
     self->haze.cast[i] = share * tint[i];
 }
@@ -122,20 +134,37 @@ gd_local_airlight (Graph *graph, const Estimating *self)
 }
 
 /* What the pale areas and the surroundings agree on, as in gd_find_tint(). */
-Rows *
-gd_local_tint (Graph *graph, const Estimating *self, int i)
+static Rows *
+agreed_tint (Graph *graph, const Estimating *self, int i)
 {
   const Thumbnail *blocks = &self->summary->blocks;
   Rows *pale, *all;
 
-  if (self->dehazing->params->airlight)
-    return gd_constant (graph, blocks->grid, 1 + self->tint[i]);
   pale = gd_divide (pale_mean (graph, self, &blocks->rgb[i]),
       pale_mean (graph, self, &blocks->luma));
   all = gd_divide (
       ambient (graph, &blocks->rgb[i]), ambient (graph, &blocks->luma));
   return gd_maximum (
       gd_minimum (pale, all), gd_clamp (gd_maximum (pale, all), 0, 1));
+}
+
+/* In a view without sky, grass is as pale as anything. But a haze that lacks
+ * blue is reddish, as in dust or at sunset, unless it colours the whole frame.
+ */
+Rows *
+gd_local_tint (Graph *graph, const Estimating *self, int i)
+{
+  double least_blue =
+      1 - self->night - ramp (-self->tint[2], FAINT_CAST / 2, 2 * STRONG_CAST);
+  Rows *red;
+
+  if (self->dehazing->params->airlight)
+    return gd_constant (graph, self->dark.grid, 1 + self->tint[i]);
+  red = agreed_tint (graph, self, 0);
+  return i == 0 ? red
+                : gd_maximum (agreed_tint (graph, self, 2),
+                      gd_clamp_affine (red, -BLUE_PER_RED,
+                          BLUE_PER_RED + least_blue, -1, least_blue));
 }
 
 /* From 0 to 1, as the light stands above what is usual there. Any steeper, and

@@ -5,21 +5,39 @@
 #include "formats/colour.h"
 
 #define SHADOW_ROOM_USED 0.9
+/* With clarity, an area loses at most this times the square of its luma. */
+#define SHADOW_LOSS 1.1
 
 Rows *
-gd_haze_over (Rows *mapped, Rows *darkest, Rows *airlight, double most)
+gd_haze_over (Rows *mapped, Rows *darkest, Rows *pivot, double most)
 {
-  Rows *room = gd_affine (gd_divide (darkest, airlight), SHADOW_ROOM_USED, 0);
+  Rows *room = gd_affine (gd_divide (darkest, pivot), SHADOW_ROOM_USED, 0);
 
   return gd_clamp (gd_minimum (mapped, room), 0, most);
 }
 
+/* About a pivot p, luma y loses (p - y) haze / (1 - haze). */
 Rows *
-gd_unveil (Rows *luma, Rows *haze, Rows *airlight)
+gd_pivot (Rows *base, Rows *haze, Rows *airlight, double clarity)
 {
-  return gd_minimum (luma,
-      gd_multiply_add (1, gd_reciprocal (-1, haze, -1),
-          gd_subtract (luma, airlight), airlight));
+  Rows *held, *clearness;
+
+  if (clarity == 0)
+    return airlight;
+  held = gd_clamp (base, LEAST_LIGHT, 1);
+  clearness =
+      gd_affine (gd_reciprocal (1, gd_clamp (haze, LEAST_LIGHT, 1), 0), 1, -1);
+  return gd_minimum (airlight,
+      gd_multiply_add (SHADOW_LOSS / CLAMP (clarity, LEAST_LIGHT, 1),
+          gd_multiply (held, held), clearness, held));
+}
+
+Rows *
+gd_unveil (Rows *luma, Rows *haze, Rows *pivot, Rows *airlight)
+{
+  return gd_minimum (gd_add (luma, gd_subtract (airlight, pivot)),
+      gd_multiply_add (
+          1, gd_reciprocal (-1, haze, -1), gd_subtract (luma, pivot), pivot));
 }
 
 Rows *

@@ -38,8 +38,8 @@
 
 /* Averaged frames are finer than their levels. Their noise no longer shimmers,
  * and their gain is higher. */
-static const Tuning single = { 0.0015, 0.004, 1.5, 0.15, 0.2 },
-                    averaged = { 0.0002, 0, 0.6, 0.05, 0.45 };
+static const Tuning single = { 0.0015, 0.004, 1.5, 0.15, 0.02, 0.2 },
+                    averaged = { 0.0002, 0, 0.6, 0.05, 0.035, 0.45 };
 
 Tuning
 gd_tuning (Reliance reliance)
@@ -47,7 +47,8 @@ gd_tuning (Reliance reliance)
 #define BLEND(field)                                                           \
   (single.field + reliance.share * (averaged.field - single.field))
   return (Tuning){ BLEND (least_noise), BLEND (compression_step),
-    BLEND (clean_deviation), BLEND (detail_deviation), BLEND (detail_room) };
+    BLEND (clean_deviation), BLEND (detail_deviation), BLEND (detail_size),
+    BLEND (detail_room) };
 }
 
 /* One frame with fresh noise, such as a keyframe, counts for nothing. */
@@ -105,7 +106,7 @@ gd_rely_on_average (Dehazing *dehazing, gboolean was_hazy)
   past = gd_average (job->context, dehazing->average,
       &(Averaging){ 1, 0,
           MIN (1 + share * share * FRAMES_RELIED_ON, MOST_FRAMES), share,
-          VIGILANCE, TRUE, params->follow_motion },
+          VIGILANCE, TRUE, params->follow_motion, &dehazing->ignored },
       &job->input, NULL);
   if (past && !job->input.field)
     follow_findings (dehazing, gd_findings (past), reliance, rest);

@@ -15,6 +15,7 @@ typedef struct {
       clean_deviation; /* in noises: smoothed away before luma is amplified */
   double detail_deviation; /* what deviates by less is detail, and is added
                               again */
+  double detail_size;      /* its largest, as a share of the long side */
   double detail_room; /* that takes this share of the way to black or white */
 } Tuning;
 

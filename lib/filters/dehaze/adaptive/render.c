@@ -20,8 +20,8 @@
 
 /* Colour gains as luma does up to this, if it differs from the haze's by more
  * than blotches do. */
-#define MOST_COLOUR_GAIN 2.5
-#define SURE_COLOUR 0.055
+#define MOST_COLOUR_GAIN 3.5
+#define SURE_COLOUR 0.045
 #define COLOUR_LIFT 0.5
 /* What was grey gets at most this much colour. */
 #define NEW_COLOUR 0.004
@@ -93,7 +93,7 @@ clear_luma (Graph *graph, const Rendering *self)
     .airlight = map_of (graph, self, MAP_AIRLIGHT),
     .tint = { map_of (graph, self, MAP_TINT), NULL,
         map_of (graph, self, MAP_TINT + 1) } };
-  Rows *detailed;
+  Rows *detailed, *pivot;
 
   s.tint[1] = gd_green_of (&self->summary->picture, s.tint[0], s.tint[2], 1);
   for (int i = 0; i < 3; i++) {
@@ -104,10 +104,13 @@ clear_luma (Graph *graph, const Rendering *self)
   detailed = params->clarity > 0
       ? with_more_detail (self, s.clean, along (self, MAP_BASE, s.luma))
       : s.clean;
-  s.haze = gd_haze_over (along (self, MAP_HAZE, s.clean),
-      gd_add (detailed, gd_least_of (s.own)), s.airlight,
+  s.haze = along (self, MAP_HAZE, s.clean);
+  pivot = params->clarity > 0 ? gd_pivot (along (self, MAP_BASE, s.luma),
+                                    s.haze, s.airlight, params->clarity)
+                              : s.airlight;
+  s.haze = gd_haze_over (s.haze, gd_add (detailed, gd_least_of (s.own)), pivot,
       self->haze->most_haze);
-  s.unveiled = gd_unveil (detailed, s.haze, s.airlight);
+  s.unveiled = gd_unveil (detailed, s.haze, pivot, s.airlight);
   s.cleared = gd_bend (s.unveiled,
       gd_affine (map_of (graph, self, MAP_GLOW),
           self->haze->dimming - self->haze->lift, self->haze->lift));
@@ -146,6 +149,7 @@ clear_colour (const Rendering *self, const Steps *s, int i)
   Rows *after = gd_mix3 ((Rows *[]){ before, added, s->cleared },
            (double[]){ 1, 1, -self->haze->cast[i] }, 0),
        *strongest;
+  double red_kept = self->haze->red_kept;
 
   if (self->haze->deepens) {
     Rows *own[3] = { against_haze (self, s, 0), against_haze (self, s, 1),
@@ -158,6 +162,10 @@ clear_colour (const Rendering *self, const Steps *s, int i)
     gain = gd_add (gain, deeper);
   }
   strongest = gd_multiply_add (1, before, gain, before);
+  /* Water keeps some of its lack of red, or turquoise would turn olive. */
+  if (red_kept > 0 && i == 0)
+    after = gd_minimum (
+        after, gd_maximum (strongest, gd_affine (before, red_kept, 0)));
   /* Colours may grow or fade, but grey stays grey, whatever the haze's tint. */
   return gd_maximum (
       gd_minimum (

@@ -11,6 +11,7 @@
 #include "ops/moments.h"
 #include "ops/resample.h"
 #include "ops/transfer.h"
+#include "paint.h"
 
 #include <math.h>
 
@@ -243,9 +244,54 @@ find_pale_areas (Graph *graph, int part, gconstpointer data)
       &self->pale);
 }
 
+/* Some figures of a block reach a cell further, and chroma a pixel. */
+static Regions
+hide (const FrameSummary *summary, const Regions *regions)
+{
+  const Thumbnail *cells = &summary->cells, *blocks = &summary->whole_blocks;
+  const Plane *of_cells[] = { &cells->luma, &cells->rgb[0], &cells->rgb[1],
+    &cells->rgb[2], &summary->coded_luma };
+  const Plane *of_blocks[] = { &blocks->luma, &blocks->rgb[0], &blocks->rgb[1],
+    &blocks->rgb[2], &summary->deviation, &summary->speckle, &summary->wake,
+    &summary->darkest, &summary->grain };
+  Regions on_cells = gd_regions_on (regions, cells->grid, 2),
+          on_blocks = gd_regions_on (
+              regions, blocks->grid, (int) cells->grid.step_x + 2);
+
+  for (guint i = 0; i < G_N_ELEMENTS (of_cells); i++)
+    gd_mirror_over (of_cells[i], &on_cells);
+  for (guint i = 0; i < G_N_ELEMENTS (of_blocks); i++)
+    gd_mirror_over (of_blocks[i], &on_blocks);
+  return on_blocks;
+}
+
+/* Takes what is ignored, black bars and painted boxes out of the summary. */
+static void
+keep_to_scene (Dehazing *dehazing, FrameSummary *summary)
+{
+  Grid grid = summary->whole_blocks.grid;
+  Regions covered = hide (summary, &dehazing->ignored),
+          masks = dehazing->ignored;
+  Region uncovered = gd_uncovered (&covered, grid), picture;
+  Plane luma = gd_crop (&summary->whole_blocks.luma, uncovered);
+
+  picture = gd_find_picture (&luma);
+  picture.x += uncovered.x;
+  picture.y += uncovered.y;
+  if (!dehazing->knows_paint)
+    gd_find_paint (dehazing, &summary->whole_blocks, &summary->deviation);
+  dehazing->knows_paint = TRUE;
+  for (int i = 0; i < dehazing->painted.n && masks.n < MAX_REGIONS; i++)
+    masks.at[masks.n++] = dehazing->painted.at[i];
+  if (dehazing->painted.n)
+    hide (summary, &masks);
+  summary->blocks = summary->whole_blocks;
+  crop (summary, picture);
+}
+
 FrameSummary
-gd_summarise_frame (const Dehazing *dehazing, SummaryKind kind, double headroom,
-    Reliance reliance)
+gd_summarise_frame (
+    Dehazing *dehazing, SummaryKind kind, double headroom, Reliance reliance)
 {
   GuidedContext *context = dehazing->job->context;
   FrameSummary summary;
@@ -259,8 +305,7 @@ gd_summarise_frame (const Dehazing *dehazing, SummaryKind kind, double headroom,
   if (summary.reliance.past)
     summary.usual_wake =
         gd_usual_noise_left (reliance.past, samples_per_cell (&summary));
-  summary.blocks = summary.whole_blocks;
-  crop (&summary, gd_find_picture (&summary.blocks.luma));
+  keep_to_scene (dehazing, &summary);
 
   paleness.pale = gd_block_map_new (context, &summary, PALE_WHITE);
   gd_run_pass (context, 1, find_pale_areas, &paleness);
@@ -299,6 +344,9 @@ gd_find_headroom (Dehazing *dehazing)
   gd_run_pass (job->context, 1, read_exposure, &self);
   if (gd_failed (job->context))
     return 1;
+  gd_mirror_over (&self.luma.bins,
+      (Regions[]){
+          gd_regions_on (&dehazing->ignored, self.luma.bins.grid, 2) });
   return gd_smooth_over_time (dehazing, ESTIMATE_HEADROOM,
       MAX (1, gd_quantile (&self.luma, SHARE_IN_RANGE) / TOP_OF_RANGE));
 }

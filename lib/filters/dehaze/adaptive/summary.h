@@ -2,7 +2,8 @@
 
 /* Reads a frame into two small pictures: cells, about 270 along its long side,
  * and blocks of those, about 80. Both are in SDR's terms, whatever the frame's
- * format, range and transfer function. */
+ * format, range and transfer function. Where the frame is ignored or painted
+ * over, they hold mirror images of the scene. */
 
 #pragma once
 
@@ -49,8 +50,8 @@ Region gd_find_picture (const Plane *luma);
 double gd_find_headroom (Dehazing *dehazing);
 
 /* What follows it takes its memory from the same arena. */
-FrameSummary gd_summarise_frame (const Dehazing *dehazing, SummaryKind kind,
-    double headroom, Reliance reliance);
+FrameSummary gd_summarise_frame (
+    Dehazing *dehazing, SummaryKind kind, double headroom, Reliance reliance);
 
 /* Without this share of its rows at the top, and at the bottom. */
 FrameSummary gd_summary_middle (const FrameSummary *summary, double share);

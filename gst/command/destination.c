@@ -89,6 +89,9 @@ destination_begin (const char *path, GError **error)
 
 static const char *volatile guarded;
 
+volatile sig_atomic_t is_in_codec;
+
+/* Any other crash is a bug of ours, and must look like one. */
 static void
 abandon (int number)
 {
@@ -98,6 +101,11 @@ abandon (int number)
       ": The picture's codec failed, probably for lack of memory\n";
 
   unlink (guarded);
+  if (!is_asked && !is_in_codec) {
+    signal (number, SIG_DFL);
+    raise (number);
+    return;
+  }
   (void) !write (STDERR_FILENO, text, strlen (text));
   _exit (is_asked ? 128 + number : 1);
 }

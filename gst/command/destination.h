@@ -7,6 +7,8 @@
 
 #include "report.h"
 
+#include <signal.h>
+
 /* In lower case, without the dot; empty if there is none. */
 char *suffix_of (const char *path);
 
@@ -24,6 +26,8 @@ char *destination_begin_beside (const char *path, GError **error);
  * program. That is for libvips and its codecs, which can be neither stopped nor
  * kept from aborting. */
 void destination_guard (const char *unfinished);
+/* While this is set, such a crash is blamed on the codec. */
+extern volatile sig_atomic_t is_in_codec;
 
 /* Syncs the file and names it. It never replaces one: if `path` has been taken
  * meanwhile, it is changed to a free name. */

@@ -20,7 +20,7 @@ typedef struct {
   char *unfinished;      /* the file to write; NULL for standard output */
   Relay *relay;          /* if there is one, it writes the output instead */
   gboolean is_recording; /* so an interrupt ends it, and does not abandon it */
-  gboolean converts_sound, starts_again;
+  gboolean converts_sound, is_long, starts_again;
   gint n_frames, n_dropped; /* filtered and not; atomic */
   guint n_judged, n_hazy;   /* frames, by dehaze */
 } Job;

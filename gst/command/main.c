@@ -250,6 +250,7 @@ set_up_gstreamer (const char *argv0)
   g_autofree char *installed =
       g_build_filename (folder, "..", PRESET_DIR, NULL);
 
+  GST_DEBUG_CATEGORY_INIT (command_debug, "gst-dehaze", 0, COMMAND);
   GST_PLUGIN_STATIC_REGISTER (guided);
   gst_preset_set_app_dir (
       g_file_test (beside, G_FILE_TEST_IS_DIR) ? beside : installed);

@@ -12,6 +12,7 @@ chain_new (GError **error, const char *format, ...)
   va_start (args, format);
   description = g_strdup_vprintf (format, args);
   va_end (args);
+  GST_INFO ("building %s", description);
   chain = gst_parse_bin_from_description_full (
       description, TRUE, NULL, GST_PARSE_FLAG_FATAL_ERRORS, error);
   if (!chain)
@@ -38,4 +39,23 @@ begin_stream (GstPad *pad, GstCaps *caps)
   gst_pad_send_event (pad, gst_event_new_stream_start (type_of (caps)));
   gst_pad_send_event (pad, gst_event_new_caps (caps));
   gst_pad_send_event (pad, gst_event_new_segment (&segment));
+}
+
+void
+replace_caps (GstPadProbeInfo *info, GstCaps *caps)
+{
+  GstEvent *event = gst_event_new_caps (caps);
+
+  gst_event_unref (info->data);
+  info->data = event;
+}
+
+GstCaps *
+caps_in (const GstPadProbeInfo *info)
+{
+  GstCaps *caps = NULL;
+
+  if (GST_EVENT_TYPE (info->data) == GST_EVENT_CAPS)
+    gst_event_parse_caps (info->data, &caps);
+  return caps;
 }

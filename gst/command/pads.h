@@ -24,3 +24,7 @@ void chain_watch (GstElement *chain, const char *name, GstPadProbeType type,
 
 /* Sends a sink pad the events that come before buffers. */
 void begin_stream (GstPad *pad, GstCaps *caps);
+
+/* For a probe of events. The first is NULL unless it is a caps event. */
+GstCaps *caps_in (const GstPadProbeInfo *info);
+void replace_caps (GstPadProbeInfo *info, GstCaps *caps);

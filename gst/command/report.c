@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
+GST_DEBUG_CATEGORY (command_debug);
+
 static GMutex lock;
 static char *subject;
 static GHashTable *warned;

@@ -8,6 +8,9 @@
 
 #define COMMAND "gst-dehaze-1.0"
 
+GST_DEBUG_CATEGORY_EXTERN (command_debug);
+#define GST_CAT_DEFAULT command_debug
+
 /* Sets an error and is FALSE. */
 #define FAIL(error, ...)                                                       \
   (g_set_error (                                                               \

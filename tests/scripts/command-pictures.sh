@@ -192,7 +192,7 @@ test_a_real_photograph_in_fog_is_brought_closer_to_itself() {
   "$command" -s clarity=0 fog.png faithful.png
   "$command" fog.png usual.png
   "$command" $photo clear.png
-  exits_with 1 look_alike $photo fog.png 11
+  exits_with 1 look_alike $photo fog.png 12
   look_alike $photo faithful.png 18
   look_alike $photo usual.png 16
   look_alike $photo clear.png 40

@@ -7,7 +7,7 @@ if cc.has_header('linux/videodev2.h')
   programs += shared_library('webcam', 'webcam.c')
 endif
 
-foreach name : ['api', 'command-cameras', 'command-footage', 'command-pictures', 'command-recorder', 'command-server', 'command-usage', 'command-video', 'docs', 'examples', 'install']
+foreach name : ['api', 'command-cameras', 'command-footage', 'command-losses', 'command-pictures', 'command-recorder', 'command-server', 'command-usage', 'command-video', 'docs', 'examples', 'install']
   test(name, find_program(name + '.sh'),
     args: meson.project_build_root(),
     depends: programs,

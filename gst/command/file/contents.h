@@ -21,9 +21,17 @@ typedef enum {
   HAS_WRAPPER = 1 << 10,
   HAS_COLOUR_TAGS = 1 << 11,
   HAS_MORE_PICTURES = 1 << 12,
+  HAS_MORE_SOUND = 1 << 13,
+  HAS_DATE = 1 << 14,
+  HAS_DEFAULT_TRACK = 1 << 15,
+  HAS_MAKER_NOTE = 1 << 16,
+  HAS_GAMMA = 1 << 17,
+  HAS_MOVIE_TRAILER = 1 << 18,
 } Contents;
 
 void warn_of_losses (Contents lost);
 
 /* Whether the first megabytes of a file match a regular expression. */
 gboolean file_matches (const char *path, const char *pattern);
+/* The last group of that match, or NULL. */
+char *file_extract (const char *path, const char *pattern);

@@ -9,6 +9,15 @@
 /* Headers of audio packets in an MPEG stream, and of a Matroska projection */
 #define MPEG_SOUND "\\0\\0\\x01[\\xc0-\\xdf]..[\\x80-\\xbf]"
 #define PROJECTION "\\x76\\x70.{1,8}\\x76\\x71\\x81[\\x01-\\x03]"
+/* A date that no demuxer gives: AVCHD's, FLV's, or ASF's unless it is a blank
+ */
+#define UNREAD_DATE                                                            \
+  "\\x66MDPM|^FLV.*?creationdate|^RIFF.*?ICRD|"                                \
+  "^\\x30\\x26\\xb2\\x75.*?\\xa1\\xdc\\xab\\x8c\\x47\\xa9\\xcf\\x11.{40}"      \
+  "(?!\\0{8}|\\0\\x80\\x3e\\xd5\\xde\\xb1\\x9d\\x01)"
+
+#define LEEWAY GST_SECOND
+#define SECONDS(time) ((double) (time) / GST_SECOND)
 
 void
 losses_follow (Output *output, GstEvent *event)
@@ -30,12 +39,25 @@ losses_follow (Output *output, GstEvent *event)
     output->contents |= MATCHES (comment, "^location") ? HAS_PLACE : 0;
 }
 
+/* Muxers mark every track as a default, and players then take the first. */
+static gboolean
+has_later_default (const Output *output)
+{
+  for (GList *first = output->tracks; first; first = first->next)
+    for (GList *later = first->next; later; later = later->next) {
+      const Track *a = first->data, *b = later->data;
+
+      if (!a->is_default && b->is_default && !a->is_left_out &&
+          !strncmp (a->type, b->type, strlen ("text")))
+        return TRUE;
+    }
+  return FALSE;
+}
+
 static void
-name_losses (const Output *output, gboolean has_sound)
+name_losses (const Output *output, const Movie *written, gboolean has_sound)
 {
   const Job *job = output->job;
-  g_autoptr (Movie) written =
-      job->unfinished ? movie_read (job->unfinished) : NULL;
   Contents held =
                output->contents | (output->movie ? output->movie->contents : 0),
            kept = written ? written->contents
@@ -52,6 +74,14 @@ name_losses (const Output *output, gboolean has_sound)
     held |= HAS_WRAPPER;
   if (is_from_matroska (output) && file_matches (job->path, PROJECTION))
     held |= HAS_PROJECTION;
+  if (has_sound && held & HAS_UNKNOWN_SOUND)
+    held ^= HAS_UNKNOWN_SOUND | HAS_MORE_SOUND;
+  if (output->created || file_matches (job->path, UNREAD_DATE))
+    held |= HAS_DATE;
+  if (output->created && output->container->kind != TRANSPORT_STREAM)
+    kept |= HAS_DATE;
+  if (has_later_default (output))
+    held |= HAS_DEFAULT_TRACK;
   warn_of_losses (held & ~kept);
 }
 
@@ -79,9 +109,11 @@ is_whole (const Output *output, GError **error)
           stated = output->movie ? output->movie->stated_size
                                  : matroska_stated_size (data, size);
 
-  if (size > 8 && !memcmp (data, "RIFF", 4) &&
-      GST_READ_UINT32_LE (data + 4) != G_MAXUINT32)
-    stated = GST_READ_UINT32_LE (data + 4) + (guint64) 8;
+  /* An AVI file has a further chunk for each gigabyte. */
+  while (!output->movie && stated + 8 < size &&
+      !memcmp (data + stated, "RIFF", 4) &&
+      GST_READ_UINT32_LE (data + stated + 4) != G_MAXUINT32)
+    stated += GST_READ_UINT32_LE (data + stated + 4) + (guint64) 8;
   if (size < stated)
     return FAIL (error,
         "Only %" G_GUINT64_FORMAT " of its %" G_GUINT64_FORMAT
@@ -94,11 +126,34 @@ is_whole (const Output *output, GError **error)
   return TRUE;
 }
 
+/* Only these containers state their length. A movie that is no file cannot be
+ * mended, so qtdemux may stop early if an edit hides its first frames. */
+static void
+compare_with_claim (const Output *output, GstClockTime claim, GstClockTime end)
+{
+  const Track *video = track_find (output, TRUE);
+  GstClockTime leeway = LEEWAY;
+
+  if (!output->movie && MATCHES (output->type, "quicktime|3gp") && video &&
+      GST_CLOCK_TIME_IS_VALID (video->segment.stop)) {
+    claim = video->segment.base + video->segment.stop - video->segment.start;
+    end = video->end;
+    leeway = 3 * video->last_duration;
+  } else if (!is_from_matroska (output) &&
+      (output->job->path || !MATCHES (output->type, "msvideo"))) {
+    return;
+  }
+  if (GST_CLOCK_TIME_IS_VALID (claim) && end + leeway < claim)
+    warn ("It claims to last %.1f seconds, but only %.1f were found",
+        SECONDS (claim), SECONDS (end));
+}
+
 gboolean
 losses_check (const Output *output, GstClockTime duration, GError **error)
 {
   const Job *job = output->job;
   g_autoptr (GError) damage = NULL;
+  g_autoptr (Movie) written = NULL;
   gboolean has_sound = FALSE;
   GstClockTime end = 0;
 
@@ -124,10 +179,13 @@ losses_check (const Output *output, GstClockTime duration, GError **error)
         damage->message);
   if (damage)
     warn ("%s", damage->message);
-  else if (is_from_matroska (output) && !is_trimmed (job) &&
-      GST_CLOCK_TIME_IS_VALID (duration) && end + GST_SECOND < duration)
-    warn ("It claims to last %.1f seconds, but only %.1f were found",
-        (double) duration / GST_SECOND, (double) end / GST_SECOND);
-  name_losses (output, has_sound);
+  else if (!is_trimmed (job))
+    compare_with_claim (output, duration, end);
+  written = job->unfinished ? movie_read (job->unfinished) : NULL;
+  if (written && written->duration &&
+      ABS (GST_CLOCK_DIFF (end, written->duration)) > (gint64) LEEWAY)
+    warn ("The result lasts %.1f seconds instead of %.1f",
+        SECONDS (written->duration), SECONDS (end));
+  name_losses (output, written, has_sound);
   return TRUE;
 }

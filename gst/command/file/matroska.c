@@ -59,3 +59,24 @@ matroska_mend_luminance (const char *path, const GstCaps *caps)
   }
   fclose (file);
 }
+
+int
+matroska_orientation (const char *path)
+{
+  /* The roll of a projection, as a float or a double: -90, 180 or 90 degrees */
+  static const char *const rolls[] = {
+    "\\x84\\xc2\\xb4|\\x88\\xc0\\x56\\x80",
+    "\\x84[\\x43\\xc3]\\x34|\\x88[\\x40\\xc0]\\x66\\x80",
+    "\\x84\\x42\\xb4|\\x88\\x40\\x56\\x80",
+  };
+
+  for (int i = 0; i < (int) G_N_ELEMENTS (rolls); i++) {
+    g_autofree char *pattern = g_strdup_printf (
+        "^\\x1a\\x45\\xdf\\xa3.*?\\x76\\x70.{1,60}\\x76\\x75(%s)\\0\\0",
+        rolls[i]);
+
+    if (file_matches (path, pattern))
+      return GST_VIDEO_ORIENTATION_90R + i;
+  }
+  return GST_VIDEO_ORIENTATION_AUTO;
+}

@@ -156,6 +156,7 @@ read_track (Box trak, Box whole, Contents *contents)
   char handler[5] = "";
   MovieTrack track = { (guint) number (header, 4 + 2 * time_size (header), 4),
     .n_frames = (guint) number (find (table, "stsz"), 8, 4),
+    .is_enabled = number (header, 3, 1) & 1,
     .orientation = orientation_in (header) };
   const guint8 *colour = search (description, "colrnclx");
   GstClockTime length = duration_in (media),
@@ -245,7 +246,7 @@ movie_read (const char *path)
     movie->stated_size = rest.body - whole.body +
         (number (rest, 0, 4) == 1 ? number (rest, 8, 8) : number (rest, 0, 4));
   else if (number (rest, 0, 8))
-    movie->contents |= HAS_TRAILER;
+    movie->contents |= HAS_MOVIE_TRAILER;
   movie->contents |= contents_of (whole) | contents_of (moov);
   return movie;
 }
@@ -329,7 +330,8 @@ movie_mend_edits (GstElement *element, GstPad *pad, Movie *movie)
         pad, GST_PAD_PROBE_TYPE_DATA_DOWNSTREAM, mend_edit, movie, NULL);
 }
 
-/* qtmux writes the moov box after the media, so that can grow. */
+/* qtmux writes the moov box after the media, so that can grow. Before fragments
+ * it cannot. */
 gboolean
 movie_complete (const char *path, const Movie *from, gboolean is_part,
     GDateTime *created, GError **error)
@@ -338,7 +340,8 @@ movie_complete (const char *path, const Movie *from, gboolean is_part,
   g_autoptr (GByteArray) copy = g_byte_array_new ();
   Box whole = whole_file (mapped), moov = find (whole, "moov"),
       header = find (moov, "mvhd");
-  gboolean has_data = from && from->user_data->len, done;
+  gboolean is_fragmented = find (moov, "mvex").start != NULL,
+           has_data = from && from->user_data->len && !is_fragmented, done;
   guint8 *chapters;
   off_t offset;
   int file;
@@ -363,7 +366,8 @@ movie_complete (const char *path, const Movie *from, gboolean is_part,
   if (chapters)
     GST_WRITE_UINT32_LE (chapters, GST_STR_FOURCC ("free"));
   GST_WRITE_UINT32_BE (copy->data, copy->len);
-  g_byte_array_append (copy, moov.end, (guint) (whole.end - moov.end));
+  if (!is_fragmented)
+    g_byte_array_append (copy, moov.end, (guint) (whole.end - moov.end));
 
   file = g_open (path, O_WRONLY, 0);
   done = file >= 0 &&

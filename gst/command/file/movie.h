@@ -12,7 +12,7 @@ typedef struct {
   guint id;
   guint n_frames; /* that it shows; 0 if an edit list hides some */
   GstClockTime length, longest_frame;
-  gboolean is_full_range, is_data;
+  gboolean is_full_range, is_data, is_enabled;
   guint64 ticks,
       ticks_offset; /* its true duration, and where the file has that */
   int orientation;  /* a GstVideoOrientationMethod */

@@ -3,6 +3,7 @@
 #include "picture.h"
 
 #include "contents.h"
+#include "destination.h"
 #include "filter.h"
 
 #include <gst/app/app.h>
@@ -27,6 +28,10 @@
 #define HAS_WIDE_TAG                                                           \
   "(nclx\\0|\\x04cICP)([\\x09\\x0b\\x0c]|.\\0?[\\x10\\x12])|"                  \
   "nclx\\0\\x02\\0.\\0[\\x09\\x0a\\x0e]"
+/* A PNG's gamma that is not about 1/2.2, with no profile to overrule it */
+#define HAS_OWN_GAMMA                                                          \
+  "^.PNG(?!.{0,9999}?(iCCP|\\x01sRGB)).{0,9999}?\\x04gAMA(?!\\0\\0[\\xa8-"     \
+  "\\xbb])"
 #define HAS_COMPANION "MotionPhoto|hdrgainmap|:auxid:2"
 /* A TIFF directory that says it is of a preview, or Canon's mark */
 #define BEGINS_WITH_PREVIEW                                                    \
@@ -108,8 +113,9 @@ static void
 warn_as_vips (const char *domain, GLogLevelFlags level, const char *message,
     gpointer unused)
 {
-  /* The error itself comes too, with its cause. */
-  if (!strstr (message, "error in tile"))
+  GST_INFO ("libvips warns: %s", message);
+  /* The error itself comes too, and a colour tag that matters has its own. */
+  if (!MATCHES (message, "error in tile|nclx"))
     warn ("%s", message);
 }
 
@@ -179,6 +185,23 @@ from_cmyk (VipsImage *image)
   STEP (product, vips_copy, "interpretation",
       is_deep ? VIPS_INTERPRETATION_RGB16 : VIPS_INTERPRETATION_sRGB, NULL);
   return product;
+}
+
+/* libvips ignores the white that the header of a PGM or PPM file states. */
+static VipsImage *
+to_full_range (VipsImage *image, const char *path)
+{
+  g_autofree char *stated =
+      file_extract (path, "^P[2356](?:(?:\\s|#[^\\n]*)++([0-9]++)){3}");
+  VipsBandFormat format = image->BandFmt;
+  double white = format == VIPS_FORMAT_UCHAR ? G_MAXUINT8 : G_MAXUINT16,
+         given = stated ? g_ascii_strtod (stated, NULL) : 0;
+
+  if (given > 0 && given < white) {
+    STEP (image, vips_linear1, white / given, 0.5, NULL);
+    STEP (image, vips_cast, format, NULL);
+  }
+  return image;
 }
 
 /* Upright grey or RGB of 8 or 16 bits, with any alpha. */
@@ -284,21 +307,18 @@ filter_image (Job *job, VipsImage *image, GError **error)
 }
 
 static void
-remove_stale_data (VipsImage *image)
+mend_xmp (VipsImage *image, const char *pattern, const char *replacement)
 {
   const void *xmp;
   size_t size;
 
-  vips_image_remove (image, "jpeg-thumbnail-data");
   if (vips_image_get_typeof (image, VIPS_META_XMP_NAME) &&
       !vips_image_get_blob (image, VIPS_META_XMP_NAME, &xmp, &size)) {
     g_autofree char *all = g_strndup (xmp, size),
-                    *rest = replace (all,
-                        "\\s(?:" STALE ")=([\"']).*?\\1|<(" STALE
-                        ")[\\s>].*?</\\2>",
-                        "");
+                    *mended = replace (all, pattern, replacement);
 
-    vips_image_set_blob_copy (image, VIPS_META_XMP_NAME, rest, strlen (rest));
+    vips_image_set_blob_copy (
+        image, VIPS_META_XMP_NAME, mended, strlen (mended));
   }
 }
 
@@ -345,14 +365,18 @@ save (const Job *job, VipsImage *image, GError **error)
 
   if (is_deep && (!saver->has_depth || is_heif) && depth < stored_depth (image))
     warn ("Its depth is cut to %d bits in .%s", depth, saver->suffix);
-  remove_stale_data (image);
+  vips_image_remove (image, "jpeg-thumbnail-data");
+  mend_xmp (
+      image, "\\s(?:" STALE ")=([\"']).*?\\1|<(" STALE ")[\\s>].*?</\\2>", "");
   g_object_ref (image);
   if (vips_image_hasalpha (image) && !saver->has_alpha) {
     warn ("Its alpha channel is left out, as .%s has none", saver->suffix);
     STEP (image, vips_extract_band, 0, "n", image->Bands < 3 ? 1 : 3, NULL);
   }
+  is_in_codec = TRUE;
   failed = !target || !image ||
       vips_image_write_to_target (image, format->str, target, NULL);
+  is_in_codec = FALSE;
   g_clear_object (&target);
   g_clear_object (&image);
   return !failed || fail_as_vips ("written", error);
@@ -376,6 +400,25 @@ has_trailer (const char *path)
                 is_jpeg ? 2 : 5)
           : NULL;
   return at && end - at > 64 && memcmp (at + 16, at + 17, end - at - 17) != 0;
+}
+
+/* 0 if it has none. libexif drops or cuts those that it does not know. */
+static guint32
+maker_note_size (VipsImage *image)
+{
+  const guint8 *big, *little;
+  const void *exif;
+  size_t size;
+
+  if (!image || !vips_image_get_typeof (image, VIPS_META_EXIF_NAME) ||
+      vips_image_get_blob (image, VIPS_META_EXIF_NAME, &exif, &size) ||
+      size < 8)
+    return 0;
+  big = memmem (exif, size - 4, "\x92\x7c\0\x07", 4);
+  little = memmem (exif, size - 4, "\x7c\x92\x07\0", 4);
+  return big   ? GST_READ_UINT32_BE (big + 4)
+      : little ? GST_READ_UINT32_LE (little + 4)
+               : 0;
 }
 
 static void
@@ -403,6 +446,10 @@ name_losses (const Job *job, VipsImage *input)
                   file_matches (job->path, HAS_WIDE_TAG)
               ? HAS_COLOUR_TAGS
               : 0));
+  if (maker_note_size (written) < maker_note_size (input) * 0.75)
+    warn_of_losses (HAS_MAKER_NOTE);
+  if (file_matches (job->path, HAS_OWN_GAMMA))
+    warn_of_losses (HAS_GAMMA);
   g_clear_object (&written);
 }
 
@@ -426,6 +473,7 @@ picture_dehaze (Job *job, GError **error)
   g_autoptr (Image) input = load (
       job->path, job->options->salvage ? "" : "fail_on=truncated", &loader);
   g_autoptr (Image) image = NULL, pixels = vips_image_new_memory ();
+  gboolean is_decoded;
 
   if (file_matches (job->path, BEGINS_WITH_PREVIEW))
     return FAIL (error, IS_RAW_PHOTO);
@@ -434,10 +482,18 @@ picture_dehaze (Job *job, GError **error)
         input->Ysize, GUIDED_MAX_SIZE);
   if (input && strstr (loader, "Tiff"))
     warn ("Any EXIF data in a TIFF file is left out");
-  image = input ? normalise (g_object_ref (input)) : NULL;
+  image = input ? normalise (to_full_range (g_object_ref (input), job->path))
+                : NULL;
+  if (image &&
+      (vips_image_get_orientation (input) != 1 || strstr (loader, "Heif")))
+    mend_xmp (image, "(tiff:Orientation(?:=[\"']|>))[2-8]", "\\g<1>1");
   if (image && !fits_in_memory (image))
     return FAIL (error, LACKS_MEMORY);
-  if (!image || vips_image_write (image, pixels) || vips_image_inplace (pixels))
+  is_in_codec = TRUE;
+  is_decoded = image && !vips_image_write (image, pixels) &&
+      !vips_image_inplace (pixels);
+  is_in_codec = FALSE;
+  if (!is_decoded)
     return fail_as_vips ("decoded", error);
   if (!filter_image (job, pixels, error) || !save (job, pixels, error))
     return FALSE;

@@ -15,7 +15,8 @@ camera_address (Job *job, const char *typed)
 
   job->is_recording = TRUE;
   if (!parts[1] || MATCHES (typed, HAS_NO_LOGIN)) {
-    job->uri = g_strdup (typed);
+    /* rtspsrc takes no user without a password, if only an empty one. */
+    job->uri = replace (typed, "^(rtsp[a-z]*://[^/:@]+)@", "\\1:@");
     return;
   }
   /* %40 may stand for @, or for itself. */

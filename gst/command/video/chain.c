@@ -13,25 +13,6 @@
 
 #define IS_MIXED(info) ((info).interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED)
 
-static void
-replace_caps (GstPadProbeInfo *info, GstCaps *caps)
-{
-  GstEvent *event = gst_event_new_caps (caps);
-
-  gst_event_unref (info->data);
-  info->data = event;
-}
-
-static GstCaps *
-caps_in (const GstPadProbeInfo *info)
-{
-  GstCaps *caps = NULL;
-
-  if (GST_EVENT_TYPE (info->data) == GST_EVENT_CAPS)
-    gst_event_parse_caps (info->data, &caps);
-  return caps;
-}
-
 static GstElement *
 neighbour_of (GstPad *pad, const char *name)
 {
@@ -271,7 +252,8 @@ report_lateness (GstPad *pad, GstPadProbeInfo *info, gpointer data)
                                                         : GST_PAD_PROBE_OK;
   g_object_get (
       GST_PAD_PARENT (pad), "current-level-buffers", &n_waiting, NULL);
-  lateness = MAX ((int) n_waiting - LATE_WAITING, 0) * (gint64) track->frame_time;
+  lateness =
+      MAX ((int) n_waiting - LATE_WAITING, 0) * (gint64) track->frame_time;
   time = (GstClockTimeDiff) GST_BUFFER_PTS (info->data) - lateness - 1;
   if (time > 0)
     gst_pad_send_event (track->filter->srcpads->data,
@@ -316,7 +298,10 @@ ending_for (const Output *output, int depth)
       job->options->compatible ? 8 : depth,
       job->relay            ? FOR_A_RELAY
           : output->is_live ? FOR_A_CAMERA
-                            : FOR_A_FILE);
+          : output->container->kind == MOVIE &&
+              (job->is_recording || job->is_long)
+          ? FOR_FRAGMENTS
+          : FOR_A_FILE);
   /* A reader of standard output may pause for long. */
   return g_strdup_printf (
       "%svideoconvert ! videoscale ! capsfilter name=format ! queue "
@@ -383,7 +368,8 @@ video_chain_new (Track *track, const GstCaps *caps, GError **error)
           : output->container ? MOST_WAITING
                               : 2,
       output->is_live ? "downstream" : "no",
-      track->stored ? track->stored->orientation : GST_VIDEO_ORIENTATION_AUTO,
+      track->stored ? track->stored->orientation
+                    : matroska_orientation (output->job->path),
       output->job->options->filter, output->is_live || !output->container,
       ending);
   if (!chain)

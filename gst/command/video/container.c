@@ -90,6 +90,7 @@ container_video_encoder (const Container *container, const Options *options,
       most = options->kilobits
       ? options->kilobits - sound_kilobits (container, options)
       : 0;
+  gboolean is_quick = encoding >= FOR_A_CAMERA;
 
   if (container->kind == WEBM)
     return g_strdup_printf (
@@ -97,19 +98,20 @@ container_video_encoder (const Container *container, const Options *options,
         "deadline=1 cpu-used=%d lag-in-frames=0 row-mt=true threads=%d "
         "target-bitrate=%d000 ! capssetter name=truth",
         most ? "cbr" : "cq", factor / 2, factor / 2, most ? 63 : factor,
-        encoding == FOR_A_FILE ? 6 : 8, MIN ((int) g_get_num_processors (), 16),
+        is_quick ? 8 : 6, MIN ((int) g_get_num_processors (), 16),
         most ? most * 4 / 5 : 1000000);
   if (depth > 8)
     return g_strdup_printf (
         "x265enc speed-preset=%s log-level=none "
         "option-string=crf=%d:vbv-maxrate=%d:vbv-bufsize=%d%s ! h265parse",
-        encoding == FOR_A_FILE ? "veryfast" : "ultrafast", factor, most,
-        most / 2, encoding == FOR_A_RELAY ? ":bframes=0:open-gop=0" : "");
+        is_quick ? "ultrafast" : "veryfast", factor, most, most / 2,
+        encoding != FOR_A_FILE ? ":bframes=0:open-gop=0" : "");
   return g_strdup_printf (
       "x264enc pass=qual quantizer=%d qp-min=0 qp-max=63 bitrate=%d "
       "vbv-buf-capacity=%d speed-preset=%s%s",
       factor, most ? most : 2048000, most ? 500 : 0,
       encoding == FOR_A_FILE ? "veryfast"
+          : !is_quick        ? "veryfast option-string=bframes=0"
           : options->serve   ? QUICKEST_X264
                              : "superfast tune=zerolatency",
       encoding == FOR_A_RELAY ? WITH_PARAMETER_SETS : "");
@@ -133,6 +135,15 @@ container_sound_encoder (
       options->serve ? ",channels=2" : "", kilobits);
 }
 
+/* The movie's own duration then lasts for 49 days. */
+void
+container_allow_any_length (const Container *container, GstElement *muxer)
+{
+  if (container->kind == MOVIE)
+    g_object_set (muxer, "movie-timescale", 1000, "fragment-duration",
+        FRAGMENT_MILLISECONDS, NULL);
+}
+
 GstElement *
 container_add_muxer (const Container *container, GstElement *pipeline,
     const char *path, gboolean is_recording, GError **error)
@@ -143,8 +154,9 @@ container_add_muxer (const Container *container, GstElement *pipeline,
     return REFUSE (error, "A GStreamer plugin is missing: no element \"%s\"",
         container->muxer);
   if (container->kind == MOVIE)
-    g_object_set (muxer, "movie-timescale", 48000, "fragment-duration",
-        is_recording ? FRAGMENT_MILLISECONDS : 0, NULL);
+    g_object_set (muxer, "movie-timescale", 48000, NULL);
+  if (is_recording)
+    container_allow_any_length (container, muxer);
   sink = path
       ? gst_element_factory_make_full ("filesink", "location", path, NULL)
       : gst_element_factory_make_full ("fdsink", "fd", STDOUT_FILENO, NULL);

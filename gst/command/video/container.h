@@ -36,8 +36,9 @@ const char *container_takes (const Container *container, const GstCaps *caps);
 
 typedef enum {
   FOR_A_FILE,
-  FOR_A_CAMERA, /* quick */
-  FOR_A_RELAY,  /* and with its frames in the order in which they are shown */
+  FOR_FRAGMENTS, /* without B-frames, whose delay needs an edit list */
+  FOR_A_CAMERA,  /* quick */
+  FOR_A_RELAY,   /* and in the form that RTSP needs */
 } Encoding;
 
 /* As gst-launch would name them. `delay` is set to the time that the encoder
@@ -52,6 +53,12 @@ char *container_sound_encoder (
 GstElement *container_add_muxer (const Container *container,
     GstElement *pipeline, const char *path, gboolean is_recording,
     GError **error);
+
+/* Before 1.26, qtmux writes durations in 32 bits, which some players take as
+ * signed. A longer movie must be in fragments, which is asked for before any
+ * data comes. */
+#define LONGEST_PLAIN_MOVIE (GST_SECOND * 3600 * 9 / 2)
+void container_allow_any_length (const Container *container, GstElement *muxer);
 
 /* `template` is as in video_%u. */
 GstPad *container_request_pad (

@@ -11,6 +11,8 @@
 #include "live/relay.h"
 #include "live/server.h"
 
+#include <gst/base/gstbaseparse.h>
+
 /* Waits are counted in looks at the bus, so that a suspended process does not
  * wake up to a time-out. */
 #define TICK (100 * GST_MSECOND)
@@ -31,7 +33,36 @@ typedef struct {
   gboolean is_found, is_away, is_ending; /* the camera may be neither yet */
   int quiet_ticks, blind_ticks; /* since any data came, and since a picture */
   guint n_pictures_seen, n_encoded_seen;
+  GError *breakage; /* of a stream, whose output is still finished */
 } Run;
+
+static GstClockTime
+duration_of (const Run *run)
+{
+  gint64 duration = -1;
+
+  if (run->output.movie && run->output.movie->duration)
+    return run->output.movie->duration;
+  if (run->decoder.element && !run->output.is_live)
+    gst_element_query_duration (
+        run->decoder.element, GST_FORMAT_TIME, &duration);
+  return duration > 0 ? (GstClockTime) duration : GST_CLOCK_TIME_NONE;
+}
+
+/* Whether a movie of this length needs fragments that it has not asked for */
+static gboolean
+is_too_long (const Output *output, GstClockTime length)
+{
+  Job *job = output->job;
+
+  if (job->is_long || job->is_recording || output->container->kind != MOVIE ||
+      !GST_CLOCK_TIME_IS_VALID (length) ||
+      MIN (length, job->options->duration) < LONGEST_PLAIN_MOVIE)
+    return FALSE;
+  GST_INFO ("a length of %" GST_TIME_FORMAT " needs fragments",
+      GST_TIME_ARGS (length));
+  return job->is_long = TRUE;
+}
 
 /* Returns the running time that is wanted first. What has no index to seek by
  * is decoded from its beginning. */
@@ -85,6 +116,9 @@ release_pads (Run *run, GError **error)
   else if (!output->tracks)
     output->origin = output->is_live && output->container ? GST_CLOCK_TIME_NONE
                                                           : go_to_start (run);
+  if (!output->tracks && output->muxer &&
+      (output->job->is_long || is_too_long (output, duration_of (run))))
+    container_allow_any_length (output->container, output->muxer);
   if (has_video && run->is_away)
     report (run->is_found ? "Reconnected" : "Connected");
   if (has_video && (run->is_away || !run->is_found) && output->is_live)
@@ -132,7 +166,11 @@ take_source_error (Run *run, GstMessage *message, GError **error)
   g_autoptr (GError) cause = NULL;
 
   gst_message_parse_error (message, &cause, NULL);
-  if (!output->is_live ||
+  if (!output->is_live && output->job->is_recording && output->tracks) {
+    if (!run->is_ending)
+      end_tracks (run, TRUE);
+    run->breakage = run->breakage ? run->breakage : g_steal_pointer (&cause);
+  } else if (!output->is_live ||
       (!run->is_found &&
           (!output->tracks || !output->reconnects ||
               g_error_matches (cause, GST_RESOURCE_ERROR,
@@ -151,6 +189,23 @@ take_source_error (Run *run, GstMessage *message, GError **error)
     interrupted = SIGINT;
   }
   return TRUE;
+}
+
+/* Parsers warn of harmless things, and a camera's troubles are reported when it
+ * drops out. A track without a decoder has a warning of its own. */
+static void
+take_warning (const Run *run, GstMessage *message, gboolean is_from_decoder)
+{
+  g_autoptr (GError) cause = NULL;
+
+  gst_message_parse_warning (message, &cause, NULL);
+  GST_INFO_OBJECT (message->src, "warns: %s", cause->message);
+  if (!is_from_decoder)
+    warn ("%s", cause->message);
+  else if (!run->output.is_live && !GST_IS_BASE_PARSE (message->src) &&
+      !g_error_matches (
+          cause, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
+    warn ("Part of it could not be decoded: %s", cause->message);
 }
 
 /* It waits for any change of state, which may wait for the held pads. */
@@ -183,11 +238,7 @@ take_message (Run *run, GstMessage *message, GError **error)
       return is_from_decoder ? take_source_error (run, message, error)
                              : fail_as (run->output.job, message, error);
     case GST_MESSAGE_WARNING:
-      gst_message_parse_warning (message, &cause, NULL);
-      if (!run->is_away &&
-          !g_error_matches (
-              cause, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND))
-        warn ("%s", cause->message);
+      take_warning (run, message, is_from_decoder);
       return TRUE;
     case GST_MESSAGE_ELEMENT:
       count_verdict (run->output.job, message);
@@ -218,19 +269,6 @@ take_message (Run *run, GstMessage *message, GError **error)
     default:
       return TRUE;
   }
-}
-
-static GstClockTime
-duration_of (const Run *run)
-{
-  gint64 duration = -1;
-
-  if (run->output.movie && run->output.movie->duration)
-    return run->output.movie->duration;
-  if (run->decoder.element && !run->output.is_live)
-    gst_element_query_duration (
-        run->decoder.element, GST_FORMAT_TIME, &duration);
-  return duration > 0 ? (GstClockTime) duration : GST_CLOCK_TIME_NONE;
 }
 
 static void
@@ -440,17 +478,26 @@ attempt (Job *job, Movie *movie, GError **error)
   job->n_frames = job->n_dropped = job->starts_again = 0;
   job->n_judged = job->n_hazy = 0;
   classify (&run.output);
+  GST_INFO ("live %d, reconnects %d, paced %d", run.output.is_live,
+      run.output.reconnects, run.output.is_paced);
   done = start (&run, error) && run_to_end (&run, error);
   duration = done ? duration_of (&run) : GST_CLOCK_TIME_NONE;
   decoder_dismiss (&run.decoder);
   gst_element_set_state (pipeline, GST_STATE_NULL);
   decoder_remove (&run.decoder);
 
-  if (done && run.output.muxer)
+  /* The input did not say how long it is. */
+  if (done && run.output.muxer &&
+      is_too_long (&run.output, run.output.video_end))
+    done = !(job->starts_again = TRUE);
+  else if (done && run.output.muxer)
     done = (!job->n_frames || complete (&run.output, error)) &&
         losses_check (&run.output, duration, error);
   else if (done && job->relay && !job->n_frames && !interrupted)
     done = FAIL (error, "No frame could be decoded");
+  if (done && run.breakage)
+    done = FAIL (error, "It broke off: %s", run.breakage->message);
+  g_clear_error (&run.breakage);
   g_list_free_full (run.output.tracks, (GDestroyNotify) track_free);
   g_clear_pointer (&run.output.created, g_date_time_unref);
   return done;

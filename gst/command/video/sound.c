@@ -87,6 +87,39 @@ copy_chain_new (Track *track, const GstCaps *caps, GError **error)
   return chain;
 }
 
+/* Channels without positions cannot be converted, so they get the usual ones.
+ */
+static GstPadProbeReturn
+place_channels (GstPad *pad, GstPadProbeInfo *info, gpointer unused)
+{
+  g_autoptr (GstCaps) caps =
+      caps_in (info) ? gst_caps_copy (caps_in (info)) : NULL;
+  GstAudioInfo audio;
+
+  if (caps && gst_audio_info_from_caps (&audio, caps) && audio.channels > 1 &&
+      GST_AUDIO_INFO_IS_UNPOSITIONED (&audio)) {
+    gst_caps_set_simple (caps, "channel-mask", GST_TYPE_BITMASK,
+        audio.channels <= 8
+            ? gst_audio_channel_get_fallback_mask (audio.channels)
+            : G_MAXUINT64 >> (64 - MIN (audio.channels, 28)),
+        NULL);
+    replace_caps (info, caps);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+static GstPadProbeReturn
+warn_of_mixing (GstPad *pad, GstPadProbeInfo *info, gpointer n_given)
+{
+  GstAudioInfo audio;
+
+  if (caps_in (info) && gst_audio_info_from_caps (&audio, caps_in (info)) &&
+      audio.channels < GPOINTER_TO_INT (n_given))
+    warn ("Its %d channels of sound are mixed down to %d",
+        GPOINTER_TO_INT (n_given), audio.channels);
+  return GST_PAD_PROBE_OK;
+}
+
 GstElement *
 sound_chain_new (Track *track, const GstCaps *caps, GError **error)
 {
@@ -95,6 +128,7 @@ sound_chain_new (Track *track, const GstCaps *caps, GError **error)
   g_autofree char *encoder =
       container_sound_encoder (output->container, output->job->options, &delay);
   gboolean stays_raw = sound_can_be_copied (output, caps);
+  g_autofree char *layouts = NULL;
   GstElement *chain;
   GstAudioInfo audio;
 
@@ -103,18 +137,29 @@ sound_chain_new (Track *track, const GstCaps *caps, GError **error)
     warn (NOT_COMPATIBLE);
   if (!track->is_raw_sound || !gst_audio_info_from_caps (&audio, caps))
     return copy_chain_new (track, caps, error);
+  /* For a layout that it lacks, an encoder would otherwise choose mono. */
+  layouts = g_strdup_printf ("audio/x-raw,channels=%d;audio/x-raw,channels=%d;"
+                             "audio/x-raw,channels=6;audio/x-raw,channels=2",
+      audio.channels,
+      audio.channels > 6       ? 8
+          : audio.channels > 2 ? 6
+                               : 2);
   chain = chain_new (error,
-      "queue ! audioconvert ! audioresample ! "
+      "queue name=first ! audioconvert ! audioresample ! "
       "audio/x-raw,layout=interleaved,format=%s,rate=%d,channels=%d ! "
-      "audiorate skip-to-first=true ! audioconvert ! audioresample ! %s "
-      "name=last ! %s",
-      GST_AUDIO_INFO_NAME (&audio), audio.rate, audio.channels,
+      "audiorate skip-to-first=true ! audioconvert name=mixer ! %s ! "
+      "audioresample ! %s name=last ! %s",
+      GST_AUDIO_INFO_NAME (&audio), audio.rate, audio.channels, layouts,
       stays_raw ? "identity" : encoder,
       output->job->relay ? RELAY_SINK : BACKLOG);
   if (chain && !stays_raw) {
     g_autoptr (GstElement) last = gst_bin_get_by_name (GST_BIN (chain), "last");
 
     gst_pad_set_offset (last->srcpads->data, -(gint64) delay);
+    chain_watch (chain, "first", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+        place_channels, NULL);
+    chain_watch (chain, "mixer", GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+        warn_of_mixing, GINT_TO_POINTER (audio.channels));
   }
   return chain;
 }

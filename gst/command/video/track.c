@@ -18,12 +18,29 @@ note_date (Output *output, GstEvent *event)
   GstTagList *tags;
 
   gst_event_parse_tag (event, &tags);
-  if (output->created ||
-      !gst_tag_list_get_date_time (tags, GST_TAG_DATE_TIME, &date))
+  if (output->created)
     return;
-  output->created = gst_date_time_to_g_date_time (date);
+  if (gst_tag_list_get_date_time (tags, GST_TAG_DATE_TIME, &date) &&
+      gst_date_time_has_day (date))
+    output->created = gst_date_time_has_second (date)
+        ? gst_date_time_to_g_date_time (date)
+        : g_date_time_new_utc (gst_date_time_get_year (date),
+              gst_date_time_get_month (date), gst_date_time_get_day (date),
+              gst_date_time_has_time (date) ? gst_date_time_get_hour (date)
+                                            : 12,
+              gst_date_time_has_time (date) ? gst_date_time_get_minute (date)
+                                            : 0,
+              0);
+  else if (date || gst_tag_list_get_tag_size (tags, GST_TAG_DATE))
+    output->contents |= HAS_DATE;
   if (output->created && output->muxer && is_matroska (output->container))
     g_object_set (output->muxer, "creation-time", output->created, NULL);
+}
+
+static GstClockTime
+least_step (const Track *track)
+{
+  return CLAMP (track->frame_time / 2, 20 * GST_USECOND, GST_MSECOND);
 }
 
 /* Such a track goes on in one segment, as encoders mistake gaps and late ones.
@@ -46,6 +63,13 @@ follow_event (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   LOCK_UNTIL_RETURN (track->output);
 
   losses_follow (track->output, info->data);
+  if (type == GST_EVENT_STREAM_START) {
+    GstStreamFlags flags;
+
+    gst_event_parse_stream_flags (info->data, &flags);
+    track->is_default = track->stored ? track->stored->is_enabled
+                                      : (flags & GST_STREAM_FLAG_SELECT) != 0;
+  }
   if (type == GST_EVENT_TAG)
     note_date (track->output, info->data);
   if (type == GST_EVENT_SEGMENT) {
@@ -108,7 +132,7 @@ follow_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer data)
     return GST_PAD_PROBE_DROP;
   /* Muxers need the times of video to rise. */
   if (track->is_video && track->n_frames)
-    start = MAX (start, output->origin + track->start + GST_MSECOND);
+    start = MAX (start, output->origin + track->start + least_step (track));
   end = start + duration;
   track->is_silent = FALSE;
   if (!GST_CLOCK_TIME_IS_VALID (output->origin) && track->is_video) {
@@ -148,6 +172,25 @@ follow_buffer (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   return GST_PAD_PROBE_OK;
 }
 
+/* With B-frames, decoding begins two frames before the first is shown, and that
+ * counts toward a movie's length. If those frames are long, it begins later. */
+static void
+shorten_first_delay (Track *track, GstBuffer *buffer)
+{
+  if (track->n_encoded == 1) {
+    track->first_shown = GST_BUFFER_PTS (buffer);
+    track->given_delay = track->first_shown - GST_BUFFER_DTS (buffer);
+    track->first_delay =
+        track->given_delay > 2 * track->last_duration + GST_MSECOND
+        ? MIN (track->given_delay, 4 * least_step (track))
+        : track->given_delay;
+  }
+  if (GST_BUFFER_DTS (buffer) < track->first_shown)
+    GST_BUFFER_DTS (buffer) = track->first_shown -
+        gst_util_uint64_scale (track->first_shown - GST_BUFFER_DTS (buffer),
+            track->first_delay, MAX (track->given_delay, 1));
+}
+
 /* qtmux ends a track with its last sample in decoding order. With B-frames and
  * a varying rate, that must be stretched to cover the last frame that is shown.
  */
@@ -164,11 +207,11 @@ count_encoded (GstPad *pad, GstPadProbeInfo *info, gpointer data)
   info->data = buffer = gst_buffer_make_writable (info->data);
   if (!GST_BUFFER_DTS_IS_VALID (buffer))
     GST_BUFFER_DTS (buffer) = GST_BUFFER_PTS (buffer);
-  if (track->n_encoded == 1)
-    track->first_delay = GST_BUFFER_PTS (buffer) - GST_BUFFER_DTS (buffer);
+  if (track->output->container->kind == MOVIE)
+    shorten_first_delay (track, buffer);
   track->encoded_end = MAX (track->encoded_end, GST_BUFFER_PTS (buffer));
   if (track->output->container->kind == MOVIE)
-    GST_BUFFER_DURATION (buffer) = MAX (GST_MSECOND,
+    GST_BUFFER_DURATION (buffer) = MAX ((gint64) least_step (track),
         GST_CLOCK_DIFF (GST_BUFFER_DTS (buffer) + track->first_delay,
             track->encoded_end + track->last_duration));
   else if (!GST_BUFFER_DURATION_IS_VALID (buffer))
@@ -293,6 +336,11 @@ track_add (Output *output, const GstCaps *caps, const MovieTrack *stored,
     relay_attach (output->job->relay, track->is_video ? VIDEO : SOUND, chain,
         output->is_live);
   } else if (template) {
+    /* Matroska counts milliseconds unless told otherwise. */
+    if (track->is_video && track->frame_time < 4 * GST_MSECOND &&
+        is_matroska (output->container))
+      g_object_set (
+          output->muxer, "timecodescale", (gint64) (10 * GST_USECOND), NULL);
     slot = container_request_pad (output->container, output->muxer, template);
     gst_pad_add_probe (
         slot, GST_PAD_PROBE_TYPE_BUFFER, count_encoded, track, NULL);

@@ -59,7 +59,7 @@ typedef struct {
   GstPad *standby_pad; /* of a relayed camera's video */
   GstBuffer *standby_picture;
   gboolean is_silent; /* nothing has come since silence was last filled in */
-  gboolean is_video, is_raw_sound, is_left_out;
+  gboolean is_video, is_raw_sound, is_left_out, is_default;
 
   guint n_frames, n_encoded;
   GstSegment segment;
@@ -68,7 +68,7 @@ typedef struct {
   GstClockTime frame_time, last_duration, longest_step;
 
   /* For the threads after the decoder's */
-  GstClockTime first_delay, encoded_end, last_step;
+  GstClockTime first_shown, given_delay, first_delay, encoded_end, last_step;
   GstCaps *encoded_caps;
   gboolean has_begun; /* so that those caps are final */
 } Track;
@@ -121,5 +121,8 @@ gboolean losses_check (
 
 /* The size that the head of a file gives it, or 0 */
 guint64 matroska_stated_size (const guint8 *data, gsize size);
+/* The turn that it asks for, as a GstVideoOrientationMethod; AUTO for none.
+ * matroskademux reads that only from 1.24 on. */
+int matroska_orientation (const char *path);
 /* matroskamux writes a fifth of the mastering display's luminances. */
 void matroska_mend_luminance (const char *path, const GstCaps *caps);

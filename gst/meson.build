@@ -14,6 +14,7 @@ plugin_sources = files(
   'gstguidedproperty.c',
   'gstwgif.c',
   'pair/gstguidedcaps.c',
+  'pair/gstguidedfinish.c',
   'pair/gstguidedguide.c',
   'pair/gstguidedlatency.c',
   'pair/gstguidedmain.c',

@@ -46,13 +46,35 @@ transform_caps (GstBaseTransform *transform, GstPadDirection direction,
       : g_steal_pointer (&either);
 }
 
+/* The base class compares the long lists of formats six times for each element
+ * that a query passes, and every element of a chain asks all the others. Here
+ * the filter is not passed on, so they are compared once. */
+gboolean
+gst_guided_pair_query_caps (
+    GstGuidedPair *self, GstPadDirection direction, GstQuery *query)
+{
+  GstPad *other = direction == GST_PAD_SRC ? self->main.pad : SOURCE (self);
+  g_autoptr (GstCaps) supported = gst_pad_get_pad_template_caps (other),
+                      offered = gst_pad_peer_query_caps (other, NULL),
+                      usable = gst_caps_intersect_full (
+                          offered, supported, GST_CAPS_INTERSECT_FIRST),
+                      result = NULL;
+  GstCaps *filter;
+
+  gst_query_parse_caps (query, &filter);
+  result = transform_caps (NULL, GST_PAD_DIRECTION (other), usable, filter);
+  gst_query_set_caps_result (query, result);
+  return TRUE;
+}
+
 /* Only the size that downstream takes matters to the guide. */
 gboolean
 gst_guided_pair_query_guide_caps (GstGuidedPair *self, GstQuery *query)
 {
   g_autoptr (GstCaps) supported = gst_pad_get_pad_template_caps (SOURCE (self));
-  g_autoptr (GstCaps) taken =
-      gst_pad_peer_query_caps (SOURCE (self), supported);
+  g_autoptr (GstCaps) offered = gst_pad_peer_query_caps (SOURCE (self), NULL),
+                      taken = gst_caps_intersect_full (
+                          offered, supported, GST_CAPS_INTERSECT_FIRST);
   g_autoptr (GstCaps) sizes = gst_caps_new_empty (), allowed = NULL;
   GstCaps *filter;
 
@@ -131,7 +153,7 @@ fixate_caps (GstBaseTransform *transform, GstPadDirection direction,
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (transform);
   gst_caps_unref (taken);
-  return make_caps (caps, &self->main.stream.info, &self->guide_info);
+  return make_caps (caps, &self->main.stream.info, &self->output.guide_info);
 }
 
 /* Until the guide has caps, its size is taken to be the one that upstream will
@@ -153,7 +175,7 @@ expect_guide (GstGuidedPair *self)
 
   taken = gst_pad_peer_query_caps (SOURCE (self), NULL);
   if (!gst_caps_is_empty (taken) &&
-      !gst_caps_can_intersect (taken, self->input_caps)) {
+      !gst_caps_can_intersect (taken, self->output.input_caps)) {
     g_autoptr (GstStructure) first =
         gst_structure_copy (gst_caps_get_structure (taken, 0));
 
@@ -181,20 +203,20 @@ gst_guided_pair_negotiate (GstGuidedPair *self, const GstVideoInfo *known)
     guide.par_d *= 2;
   }
   height = MAX (input->height, guide.height);
-  if (!self->must_negotiate && filter->out_info.width == width &&
+  if (!self->output.must_negotiate && filter->out_info.width == width &&
       filter->out_info.height == height)
     return GST_FLOW_OK;
 
-  self->guide_info = guide;
-  self->must_negotiate = !GST_GUIDED_PAIR_BASE_CLASS->sink_event (
-      transform, gst_event_new_caps (self->input_caps));
+  self->output.guide_info = guide;
+  self->output.must_negotiate = !GST_GUIDED_PAIR_BASE_CLASS->sink_event (
+      transform, gst_event_new_caps (self->output.input_caps));
   /* set_caps is not called if the output's caps stay the same. */
   filter->in_info = *input;
-  while (
-      !self->must_negotiate && (event = g_queue_pop_head (&self->early_events)))
+  while (!self->output.must_negotiate &&
+      (event = g_queue_pop_head (&self->output.early_events)))
     GST_GUIDED_PAIR_BASE_CLASS->sink_event (transform, event);
-  if (!self->must_negotiate || GST_PAD_IS_FLUSHING (SOURCE (self)))
-    return self->must_negotiate ? GST_FLOW_FLUSHING : GST_FLOW_OK;
+  if (!self->output.must_negotiate || GST_PAD_IS_FLUSHING (SOURCE (self)))
+    return self->output.must_negotiate ? GST_FLOW_FLUSHING : GST_FLOW_OK;
   GST_ELEMENT_ERROR (self, CORE, NEGOTIATION,
       ("Downstream does not take %dx%d %s: the output has the format of the "
        "sink pad and the size of the larger input",

@@ -11,13 +11,19 @@
  * ahead, which is more than a default queue holds. */
 #define MOST_FRAMES_AHEAD 256
 #define MOST_BYTES_AHEAD (128 << 20)
-/* It then waits this long for a main frame before it gives up its oldest. */
-#define STALL (3 * G_TIME_SPAN_SECOND)
+/* How long a frame waits to see whether a timestamp was wrong */
+#define DOUBT (G_TIME_SPAN_SECOND / 4)
 /* The pad may stay unlinked this long, as until decodebin knows its stream. */
 #define LINK_SECONDS 3
 
-static void
-copy_out (GstBuffer **buffer)
+guint
+gst_guided_most_frames (gsize frame_size)
+{
+  return CLAMP (MOST_BYTES_AHEAD / MAX (frame_size, 1), 2, MOST_FRAMES_AHEAD);
+}
+
+void
+gst_guided_copy_out (GstBuffer **buffer)
 {
   g_autoptr (GstBuffer) copy = *buffer ? gst_buffer_copy_deep (*buffer) : NULL;
 
@@ -25,15 +31,24 @@ copy_out (GstBuffer **buffer)
     gst_buffer_replace (buffer, copy);
 }
 
-static gboolean
-is_from_fixed_pool (GstBuffer *buffer)
+void
+gst_guided_copy_out_of_fixed_pool (GstBuffer **buffer)
 {
   g_autoptr (GstStructure) config =
-      buffer->pool ? gst_buffer_pool_get_config (buffer->pool) : NULL;
+      (*buffer)->pool ? gst_buffer_pool_get_config ((*buffer)->pool) : NULL;
   guint max = 0;
 
-  return config &&
-      gst_buffer_pool_config_get_params (config, NULL, NULL, NULL, &max) && max;
+  if (config &&
+      gst_buffer_pool_config_get_params (config, NULL, NULL, NULL, &max) && max)
+    gst_guided_copy_out (buffer);
+}
+
+/* Whether the guide cannot be held back without holding back `sink` */
+static gboolean
+is_tied (const GstGuidedPair *self)
+{
+  return self->main.thread == self->guide.thread ||
+      self->main.origin == self->guide.origin || self->upstream.guide_is_live;
 }
 
 static GstFlowReturn
@@ -42,26 +57,23 @@ wait_for_room (GstGuidedPair *self, gsize frame_size)
   GstGuidedTimeline *timeline = &self->timeline;
 
   gst_guided_pair_update_latency (self);
-  while (!self->guide.flushing && (!self->has_ended || self->held.buffer)) {
-    gboolean is_one_thread = self->main_thread == g_thread_self (),
-             is_tied = is_one_thread ||
-        self->main.origin == self->guide.origin || self->upstream.guide_is_live;
-    guint most = is_tied
-        ? CLAMP (MOST_BYTES_AHEAD / frame_size, 2, MOST_FRAMES_AHEAD)
-        : 1;
+  while (!self->guide.flushing &&
+      (!self->has_ended || self->held.buffer || self->n_frames_behind)) {
+    gint64 stalls_at = self->main.active_at + GST_GUIDED_STALL;
 
     /* Frames that no main frame can want make way, even while none waits. */
-    if (!self->held.buffer && !self->n_seeks)
+    if (!self->held.buffer && !self->n_frames_behind && !self->n_seeks)
       gst_guided_timeline_advance (timeline, self->position);
-    if (timeline->ahead->len < most)
+    if (timeline->ahead->len < (is_tied (self) || self->guide_is_wanted
+                                       ? gst_guided_most_frames (frame_size)
+                                       : 1))
       return GST_FLOW_OK;
 
-    if (!is_tied || self->held.buffer || self->is_busy) {
-      g_cond_wait (&self->changed, &self->lock);
-    } else if (!is_one_thread && !self->upstream.is_live &&
-        g_get_monotonic_time () < self->last_active + STALL) {
-      g_cond_wait_until (
-          &self->changed, &self->lock, self->last_active + STALL);
+    if (!is_tied (self) || self->held.buffer || self->is_busy) {
+      gst_guided_pair_wait (self, 0);
+    } else if (self->main.thread != self->guide.thread &&
+        !self->upstream.is_live && g_get_monotonic_time () < stalls_at) {
+      gst_guided_pair_wait (self, stalls_at);
     } else {
       GST_LOG_OBJECT (self, "no main frames come; dropping a guide frame");
       gst_guided_timeline_take_next (timeline);
@@ -69,6 +81,14 @@ wait_for_room (GstGuidedPair *self, gsize frame_size)
     }
   }
   return self->guide.flushing ? GST_FLOW_FLUSHING : GST_FLOW_EOS;
+}
+
+static void
+note_activity (GstGuidedPair *self)
+{
+  self->guide.thread = g_thread_self ();
+  self->guide.active_at = g_get_monotonic_time ();
+  gst_guided_pair_wake (self);
 }
 
 static GstFlowReturn
@@ -84,19 +104,22 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *given)
   GstFlowReturn flow = frame.info.finfo ? GST_FLOW_OK : GST_FLOW_NOT_NEGOTIATED;
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
-  gst_guided_timeline_rewind (&self->timeline, frame.span);
+  gst_guided_timeline_review (&self->timeline, frame.span);
+  note_activity (self);
   if (is_whole)
     flow = wait_for_room (self, frame.info.size);
   if (flow != GST_FLOW_OK)
     return flow;
 
-  gst_guided_pass (&self->timeline.known_until, frame.span);
-  if (self->timeline.ahead->len && is_from_fixed_pool (buffer))
-    copy_out (&buffer);
-  if (is_whole) {
-    frame.buffer = g_steal_pointer (&buffer);
-    g_array_append_val (self->timeline.ahead, frame);
-  }
+  if (self->timeline.ahead->len)
+    gst_guided_copy_out_of_fixed_pool (&buffer);
+  frame.buffer = is_whole ? g_steal_pointer (&buffer) : NULL;
+  gst_guided_timeline_add (&self->timeline, frame);
+  /* The frame that would settle the doubt may have to wait for `sink`. */
+  self->timeline.last_is_doubtful &= !is_tied (self);
+  /* Until the held frame has seen this one, no other is needed. */
+  self->guide_is_wanted = FALSE;
+  note_activity (self);
   return GST_FLOW_OK;
 }
 
@@ -115,14 +138,22 @@ follow_event (GstGuidedPair *self, GstEvent *event)
     self->shares_source |= self->seeker == g_thread_self ();
     gst_guided_timeline_flush (timeline);
   } else if (type == GST_EVENT_STREAM_START) {
+    /* A pad that is linked again gets the same one once more. */
+    if (self->guide.origin != GST_EVENT_SEQNUM (event))
+      gst_guided_timeline_begin_stream (timeline);
     self->guide.origin = GST_EVENT_SEQNUM (event);
-  } else if (type == GST_EVENT_SEGMENT || type == GST_EVENT_EOS) {
-    timeline->ended = type == GST_EVENT_EOS;
+  } else if (type == GST_EVENT_SEGMENT) {
+    timeline->ended = FALSE;
     /* An input that comes late knows its latency by now. */
     self->n_latency_changes++;
-  } else if (type == GST_EVENT_SEGMENT_DONE) {
-    timeline->ended |= !self->loops;
+  } else if (type == GST_EVENT_EOS ||
+      (type == GST_EVENT_SEGMENT_DONE && !self->loops)) {
+    gst_guided_timeline_end (timeline);
+    self->n_latency_changes++;
   }
+  if (GST_EVENT_IS_SERIALIZED (event) && type != GST_EVENT_FLUSH_STOP)
+    note_activity (self);
+  gst_guided_pair_wake (self);
   return !timeline->current.buffer && !timeline->ahead->len;
 }
 
@@ -141,17 +172,19 @@ guide_event (GstPad *pad, GstObject *parent, GstEvent *given)
   return TRUE;
 }
 
-/* A device asks for its buffers back before it changes format or stops. */
+/* A device asks for its buffers back before it changes format or stops, with a
+ * drain query or an allocation query. */
 static gboolean
 drain (GstGuidedPair *self)
 {
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
-  copy_out (&self->timeline.current.buffer);
+  gst_guided_copy_out (&self->timeline.current.buffer);
+  gst_guided_copy_out (&self->timeline.spare.buffer);
   for (guint i = 0; i < self->timeline.ahead->len; i++)
-    copy_out (&GST_GUIDED_AHEAD (&self->timeline, i)->buffer);
+    gst_guided_copy_out (&GST_GUIDED_AHEAD (&self->timeline, i)->buffer);
   while (self->guide_in_use && !self->guide.flushing)
-    g_cond_wait (&self->changed, &self->lock);
+    gst_guided_pair_wait (self, 0);
   return TRUE;
 }
 
@@ -161,7 +194,8 @@ guide_query (GstPad *pad, GstObject *parent, GstQuery *query)
   if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS)
     return gst_guided_pair_query_guide_caps (GST_GUIDED_PAIR (parent), query);
   if (GST_QUERY_TYPE (query) == GST_QUERY_ALLOCATION)
-    return gst_guided_pair_propose_allocation (query);
+    return drain (GST_GUIDED_PAIR (parent)) &&
+        gst_guided_pair_propose_allocation (query);
   if (GST_QUERY_TYPE (query) == GST_QUERY_DRAIN)
     return drain (GST_GUIDED_PAIR (parent));
   return !GST_QUERY_IS_SERIALIZED (query) &&
@@ -175,8 +209,9 @@ activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
   gst_guided_timeline_flush (&self->timeline);
-  gst_clear_buffer (&self->timeline.current.buffer);
+  gst_clear_buffer (&self->timeline.spare.buffer);
   self->guide.flushing = !active;
+  gst_guided_pair_wake (self);
   if (active)
     self->guide.stream = (GstGuidedStream){ 0 };
   return mode == GST_PAD_MODE_PUSH;
@@ -186,6 +221,8 @@ static void
 on_unlinked (GstPad *pad, GstPad *peer, GstGuidedPair *self)
 {
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
+
+  gst_guided_pair_wake (self);
 }
 
 void
@@ -203,24 +240,56 @@ gst_guided_pair_add_guide_pad (GstGuidedPair *self)
   gst_element_add_pad (GST_ELEMENT (self), pad);
 }
 
+/* Whether `time` has come. If not, the held frame is looked at again then. */
+static gboolean
+has_come (GstGuidedPair *self, gint64 time)
+{
+  if (g_get_monotonic_time () >= time)
+    return TRUE;
+  self->look_again_at =
+      self->look_again_at ? MIN (self->look_again_at, time) : time;
+  return FALSE;
+}
+
+static gboolean
+is_settled (GstGuidedPair *self)
+{
+  GstGuidedTimeline *timeline = &self->timeline;
+  GstGuidedCertainty certainty;
+
+  /* No later frame has come to judge its time by. */
+  if (self->held.is_doubtful &&
+      has_come (self, self->held_at + GST_GUIDED_STALL)) {
+    if (self->upstream.is_live)
+      return TRUE;
+    self->held.is_doubtful = FALSE;
+  }
+  certainty = gst_guided_timeline_settle (timeline, &self->held);
+  if (certainty == GST_GUIDED_LIKELY)
+    return has_come (self, MAX (self->held_at, self->guide.active_at) + DOUBT);
+  if (certainty == GST_GUIDED_CERTAIN || gst_pad_is_linked (self->guide.pad))
+    return certainty == GST_GUIDED_CERTAIN;
+  if (timeline->current.buffer || timeline->ahead->len ||
+      timeline->spare.buffer)
+    return TRUE;
+  if (!self->link_deadline)
+    self->link_deadline =
+        g_get_monotonic_time () + LINK_SECONDS * G_TIME_SPAN_SECOND;
+  return has_come (self, self->link_deadline);
+}
+
 gboolean
 gst_guided_pair_settle (GstGuidedPair *self)
 {
-  GstGuidedTimeline *timeline = &self->timeline;
-  gboolean is_linked = gst_pad_is_linked (self->guide.pad), is_settled;
-  guint n_ahead = timeline->ahead->len;
+  guint n_ahead = self->timeline.ahead->len;
+  gboolean was_wanted = self->guide_is_wanted;
 
-  if (!is_linked && !self->link_deadline && !timeline->current.buffer)
-    self->link_deadline =
-        g_get_monotonic_time () + LINK_SECONDS * G_TIME_SPAN_SECOND;
-  is_settled = !self->n_seeks &&
-      (gst_guided_timeline_settle (timeline, self->held.span) ||
-          (!is_linked &&
-              (timeline->current.buffer ||
-                  g_get_monotonic_time () >= self->link_deadline)));
-  if (timeline->ahead->len < n_ahead)
-    g_cond_broadcast (&self->changed);
-  return is_settled;
+  if (self->n_seeks)
+    return FALSE;
+  self->guide_is_wanted = !is_settled (self);
+  if (self->timeline.ahead->len < n_ahead || self->guide_is_wanted > was_wanted)
+    gst_guided_pair_wake (self);
+  return !self->guide_is_wanted;
 }
 
 gboolean

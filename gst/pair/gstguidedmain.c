@@ -1,169 +1,143 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* The stream on `sink`, whose frames are held and then finished. */
+/* The stream on `sink`, whose frames are held until they can be finished. */
 
 #include "gstguidedpair.h"
 
 #define BASE GST_GUIDED_PAIR_BASE_CLASS
 
-/* The output's caps wait for a frame, and sticky events wait for the caps.
- * Other events cannot wait. */
+/* A frame that starts more than this after the last one ended is doubtful. */
+#define JUMP (100 * GST_MSECOND)
+/* A guide from the same tee that is silent for so long may be waiting for the
+ * next frame itself. */
+#define PATIENCE G_TIME_SPAN_SECOND
+
 static gboolean
-pass_event (GstGuidedPair *self, GstEvent *event)
+shares_tee (const GstGuidedPair *self)
 {
-  GstEventType type = GST_EVENT_TYPE (event);
-
-  /* Upstream will push nothing more, so it would never hear of these. */
-  if (type == GST_EVENT_EOS &&
-      (self->flow == GST_FLOW_NOT_LINKED || self->flow < GST_FLOW_EOS))
-    GST_ELEMENT_FLOW_ERROR (self, self->flow);
-  else if (type == GST_EVENT_EOS && self->n_processed)
-    gst_guided_pair_check_link (self);
-
-  if (type == GST_EVENT_STREAM_START) {
-    self->flow = self->flow == GST_FLOW_EOS ? GST_FLOW_OK : self->flow;
-  } else if (!gst_pad_has_current_caps (GST_BASE_TRANSFORM_SRC_PAD (self))) {
-    if (GST_EVENT_IS_STICKY (event) && type != GST_EVENT_EOS) {
-      g_queue_push_tail (&self->early_events, event);
-      return TRUE;
-    }
-    if (self->input_caps && self->flow == GST_FLOW_OK &&
-        type != GST_EVENT_CUSTOM_DOWNSTREAM)
-      gst_guided_pair_negotiate (self, NULL);
-  }
-  return BASE->sink_event (GST_BASE_TRANSFORM (self), event);
-}
-
-/* Leaves `result` NULL if the frame is dropped. */
-static GstFlowReturn
-make_frame (GstGuidedPair *self, GstBuffer *buffer, GstBuffer **result)
-{
-  GstBaseTransform *transform = GST_BASE_TRANSFORM (self);
-  GstFlowReturn flow = gst_guided_pair_negotiate (
-      self, self->chosen.buffer ? &self->chosen.info : NULL);
-
-  if (flow != GST_FLOW_OK)
-    return flow;
-  BASE->before_transform (transform, buffer);
-  flow = BASE->submit_input_buffer (transform, FALSE, gst_buffer_ref (buffer));
-  if (flow == GST_FLOW_OK)
-    flow = BASE->generate_output (transform, result);
-  if (flow != GST_FLOW_OK)
-    gst_clear_buffer (result);
-  else if (self->dropped_last)
-    GST_BUFFER_FLAG_SET (*result, GST_BUFFER_FLAG_DISCONT);
-  self->dropped_last = !*result;
-  return flow == GST_BASE_TRANSFORM_FLOW_DROPPED ? GST_FLOW_OK : flow;
-}
-
-/* With both locks held. It releases the pair's own meanwhile. */
-static void
-finish_held (GstGuidedPair *self)
-{
-  GstBuffer *buffer = g_steal_pointer (&self->held.buffer), *result = NULL;
-  gboolean was_lost = self->guide_overflowed &&
-      gst_guided_starts_after (self->timeline.current.span, self->held.span),
-           must_be_linked = self->link_deadline &&
-      g_get_monotonic_time () >= self->link_deadline,
-           emits = g_value_get_boolean (&self->properties[PROP_EMIT_SIGNALS]);
-  GstEvent *event;
-
-  self->chosen = self->timeline.current;
-  if (self->chosen.buffer)
-    gst_buffer_ref (self->chosen.buffer);
-  GST_DEBUG_OBJECT (self,
-      "%" GST_STIME_FORMAT " of lap %u takes %s %" GST_STIME_FORMAT "%s",
-      GST_STIME_ARGS (self->held.span.start), self->held.span.lap,
-      self->chosen.buffer ? "frame" : "no frame",
-      GST_STIME_ARGS (self->chosen.span.start),
-      self->is_due ? ", as it is due" : "");
-  gst_guided_pair_clear_deadline (self);
-  self->timeline.current_is_unused = self->guide_overflowed = FALSE;
-  self->guide_in_use = self->is_busy = TRUE;
-  gst_guided_pair_unlock (&self);
-
-  if (was_lost)
-    GST_ELEMENT_WARNING (self, STREAM, FAILED,
-        ("The main input is too far behind the guide; frames take a later one"),
-        (NULL));
-  if (emits)
-    g_signal_emit_by_name (self, "samples-selected",
-        &GST_BASE_TRANSFORM (self)->segment, GST_BUFFER_PTS (buffer),
-        GST_BUFFER_DTS (buffer), GST_BUFFER_DURATION (buffer), NULL);
-  self->flow = must_be_linked && !gst_guided_pair_check_link (self)
-      ? GST_FLOW_ERROR
-      : make_frame (self, buffer, &result);
-  gst_clear_buffer (&self->chosen.buffer);
-  gst_buffer_unref (buffer);
-  GST_GUIDED_PAIR_SET (self, guide_in_use, FALSE);
-  if (result) {
-    self->n_processed++;
-    self->flow = gst_pad_push (GST_BASE_TRANSFORM_SRC_PAD (self), result);
-  }
-  while ((event = g_queue_pop_head (&self->late_events)))
-    pass_event (self, event);
-
-  g_mutex_lock (&self->lock);
-  self->is_busy = FALSE;
-  self->has_ended |= self->flow == GST_FLOW_EOS;
-  self->last_active = g_get_monotonic_time ();
-  g_cond_broadcast (&self->changed);
-}
-
-/* With the lock held */
-static gboolean
-is_ready (GstGuidedPair *self)
-{
-  if (self->held.buffer)
-    gst_guided_pair_update_latency (self);
-  return self->held.buffer && !self->main.flushing &&
-      (gst_guided_pair_settle (self) || gst_guided_pair_is_due (self));
+  return self->main.origin == self->guide.origin && !self->upstream.is_live;
 }
 
 static void
-wait_for_news (GstGuidedPair *self)
+complain_of_tee (GstGuidedPair *self, gboolean is_fatal)
 {
-  if (self->held.buffer && self->link_deadline > g_get_monotonic_time ())
-    g_cond_wait_until (&self->changed, &self->lock, self->link_deadline);
+  const gchar *text = "The branch to the guide pad holds back more frames than "
+                      "can wait here; put a longer queue before the sink pad";
+
+  g_mutex_unlock (&self->lock);
+  if (is_fatal)
+    GST_ELEMENT_ERROR (self, STREAM, FAILED, ("%s", text), (NULL));
   else
-    g_cond_wait (&self->changed, &self->lock);
+    GST_ELEMENT_WARNING (self, STREAM, FAILED, ("%s", text), (NULL));
+  g_mutex_lock (&self->lock);
 }
 
-static gpointer
-finish_frames (gpointer data)
+/* For the thread upstream, with the lock held: finishes frames until there is
+ * room for the next one, or for `is_total` until none is left. The room grows
+ * if waiting would keep a tee from bringing the guide. */
+static GstFlowReturn
+make_room (GstGuidedPair *self, gboolean is_total)
 {
-  GstGuidedPair *self = data;
-  GST_GUIDED_PAIR_LOCK_SCOPE (self);
+  gboolean has_warned = FALSE;
 
-  while (self->is_running) {
-    if (!is_ready (self)) {
-      if (self->is_running)
-        wait_for_news (self);
-      continue;
+  while (self->held.buffer && !self->main.flushing &&
+      (is_total || self->n_frames_behind >= self->most_frames_waiting)) {
+    gboolean is_own = self->guide.thread == g_thread_self (),
+             can_grow = !is_total &&
+        self->most_frames_waiting <
+            gst_guided_most_frames (self->main.stream.info.size);
+    gint64 stuck_at = MAX (self->held_at, self->guide.active_at) +
+        (is_own            ? 0
+                : can_grow ? PATIENCE
+                           : GST_GUIDED_STALL);
+
+    if (gst_guided_pair_is_ready (self)) {
+      gst_guided_pair_finish_held (self);
+    } else if (self->main.flushing) {
+      break;
+    } else if (!shares_tee (self) || has_warned || self->n_seeks ||
+        self->look_again_at) {
+      gst_guided_pair_wait (self, self->look_again_at);
+    } else if (g_get_monotonic_time () < stuck_at) {
+      gst_guided_pair_wait (self, stuck_at);
+    } else if (can_grow) {
+      self->most_frames_waiting++;
+    } else {
+      complain_of_tee (self, is_own);
+      if (is_own)
+        return GST_FLOW_ERROR;
+      has_warned = TRUE;
     }
-    g_mutex_unlock (&self->lock);
-    GST_PAD_STREAM_LOCK (self->main.pad);
-    g_mutex_lock (&self->lock);
-    if (is_ready (self))
-      finish_held (self);
-    GST_PAD_STREAM_UNLOCK (self->main.pad);
   }
-  return NULL;
+  return self->main.flushing ? GST_FLOW_FLUSHING : GST_FLOW_OK;
 }
 
-/* For the thread upstream, when it cannot go on past the held frame. Returns
- * false if it is flushing. */
 static gboolean
 drain (GstGuidedPair *self)
 {
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
-  while (self->held.buffer && !self->main.flushing)
-    if (is_ready (self))
-      finish_held (self);
-    else if (!self->main.flushing)
-      wait_for_news (self);
-  return !self->main.flushing;
+  return make_room (self, TRUE) == GST_FLOW_OK;
+}
+
+static void
+set_span (
+    const GstGuidedPair *self, GstGuidedWaiting *frame, GstGuidedSpan span)
+{
+  frame->span = span;
+  frame->time = MAX (span.start, 0) + self->main.stream.past_laps;
+}
+
+/* What comes next shows whether the time of a doubtful frame was right. If it
+ * was not, that frame is taken to follow the one before it. */
+static void
+review_latest (GstGuidedPair *self, GstGuidedSpan next)
+{
+  GstGuidedWaiting *frame = &self->held;
+
+  if (!self->latest.is_doubtful)
+    return;
+  for (guint i = 0; i < self->backlog->len; i++)
+    if (g_array_index (self->backlog, GstGuidedWaiting, i).buffer)
+      frame = &g_array_index (self->backlog, GstGuidedWaiting, i);
+  if (gst_guided_starts_after (self->latest.span, next)) {
+    GST_INFO_OBJECT (self, "the timestamp %" GST_STIME_FORMAT " was wrong",
+        GST_STIME_ARGS (self->latest.span.start));
+    self->latest.span =
+        GST_CLOCK_STIME_IS_VALID (self->position.start) ? self->position : next;
+    set_span (self, frame, self->latest.span);
+  } else {
+    gst_guided_pass (&self->position, self->latest.span);
+  }
+  frame->is_doubtful = self->latest.is_doubtful = FALSE;
+  gst_guided_pair_wake (self);
+}
+
+static void
+take_frame (GstGuidedPair *self, GstBuffer *buffer, GstGuidedSpan span)
+{
+  GstGuidedWaiting frame = { buffer,
+    .goes_back = gst_guided_starts_after (self->latest.span, span),
+    .is_doubtful = gst_guided_is_later (span,
+        GST_CLOCK_STIME_IS_VALID (self->position.start) ? self->position
+                                                        : (GstGuidedSpan){ 0 },
+        JUMP) };
+
+  set_span (self, &frame, span);
+  if (!frame.is_doubtful)
+    gst_guided_pass (&self->position, span);
+  self->latest = frame;
+  self->latest.buffer = NULL;
+  if (self->held.buffer) {
+    gst_guided_copy_out_of_fixed_pool (&frame.buffer);
+    g_array_append_val (self->backlog, frame);
+    self->n_frames_behind++;
+  } else {
+    self->held = frame;
+    self->held_at = g_get_monotonic_time ();
+  }
+  self->main.thread = g_thread_self ();
+  gst_guided_pair_wake (self);
 }
 
 /* The flow is that of the frame before. */
@@ -173,20 +147,19 @@ submit_input_buffer (
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (transform);
   g_autoptr (GstBuffer) buffer = given;
-  GstFlowReturn flow = !drain (self) ? GST_FLOW_FLUSHING
-      : self->input_caps             ? self->flow
-                                     : GST_FLOW_NOT_NEGOTIATED;
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
-
-  if (flow != GST_FLOW_OK && flow != GST_FLOW_NOT_LINKED)
-    return flow;
-  self->main_thread = g_thread_self ();
-  self->held.span = gst_guided_stream_span (&self->main.stream,
+  GstGuidedSpan span = gst_guided_stream_span (&self->main.stream,
       GST_BUFFER_PTS (buffer), GST_BUFFER_DURATION (buffer));
-  self->held_time =
-      MAX (self->held.span.start, 0) + self->main.stream.past_laps;
-  self->held.buffer = g_steal_pointer (&buffer);
-  gst_guided_pass (&self->position, self->held.span);
+  GstFlowReturn flow;
+
+  review_latest (self, span);
+  flow = gst_guided_pair_start_finisher (self) ? make_room (self, FALSE)
+                                               : GST_FLOW_ERROR;
+  if (flow == GST_FLOW_OK)
+    flow =
+        self->output.input_caps ? self->output.flow : GST_FLOW_NOT_NEGOTIATED;
+  if (flow == GST_FLOW_OK || flow == GST_FLOW_NOT_LINKED)
+    take_frame (self, g_steal_pointer (&buffer), span);
   return flow;
 }
 
@@ -195,12 +168,19 @@ drop_held (GstGuidedPair *self)
 {
   gst_clear_buffer (&self->held.buffer);
   gst_guided_pair_clear_deadline (self);
-  g_queue_clear_full (&self->late_events, (GDestroyNotify) gst_event_unref);
-  self->flow = GST_FLOW_OK;
-  self->has_ended = self->dropped_last = FALSE;
-  self->n_processed = 0;
+  for (guint i = 0; i < self->backlog->len; i++) {
+    gst_clear_buffer (
+        &g_array_index (self->backlog, GstGuidedWaiting, i).buffer);
+    gst_clear_event (&g_array_index (self->backlog, GstGuidedWaiting, i).event);
+  }
+  g_array_set_size (self->backlog, 0);
+  self->n_frames_behind = 0;
+  self->output.flow = GST_FLOW_OK;
+  self->has_ended = self->guide_is_wanted = self->output.dropped_last = FALSE;
+  self->output.n_processed = 0;
   self->position = GST_GUIDED_UNTIMED;
-  self->last_active = g_get_monotonic_time ();
+  self->latest = (GstGuidedWaiting){ .span = GST_GUIDED_UNTIMED };
+  self->main.active_at = g_get_monotonic_time ();
 }
 
 static void
@@ -208,9 +188,13 @@ follow_event (GstGuidedPair *self, GstEvent *event)
 {
   GstEventType type = GST_EVENT_TYPE (event);
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
+  GstGuidedSpan gap =
+      gst_guided_stream_follow (&self->main.stream, event, self->loops);
 
-  gst_guided_pass (&self->position,
-      gst_guided_stream_follow (&self->main.stream, event, self->loops));
+  if (GST_CLOCK_STIME_IS_VALID (gap.start) || type == GST_EVENT_SEGMENT ||
+      (type == GST_EVENT_EOS && !self->upstream.is_live))
+    review_latest (self, type == GST_EVENT_GAP ? gap : GST_GUIDED_UNTIMED);
+  gst_guided_pass (&self->position, gap);
   if (type == GST_EVENT_FLUSH_START || type == GST_EVENT_FLUSH_STOP)
     self->main.flushing = type == GST_EVENT_FLUSH_START;
   if (type == GST_EVENT_FLUSH_STOP)
@@ -221,6 +205,31 @@ follow_event (GstGuidedPair *self, GstEvent *event)
     self->has_ended = type == GST_EVENT_EOS;
   self->main_has_flushed |= type == GST_EVENT_FLUSH_STOP;
   self->n_latency_changes += type == GST_EVENT_SEGMENT;
+  gst_guided_pair_wake (self);
+}
+
+/* Returns whether the event must wait, and takes it if so. */
+static gboolean
+queue_event (GstGuidedPair *self, GstEvent *event)
+{
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
+
+  if (self->held.buffer)
+    g_array_append_vals (
+        self->backlog, &(GstGuidedWaiting){ .event = event }, 1);
+  return self->held.buffer != NULL;
+}
+
+/* A device asks for its buffers back with an allocation query. */
+static void
+copy_waiting_frames (GstGuidedPair *self)
+{
+  GST_GUIDED_PAIR_LOCK_SCOPE (self);
+
+  gst_guided_copy_out (&self->held.buffer);
+  for (guint i = 0; i < self->backlog->len; i++)
+    gst_guided_copy_out (
+        &g_array_index (self->backlog, GstGuidedWaiting, i).buffer);
 }
 
 static gboolean
@@ -237,17 +246,15 @@ sink_event (GstBaseTransform *transform, GstEvent *given)
   follow_event (self, event);
   if (type == GST_EVENT_CAPS) {
     gst_event_parse_caps (event, &caps);
-    gst_caps_replace (&self->input_caps, caps);
-    return self->must_negotiate = TRUE;
+    gst_caps_replace (&self->output.input_caps, caps);
+    return self->output.must_negotiate = TRUE;
   }
   if (type == GST_EVENT_SEGMENT)
     gst_guided_pair_finish_seek (self);
   if (!GST_EVENT_IS_SERIALIZED (event) || type == GST_EVENT_FLUSH_STOP)
     return BASE->sink_event (transform, g_steal_pointer (&event));
-  if (!self->held.buffer)
-    return pass_event (self, g_steal_pointer (&event));
-  g_queue_push_tail (&self->late_events, g_steal_pointer (&event));
-  return TRUE;
+  return queue_event (self, g_steal_pointer (&event)) ||
+      gst_guided_pair_pass_event (self, given);
 }
 
 static gboolean
@@ -260,8 +267,12 @@ query (GstBaseTransform *transform, GstPadDirection direction, GstQuery *query)
     return gst_guided_pair_query_latency (self, query);
   if (direction == GST_PAD_SRC && type == GST_QUERY_POSITION)
     return gst_pad_peer_query (self->main.pad, query);
-  if (type == GST_QUERY_ALLOCATION)
+  if (type == GST_QUERY_CAPS)
+    return gst_guided_pair_query_caps (self, direction, query);
+  if (type == GST_QUERY_ALLOCATION) {
+    copy_waiting_frames (self);
     return gst_guided_pair_propose_allocation (query);
+  }
   return (!GST_QUERY_IS_SERIALIZED (query) || drain (self)) &&
       BASE->query (transform, direction, query);
 }
@@ -270,15 +281,15 @@ static gboolean
 start (GstBaseTransform *transform)
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (transform);
-  gboolean has_started = BASE->start (transform);
-  GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
+  g_mutex_lock (&self->lock);
   drop_held (self);
-  self->main = (GstGuidedInput){ self->main.pad };
+  self->main =
+      (GstGuidedInput){ self->main.pad, .active_at = self->main.active_at };
   self->link_deadline = self->loops = self->guide_overflowed = 0;
-  self->finisher =
-      has_started ? g_thread_new ("guided", finish_frames, self) : NULL;
-  return self->is_running = has_started;
+  self->most_frames_waiting = 0;
+  g_mutex_unlock (&self->lock);
+  return BASE->start (transform);
 }
 
 static gboolean
@@ -286,14 +297,14 @@ stop (GstBaseTransform *transform)
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (transform);
 
-  GST_GUIDED_PAIR_SET (self, is_running, FALSE);
-  g_clear_pointer (&self->finisher, g_thread_join);
+  gst_guided_pair_stop_finisher (self);
   GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
   drop_held (self);
   gst_clear_event (&self->key_unit_seek);
-  g_queue_clear_full (&self->early_events, (GDestroyNotify) gst_event_unref);
-  gst_clear_caps (&self->input_caps);
+  g_queue_clear_full (
+      &self->output.early_events, (GDestroyNotify) gst_event_unref);
+  gst_clear_caps (&self->output.input_caps);
   return BASE->stop (transform);
 }
 

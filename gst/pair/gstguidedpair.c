@@ -32,9 +32,11 @@ change_state (GstElement *element, GstStateChange transition)
 {
   GstGuidedPair *self = GST_GUIDED_PAIR (element);
 
-  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
-    GST_GUIDED_PAIR_SET (self, main.flushing, TRUE);
-  GST_GUIDED_PAIR_SET (self, n_latency_changes, self->n_latency_changes + 1);
+  g_mutex_lock (&self->lock);
+  self->main.flushing |= transition == GST_STATE_CHANGE_PAUSED_TO_READY;
+  self->n_latency_changes++;
+  gst_guided_pair_wake (self);
+  g_mutex_unlock (&self->lock);
   return GST_ELEMENT_CLASS (gst_guided_pair_parent_class)
       ->change_state (element, transition);
 }
@@ -48,7 +50,7 @@ post_message (GstElement *element, GstMessage *message)
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_QOS) {
     gst_message_parse_qos_stats (message, NULL, NULL, &n_dropped);
     gst_message_set_qos_stats (message, GST_FORMAT_BUFFERS,
-        GST_GUIDED_PAIR (element)->n_processed, n_dropped);
+        GST_GUIDED_PAIR (element)->output.n_processed, n_dropped);
   }
   return GST_ELEMENT_CLASS (gst_guided_pair_parent_class)
       ->post_message (element, message);
@@ -59,7 +61,7 @@ filter (GstGuidedBase *base, GstBuffer *buffer, const GuidedImage *input,
     const GuidedImage *output, GError **error)
 {
   GstGuidedPairClass *klass = (GstGuidedPairClass *) G_OBJECT_GET_CLASS (base);
-  const GstGuidedFrame *frame = &GST_GUIDED_PAIR (base)->chosen;
+  const GstGuidedFrame *frame = &GST_GUIDED_PAIR (base)->output.chosen;
   g_auto (GstGuidedMapping) guide = { 0 };
 
   if (!frame->buffer ||
@@ -84,7 +86,8 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
         GST_BASE_TRANSFORM (self), g_value_get_boolean (value));
   g_mutex_lock (&self->lock);
   g_value_copy (value, &self->properties[id]);
-  gst_guided_pair_unlock (&self);
+  gst_guided_pair_wake (self);
+  g_mutex_unlock (&self->lock);
   if (id == PROP_LATENCY)
     gst_element_post_message (
         GST_ELEMENT (self), gst_message_new_latency (GST_OBJECT (self)));
@@ -105,6 +108,7 @@ finalize (GObject *object)
   GstGuidedPair *self = GST_GUIDED_PAIR (object);
 
   g_array_unref (self->timeline.ahead);
+  g_array_unref (self->backlog);
   g_cond_clear (&self->changed);
   g_mutex_clear (&self->lock);
   G_OBJECT_CLASS (gst_guided_pair_parent_class)->finalize (object);
@@ -173,6 +177,7 @@ gst_guided_pair_init (GstGuidedPair *self)
   g_mutex_init (&self->lock);
   g_cond_init (&self->changed);
   self->timeline.ahead = g_array_new (FALSE, FALSE, sizeof (GstGuidedFrame));
+  self->backlog = g_array_new (FALSE, FALSE, sizeof (GstGuidedWaiting));
   for (int id = 1; id < N_PAIR_PROPS; id++)
     g_param_value_set_default (specs[id], &self->properties[id]);
   self->main.pad = GST_BASE_TRANSFORM_SINK_PAD (self);

@@ -34,42 +34,51 @@ typedef struct {
   GstPad *pad;
   GstGuidedStream stream;
   gboolean flushing;
-  guint32 origin; /* the number of its stream-start event */
+  guint32 origin;  /* the number of its stream-start event */
+  GThread *thread; /* that last brought it data */
+  gint64 active_at;
 } GstGuidedInput;
 
+/* Under the stream lock of `sink` */
 typedef struct {
-  GstGuidedBase parent;
-  GThread *finisher;
-
-  /* Under the stream lock of `sink` */
   GstCaps *input_caps;
   GQueue early_events;     /* that wait for the output's caps */
-  GQueue late_events;      /* that wait for the held frame */
   GstGuidedFrame chosen;   /* the guide of the frame being made */
   GstVideoInfo guide_info; /* that the output's caps are for */
   GstFlowReturn flow;      /* of the last frame */
   gboolean must_negotiate, dropped_last;
   guint64 n_processed;
+} GstGuidedOutput;
 
-  /* The rest is under this lock. */
+typedef struct {
+  GstGuidedBase parent;
+  GstGuidedOutput output;
+
+  /* The rest is under this lock. Whoever changes what another thread may be
+   * waiting for calls gst_guided_pair_wake(). Moments in gint64 are monotonic
+   * times. */
   GMutex lock;
   GCond changed;
   GstGuidedInput main, guide;
-  gboolean is_running;
+  GThread *finisher;
+  gboolean finisher_is_blocked; /* on the stream lock, or in pushing */
 
-  GstGuidedFrame held;
-  GstClockTime held_time; /* when it is first shown, in running time */
-  GstGuidedSpan position; /* no later main frame starts before this */
-  GThread *main_thread;
-  gint64 last_active;
+  GstGuidedWaiting held;
+  GArray *backlog;           /* of GstGuidedWaiting, behind the held frame */
+  guint n_frames_behind;     /* in the backlog */
+  guint most_frames_waiting; /* while the next one may come */
+  GstGuidedSpan position;    /* no later main frame starts before this */
+  GstGuidedWaiting latest;   /* the times of the last frame to come */
+  gint64 held_at, look_again_at; /* the second is 0 if only news can help */
   gboolean has_ended, is_busy;
 
   GstGuidedTimeline timeline;
-  gboolean guide_in_use, guide_overflowed;
+  gboolean guide_in_use, guide_is_wanted, guide_overflowed;
   gint64 link_deadline;
 
   GstGuidedLatency upstream;
   guint n_latency_changes, n_latency_changes_seen;
+  guint n_latency_queries, last_latency_answered;
   GstClockID deadline; /* of the held frame */
   gboolean is_due;
 
@@ -94,31 +103,60 @@ GType gst_guided_pair_get_type (void);
 #define GST_GUIDED_PAIR_BASE_CLASS                                             \
   ((GstBaseTransformClass *) g_type_class_peek (GST_TYPE_GUIDED_BASE))
 
-/* Holds the lock to the end of the scope, and then wakes whoever waits. */
 #define GST_GUIDED_PAIR_LOCK_SCOPE(self)                                       \
-  __attribute__ ((cleanup (gst_guided_pair_unlock), unused))                   \
-  GstGuidedPair *locked = (g_mutex_lock (&(self)->lock), (self))
-
-#define GST_GUIDED_PAIR_SET(self, field, value)                                \
-  (g_mutex_lock (&(self)->lock), (self)->field = (value),                      \
-      gst_guided_pair_unlock (&(self)))
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker =                              \
+      g_mutex_locker_new (&(self)->lock)
 
 static inline void
-gst_guided_pair_unlock (GstGuidedPair **locked)
+gst_guided_pair_wake (GstGuidedPair *self)
 {
-  g_cond_broadcast (&(*locked)->changed);
-  g_mutex_unlock (&(*locked)->lock);
+  g_cond_broadcast (&self->changed);
 }
+
+/* Until woken, or until `time` unless that is 0 */
+static inline void
+gst_guided_pair_wait (GstGuidedPair *self, gint64 time)
+{
+  if (time)
+    g_cond_wait_until (&self->changed, &self->lock, time);
+  else
+    g_cond_wait (&self->changed, &self->lock);
+}
+
+/* How long one input waits for the other to show a sign of life */
+#define GST_GUIDED_STALL (3 * G_TIME_SPAN_SECOND)
+
+/* How many frames of this size may wait on one input */
+guint gst_guided_most_frames (gsize frame_size);
+
+/* Replaces a buffer with a copy, so that it can go back to its pool. The second
+ * does so only if the pool is of a fixed size. */
+void gst_guided_copy_out (GstBuffer **buffer);
+void gst_guided_copy_out_of_fixed_pool (GstBuffer **buffer);
 
 void gst_guided_pair_install_main (GstBaseTransformClass *klass);
 void gst_guided_pair_install_caps (GstBaseTransformClass *klass);
 void gst_guided_pair_add_guide_pad (GstGuidedPair *self);
 
-/* With the lock held: whether the held frame's guide is known for certain */
+/* These need the stream lock of `sink`. The second also needs the pair's own
+ * lock, which it releases meanwhile. */
+gboolean gst_guided_pair_pass_event (GstGuidedPair *self, GstEvent *event);
+void gst_guided_pair_finish_held (GstGuidedPair *self);
+/* With the lock held, which it may release: whether that is to be done now */
+gboolean gst_guided_pair_is_ready (GstGuidedPair *self);
+/* The first needs the lock, and posts an error if there is no thread to be had.
+ */
+gboolean gst_guided_pair_start_finisher (GstGuidedPair *self);
+void gst_guided_pair_stop_finisher (GstGuidedPair *self);
+
+/* With the lock held: whether the held frame's guide is as sure as it will get.
+ * If not, it sets `look_again_at`. */
 gboolean gst_guided_pair_settle (GstGuidedPair *self);
 /* Posts an error if `guide` has never been linked. */
 gboolean gst_guided_pair_check_link (GstGuidedPair *self);
 
+gboolean gst_guided_pair_query_caps (
+    GstGuidedPair *self, GstPadDirection direction, GstQuery *query);
 gboolean gst_guided_pair_query_guide_caps (
     GstGuidedPair *self, GstQuery *query);
 gboolean gst_guided_pair_propose_allocation (GstQuery *query);

@@ -23,6 +23,7 @@ seek_guide (GstGuidedPair *self, GstEvent *seek)
     GST_DEBUG_OBJECT (self, "the guide cannot seek, so it is held");
     self->loops = FALSE;
     self->timeline.ended |= self->guide.stream.lap_is_done;
+    gst_guided_pair_wake (self);
   }
 }
 
@@ -53,6 +54,7 @@ gst_guided_pair_seek (GstGuidedPair *self, GstEvent *seek)
 
     self->n_seeks -= hold;
     self->seeker = NULL;
+    gst_guided_pair_wake (self);
     if (!done)
       gst_clear_event (&self->key_unit_seek);
   }

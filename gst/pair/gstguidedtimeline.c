@@ -5,6 +5,11 @@
 /* Matroska rounds to the millisecond. */
 #define SLACK ((GstClockTimeDiff) GST_MSECOND)
 
+/* When the times of one input start again, the other's may do so this much
+ * later.
+ */
+#define RESTART_LEEWAY ((GstClockTimeDiff) GST_SECOND)
+
 #define IS_TIMED(span) GST_CLOCK_STIME_IS_VALID ((span).start)
 
 static GstClockTimeDiff
@@ -75,30 +80,98 @@ gst_guided_stream_follow (
 }
 
 gboolean
-gst_guided_starts_after (GstGuidedSpan a, GstGuidedSpan b)
+gst_guided_is_later (GstGuidedSpan a, GstGuidedSpan b, GstClockTimeDiff by)
 {
   return IS_TIMED (a) && IS_TIMED (b) &&
-      (a.lap == b.lap ? a.start > b.start + SLACK : a.lap > b.lap);
+      (a.lap == b.lap ? a.start - by > b.start : a.lap > b.lap);
+}
+
+gboolean
+gst_guided_starts_after (GstGuidedSpan a, GstGuidedSpan b)
+{
+  return gst_guided_is_later (a, b, SLACK);
+}
+
+/* Counted from the current frame, which is 0. */
+static GstGuidedFrame *
+frame_at (const GstGuidedTimeline *timeline, guint index)
+{
+  return index ? GST_GUIDED_AHEAD (timeline, index - 1)
+               : (GstGuidedFrame *) &timeline->current;
 }
 
 void
 gst_guided_timeline_flush (GstGuidedTimeline *timeline)
 {
+  if (!timeline->current.buffer && timeline->ahead->len)
+    gst_guided_timeline_take_next (timeline);
+  if (timeline->current.buffer) {
+    gst_clear_buffer (&timeline->spare.buffer);
+    timeline->spare = (GstGuidedFrame){ timeline->current.buffer,
+      timeline->current.info, GST_GUIDED_UNTIMED };
+  }
   for (guint i = 0; i < timeline->ahead->len; i++)
     gst_buffer_unref (GST_GUIDED_AHEAD (timeline, i)->buffer);
-  g_array_set_size (timeline->ahead, 0);
-  timeline->known_until = timeline->current.span = GST_GUIDED_UNTIMED;
-  timeline->current_is_unused = timeline->ended = FALSE;
+  *timeline = (GstGuidedTimeline){ { .span = GST_GUIDED_UNTIMED },
+    g_array_set_size (timeline->ahead, 0), timeline->spare, GST_GUIDED_UNTIMED,
+    GST_GUIDED_UNTIMED };
 }
 
 void
-gst_guided_timeline_rewind (GstGuidedTimeline *timeline, GstGuidedSpan to)
+gst_guided_timeline_begin_stream (GstGuidedTimeline *timeline)
 {
-  for (guint i = timeline->ahead->len; i-- > 0 &&
-       gst_guided_starts_after (GST_GUIDED_AHEAD (timeline, i)->span, to);) {
-    gst_buffer_unref (GST_GUIDED_AHEAD (timeline, i)->buffer);
-    g_array_set_size (timeline->ahead, i);
+  for (guint i = 0; i <= timeline->ahead->len; i++)
+    frame_at (timeline, i)->is_stale = frame_at (timeline, i)->buffer != NULL;
+  timeline->stale_from = timeline->known_until;
+  timeline->known_until = GST_GUIDED_UNTIMED;
+  timeline->ended = timeline->last_is_doubtful = FALSE;
+}
+
+/* A guide that is sought beyond its end gives no frame, and must still be held.
+ */
+void
+gst_guided_timeline_end (GstGuidedTimeline *timeline)
+{
+  if (timeline->spare.buffer) {
+    timeline->current = timeline->spare;
+    timeline->spare.buffer = NULL;
   }
+  timeline->ended = TRUE;
+  timeline->last_is_doubtful = FALSE;
+}
+
+void
+gst_guided_timeline_review (GstGuidedTimeline *timeline, GstGuidedSpan next)
+{
+  guint n = timeline->ahead->len;
+  GstGuidedFrame *last = frame_at (timeline, n);
+
+  timeline->last_is_doubtful = FALSE;
+  if (n == 0 || last->is_stale || !IS_TIMED (next) ||
+      gst_guided_starts_after (frame_at (timeline, n - 1)->span, next) ||
+      !(last->goes_back || gst_guided_starts_after (last->span, next)))
+    return;
+  gst_buffer_unref (last->buffer);
+  g_array_set_size (timeline->ahead, n - 1);
+  timeline->known_until = (GstGuidedSpan){ next.start, next.start, next.lap };
+}
+
+void
+gst_guided_timeline_add (GstGuidedTimeline *timeline, GstGuidedFrame frame)
+{
+  GstClockTimeDiff duration =
+      IS_TIMED (frame.span) ? frame.span.end - frame.span.start : 0;
+
+  frame.goes_back = gst_guided_starts_after (
+      frame_at (timeline, timeline->ahead->len)->span, frame.span);
+  if (frame.buffer) {
+    timeline->last_is_doubtful = frame.goes_back ||
+        gst_guided_is_later (frame.span, timeline->known_until,
+            duration ? MIN (duration, RESTART_LEEWAY) : RESTART_LEEWAY);
+    gst_clear_buffer (&timeline->spare.buffer);
+    g_array_append_val (timeline->ahead, frame);
+  }
+  gst_guided_pass (&timeline->known_until, frame.span);
 }
 
 void
@@ -110,29 +183,94 @@ gst_guided_timeline_take_next (GstGuidedTimeline *timeline)
   g_array_remove_index (timeline->ahead, 0);
 }
 
+/* The last frame that starts by then. One that goes back is for main frames
+ * that have gone back too, unless none do. */
+static guint
+index_at (const GstGuidedTimeline *timeline, GstGuidedSpan time)
+{
+  guint index = 0, n = timeline->ahead->len;
+
+  for (guint i = n; i > 0; i--)
+    if (frame_at (timeline, i)->goes_back &&
+        gst_guided_starts_after (timeline->current.span, time))
+      index = i - 1;
+  for (; index < n && IS_TIMED (time); index++) {
+    GstGuidedSpan before = frame_at (timeline, index)->span;
+    const GstGuidedFrame *next = frame_at (timeline, index + 1);
+
+    if (!IS_TIMED (next->span) || gst_guided_starts_after (next->span, time) ||
+        (next->goes_back && !gst_guided_starts_after (before, time) &&
+            !gst_guided_is_later (time, before, RESTART_LEEWAY)))
+      break;
+  }
+  return index;
+}
+
 void
 gst_guided_timeline_advance (GstGuidedTimeline *timeline, GstGuidedSpan to)
 {
-  while (timeline->ahead->len && IS_TIMED (to) &&
-      IS_TIMED (GST_GUIDED_AHEAD (timeline, 0)->span) &&
-      !gst_guided_starts_after (GST_GUIDED_AHEAD (timeline, 0)->span, to))
+  for (guint n = index_at (timeline, to); n > 0; n--)
     gst_guided_timeline_take_next (timeline);
 }
 
-gboolean
-gst_guided_timeline_settle (GstGuidedTimeline *timeline, GstGuidedSpan wanted)
+/* A frame of an earlier stream is only for the time of that stream. */
+static gboolean
+has_expired (const GstGuidedTimeline *timeline, const GstGuidedFrame *frame,
+    GstGuidedSpan wanted)
 {
-  const GstGuidedSpan *current = &timeline->current.span;
+  if (!frame->is_stale || !IS_TIMED (wanted) || !IS_TIMED (frame->span))
+    return frame->is_stale && !timeline->current_is_unused;
+  return gst_guided_starts_after (frame->span, wanted) ||
+      (gst_guided_starts_after (wanted, frame->span) &&
+          !gst_guided_starts_after (timeline->stale_from, wanted));
+}
 
-  gst_guided_timeline_advance (timeline, wanted);
+GstGuidedCertainty
+gst_guided_timeline_settle (
+    GstGuidedTimeline *timeline, const GstGuidedWaiting *main)
+{
+  GstGuidedSpan wanted = main->span;
+  const GstGuidedFrame *best;
+  guint index;
+
+  if (!main->is_doubtful)
+    gst_guided_timeline_advance (timeline, wanted);
   if (timeline->ahead->len && !timeline->current_is_unused &&
       !(IS_TIMED (wanted) && IS_TIMED (GST_GUIDED_AHEAD (timeline, 0)->span)))
     gst_guided_timeline_take_next (timeline);
+  index = index_at (timeline, wanted);
+  best = frame_at (timeline, index);
 
-  if (timeline->ahead->len || timeline->ended ||
-      gst_guided_starts_after (timeline->known_until, wanted))
-    return TRUE;
-  return IS_TIMED (wanted) && IS_TIMED (*current)
-      ? !gst_guided_starts_after (wanted, *current)
-      : timeline->current_is_unused;
+  if (has_expired (timeline, best, wanted) && index == timeline->ahead->len &&
+      !timeline->ended &&
+      !gst_guided_starts_after (timeline->known_until, wanted))
+    return GST_GUIDED_UNKNOWN;
+  /* The guide's times may be about to start again as well. */
+  if (main->goes_back && !best->is_stale &&
+      gst_guided_starts_after (best->span, wanted) &&
+      !gst_guided_is_later (timeline->known_until, best->span, RESTART_LEEWAY))
+    return GST_GUIDED_LIKELY;
+  if (index < timeline->ahead->len)
+    return index + 1 == timeline->ahead->len && timeline->last_is_doubtful &&
+            gst_guided_starts_after (wanted, best->span)
+        ? GST_GUIDED_LIKELY
+        : GST_GUIDED_CERTAIN;
+  if (timeline->ended || best->is_stale ||
+      gst_guided_starts_after (timeline->known_until, wanted) ||
+      (IS_TIMED (wanted) && IS_TIMED (best->span)
+              ? !gst_guided_starts_after (wanted, best->span)
+              : timeline->current_is_unused))
+    return GST_GUIDED_CERTAIN;
+  return GST_GUIDED_UNKNOWN;
+}
+
+GstGuidedFrame
+gst_guided_timeline_choose (
+    const GstGuidedTimeline *timeline, GstGuidedSpan wanted)
+{
+  GstGuidedFrame frame = *frame_at (timeline, index_at (timeline, wanted));
+
+  if (has_expired (timeline, &frame, wanted))
+    frame.buffer = NULL;
+  return frame;
 }

@@ -45,23 +45,52 @@ typedef struct {
   GstBuffer *buffer;
   GstVideoInfo info;
   GstGuidedSpan span;
+  gboolean goes_back; /* it starts before the frame that came before it */
+  gboolean is_stale;  /* a new stream has begun since */
 } GstGuidedFrame;
 
 typedef struct {
   GstGuidedFrame current;
   GArray *ahead;
+  GstGuidedFrame spare;      /* from before a flush, in case no other comes */
   GstGuidedSpan known_until; /* no other frame starts before this does */
+  GstGuidedSpan stale_from;  /* where the stream before this one ended */
   gboolean current_is_unused, ended;
+  gboolean last_is_doubtful; /* its time jumps, and may prove to be wrong */
 } GstGuidedTimeline;
 
 #define GST_GUIDED_AHEAD(timeline, i)                                          \
   (&g_array_index ((timeline)->ahead, GstGuidedFrame, i))
 
-/* Forgets all times, but keeps the current frame in case no other comes. */
-void gst_guided_timeline_flush (GstGuidedTimeline *timeline);
+/* A frame on `sink`, or an event that waits behind one. */
+typedef struct {
+  GstBuffer *buffer;
+  GstEvent *event;
+  GstGuidedSpan span;
+  GstClockTime time;  /* when it is first shown, in running time */
+  gboolean goes_back; /* as for a guide frame */
+  /* Its time jumps ahead, so no guide frame is given up for it until the next
+   * frame has borne that out. */
+  gboolean is_doubtful;
+} GstGuidedWaiting;
 
-/* Drops the frames ahead that start after this, as time has gone back. */
-void gst_guided_timeline_rewind (GstGuidedTimeline *timeline, GstGuidedSpan to);
+typedef enum {
+  GST_GUIDED_UNKNOWN, /* a frame yet to come may suit it better */
+  GST_GUIDED_LIKELY,  /* one may, if a timestamp is wrong or starts again */
+  GST_GUIDED_CERTAIN,
+} GstGuidedCertainty;
+
+/* These follow the guide's events. */
+void gst_guided_timeline_flush (GstGuidedTimeline *timeline);
+void gst_guided_timeline_begin_stream (GstGuidedTimeline *timeline);
+void gst_guided_timeline_end (GstGuidedTimeline *timeline);
+
+/* For each new frame, in this order. The first drops the frame before it if
+ * that now proves to have a wrong time. The second takes its buffer, if any. */
+void gst_guided_timeline_review (
+    GstGuidedTimeline *timeline, GstGuidedSpan next);
+void gst_guided_timeline_add (
+    GstGuidedTimeline *timeline, GstGuidedFrame frame);
 
 void gst_guided_timeline_take_next (GstGuidedTimeline *timeline);
 
@@ -69,10 +98,18 @@ void gst_guided_timeline_take_next (GstGuidedTimeline *timeline);
 void gst_guided_timeline_advance (
     GstGuidedTimeline *timeline, GstGuidedSpan to);
 
-/* Advances for a main frame, and returns whether no frame yet to come could
- * suit it better. Frames without a time are paired one to one. */
-gboolean gst_guided_timeline_settle (
-    GstGuidedTimeline *timeline, GstGuidedSpan wanted);
+/* Advances for a main frame, and says how sure its guide is. Frames without a
+ * time are paired one to one. */
+GstGuidedCertainty gst_guided_timeline_settle (
+    GstGuidedTimeline *timeline, const GstGuidedWaiting *main);
+
+/* That guide, without a reference. Its buffer is NULL if there is none. */
+GstGuidedFrame gst_guided_timeline_choose (
+    const GstGuidedTimeline *timeline, GstGuidedSpan wanted);
+
+/* Whether `a` starts more than this long after `b`. */
+gboolean gst_guided_is_later (
+    GstGuidedSpan a, GstGuidedSpan b, GstClockTimeDiff by);
 
 /* Whether `a` starts after `b`, by more than containers round timestamps. */
 gboolean gst_guided_starts_after (GstGuidedSpan a, GstGuidedSpan b);

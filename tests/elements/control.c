@@ -302,3 +302,42 @@ TEST (dehaze_goes_by_durations_or_the_frame_rate_without_timestamps)
   g_assert_cmpfloat_with_epsilon (
       level_after ((Timing){ 30, GST_CLOCK_TIME_NONE, TRUE }), at_once, 0.01);
 }
+
+static void
+count_call (gpointer count)
+{
+  ++*(int *) count;
+}
+
+TEST (hazy_notifies_when_it_changes)
+{
+  g_autoptr (Rig) rig = rig_new ("dehaze");
+  GstVideoInfo info = video_info (GST_VIDEO_FORMAT_I420, 320, 180);
+  gboolean is_hazy;
+  double level;
+  int n_changes = 0;
+
+  g_signal_connect_swapped (
+      rig->element, "notify::hazy", G_CALLBACK (count_call), &n_changes);
+  rig_set_info (rig, info);
+  for (int time = 0; time < 6; time++) {
+    if (time == 3)
+      rig_start_afresh (rig, info);
+    gst_buffer_unref (rig_filter (
+        rig, time < 3 ? buffer_for (&info, 1) : flat_buffer (&info, 0.5)));
+    g_object_get (rig->element, "hazy", &is_hazy, "haze-level", &level, NULL);
+    g_assert_cmpint (is_hazy, ==, time < 3);
+    g_assert_cmpint (level > 0.18, ==, time < 3);
+    g_assert_cmpint (n_changes, ==, 1 + time / 3);
+  }
+}
+
+TEST (a_malformed_ignore_is_an_error_that_names_it)
+{
+  g_autoptr (Rig) rig = rig_new ("dehaze strength=0 ignore=10,20,30,40");
+
+  rig_set_info (rig, video_info (GST_VIDEO_FORMAT_I420, 32, 18));
+  g_assert_cmpint (
+      rig_push (rig, buffer_for (&rig->info, 1)), ==, GST_FLOW_ERROR);
+  assert_message (rig->bus, GST_MESSAGE_ERROR, "10,20,30,40");
+}

@@ -24,6 +24,7 @@ foreach name, suites : {
   'pairing': ['elements', 'threads'],
   'pixels': 'elements',
   'stress': ['elements', 'threads'],
+  'timestamps': ['elements', 'threads'],
 }
   test(name,
     executable(name, name + '.c',

@@ -115,21 +115,24 @@ TEST (properties_reach_the_library)
                 GUIDED_AGF_FILTER_GUIDED, 170, 0.2, 2, 3, 2, TRUE }) },
     { "dehaze method=dark-channel strength=0.8 patch-radius=3 radius=512 "
       "epsilon=0.02 min-transmission=0.5 subsample=2 refine=guided "
-      "airlight=0xffe0d0c0 view=split",
+      "airlight=0xffe0d0c0 view=split split-position=0.3 "
+      "ignore=0.5,0,0.25,0.5",
         RECIPE (DEHAZE,
             it.dehaze = (GuidedDehazeParams){ sizeof it.dehaze,
                 GUIDED_DEHAZE_DARK_CHANNEL, 0.8, 3, 512, 0.02, 0.5, 2,
-                GUIDED_REFINE_GUIDED, 0xffe0d0c0, TRUE, GUIDED_VIEW_SPLIT }) },
+                GUIDED_REFINE_GUIDED, 0xffe0d0c0, TRUE, GUIDED_VIEW_SPLIT,
+                .split_position = 0.3, .ignore = { { 0.5, 0, 0.25, 0.5 } } }) },
     { "dehaze method=veil tone-map=false",
         RECIPE (DEHAZE, it.dehaze.method = GUIDED_DEHAZE_VEIL,
             it.dehaze.tone_map = FALSE) },
     { "guidedjoint radius=512 epsilon=0",
         RECIPE (JOINT, it.joint.radius = 512, it.joint.epsilon = 0) },
     { "guidedjoint method=mgif guide=luma lambda1=0.5 lambda2=0.1 subsample=2 "
-      "detail=3",
+      "detail=3 contrast=2",
         RECIPE (JOINT,
             it.joint = (GuidedJointParams){ sizeof it.joint, GUIDED_JOINT_MGIF,
-                GUIDED_GUIDE_LUMA, 8, 2, 0.01, 0.5, 0.1, .detail = 3 }) },
+                GUIDED_GUIDE_LUMA, 8, 2, 0.01, 0.5, 0.1, .detail = 3,
+                .contrast = 2 }) },
     { "guidedfusion method=flash smoother-radius=512 ambient-radius=3 "
       "ambient-epsilon=9 flash-radius=2 flash-epsilon=0 flash-offset=0.1",
         RECIPE (FUSION, it.fusion.method = GUIDED_FUSION_FLASH,

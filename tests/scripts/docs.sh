@@ -63,6 +63,8 @@ test_pipelines() {
   # Enlarging recipes come out at the size of their guide.
   gst-discoverer-1.0 done-depth-large.png | grep 'Width: 320'
   gst-discoverer-1.0 done-masks-refined.mkv | grep 'Width: 320'
+  # The video is still, so only a sharp part that follows the mask can move.
+  (($(frame_checksums done-call.mkv | sort -u | wc -l) == 10))
   (($(frame_checksums done-masks-refined.mkv | wc -l) == 10))
 }
 

@@ -59,4 +59,13 @@ test_bad_input_harms_nothing() {
   diff <(find . -type f | LC_ALL=C sort) <(printf './%s\n' cut.png fog.png fog.rgb said taken.png words.mp4)
 }
 
+test_an_element_that_cannot_have_its_thread_posts_an_error() {
+  local elements=(videotestsrc num-buffers=1 ! 'video/x-raw,format=GRAY8,width=8,height=8' ! tee name=t)
+
+  for i in {1..100}; do elements+=(t. ! "f$i.sink" t. ! "f$i.guide" guidedjoint "name=f$i" ! fakesink async=false); done
+  gst-inspect-1.0 guidedjoint >/dev/null
+  ulimit -c 0 -v 600000 -s 8192
+  fails_with 'Could not start a thread' timeout 60 gst-launch-1.0 "${elements[@]}"
+}
+
 run_cases

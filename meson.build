@@ -23,6 +23,11 @@ add_project_arguments(
   language: 'c',
 )
 
+# The library asserts its inner contracts in builds that are meant for debugging.
+if get_option('optimization') in ['0', 'g'] or get_option('b_sanitize') != 'none'
+  add_project_arguments('-DGUIDED_CHECKS_CONTRACTS', language: 'c')
+endif
+
 glib_dep = dependency('glib-2.0', version: '>= 2.64')
 orc_dep = dependency('orc-0.4', version: '>= 0.4.33')
 math_dep = cc.find_library('m', required: false)

@@ -70,6 +70,7 @@ lib_sources = files(
   'ops/border.c',
   'ops/box.c',
   'ops/convolve.c',
+  'ops/map.c',
   'ops/median.c',
   'ops/minimum.c',
   'ops/moments.c',

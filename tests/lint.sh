@@ -19,6 +19,9 @@ mapfile -t python_files < <(sources py)
 
 [[ ${1-} != --fix ]] || clang-format-14 -i "${c_files[@]}"
 clang-format-14 --dry-run --Werror "${c_files[@]}"
+if grep -rnE 'kernels(->|/)|gd_kernels|ops/map.h' lib/filters; then
+  die "filters must reach kernels through lib/ops"
+fi
 shellcheck --external-sources .ci/run "${scripts[@]}"
 /usr/bin/python3 -m flake8 --max-line-length 100 "${python_files[@]}"
 /usr/bin/python3 -m mypy --strict --ignore-missing-imports --cache-dir build-lint/mypy "${python_files[@]}"

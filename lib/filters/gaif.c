@@ -86,9 +86,7 @@ patch_alpha (const Gaif *gaif, Rows *input, Rows *smooth, Window window,
         0, 1);
   }
 
-  return gd_box_proportion (
-      gd_map (&(Map){ gd_kernels (input)->squared_error, { input, smooth } }),
-      window,
+  return gd_box_proportion (gd_squared_error (input, smooth), window,
       (Precision){ white * white,
           MAX (6 * sqrt (epsilon) * white, 2 * tolerance) * tolerance / area },
       threshold (gaif, input, window, epsilon * white * white));

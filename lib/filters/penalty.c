@@ -168,10 +168,9 @@ weigh_by_channel (const Penalty *penalty, Regression *regression)
     double white2 = white_squared (regression->guides[j]),
            mean = MAX (penalty->means[j], 1e-12 * white2);
 
-    regression->penalties[j] = gd_map (&(Map){ gd_kernels (shared)->weigh_guide,
-        { variances[j], shared },
-        { penalty->lambda1 * penalty->means[j] / white2, 1 / white2 / white2,
-            FLATNESS / white2, LEAST_MGIF_PENALTY * white2 } });
+    regression->penalties[j] = gd_ratio (shared,
+        penalty->lambda1 * penalty->means[j] / white2, variances[j],
+        1 / white2 / white2, FLATNESS / white2, LEAST_MGIF_PENALTY * white2);
     regression->priors[j] = gd_tanh (variances[j], 0.5 / mean);
   }
   regression->signed_priors = TRUE;

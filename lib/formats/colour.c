@@ -175,18 +175,19 @@ gd_luma_of (const Picture *picture, const double rgb[3])
 Rows *
 gd_read_luma (Graph *graph, const Picture *picture, Grid grid, int rgb_white)
 {
-  Map map = { graph->kernels->mix_samples, .max = rgb_white };
+  Rows *rgb[3];
+  double weights[3];
 
   if (picture->family != FAMILY_RGB)
     return gd_read_on (graph, picture, 0, grid);
   for (int j = 0; j < 3; j++) {
-    map.in[j] = gd_read_on (graph, picture, j, grid);
-    map.k[j] =
-        gd_luma_weights (picture)[j] * rgb_white / MAX (map.in[j]->max, 1);
+    rgb[j] = gd_read_on (graph, picture, j, grid);
+    weights[j] =
+        gd_luma_weights (picture)[j] * rgb_white / MAX (rgb[j]->max, 1);
   }
-  return map.in[0]->type == ROW_FLOATS
-      ? gd_mix3 (map.in, gd_luma_weights (picture), 0)
-      : gd_map (&map);
+  return rgb[0]->type == ROW_FLOATS
+      ? gd_mix3 (rgb, gd_luma_weights (picture), 0)
+      : gd_mix_samples (rgb, weights, rgb_white);
 }
 
 LumaScale

@@ -77,8 +77,10 @@ plane_grid (const Picture *picture, int plane)
 
 /* What a stage needs to reach its plane's rows, worked out once per strip. */
 typedef struct {
-  RowKernel kernel;
-  KernelCall call; /* but for its rows */
+  void (*unpack) (const UnpackCall *);
+  void (*pack) (const PackCall *);
+  UnpackCall reading; /* each but for its rows */
+  PackCall writing;
   guint8 *top;
   gssize stride;
   int rows;
@@ -144,13 +146,13 @@ start_access (Stage *stage)
       ? stage->kept_width
       : stage->width + (has_luma_pairs (format) && stage->width % 2);
 
-  *(Access *) stage->scratch =
-      (Access){ (stage->n_in ? packers->pack : packers->unpack)[slots - 1],
-        { .max = gd_format_max (format), .shift = format->shift, .n = count },
-        picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
-        picture->stride[plane], picture->rows[plane], pixel_bytes,
-        has_luma_pairs (format), length, spare,
-        spare + spare_row_size (stage) };
+  *(Access *) stage->scratch = (Access){ packers->unpack[slots - 1],
+    packers->pack[slots - 1],
+    { .max = gd_format_max (format), .shift = format->shift, .n = count },
+    { .shift = format->shift, .n = count },
+    picture->data[plane] + (gssize) stage->x0 * pixel_bytes,
+    picture->stride[plane], picture->rows[plane], pixel_bytes,
+    has_luma_pairs (format), length, spare, spare + spare_row_size (stage) };
 }
 
 /* A frame is read in short bursts, between which the CPU's own prefetcher loses
@@ -168,8 +170,8 @@ prefetch_ahead (const Stage *stage, const Access *access, int y)
 static void
 unpack_interleaving (const Stage *stage, Access *access)
 {
-  KernelCall *call = &access->call;
-  const void *pixels = call->in[0];
+  UnpackCall *call = &access->reading;
+  const void *pixels = call->pixels;
   gboolean is_bytes = access->pixel_bytes == 1;
 
   /* The segments may be longer than the frame's row. */
@@ -177,10 +179,11 @@ unpack_interleaving (const Stage *stage, Access *access)
     pixels = memcpy (
         access->in_order, pixels, (gsize) stage->width * access->pixel_bytes);
   stage->kernels->interleave[access->pixel_bytes / 2](
-      is_bytes ? call->out[0] : access->interleaved, pixels, access->length);
-  call->in[0] = access->interleaved;
+      is_bytes ? (void *) call->slots[0] : access->interleaved, pixels,
+      access->length);
+  call->pixels = access->interleaved;
   if (!is_bytes)
-    access->kernel (call);
+    access->unpack (call);
 }
 
 static void
@@ -188,13 +191,14 @@ run_unpack (Stage *stage, int y)
 {
   Access *access = stage->scratch;
 
-  access->call.in[0] = access->top + MIN (y, access->rows - 1) * access->stride;
+  access->reading.pixels =
+      access->top + MIN (y, access->rows - 1) * access->stride;
   for (int i = 0; i < stage->spec.n_out; i++)
-    access->call.out[i] = gd_row (&stage->out[i], y);
+    access->reading.slots[i] = gd_row (&stage->out[i], y);
   if (access->length)
     unpack_interleaving (stage, access);
   else
-    access->kernel (&access->call);
+    access->unpack (&access->reading);
   prefetch_ahead (stage, access, y);
 }
 
@@ -204,8 +208,10 @@ run_split_chroma (Stage *stage, int y)
   guint16 *first = gd_row (&stage->out[0], y),
           *second = gd_row (&stage->out[1], y);
 
-  stage->kernels->split_pairs (&(KernelCall){ { first, second },
-      { gd_row (stage->spec.in[0], y) }, .n = stage->width });
+  stage->kernels->split_pairs (&(SplitCall){ .even = first,
+      .odd = second,
+      .pairs = gd_row (stage->spec.in[0], y),
+      .n = stage->width });
 }
 
 Rows *
@@ -250,25 +256,27 @@ gd_read (Graph *graph, const Picture *picture, int channel)
 static void
 run_join_chroma (Stage *stage, int y)
 {
-  stage->kernels->join_pairs (&(KernelCall){ { gd_row (stage->out, y) },
-      { gd_row (stage->spec.in[0], y), gd_row (stage->spec.in[1], y) },
+  stage->kernels->join_pairs (&(SamplesCall){ .out = gd_row (stage->out, y),
+      .a = gd_row (stage->spec.in[0], y),
+      .b = gd_row (stage->spec.in[1], y),
       .n = gd_divide_up (stage->width, 2) });
 }
 
 static void
 pack_interleaved (const Stage *stage, Access *access, int y, guint8 *row)
 {
-  KernelCall *call = &access->call;
+  PackCall *call = &access->writing;
   gsize size = access->pixel_bytes;
   gboolean keeps_all = stage->kept_width == call->n;
 
-  call->out[0] = access->interleaved;
+  call->pixels = access->interleaved;
   for (int i = 0; i < stage->n_in; i++)
-    call->in[i] = gd_row (stage->spec.in[i], y);
+    call->slots[i] = gd_row (stage->spec.in[i], y);
   if (size > 1)
-    access->kernel (call);
+    access->pack (call);
   stage->kernels->deinterleave[size / 2](keeps_all ? row : access->in_order,
-      size > 1 ? access->interleaved : call->in[0], access->length);
+      size > 1 ? access->interleaved : (const void *) call->slots[0],
+      access->length);
   if (!keeps_all)
     memcpy (row, access->in_order + stage->kept_from * size,
         stage->kept_width * size);
@@ -278,7 +286,7 @@ static void
 run_pack (Stage *stage, int y)
 {
   Access *access = stage->scratch;
-  KernelCall *call = &access->call;
+  PackCall *call = &access->writing;
   guint8 *row;
 
   if (y >= access->rows)
@@ -290,10 +298,11 @@ run_pack (Stage *stage, int y)
     pack_interleaved (stage, access, y, row);
     return;
   }
-  call->out[0] = row;
+  call->pixels = row;
   for (int i = 0; i < stage->n_in; i++)
-    call->in[i] = (guint16 *) gd_row (stage->spec.in[i], y) + stage->kept_from;
-  access->kernel (call);
+    call->slots[i] =
+        (guint16 *) gd_row (stage->spec.in[i], y) + stage->kept_from;
+  access->pack (call);
 
   /* An odd width leaves half a group: the last chroma, and a spare luma. */
   if (access->pairs && call->n % 2) {
@@ -302,7 +311,7 @@ run_pack (Stage *stage, int y)
     guint8 *rest = row + (gssize) call->n * 2;
 
     rest[luma] = rest[luma - 2];
-    rest[chroma] = (guint8) ((const guint16 *) call->in[chroma])[call->n];
+    rest[chroma] = (guint8) call->slots[chroma][call->n];
   }
 }
 

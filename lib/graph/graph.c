@@ -64,7 +64,8 @@ gd_graph_add (Graph *graph, const StageSpec *given)
     stage->out[i] = (Rows){ .graph = graph,
       .stage = stage,
       .grid = spec->grid,
-      .type = spec->type,
+      .type = spec->ends_in_floats && i == spec->n_out - 1 ? ROW_FLOATS
+                                                           : spec->type,
       .max = spec->max,
       .interleaving = spec->interleaving };
   return stage->out;

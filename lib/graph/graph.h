@@ -15,7 +15,7 @@
 #define GRAPH_MAX_STAGES 400
 #define GRAPH_MAX_ROWS 500
 #define GRAPH_MAX_PREFETCHES 16
-#define STAGE_MAX_ARGS 64
+#define STAGE_MAX_ARGS 128
 #define PREFETCH_ROWS 2
 
 /* Rings have room for rows rounded up to this, so that loops need no tails. */
@@ -101,6 +101,7 @@ typedef struct {
   int n_reaching; /* if given, later inputs are read with no reach */
   int n_out;
   RowType type;
+  gboolean ends_in_floats; /* the last output does, whatever the type */
   int max, interleaving;
   int effort;         /* per sample, in simple kernels, if more than one */
   int margin;         /* writable columns on either side of each output row */

@@ -20,17 +20,18 @@
   }                                                                            \
                                                                                \
   static void name (                                                           \
-      Total *restrict first, const Column *columns, const AcrossCall *call)    \
+      Total *restrict first, const Column *columns, const Windows *windows)    \
   {                                                                            \
-    Start start = start_of (call);                                             \
+    Start start = start_of (windows);                                          \
     Total totals[SEGMENTS] = { 0 };                                            \
                                                                                \
-    name##_add (totals, columns, start.head, call->enter.columns);             \
-    name##_add (totals, columns, start.tail, call->leave.columns);             \
+    name##_add (totals, columns, start.head, windows->enter.columns);          \
+    name##_add (totals, columns, start.tail, windows->leave.columns);          \
     if (start.n_whole) {                                                       \
       Total whole[3 * SEGMENTS] = { 0 };                                       \
                                                                                \
-      name##_add (whole + SEGMENTS, columns, shift_by (0, 0), call->length);   \
+      name##_add (                                                             \
+          whole + SEGMENTS, columns, shift_by (0, 0), windows->length);        \
       for (int i = 0; i < start.n_whole; i++)                                  \
         EACH_SEGMENT (lane)                                                    \
           totals[lane] += whole[SEGMENTS + start.first_whole + lane + i];      \
@@ -48,8 +49,9 @@ DEFINE_START (start_wide, gint64, gint64)
   (((columns)[x + run.enter.offset] & enters) -                                \
       ((columns)[x + run.leave.offset] & leaves))
 
-/* The window's value in one of the call's further inputs. */
-#define GIVEN(Type, i) ((const Type *) call.in[i])[given_at[i] + lane]
+/* The window's value in the first and the second row that the call reads */
+#define FIRST(row) (row)[given_at[0] + lane]
+#define SECOND(row) (row)[given_at[1] + lane]
 
 /* A level input is read in one place, which leaves the cache to the sums. */
 #define EACH_IN_RUN(Column, enter_mask, leave_mask, before, per_column, after) \
@@ -66,12 +68,12 @@ DEFINE_START (start_wide, gint64, gint64)
     after;                                                                     \
   }
 
-/* Runs `per_column` for each x, in which CHANGE() and GIVEN() can be used. It
- * takes those from `step` on together, one in each `lane`, between `before` and
- * `after`. */
-#define EACH_WINDOW(Column, call, before, per_column, after)                   \
-  for (gssize step = 0; step < (gssize) (call).length * SEGMENTS;) {           \
-    Run run = run_from (&(call), (int) (step / SEGMENTS));                     \
+/* In a kernel with `windows` and `call`, runs `per_column` for each x, in which
+ * CHANGE(), FIRST() and SECOND() can be used. It takes those from `step` on
+ * together, one in each `lane`, between `before` and `after`. */
+#define EACH_WINDOW(Column, before, per_column, after)                         \
+  for (gssize step = 0; step < call.n;) {                                      \
+    Run run = run_from (windows, (int) (step / SEGMENTS));                     \
     Column masks[2][SEGMENTS];                                                 \
                                                                                \
     if (!run.is_shifted) {                                                     \
@@ -87,135 +89,127 @@ DEFINE_START (start_wide, gint64, gint64)
   }
 
 /* Totals whose address is not passed on can stay in registers. */
-#define START(totals, start, Total, columns, given)                            \
+#define START(totals, start, Total, columns)                                   \
   G_STMT_START                                                                 \
   {                                                                            \
     Total first[SEGMENTS];                                                     \
                                                                                \
-    start (first, columns, given);                                             \
+    start (first, columns, windows);                                           \
     EACH_SEGMENT (lane)                                                        \
       (totals)[lane] = (__typeof__ (*(totals))) first[lane];                   \
   }                                                                            \
   G_STMT_END
 
 /* Runs `per_column` with the narrow sum of each window as `sum`. */
-#define EACH_SUM(call, given, before, per_column, after)                       \
+#define EACH_SUM(before, per_column, after)                                    \
   G_STMT_START                                                                 \
   {                                                                            \
-    const guint32 *columns = (call).columns[0];                                \
+    const guint32 *columns = windows->columns[0];                              \
     guint32 totals[SEGMENTS];                                                  \
                                                                                \
-    START (totals, start_narrow, guint32, columns, given);                     \
+    START (totals, start_narrow, guint32, columns);                            \
     EACH_WINDOW (                                                              \
-        guint32, call, before, guint32 sum = totals[lane] += CHANGE (columns); \
+        guint32, before, guint32 sum = totals[lane] += CHANGE (columns);       \
         per_column, after)                                                     \
   }                                                                            \
   G_STMT_END
 
 static void
-sum_across (const AcrossCall *given)
+sum_across (const Windows *windows, const SumsCall *given)
 {
-  const AcrossCall call = *given;
-  guint32 *sums = call.out;
+  const SumsCall call = *given;
 
-  EACH_SUM (call, given, , sums[x] = sum, );
+  EACH_SUM (, call.sums[x] = sum, );
 }
 
 static void
-mean_across (const AcrossCall *given)
+mean_across (const Windows *windows, const MeanCall *given)
 {
-  const AcrossCall call = *given;
-  float *means = call.out;
+  const MeanCall call = *given;
 
-  EACH_SUM (
-      call, given, , means[x] = mean_of (sum, GIVEN (float, 0)) * call.k[0], );
+  EACH_SUM (, call.out[x] = mean_of (sum, FIRST (call.shares)) * call.scale, );
 }
 
 static void
-proportion_across (const AcrossCall *given)
+proportion_across (const Windows *windows, const FloatsCall *given)
 {
-  const AcrossCall call = *given;
-  float *out = call.out;
+  const FloatsCall call = *given;
 
-  EACH_SUM (call, given, ,
-      out[x] = proportion_of (mean_of (sum, call.k[0]), GIVEN (float, 0)), );
+  EACH_SUM (,
+      call.out[x] =
+          proportion_of (mean_of (sum, call.scale), FIRST (call.b)), );
 }
 
 static void
-restore_across (const AcrossCall *given)
+restore_across (const Windows *windows, const RestoreCall *given)
 {
-  const AcrossCall call = *given;
-  const float *smooth = call.in[1];
-  const guint16 *input = call.in[2];
-  guint16 *out = call.out;
+  const RestoreCall call = *given;
   float inputs[SEGMENTS], values[SEGMENTS];
 
-  EACH_SUM (call, given, samples_to_floats (inputs, input + step),
-      values[lane] = call.k[2] *
-          restored (smooth[x], inputs[lane],
-              call.k[0] * mean_of (sum, GIVEN (float, 0)) + call.k[1]),
-      round_samples (out + step, values, call.max));
+  EACH_SUM (samples_to_floats (inputs, call.input + step),
+      values[lane] = call.scale *
+          restored (call.smooth[x], inputs[lane],
+              call.alpha_gain * mean_of (sum, FIRST (call.alpha)) + call.kept),
+      round_samples (call.out + step, values, call.max));
 }
 
 static void
-sum_across_widening (const AcrossCall *given)
+sum_across_widening (const Windows *windows, const WideSumsCall *given)
 {
-  const AcrossCall call = *given;
-  const gint32 *columns = call.columns[0];
-  double totals[SEGMENTS], *sums = call.out;
+  const WideSumsCall call = *given;
+  const gint32 *columns = windows->columns[0];
+  double totals[SEGMENTS];
 
-  START (totals, start_widening, gint64, columns, given);
-  EACH_WINDOW (gint32, call, , sums[x] = totals[lane] += CHANGE (columns), )
+  START (totals, start_widening, gint64, columns);
+  EACH_WINDOW (gint32, , call.sums[x] = totals[lane] += CHANGE (columns), )
 }
 
 static void
-sum_across_wide (const AcrossCall *given)
+sum_across_wide (const Windows *windows, const WideSumsCall *given)
 {
-  const AcrossCall call = *given;
-  const gint64 *columns = call.columns[0];
-  double totals[SEGMENTS], *sums = call.out;
+  const WideSumsCall call = *given;
+  const gint64 *columns = windows->columns[0];
+  double totals[SEGMENTS];
 
-  START (totals, start_wide, gint64, columns, given);
+  START (totals, start_wide, gint64, columns);
   EACH_WINDOW (
-      gint64, call, , sums[x] = totals[lane] += to_double (CHANGE (columns)), )
+      gint64, , call.sums[x] = totals[lane] += to_double (CHANGE (columns)), )
 }
 
 /* Runs `per_column` with the two sums of each window as `a` and `b`. */
-#define EACH_TWO_SUMS(call, given, before, per_column, after)                  \
+#define EACH_TWO_SUMS(before, per_column, after)                               \
   G_STMT_START                                                                 \
   {                                                                            \
-    const guint32 *a_columns = (call).columns[0],                              \
-                  *b_columns = (call).columns[1];                              \
+    const guint32 *a_columns = windows->columns[0],                            \
+                  *b_columns = windows->columns[1];                            \
     guint32 a_totals[SEGMENTS], b_totals[SEGMENTS];                            \
                                                                                \
-    START (a_totals, start_narrow, guint32, a_columns, given);                 \
-    START (b_totals, start_narrow, guint32, b_columns, given);                 \
-    EACH_WINDOW (guint32, call, before,                                        \
-                 guint32 a = a_totals[lane] += CHANGE (a_columns);             \
-                 guint32 b = b_totals[lane] += CHANGE (b_columns);             \
-                 per_column, after)                                            \
+    START (a_totals, start_narrow, guint32, a_columns);                        \
+    START (b_totals, start_narrow, guint32, b_columns);                        \
+    EACH_WINDOW (                                                              \
+        guint32, before, guint32 a = a_totals[lane] += CHANGE (a_columns);     \
+        guint32 b = b_totals[lane] += CHANGE (b_columns); per_column, after)   \
   }                                                                            \
   G_STMT_END
 
 static inline guint32
-fit_quickly (guint32 sum, guint32 squares, float share, float penalty,
-    const float scales[2])
+fit_quickly (
+    guint32 sum, guint32 squares, float share, float penalty, Packing packing)
 {
   float mean = mean_of (sum, share),
         divisor = mean_of (squares, share) + penalty - mean * mean;
 
-  return fit_to_itself (mean, penalty, FLOAT_MAX (divisor, penalty), scales);
+  return fit_to_itself (mean, penalty, FLOAT_MAX (divisor, penalty), packing);
 }
 
 static void
-fit_across (const AcrossCall *given)
+fit_across (const Windows *windows, const FitSelfCall *given)
 {
-  const AcrossCall call = *given;
-  guint32 *lines = call.out;
+  const FitSelfCall call = *given;
 
-  EACH_TWO_SUMS (call, given, ,
-      lines[x] =
-          fit_quickly (a, b, GIVEN (float, 0), GIVEN (float, 1), call.k), );
+  EACH_TWO_SUMS (,
+      call.lines[x] = fit_quickly (a, b, FIRST (call.sums.shares),
+          SECOND (call.penalty), call.packing), );
 }
 
 /* With so few samples, count^2 x variance fits an integer and is exact. Those
@@ -232,48 +226,49 @@ small_variance (
 }
 
 INLINED void
-small_variances (const AcrossCall *given, gboolean in_floats, gboolean inverts)
+small_variances (const Windows *windows, const SmallVarianceCall *given,
+    gboolean in_floats, gboolean inverts)
 {
-  const AcrossCall call = *given;
-  float *out = call.out;
+  const SmallVarianceCall call = *given;
 
   EACH_TWO_SUMS (
-      call, given, ,
-      float variance =
-          small_variance (a, b, GIVEN (gint32, 0), GIVEN (float, 1), in_floats);
-      out[x] = inverts ? call.k[0] / (variance + call.k[1]) : variance, );
+      ,
+      float variance = small_variance (
+          a, b, (gint32) FIRST (call.counts), SECOND (call.shares), in_floats);
+      call.out[x] =
+          inverts ? call.numerator / (variance + call.offset) : variance, );
 }
 
 static void
-variance_across (const AcrossCall *call)
+variance_across (const Windows *windows, const SmallVarianceCall *call)
 {
-  if (call->k[0] == 0)
-    small_variances (call, FALSE, FALSE);
+  if (call->numerator == 0)
+    small_variances (windows, call, FALSE, FALSE);
   else if (call->max > G_MAXUINT8)
-    small_variances (call, FALSE, TRUE);
+    small_variances (windows, call, FALSE, TRUE);
   else
-    small_variances (call, TRUE, TRUE);
+    small_variances (windows, call, TRUE, TRUE);
 }
 
 static void
-interpolate_across (const AcrossCall *given)
+interpolate_across (const Windows *windows, const InterpolateSumsCall *given)
 {
-  const AcrossCall call = *given;
-  const guint16 *guide = call.in[1];
-  guint16 *out = call.out;
+  const InterpolateSumsCall call = *given;
   float guides[SEGMENTS], values[SEGMENTS];
 
 #define FITTED                                                                 \
-  (((float) (gint32) a * guides[lane] * call.k[0] + (float) (gint32) b) *      \
-      GIVEN (float, 0) * call.k[1])
+  (((float) (gint32) a * guides[lane] * call.slope_gain +                      \
+       (float) (gint32) b) *                                                   \
+      FIRST (call.shares) * call.line_gain)
   /* The usual case, in fewer instructions. */
-  if (call.k[2] == 0 && call.max <= G_MAXINT16)
-    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step),
-        values[lane] = FITTED, round_samples (out + step, values, call.max));
+  if (call.guide_gain == 0 && call.max <= G_MAXINT16)
+    EACH_TWO_SUMS (samples_to_floats (guides, call.guide + step),
+        values[lane] = FITTED,
+        round_samples (call.out + step, values, call.max));
   else
-    EACH_TWO_SUMS (call, given, samples_to_floats (guides, guide + step),
-        values[lane] = FITTED + call.k[2] * guides[lane],
-        round_samples (out + step, values, call.max));
+    EACH_TWO_SUMS (samples_to_floats (guides, call.guide + step),
+        values[lane] = FITTED + call.guide_gain * guides[lane],
+        round_samples (call.out + step, values, call.max));
 }
 
 void

@@ -33,10 +33,10 @@ typedef struct {
 } Run;
 
 static inline Run
-run_from (const AcrossCall *call, int j)
+run_from (const Windows *windows, int j)
 {
-  Distance enter = call->enter, leave = call->leave;
-  int length = call->length, end = length;
+  Distance enter = windows->enter, leave = windows->leave;
+  int length = windows->length, end = length;
   gboolean is_shifted;
 
   if (j + enter.columns < length)
@@ -50,8 +50,8 @@ run_from (const AcrossCall *call, int j)
   is_shifted = enter.segments || leave.segments;
   return (Run){ end, shift_by (enter.segments, enter.columns),
     shift_by (-leave.segments, -leave.columns), is_shifted,
-    { call->is_level[0] && !is_shifted ? 0 : SEGMENTS,
-        call->is_level[1] && !is_shifted ? 0 : SEGMENTS } };
+    { windows->is_level[0] && !is_shifted ? 0 : SEGMENTS,
+        windows->is_level[1] && !is_shifted ? 0 : SEGMENTS } };
 }
 
 /* The window that precedes each segment has the head of one segment, the tail
@@ -62,13 +62,13 @@ typedef struct {
 } Start;
 
 static inline Start
-start_of (const AcrossCall *call)
+start_of (const Windows *windows)
 {
-  Distance enter = call->enter, leave = call->leave;
+  Distance enter = windows->enter, leave = windows->leave;
   int behind = MIN (leave.segments, SEGMENTS);
 
   return (Start){ shift_by (enter.segments, 0),
-    shift_by (-leave.segments - 1, call->length - leave.columns), -behind,
+    shift_by (-leave.segments - 1, windows->length - leave.columns), -behind,
     behind + MIN (enter.segments, SEGMENTS) };
 }
 

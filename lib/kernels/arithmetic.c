@@ -7,256 +7,249 @@
 #include <math.h>
 
 static void
-to_float (const KernelCall *call)
+to_float (const ToFloatCall *given)
 {
-  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
-  const guint16 *a = call->in[0];
+  const ToFloatCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = scale * (float) a[x] + offset;
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.scale * (float) call.a[x] + call.offset;
 }
 
 static void
-to_samples (const KernelCall *call)
+to_samples (const ToSamplesCall *given)
 {
-  const float *a = call->in[0];
-  float scale = call->k[0], offset = call->k[1];
+  const ToSamplesCall call = *given;
 
-  ROUND_EACH_COLUMN (call, scale * a[x] + offset);
+  ROUND_EACH_COLUMN (call, call.scale * call.a[x] + call.offset);
 }
 
 static void
-affine (const KernelCall *call)
+affine (const FloatsCall *given)
 {
-  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
-  const float *a = call->in[0];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = scale * a[x] + offset;
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.scale * call.a[x] + call.offset;
 }
 
 static void
-mix2 (const KernelCall *call)
+mix2 (const MixCall *given)
 {
-  float *out = call->out[0], ka = call->k[0], kb = call->k[1],
-        offset = call->k[2];
-  const float *a = call->in[0], *b = call->in[1];
+  const MixCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = ka * a[x] + kb * b[x] + offset;
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.weights[0] * call.rows[0][x] +
+        call.weights[1] * call.rows[1][x] + call.offset;
 }
 
 static void
-mix3 (const KernelCall *call)
+mix3 (const MixCall *given)
 {
-  float *out = call->out[0], offset = call->k[3];
-  float ka = call->k[0], kb = call->k[1], kc = call->k[2];
-  const float *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const MixCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = ka * a[x] + kb * b[x] + kc * c[x] + offset;
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.weights[0] * call.rows[0][x] +
+        call.weights[1] * call.rows[1][x] + call.weights[2] * call.rows[2][x] +
+        call.offset;
 }
 
 static void
-mix_samples (const KernelCall *call)
+mix_samples (const MixSamplesCall *given)
 {
-  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
-  float ka = call->k[0], kb = call->k[1], kc = call->k[2];
+  const MixSamplesCall call = *given;
 
-  ROUND_EACH_COLUMN (
-      call, ka * (float) a[x] + kb * (float) b[x] + kc * (float) c[x]);
+  ROUND_EACH_COLUMN (call,
+      call.weights[0] * (float) call.rows[0][x] +
+          call.weights[1] * (float) call.rows[1][x] +
+          call.weights[2] * (float) call.rows[2][x]);
 }
 
 static void
-multiply (const KernelCall *call)
+multiply (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0], *b = call->in[1];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = a[x] * b[x];
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.a[x] * call.b[x];
 }
 
 static void
-multiply_add (const KernelCall *call)
+multiply_add (const FloatsCall *given)
 {
-  float *out = call->out[0], scale = call->k[0];
-  const float *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = scale * a[x] * b[x] + c[x];
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.scale * call.a[x] * call.b[x] + call.c[x];
 }
 
 static void
-divide (const KernelCall *call)
+divide (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0], *b = call->in[1];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = a[x] / b[x];
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.a[x] / call.b[x];
 }
 
 static void
-reciprocal (const KernelCall *call)
+reciprocal (const FloatsCall *given)
 {
-  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
-  const float *a = call->in[0];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = scale / (a[x] + offset);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.scale / (call.a[x] + call.offset);
 }
 
 static void
-minimum (const KernelCall *call)
+minimum (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0], *b = call->in[1];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = FLOAT_MIN (a[x], b[x]);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = FLOAT_MIN (call.a[x], call.b[x]);
 }
 
 static void
-maximum (const KernelCall *call)
+maximum (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0], *b = call->in[1];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = FLOAT_MAX (a[x], b[x]);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = FLOAT_MAX (call.a[x], call.b[x]);
 }
 
 static void
-clamp (const KernelCall *call)
+clamp (const ClampCall *given)
 {
-  float *out = call->out[0], low = call->k[0], high = call->k[1],
-        scale = call->k[2], offset = call->k[3];
-  const float *a = call->in[0];
+  const ClampCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    float value = scale * a[x] + offset;
+  EACH_COLUMN (x, call.n) {
+    float value = call.scale * call.a[x] + call.offset;
 
-    value = FLOAT_MAX (value, low);
-    out[x] = FLOAT_MIN (value, high);
+    value = FLOAT_MAX (value, call.low);
+    call.out[x] = FLOAT_MIN (value, call.high);
   }
 }
 
 static void
-soften (const KernelCall *call)
+soften (const FloatsCall *given)
 {
-  float *out = call->out[0], scale = call->k[0], offset = call->k[1];
-  const float *a = call->in[0], *b = call->in[1];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    float room = scale * b[x] + offset;
+  EACH_COLUMN (x, call.n) {
+    float room = call.scale * call.b[x] + call.offset;
 
-    out[x] = a[x] * room / (a[x] + room);
+    call.out[x] = call.a[x] * room / (call.a[x] + room);
   }
 }
 
 static void
-distance (const KernelCall *call)
+distance (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0], *b = call->in[1];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = fabsf (a[x] - b[x]);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = fabsf (call.a[x] - call.b[x]);
 }
 
 static void
-square_root (const KernelCall *call)
+square_root (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = sqrtf (a[x]);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = sqrtf (call.a[x]);
 }
 
 static void
-step (const KernelCall *call)
+step (const StepCall *given)
 {
-  float *out = call->out[0], edge = call->k[0], above = call->k[1],
-        below = call->k[2];
-  const float *a = call->in[0];
+  const StepCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = a[x] >= edge ? above : below;
+  EACH_COLUMN (x, call.n)
+    call.out[x] = call.a[x] >= call.edge ? call.above : call.below;
 }
 
 /* The whole part goes into the exponent; a Taylor series covers the rest. */
 static void
-power_of_two (const KernelCall *call)
+power_of_two (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    float biased = a[x] + ROUNDING_BIAS;
-    float f = a[x] - (biased - ROUNDING_BIAS);
+  EACH_COLUMN (x, call.n) {
+    float biased = call.a[x] + ROUNDING_BIAS;
+    float f = call.a[x] - (biased - ROUNDING_BIAS);
     float series = 1 +
         f * (0.6931472f + f * (0.2402265f + f * (0.0555041f + f * 0.0096181f)));
 
-    out[x] = float_of ((gint32) ((guint32) bits_of (series) +
+    call.out[x] = float_of ((gint32) ((guint32) bits_of (series) +
         ((guint32) bits_of (biased) << 23)));
   }
 }
 
 /* Lambert's continued fraction, which reaches 1 at 4.97. */
 static void
-hyperbolic_tangent (const KernelCall *call)
+hyperbolic_tangent (const FloatsCall *given)
 {
-  float *out = call->out[0], scale = call->k[0];
-  const float *a = call->in[0];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    float t = FLOAT_MIN (scale * a[x], 4.97f), tt = t * t;
+  EACH_COLUMN (x, call.n) {
+    float t = FLOAT_MIN (call.scale * call.a[x], 4.97f), tt = t * t;
 
-    out[x] = t * (135135 + tt * (17325 + tt * (378 + tt))) /
+    call.out[x] = t * (135135 + tt * (17325 + tt * (378 + tt))) /
         (135135 + tt * (62370 + tt * (3150 + tt * 28)));
   }
 }
 
 /* Splits off the exponent so that m is near 1, then sums 2 artanh z / ln 2. */
 static void
-logarithm (const KernelCall *call)
+logarithm (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0];
+  const FloatsCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    guint32 bits = bits_of (a[x]);
+  EACH_COLUMN (x, call.n) {
+    guint32 bits = bits_of (call.a[x]);
     gint32 exponent = (gint32) (bits - bits_of ((float) (G_SQRT2 / 2))) >> 23;
     float m = float_of ((gint32) (bits - ((guint32) exponent << 23)));
     float z = (m - 1) / (m + 1), zz = z * z;
 
-    out[x] = (float) exponent +
+    call.out[x] = (float) exponent +
         z * (2.8853901f + zz * (0.9617967f + zz * 0.5770780f));
   }
 }
 
 static void
-laplacian (const KernelCall *call)
+laplacian (const LaplacianCall *given)
 {
-  float *out = call->out[0];
-  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2],
-                *d = call->in[3], *e = call->in[4];
+  const LaplacianCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = fabsf ((float) (b[x] + c[x] + d[x] + e[x] - 4 * a[x]));
+  EACH_COLUMN (x, call.n)
+    call.out[x] = fabsf ((float) (call.left[x] + call.right[x] + call.above[x] +
+        call.below[x] - 4 * call.centre[x]));
 }
 
 static void
-add_taps (const KernelCall *call)
+add_taps (const TapsCall *given)
 {
-  float *out = call->out[0], k0 = call->k[0], k1 = call->k[1], k2 = call->k[2];
-  const float *a = call->in[0], *b = call->in[1], *c = call->in[2];
-  const float *d = call->in[3], *e = call->in[4], *f = call->in[5];
+  const TapsCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] += k0 * (a[x] + b[x]) + k1 * (c[x] + d[x]) + k2 * (e[x] + f[x]);
+  EACH_COLUMN (x, call.n)
+    call.sum[x] += call.weights[0] * (call.before[0][x] + call.after[0][x]) +
+        call.weights[1] * (call.before[1][x] + call.after[1][x]) +
+        call.weights[2] * (call.before[2][x] + call.after[2][x]);
+}
+
+static void
+ratio (const RatioCall *given)
+{
+  const RatioCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    float value = (call.numerator[x] + call.added) /
+        (call.divisor_scale * call.divisor[x] + call.divisor_offset);
+
+    call.out[x] = FLOAT_MAX (value, call.least);
+  }
 }
 
 void
@@ -284,4 +277,5 @@ TIERED (gd_fill_arithmetic) (Kernels *table)
   table->log2 = logarithm;
   table->laplacian = laplacian;
   table->add_taps = add_taps;
+  table->ratio = ratio;
 }

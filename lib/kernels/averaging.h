@@ -42,7 +42,7 @@ typedef struct {
 typedef struct {
   const guint16 *frame[SUBBLOCK];
   const Lanes *past[SUBBLOCK];
-  float unit, step; /* the step is at least 2 */
+  float unit, step; /* in integers, the step is at least 2 */
 } Comparison;
 
 /* Rows of floats with a value for each subblock, in the lanes' units. */

@@ -6,6 +6,10 @@
 
 #include "tier.h"
 
+/* Column x of three and of six rows */
+#define THREE(rows) (rows)[0][x], (rows)[1][x], (rows)[2][x]
+#define SIX(rows) THREE (rows), THREE ((rows) + 3)
+
 /* E[gp] - E[g] E[p] cancels badly in floats. Centred on whole numbers near the
  * means it does not, and the centred sum is exact even if the raw one wraps. */
 typedef struct {

@@ -5,25 +5,17 @@
 
 #include "covariance.h"
 
-#define IN(i) ((const float *) call.in[i])[x]
-#define OUT(i) ((float *) call.out[i])[x]
-#define THREE(first) IN (first), IN ((first) + 1), IN ((first) + 2)
-#define SIX(first) THREE (first), THREE ((first) + 3)
-
 static void
-fit_line (const KernelCall *call)
+fit_line (const FitLineCall *given)
 {
-  float *slope = call->out[0], *offset = call->out[1];
-  const float *covariance = call->in[0], *variance = call->in[1],
-              *penalty = call->in[2];
-  const float *guide_mean = call->in[3], *input_mean = call->in[4];
+  const FitLineCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    Line line = line_through (
-        covariance[x], variance[x], penalty[x], guide_mean[x], input_mean[x]);
+  EACH_COLUMN (x, call.n) {
+    Line line = line_through (call.covariance[x], call.variance[x],
+        call.penalty[x], call.guide_mean[x], call.input_mean[x]);
 
-    slope[x] = line.slope;
-    offset[x] = line.offset;
+    call.slope[x] = line.slope;
+    call.offset[x] = line.offset;
   }
 }
 
@@ -55,47 +47,47 @@ factors_of (const float c[N_PAIRS], const float penalty[3], const float *least)
 
 /* The slopes are I - e (C + e I)^-1. */
 static void
-fit_colours (const KernelCall *given)
+fit_colours (const FitColoursCall *given)
 {
-  const KernelCall call = *given;
-  float e = call.k[0];
+  const FitColoursCall call = *given;
+  float e = call.penalty;
 
   EACH_COLUMN (x, call.n) {
-    float means[] = { THREE (MATRIX_VECTOR) };
+    float means[] = { THREE (call.means) };
     Factors f = factors_of (
-        (float[]){ SIX (MATRIX_ENTRIES) }, (float[]){ e, e, e }, NULL);
+        (float[]){ SIX (call.covariances) }, (float[]){ e, e, e }, NULL);
     float m22 = e * f.inverse2, m21 = -f.l21 * m22;
     float m11 = e * f.inverse1 - f.l21 * m21;
     float m20 = -f.l10 * m21 - f.l20 * m22, m10 = -f.l10 * m11 - f.l20 * m21;
     float m00 = e * f.inverse0 - f.l10 * m10 - f.l20 * m20;
 
-    OUT (PAIR (0, 0)) = 1 - m00;
-    OUT (PAIR (1, 0)) = -m10;
-    OUT (PAIR (1, 1)) = 1 - m11;
-    OUT (PAIR (2, 0)) = -m20;
-    OUT (PAIR (2, 1)) = -m21;
-    OUT (PAIR (2, 2)) = 1 - m22;
-    OUT (MATRIX_VECTOR) = m00 * means[0] + m10 * means[1] + m20 * means[2];
-    OUT (MATRIX_VECTOR + 1) = m10 * means[0] + m11 * means[1] + m21 * means[2];
-    OUT (MATRIX_VECTOR + 2) = m20 * means[0] + m21 * means[1] + m22 * means[2];
+    call.slopes[PAIR (0, 0)][x] = 1 - m00;
+    call.slopes[PAIR (1, 0)][x] = -m10;
+    call.slopes[PAIR (1, 1)][x] = 1 - m11;
+    call.slopes[PAIR (2, 0)][x] = -m20;
+    call.slopes[PAIR (2, 1)][x] = -m21;
+    call.slopes[PAIR (2, 2)][x] = 1 - m22;
+    call.offsets[0][x] = m00 * means[0] + m10 * means[1] + m20 * means[2];
+    call.offsets[1][x] = m10 * means[0] + m11 * means[1] + m21 * means[2];
+    call.offsets[2][x] = m20 * means[0] + m21 * means[1] + m22 * means[2];
   }
 }
 
 static void
-factorise (const KernelCall *given)
+factorise (const FactoriseCall *given)
 {
-  const KernelCall call = *given;
+  const FactoriseCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    Factors f = factors_of ((float[]){ SIX (MATRIX_ENTRIES) },
-        (float[]){ THREE (MATRIX_VECTOR) }, call.k);
+    Factors f = factors_of ((float[]){ SIX (call.covariances) },
+        (float[]){ THREE (call.penalties) }, &call.least_pivot);
 
-    OUT (0) = f.inverse0;
-    OUT (1) = f.l10;
-    OUT (2) = f.inverse1;
-    OUT (3) = f.l20;
-    OUT (4) = f.l21;
-    OUT (5) = f.inverse2;
+    call.factors[0][x] = f.inverse0;
+    call.factors[1][x] = f.l10;
+    call.factors[2][x] = f.inverse1;
+    call.factors[3][x] = f.l20;
+    call.factors[4][x] = f.l21;
+    call.factors[5][x] = f.inverse2;
   }
 }
 
@@ -124,85 +116,71 @@ slopes_from (Factors f, const float right[3], const float steepest[3])
   };
 }
 
-/* The fit passes through the means. */
-INLINED void
-store_fit (const KernelCall *call, int x, Slopes slopes, const float means[3],
+/* Returns the offset with which the fit passes through the means. */
+INLINED float
+store_slopes (float *const rows[3], int x, Slopes slopes, const float means[3],
     float input_mean)
 {
   UNROLLED for (int j = 2; j >= 0; j--)
   {
-    ((float *) call->out[j])[x] = slopes.of[j];
+    rows[j][x] = slopes.of[j];
     input_mean -= slopes.of[j] * means[j];
   }
-  ((float *) call->out[3])[x] = input_mean;
+  return input_mean;
 }
 
 static void
-solve (const KernelCall *given)
+solve (const SolveCall *given)
 {
-  const KernelCall call = *given;
+  const SolveCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    Factors f = { SIX (SOLVE_FACTORS) };
+    Factors f = { SIX (call.factors) };
 
-    store_fit (&call, x,
-        slopes_from (f, (float[]){ THREE (SOLVE_RIGHT_SIDES) }, call.k),
-        (float[]){ THREE (SOLVE_MEANS) }, IN (SOLVE_INPUT_MEAN));
+    call.offset[x] = store_slopes (call.slopes, x,
+        slopes_from (f, (float[]){ THREE (call.right_sides) }, call.steepest),
+        (float[]){ THREE (call.means) }, call.input_mean[x]);
   }
 }
 
-#define SUM(i) ((const guint32 *) call.in[i])[x]
-
 static void
-fit_three (const KernelCall *given)
+fit_three (const FitThreeCall *given)
 {
-  const KernelCall call = *given;
+  const FitThreeCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    guint32 count = SUM (COVARIANCES_COUNT), input = SUM (FIT_THREE_INPUT_SUM);
-    float share = IN (COVARIANCES_SHARE), among[N_PAIRS], with_input[3],
-          means[3];
+    guint32 sums[] = { THREE (call.sums.guides) }, count = call.sums.counts[x],
+            input = call.input[x];
+    float share = call.sums.shares[x], among[N_PAIRS], with_input[3], means[3];
 
     UNROLLED for (int i = 0; i < 3; i++)
     {
-      UNROLLED for (int j = 0; j <= i; j++) among[PAIR (i, j)] =
-          covariance_of (SUM (i), SUM (j),
-              SUM (COVARIANCES_PRODUCTS + PAIR (i, j)), count, share);
-      with_input[i] = covariance_of (
-          SUM (i), input, SUM (FIT_THREE_PRODUCTS + i), count, share);
-      means[i] = mean_of (SUM (i), share);
+      UNROLLED for (int j = 0; j <= i; j++) among[PAIR (i, j)] = covariance_of (
+          sums[i], sums[j], call.sums.products[PAIR (i, j)][x], count, share);
+      with_input[i] =
+          covariance_of (sums[i], input, call.products[i][x], count, share);
+      means[i] = mean_of (sums[i], share);
     }
-    store_fit (&call, x,
-        slopes_from (factors_of (among, &call.k[FIT_THREE_PENALTIES],
-                         &call.k[FIT_THREE_LEAST_PIVOT]),
-            with_input, &call.k[FIT_THREE_STEEPEST]),
+    call.offset[x] = store_slopes (call.slopes, x,
+        slopes_from (factors_of (among, call.restraint.penalties,
+                         &call.restraint.least_pivot),
+            with_input, call.restraint.steepest),
         means, mean_of (input, share));
   }
 }
 
 static void
-weigh_guide (const KernelCall *given)
+pull (const PullCall *given)
 {
-  const KernelCall call = *given;
+  const PullCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    float weight = (IN (1) + call.k[0]) / (call.k[1] * IN (0) + call.k[2]);
+    float covariance = call.covariance[x],
+          change =
+              (covariance < call.turning ? -call.strength : call.strength) *
+        call.penalty[x] * call.prior[x];
 
-    OUT (0) = FLOAT_MAX (weight, call.k[3]);
-  }
-}
-
-static void
-pull (const KernelCall *given)
-{
-  const KernelCall call = *given;
-
-  EACH_COLUMN (x, call.n) {
-    float covariance = IN (0),
-          change = (covariance < call.k[1] ? -call.k[0] : call.k[0]) * IN (1) *
-        IN (2);
-
-    OUT (0) = covariance + (IN (3) > 0 ? change : 0);
+    call.out[x] = covariance + (call.activity[x] > 0 ? change : 0);
   }
 }
 
@@ -214,6 +192,5 @@ TIERED (gd_fill_fitting) (Kernels *table)
   table->factorise = factorise;
   table->solve = solve;
   table->fit_three = fit_three;
-  table->weigh_guide = weigh_guide;
   table->pull = pull;
 }

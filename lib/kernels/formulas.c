@@ -4,42 +4,27 @@
 
 #include "rounding.h"
 
-/* An input that is given as an upper and a lower row. */
-typedef struct {
-  const float *upper, *lower;
-  float fraction;
-} RowPair;
-
-static inline RowPair
-row_pair (const KernelCall *call, gsize index)
-{
-  return (
-      RowPair){ call->in[2 * index], call->in[2 * index + 1], call->fraction };
-}
-
 static inline float
-between (RowPair rows, gssize x)
+between (RowPair rows, float fraction, gssize x)
 {
-  return (1 - rows.fraction) * rows.upper[x] + rows.fraction * rows.lower[x];
+  return (1 - fraction) * rows.upper[x] + fraction * rows.lower[x];
 }
 
 static void
-mix_between (const KernelCall *call)
+mix_between (const BetweenCall *given)
 {
-  float *out = call->out[0];
-  RowPair rows = row_pair (call, 0);
+  const BetweenCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = between (rows, x);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = between (call.rows, call.fraction, x);
 }
 
 static void
-round_between (const KernelCall *call)
+round_between (const RoundBetweenCall *given)
 {
-  RowPair rows = row_pair (call, 0);
-  float scale = call->k[0];
+  const RoundBetweenCall call = *given;
 
-  ROUND_EACH_COLUMN (call, scale * between (rows, x));
+  ROUND_EACH_COLUMN (call, call.scale * between (call.rows, call.fraction, x));
 }
 
 static inline float
@@ -48,54 +33,51 @@ along (Line line, guint16 guide)
   return line.slope * (float) guide + line.offset;
 }
 
-static void
-interpolate (const KernelCall *call)
+INLINED float
+line_at (const InterpolateCall *call, gboolean is_between, gssize x)
 {
-  const float *slope = call->in[0], *offset = call->in[1];
-  const guint16 *guide = call->in[2], *input = call->in[3];
-  float base_gain = call->k[0], input_gain = call->k[1];
-
-  /* The usual case, in half the instructions. */
-  if (base_gain == 1 && input_gain == 0) {
-    ROUND_EACH_COLUMN (call, along ((Line){ slope[x], offset[x] }, guide[x]));
-    return;
-  }
-  ROUND_EACH_COLUMN (call,
-      base_gain * along ((Line){ slope[x], offset[x] }, guide[x]) +
-          input_gain * (float) input[x]);
-}
-
-static void
-interpolate_between (const KernelCall *call)
-{
-  RowPair slope = row_pair (call, 0), offset = row_pair (call, 1);
-  const guint16 *guide = call->in[4], *input = call->in[5];
-  float base_gain = call->k[0], input_gain = call->k[1];
-
-  if (base_gain == 1 && input_gain == 0) {
-    ROUND_EACH_COLUMN (call,
-        along ((Line){ between (slope, x), between (offset, x) }, guide[x]));
-    return;
-  }
-  ROUND_EACH_COLUMN (call,
-      base_gain *
-              along (
-                  (Line){ between (slope, x), between (offset, x) }, guide[x]) +
-          input_gain * (float) input[x]);
+  return along (is_between
+          ? (Line){ between (call->slope, call->fraction, x),
+                between (call->offset, call->fraction, x) }
+          : (Line){ call->slope.upper[x], call->offset.upper[x] },
+      call->guide[x]);
 }
 
 INLINED void
-interpolate_each_block (const KernelCall *given, gboolean adds_input)
+interpolate_rows (const InterpolateCall *given, gboolean is_between)
 {
-  const KernelCall call = *given;
-  RowPair slope = row_pair (&call, 0), offset = row_pair (&call, 1);
-  const guint16 *guide = call.in[4], *input = call.in[5];
-  guint16 *out = call.out[0];
-  int size = (int) call.k[2], n_blocks = (call.n - 1) / (SEGMENTS * size) + 1;
+  const InterpolateCall call = *given;
+
+  /* The usual case, in half the instructions. */
+  if (call.line_gain == 1 && call.input_gain == 0)
+    ROUND_EACH_COLUMN (call, line_at (&call, is_between, x));
+  else
+    ROUND_EACH_COLUMN (call,
+        call.line_gain * line_at (&call, is_between, x) +
+            call.input_gain * (float) call.input[x]);
+}
+
+static void
+interpolate (const InterpolateCall *call)
+{
+  interpolate_rows (call, FALSE);
+}
+
+static void
+interpolate_between (const InterpolateCall *call)
+{
+  interpolate_rows (call, TRUE);
+}
+
+INLINED void
+interpolate_each_block (const InterpolateCall *given, gboolean adds_input)
+{
+  const InterpolateCall call = *given;
+  int size = call.block_width, n_blocks = (call.n - 1) / (SEGMENTS * size) + 1;
   float shares[GUIDED_MAX_SUBSAMPLE] = { 0 };
 
   for (int i = 0; i < size; i++)
-    shares[i] = ((float) i + (size % 2 ? 0 : 0.5f)) / call.k[2];
+    shares[i] = ((float) i + (size % 2 ? 0 : 0.5f)) / (float) size;
 
   /* From the centre of one block to that of the next. */
   for (int block = -1; block < n_blocks; block++) {
@@ -105,88 +87,88 @@ interpolate_each_block (const KernelCall *given, gboolean adds_input)
     EACH_SEGMENT (lane) {
       int x = block * SEGMENTS + lane;
 
-      slopes[0][lane] = between (slope, x);
-      slopes[1][lane] = between (slope, x + SEGMENTS) - slopes[0][lane];
-      offsets[0][lane] = between (offset, x);
-      offsets[1][lane] = between (offset, x + SEGMENTS) - offsets[0][lane];
+      slopes[0][lane] = between (call.slope, call.fraction, x);
+      slopes[1][lane] =
+          between (call.slope, call.fraction, x + SEGMENTS) - slopes[0][lane];
+      offsets[0][lane] = between (call.offset, call.fraction, x);
+      offsets[1][lane] =
+          between (call.offset, call.fraction, x + SEGMENTS) - offsets[0][lane];
     }
     for (gssize j = MAX (centre, 0); j < MIN (centre + size, n_blocks * size);
          j++) {
       float share = shares[j - centre];
       float guides[SEGMENTS], inputs[SEGMENTS], values[SEGMENTS];
 
-      samples_to_floats (guides, guide + j * SEGMENTS);
+      samples_to_floats (guides, call.guide + j * SEGMENTS);
       if (adds_input)
-        samples_to_floats (inputs, input + j * SEGMENTS);
+        samples_to_floats (inputs, call.input + j * SEGMENTS);
       EACH_SEGMENT (lane) {
         float base =
             (slopes[0][lane] + share * slopes[1][lane]) * guides[lane] +
             (offsets[0][lane] + share * offsets[1][lane]);
 
-        values[lane] =
-            adds_input ? call.k[0] * base + call.k[1] * inputs[lane] : base;
+        values[lane] = adds_input
+            ? call.line_gain * base + call.input_gain * inputs[lane]
+            : base;
       }
-      round_samples (out + j * SEGMENTS, values, call.max);
+      round_samples (call.out + j * SEGMENTS, values, call.max);
     }
   }
 }
 
 static void
-interpolate_blocks (const KernelCall *call)
+interpolate_blocks (const InterpolateCall *call)
 {
-  if (call->k[0] == 1 && call->k[1] == 0)
+  if (call->line_gain == 1 && call->input_gain == 0)
     interpolate_each_block (call, FALSE);
   else
     interpolate_each_block (call, TRUE);
 }
 
 static void
-add_two_slopes (const KernelCall *call)
+add_two_slopes (const TwoSlopesCall *given)
 {
-  float *out = call->out[0];
-  const float *first = call->in[0], *second = call->in[2],
-              *offset = call->in[4];
-  const guint16 *first_guide = call->in[1], *second_guide = call->in[3];
+  const TwoSlopesCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = along ((Line){ second[x],
-                        along ((Line){ first[x], offset[x] }, first_guide[x]) },
-        second_guide[x]);
-}
+  EACH_COLUMN (x, call.n) {
+    float offset =
+        along ((Line){ call.slopes[0][x], call.offset[x] }, call.guides[0][x]);
 
-static void
-squared_error (const KernelCall *call)
-{
-  float *out = call->out[0];
-  const guint16 *input = call->in[0];
-  const float *smooth = call->in[1];
-
-  EACH_COLUMN (x, call->n) {
-    float error = (float) input[x] - smooth[x];
-
-    out[x] = error * error;
+    call.out[x] =
+        along ((Line){ call.slopes[1][x], offset }, call.guides[1][x]);
   }
 }
 
 static void
-proportion (const KernelCall *call)
+squared_error (const ErrorCall *given)
 {
-  float *out = call->out[0];
-  const float *a = call->in[0], *b = call->in[1];
+  const ErrorCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = proportion_of (a[x], b[x]);
+  EACH_COLUMN (x, call.n) {
+    float error = (float) call.input[x] - call.smooth[x];
+
+    call.out[x] = error * error;
+  }
 }
 
 static void
-restore (const KernelCall *call)
+proportion (const FloatsCall *given)
 {
-  const float *smooth = call->in[0], *alpha = call->in[1];
-  const guint16 *input = call->in[2];
-  float alpha_gain = call->k[0], kept = call->k[1], scale = call->k[2];
+  const FloatsCall call = *given;
+
+  EACH_COLUMN (x, call.n)
+    call.out[x] = proportion_of (call.a[x], call.b[x]);
+}
+
+static void
+restore (const RestoreCall *given)
+{
+  const RestoreCall call = *given;
 
   ROUND_EACH_COLUMN (call,
-      scale * restored (smooth[x], input[x], alpha_gain * alpha[x] + kept));
+      call.scale *
+          restored (call.smooth[x], call.input[x],
+              call.alpha_gain * call.alpha[x] + call.kept));
 }
 
 static inline guint16
@@ -202,17 +184,15 @@ share_of (guint16 value, guint16 share)
 }
 
 static void
-temper (const KernelCall *call)
+temper (const TemperCall *given)
 {
-  guint16 *out = call->out[0];
-  const guint16 *result = call->in[0], *input = call->in[1],
-                *luma = call->in[2];
-  guint16 black = (guint16) call->k[0], white = (guint16) call->k[1],
-          luma_black = (guint16) call->k[2];
+  const TemperCall call = *given;
+  guint16 black = (guint16) call.black, white = (guint16) call.white,
+          luma_black = (guint16) call.luma_black;
 
-  EACH_COLUMN (x, call->n) {
-    guint16 value = result[x], from = input[x],
-            light = excess (luma[x], luma_black);
+  EACH_COLUMN (x, call.n) {
+    guint16 value = call.result[x], from = call.input[x],
+            light = excess (call.luma[x], luma_black);
     guint16 down = share_of (excess (from, black), TEMPER_DOWN);
     guint16 up = share_of (excess (white, from), TEMPER_UP);
     guint16 lowest = from - down, highest;
@@ -221,7 +201,7 @@ temper (const KernelCall *call)
     light *= 4;
     highest = from + MIN (up, light);
     value = MAX (value, lowest);
-    out[x] = MIN (value, highest);
+    call.out[x] = MIN (value, highest);
   }
 }
 
@@ -257,13 +237,12 @@ add_line (guint16 *out, const LineRows *given, int n)
 }
 
 static void
-amplify (const KernelCall *call)
+amplify (const AmplifyCall *given)
 {
-  const guint16 *input = call->in[0];
-  const float *gain = call->in[1];
-  float pivot = call->k[0], level = call->k[1];
+  const AmplifyCall call = *given;
 
-  ROUND_EACH_COLUMN (call, ((float) input[x] - pivot) * gain[x] + level);
+  ROUND_EACH_COLUMN (
+      call, ((float) call.input[x] - call.pivot) * call.gain[x] + call.pivot);
 }
 
 /* (1 - t / 8)^8 stands in for exp (-t). */
@@ -279,20 +258,18 @@ bilateral_weight (float difference, float peak, float falloff)
 }
 
 static void
-add_bilateral_taps (const KernelCall *call)
+add_bilateral_taps (const BilateralCall *given)
 {
-  float *sum = call->out[0], *weight = call->out[1];
-  const float *centre = call->in[0];
-  const float *guide1 = call->in[1], *input1 = call->in[2];
-  const float *guide2 = call->in[3], *input2 = call->in[4];
-  float peak = call->k[0], falloff = call->k[1];
+  const BilateralCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    float w1 = bilateral_weight (guide1[x] - centre[x], peak, falloff);
-    float w2 = bilateral_weight (guide2[x] - centre[x], peak, falloff);
+  EACH_COLUMN (x, call.n) {
+    float first = bilateral_weight (
+        call.guides[0][x] - call.centre[x], call.peak, call.falloff);
+    float second = bilateral_weight (
+        call.guides[1][x] - call.centre[x], call.peak, call.falloff);
 
-    sum[x] += w1 * input1[x] + w2 * input2[x];
-    weight[x] += w1 + w2;
+    call.sum[x] += first * call.inputs[0][x] + second * call.inputs[1][x];
+    call.weight[x] += first + second;
   }
 }
 

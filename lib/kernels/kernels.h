@@ -2,73 +2,29 @@
 
 /* The row loops, behind one table per back end.
  *
- * Unless a kernel says otherwise: rows are floats, `samples` are guint16, rows
- * need no alignment, outputs overlap nothing, and exactly n columns are
- * written. Pixel-by-pixel kernels may be run on past a row's end, so no input
- * bits may be undefined behaviour for them. In the formulas a, b, c... are
- * in[0], in[1], in[2]... */
+ * Unless a kernel says otherwise, rows need no alignment, outputs overlap
+ * nothing, and exactly n columns are written. Samples are rounded and held to
+ * 0..max. Pixel-by-pixel kernels may be run on past a row's end, so no input
+ * bits may be undefined behaviour for them. */
 
 #pragma once
 
+#include "arguments.h"
 #include "averaging.h"
 
 #include <guided/guided.h>
 
-#define KERNEL_MAX_INPUTS 15
-#define KERNEL_MAX_OUTPUTS 9
-#define KERNEL_MAX_CONSTANTS 8
+/* States a contract, which is checked in debug and sanitizer builds. */
+#ifdef GUIDED_CHECKS_CONTRACTS
+#define EXPECT(condition) g_assert (condition)
+#else
+#define EXPECT(condition) ((void) sizeof (condition))
+#endif
 
 /* Adding this to a float below 2^22 rounds it to a whole number, which can then
  * be read from the low bits. Times a power of two, it rounds to that step. */
 #define ROUNDING_BIAS 12582912.0f
 #define ROUNDING_BIAS_BITS 0x4b400000
-
-/* Where entry (i, j), with j <= i, stands among those of a symmetric matrix. */
-#define PAIR(i, j) ((i) * ((i) + 1) / 2 + (j))
-#define N_PAIRS 6
-
-/* Where the kernels with many inputs find each, or the first of several. */
-enum { /* `variance`, `fit_self` and `fit_pair` take the first 4, 5 and 7 */
-  FIT_SUM_G,
-  FIT_SUM_GG,
-  FIT_COUNT,
-  FIT_SHARE,
-  FIT_PENALTY,
-  FIT_SUM_P,
-  FIT_SUM_GP,
-};
-enum {
-  COVARIANCES_SUMS,
-  COVARIANCES_PRODUCTS = 3,
-  COVARIANCES_COUNT = COVARIANCES_PRODUCTS + N_PAIRS,
-  COVARIANCES_SHARE,
-  FIT_THREE_INPUT_SUM,
-  FIT_THREE_PRODUCTS,
-};
-enum { /* among the constants */
-  FIT_THREE_STEEPEST,
-  FIT_THREE_PENALTIES = 3,
-  FIT_THREE_LEAST_PIVOT = FIT_THREE_PENALTIES + 3,
-};
-enum {
-  CROSS_SUMS,
-  CROSS_PRODUCTS = 3,
-  CROSS_INPUT_SUM = CROSS_PRODUCTS + 3,
-  CROSS_COUNT,
-  CROSS_SHARE,
-};
-enum {
-  SOLVE_FACTORS,
-  SOLVE_RIGHT_SIDES = N_PAIRS,
-  SOLVE_MEANS = SOLVE_RIGHT_SIDES + 3,
-  SOLVE_INPUT_MEAN = SOLVE_MEANS + 3,
-};
-/* A symmetric matrix, in or out, has a value for each guide after it. */
-enum {
-  MATRIX_ENTRIES,
-  MATRIX_VECTOR = N_PAIRS,
-  MATRIX_SLOTS = MATRIX_VECTOR + 3,
-};
 
 /* The shares of 65536 that `temper` lets a sample go toward black and white. */
 #define TEMPER_DOWN 57672
@@ -78,17 +34,17 @@ enum {
  * row's end. */
 #define KERNEL_OVERREAD 256
 
-typedef struct {
-  void *out[KERNEL_MAX_OUTPUTS];
-  const void *in[KERNEL_MAX_INPUTS];
-  float k[KERNEL_MAX_CONSTANTS];
-  float fraction; /* of the way from an upper row to a lower one */
-  int max;        /* the highest sample value */
-  int shift;      /* unused low bits of a stored sample */
-  int n;
-} KernelCall;
+/* Any row kernel, for code that reaches the arguments by their offsets. */
+typedef void (*RowKernel) (gconstpointer call);
 
-typedef void (*RowKernel) (const KernelCall *call);
+#define KERNEL_MAX_INPUTS 15
+#define KERNEL_MAX_OUTPUTS 9
+
+/* Room for the arguments of any of them. */
+typedef union {
+  gpointer rows[sizeof (FitThreeCall) / sizeof (gpointer)]; /* the largest */
+  guint8 bytes[sizeof (FitThreeCall)];
+} AnyCall;
 
 /* An interleaved row is cut into this many segments of one length, and holds
  * the first column of each, then the second of each, and so on. Neighbouring
@@ -108,16 +64,12 @@ typedef struct {
   const void *columns[2];
   Distance enter, leave;
   int length; /* of a segment */
-  /* These four are as for a row kernel. */
-  void *out;
-  const void *in[3];
-  float k[3];
-  int max;
-  /* Whether an input has one value for all windows that lie within a segment */
+  /* Whether the first and the second row that a kernel is given to read have
+   * one value for all windows that lie within a segment */
   gboolean is_level[2];
-} AcrossCall;
+} Windows;
 
-typedef void (*AcrossKernel) (const AcrossCall *call);
+typedef void (*AcrossKernel) (const Windows *windows, gconstpointer call);
 
 /* Between a row in order and one interleaved, in segments of `length`. */
 typedef void (*Transposer) (void *out, const void *in, int length);
@@ -168,153 +120,142 @@ typedef struct {
 
 /* Entry i moves i + 1 interleaved slots to or from rows of samples. */
 typedef struct {
-  RowKernel unpack[4], pack[4];
+  void (*unpack[4]) (const UnpackCall *);
+  void (*pack[4]) (const PackCall *);
 } Packers;
 
 typedef struct {
-  /* Those of 16-bit words apply `shift`, and unpacking holds samples to `max`.
-   * They have entries only for the numbers of slots that some format has. */
+  /* Words have entries only for the numbers of slots that some format has. */
   Packers bytes, words, big_words;
   /* Between a row of 2 n samples and its even and odd columns */
-  RowKernel split_pairs, join_pairs;
+  void (*split_pairs) (const SplitCall *);
+  void (*join_pairs) (const SamplesCall *);
 
   /* Arithmetic */
-  RowKernel to_float;      /* k0 a + k1, of samples */
-  RowKernel to_samples;    /* k0 a + k1, rounded and held to 0..max */
-  RowKernel affine;        /* k0 a + k1 */
-  RowKernel mix2;          /* k0 a + k1 b + k2 */
-  RowKernel mix_between;   /* a + fraction (b - a) */
-  RowKernel round_between; /* k0 times that, as samples */
-  RowKernel mix3;          /* k0 a + k1 b + k2 c + k3 */
-  RowKernel mix_samples;   /* k0 a + k1 b + k2 c, of samples and to samples */
-  RowKernel multiply;      /* a b */
-  RowKernel multiply_add;  /* k0 a b + c */
-  RowKernel divide;        /* a / b */
-  RowKernel reciprocal;    /* k0 / (a + k1) */
-  RowKernel minimum;
-  RowKernel maximum;
-  RowKernel clamp;       /* k2 a + k3, held to k0..k1 */
-  RowKernel soften;      /* a b / (a + b), with b = k0 b + k1 */
-  RowKernel distance;    /* |a - b| */
-  RowKernel square_root; /* of a >= 0 */
-  RowKernel step;        /* k1 where a >= k0, else k2 */
-  RowKernel exp2;        /* of |a| <= 126, within 1e-4 relative */
-  RowKernel log2;        /* of a > 0, within 1e-5 */
-  RowKernel tanh;        /* of k0 a >= 0, within 1e-4 */
-  RowKernel laplacian;   /* |b + c + d + e - 4 a|, of samples */
-  RowKernel add_taps;    /* out += k0 (a + b) + k1 (c + d) + k2 (e + f) */
+  void (*to_float) (const ToFloatCall *);     /* scale a + offset */
+  void (*to_samples) (const ToSamplesCall *); /* the same */
+  void (*affine) (const FloatsCall *);        /* the same */
+  void (*clamp) (const ClampCall *);          /* the same, held to low..high */
+  void (*mix2) (const MixCall *); /* the weighted sum of two rows + offset */
+  void (*mix3) (const MixCall *); /* the same of three */
+  void (*mix_samples) (const MixSamplesCall *);
+  void (*multiply) (const FloatsCall *);     /* a b */
+  void (*multiply_add) (const FloatsCall *); /* scale a b + c */
+  void (*divide) (const FloatsCall *);       /* a / b */
+  void (*reciprocal) (const FloatsCall *);   /* scale / (a + offset) */
+  void (*proportion) (const FloatsCall *);   /* a / (a + b) */
+  void (*minimum) (const FloatsCall *);      /* of a and b */
+  void (*maximum) (const FloatsCall *);
+  void (*soften) (const FloatsCall *); /* a r / (a + r); r = scale b + offset */
+  void (*distance) (const FloatsCall *);    /* |a - b| */
+  void (*square_root) (const FloatsCall *); /* of a >= 0 */
+  void (*step) (const StepCall *);   /* `above` where a >= edge, else `below` */
+  void (*exp2) (const FloatsCall *); /* of |a| <= 126, within 1e-4 relative */
+  void (*log2) (const FloatsCall *); /* of a > 0, within 1e-5 */
+  void (*tanh) (const FloatsCall *); /* of scale a >= 0, within 1e-4 */
+  void (*laplacian) (const LaplacianCall *); /* |neighbours - 4 centre| */
+  void (*add_taps) (const TapsCall *); /* each weight times (before + after) */
+  /* (numerator + added) / (divisor_scale divisor + divisor_offset), held to at
+   * least `least` */
+  void (*ratio) (const RatioCall *);
 
-  /* Running column sums: add the entering row, take away the leaving one.
-   * Narrow sums are 32-bit integers that wrap; wide ones have 64 bits. */
-  RowKernel slide_samples; /* a - b, of samples */
-  RowKernel slide_moments; /* of samples: a - b, and a^2 - b^2 */
-  RowKernel slide_lines; /* of packed lines: their slopes, and their offsets */
-  RowKernel slide_products, slide_products_wide; /* a c - b d, of samples */
-  RowKernel slide_floats; /* a - b, in the steps that adding k0 rounds to */
-  RowKernel slide_floats_wide; /* k0 a - k0 b, each below 2^30 and rounded */
+  /* Running column sums: add the entering row, take away the leaving one. */
+  void (*slide_samples) (const SlideCall *);
+  void (*slide_moments) (const SlideCall *); /* samples, and their squares */
+  void (*slide_lines) (const SlideCall *); /* their slopes, and their offsets */
+  void (*slide_products) (const SlideCall *); /* of two rows of samples */
+  void (*slide_products_wide) (const SlideCall *);
+  /* In the steps that adding `rounding` rounds to */
+  void (*slide_floats) (const SlideCall *);
+  /* Times `rounding`, which must leave them below 2^30, and rounded */
+  void (*slide_floats_wide) (const SlideCall *);
 
   /* Of bytes, which are samples when interleaved; of 16-bit values; and of
    * 32-bit ones. The index is half the size. */
   Transposer interleave[3], deinterleave[3];
 
-  /* Sums along a row of column sums */
-  AcrossKernel sum_across;
-  AcrossKernel sum_across_wide;     /* doubles, exact up to 2^53 */
-  AcrossKernel sum_across_widening; /* the same, of narrow sums below 2^31 */
-  AcrossKernel mean_across;         /* (share): k0 sum share, as floats */
-  /* The next five fuse a formula with the sums. All but the last may be
-   * NULL. These are of one narrow sum, times k0: */
-  AcrossKernel proportion_across; /* (b): `proportion` */
-  /* (share, smooth, input samples): `restore`, k0 alpha being the mean */
-  AcrossKernel restore_across;
-  /* And these of two: */
-  /* `fit_self` from (share, penalty), if the sums do not wrap. The variance is
-   * off by up to 2^-22 of white squared. */
-  AcrossKernel fit_across;
-  /* From (count, share), the variance of at most nine samples of up to `max`.
-   * If k0 is not 0, it gives k0 / (variance + k1). */
-  AcrossKernel variance_across;
-  /* Samples from (share, guide samples), and sums of slopes and offsets:
-   * (k0 slopes guide + offsets) share k1 + k2 guide */
-  AcrossKernel interpolate_across;
+  /* Sums along a row of column sums. Doubles are exact up to 2^53. */
+  void (*sum_across) (const Windows *, const SumsCall *);
+  void (*sum_across_wide) (const Windows *, const WideSumsCall *);
+  /* Of narrow columns below 2^31 */
+  void (*sum_across_widening) (const Windows *, const WideSumsCall *);
+  /* These fuse a formula with narrow sums, which they find themselves. All but
+   * the first two may be NULL. */
+  void (*mean_across) (const Windows *, const MeanCall *);
+  /* From sums of slopes and offsets:
+   * (slope_gain slopes guide + offsets) shares line_gain + guide_gain guide */
+  void (*interpolate_across) (const Windows *, const InterpolateSumsCall *);
+  /* `proportion`, where a is the sum times `scale` */
+  void (*proportion_across) (const Windows *, const FloatsCall *);
+  /* `restore`, with alpha times the sum */
+  void (*restore_across) (const Windows *, const RestoreCall *);
+  /* `fit_self`, if the sums do not wrap. It needs only the shares and the
+   * penalty. The variance is off by up to 2^-22 of white squared. */
+  void (*fit_across) (const Windows *, const FitSelfCall *);
+  /* The variance of at most nine samples of up to `max`; or, if there is a
+   * numerator, numerator / (variance + offset) */
+  void (*variance_across) (const Windows *, const SmallVarianceCall *);
   /* Of n blocks of `size` columns in order, which it overwrites */
   void (*sum_blocks) (guint32 *out, guint32 *columns, int size, int n);
 
-  /* Statistics from window sums. `count` is integer and `share` 1 / count. */
-  /* Both, from integer columns per window, of `max` rows. 0 acts as 1. */
-  RowKernel counts;
-  RowKernel mean, mean_wide; /* (sum, share): k0 sum share */
-  RowKernel variance;        /* (sum g, sum gg, count, share): mean, variance */
-  RowKernel covariance;      /* (sum g, sum p, sum gp, count, share) */
-  RowKernel covariance_wide; /* the same inputs: mean of g, covariance */
-  /* The same for three pictures at once, from their three sums, those of their
-   * products 00, 10, 11, 20, 21, 22, count and share: the covariances in that
-   * order, and the means */
-  RowKernel covariances;
-  /* From the sums of three guides, of their products with an input, and of that
-   * input, count and share: three covariances, and the input's mean */
-  RowKernel cross_covariances;
+  /* Statistics from the sums over windows */
+  void (*counts) (const CountsCall *); /* rows columns, where 0 acts as 1 */
+  void (*mean) (const MeanCall *);     /* times `scale` */
+  void (*mean_wide) (const WideMeanCall *);
+  void (*variance) (const CovarianceCall *);   /* it reads no input */
+  void (*covariance) (const CovarianceCall *); /* it writes no mean */
+  void (*covariance_wide) (const WideCovarianceCall *);
+  void (*covariances) (const CovariancesCall *); /* among three guides */
+  void (*cross_covariances) (const CrossCovariancesCall *); /* with an input */
 
-  /* The filters' inner formulas */
-  /* (covariance, variance, penalty, guide mean, input mean): slope, offset */
-  RowKernel fit_line;
-  /* The statistics and `fit_line` at once, from narrow sums:
-   * (sum g, sum gg, count, share, penalty, sum p, sum gp) */
-  RowKernel fit_pair;
-  /* `variance` and `fit_line` at once, for a guide that is the input, from
-   * (sum g, sum gg, count, share, penalty). The line is packed: k0 slope in the
-   * low half of 32 bits and k1 offset in the high half. Each must fit. */
-  RowKernel fit_self, fit_self_wide;
-  /* For three channels that guide themselves with the penalty k0, from their
-   * covariances 00, 10, 11, 20, 21, 22 and their means: the slopes in that
-   * order, which are symmetric too, and the offsets */
-  RowKernel fit_colours;
-  /* L D L' of six such covariances, plus three penalties on the diagonal. D is
-   * inverted, and held to at least the penalty and k0 times the variance. */
-  RowKernel factorise;
-  /* (those factors, three right-hand sides, three means, input mean): three
-   * slopes, each held to within its k of 0, and the offset */
-  RowKernel solve;
+  /* The guided filter's fit, with one guide */
+  void (*fit_line) (const FitLineCall *);
+  void (*fit_pair) (const FitPairCall *); /* with its statistics, at once */
+  void (*fit_self) (const FitSelfCall *); /* the guide is the input */
+  void (*fit_self_wide) (const WideFitSelfCall *);
+  /* For three channels that guide themselves. The slopes are symmetric. */
+  void (*fit_colours) (const FitColoursCall *);
+  /* L D L' of the covariances, with the penalties on the diagonal. D is held to
+   * at least the penalty plus least_pivot times the variance, and inverted. */
+  void (*factorise) (const FactoriseCall *);
+  /* Each slope is held to within its `steepest` of 0. */
+  void (*solve) (const SolveCall *);
   /* `covariances`, `cross_covariances`, `factorise` and `solve` at once */
-  RowKernel fit_three;
-  /* (variance, shared): MGIF's penalty (shared + k0) / (k1 variance + k2), held
-   * to at least k3 */
-  RowKernel weigh_guide;
-  /* (covariance, penalty, prior, activity): covariance + k0 penalty prior, with
-   * the sign turned where the covariance is below k1. Without activity, the
-   * covariance. */
-  RowKernel pull;
-  RowKernel add_two_slopes; /* a b + c d + e, b and d being samples */
-  /* Samples from (slope, offset, guide samples, input samples):
-   * k0 (slope guide + offset) + k1 input */
-  RowKernel interpolate;
-  /* The same, with an upper and a lower row each for slope and offset */
-  RowKernel interpolate_between;
+  void (*fit_three) (const FitThreeCall *);
+  /* covariance + strength penalty prior, with the sign turned where the
+   * covariance is below `turning`. Without activity, the covariance. */
+  void (*pull) (const PullCall *);
+
+  /* Rendering */
+  void (*mix_between) (const BetweenCall *);
+  void (*round_between) (const RoundBetweenCall *); /* times `scale` */
+  void (*add_two_slopes) (const TwoSlopesCall *);   /* each times its guide */
+  /* line_gain (slope guide + offset) + input_gain input, of the upper rows */
+  void (*interpolate) (const InterpolateCall *);
+  /* The same between the upper and the lower rows */
+  void (*interpolate_between) (const InterpolateCall *);
   /* The same on interleaved rows, with one slope and offset for each block of
-   * k2 columns, at most GUIDED_MAX_SUBSAMPLE. Those rows have their neighbours
-   * in a margin on either side. */
-  RowKernel interpolate_blocks;
-  RowKernel squared_error; /* (a - b)^2, a being samples */
-  RowKernel proportion;    /* a / (a + b) */
-  /* Samples from (smooth, alpha, input samples):
-   * k2 (smooth + (k0 alpha + k1) (input - smooth)) */
-  RowKernel restore;
-  /* Samples from (result, input, guide), all samples: the result, held between
-   * input - TEMPER_DOWN (input - k0) and input + TEMPER_UP (k1 - input), and to
-   * input + 4 (guide - k2). Differences below zero count as zero. */
-  RowKernel temper;
+   * columns. Those rows have their neighbours in a margin on either side. */
+  void (*interpolate_blocks) (const InterpolateCall *);
+  void (*squared_error) (const ErrorCall *);
+  /* scale (smooth + (alpha_gain alpha + kept) (input - smooth)) */
+  void (*restore) (const RestoreCall *);
+  /* The result, held between input - TEMPER_DOWN (input - black) and
+   * input + TEMPER_UP (white - input), and to input + 4 (luma - luma_black).
+   * Differences below zero count as zero. */
+  void (*temper) (const TemperCall *);
   /* input + offset + slope (guide - 1/2), in 16 bits throughout */
   void (*add_line) (guint16 *out, const LineRows *rows, int n);
-  /* Samples from (samples, gain): (a - k0) b + k1 */
-  RowKernel amplify;
-  /* From (centre guide, guide 1, input 1, guide 2, input 2), with each weight
-   * max (k0 - k1 (guide - centre)^2, 0)^8: out0 += weight input, and
-   * out1 += weight */
-  RowKernel add_bilateral_taps;
+  void (*amplify) (const AmplifyCall *); /* (input - pivot) gain + pivot */
+  /* Adds two inputs to the sum, and their weights to the weight. Each is
+   * max (peak - falloff (guide - centre)^2, 0)^8. */
+  void (*add_bilateral_taps) (const BilateralCall *);
 
-  /* Order statistics of three rows of samples */
-  RowKernel sort3; /* lowest, middle, highest */
-  RowKernel lowest3, middle3, highest3;
+  /* Order statistics of three rows */
+  void (*sort3) (const SortCall *);
+  void (*lowest3) (const SamplesCall *);
+  void (*middle3) (const SamplesCall *);
+  void (*highest3) (const SamplesCall *);
   /* The median of columns x to x + n_columns - 1 of an odd window of at most
    * 255 samples. If `max` is 255, the rows are signed bytes, 128 lower. */
   void (*select_median) (guint16 *out, const void *const *rows, int n_rows,
@@ -327,8 +268,8 @@ typedef struct {
       guint16 *out, const ColumnCounts *counts, int side, int rank);
 
   /* Loops that move data between columns */
-  RowKernel halve;     /* the mean of columns 2 x and 2 x + 1 of a and b */
-  RowKernel sum_quads; /* their sum, of samples and to samples; it may wrap */
+  void (*halve) (const FloatsCall *);      /* the mean of each 2x2 in a and b */
+  void (*sum_quads) (const SamplesCall *); /* their sum, which may wrap */
   /* Interpolates between in[index[x]] and the next. Indices rise by 0 or 1. */
   void (*enlarge) (float *out, const float *in, const int *index,
       const float *fraction, int n);

@@ -24,48 +24,44 @@ middle (guint16 a, guint16 b, guint16 c)
 }
 
 static void
-sort3 (const KernelCall *call)
+sort3 (const SortCall *given)
 {
-  guint16 *low = call->out[0], *mid = call->out[1], *high = call->out[2];
-  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const SortCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    guint16 first = a[x], second = b[x], third = c[x];
+  EACH_COLUMN (x, call.n) {
+    guint16 a = call.rows[0][x], b = call.rows[1][x], c = call.rows[2][x];
 
-    low[x] = lower (lower (first, second), third);
-    mid[x] = middle (first, second, third);
-    high[x] = higher (higher (first, second), third);
+    call.lowest[x] = lower (lower (a, b), c);
+    call.middle[x] = middle (a, b, c);
+    call.highest[x] = higher (higher (a, b), c);
   }
 }
 
 static void
-lowest3 (const KernelCall *call)
+lowest3 (const SamplesCall *given)
 {
-  guint16 *out = call->out[0];
-  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const SamplesCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = lower (lower (a[x], b[x]), c[x]);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = lower (lower (call.a[x], call.b[x]), call.c[x]);
 }
 
 static void
-middle3 (const KernelCall *call)
+middle3 (const SamplesCall *given)
 {
-  guint16 *out = call->out[0];
-  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const SamplesCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = middle (a[x], b[x], c[x]);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = middle (call.a[x], call.b[x], call.c[x]);
 }
 
 static void
-highest3 (const KernelCall *call)
+highest3 (const SamplesCall *given)
 {
-  guint16 *out = call->out[0];
-  const guint16 *a = call->in[0], *b = call->in[1], *c = call->in[2];
+  const SamplesCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = higher (higher (a[x], b[x]), c[x]);
+  EACH_COLUMN (x, call.n)
+    call.out[x] = higher (higher (call.a[x], call.b[x]), call.c[x]);
 }
 
 /* Settles the median a bit at a time from the top: the bit is set if no more

@@ -19,151 +19,134 @@ in_order (guint16 word, gboolean big)
 /* Each of these is inlined with a constant number of slots. */
 
 static inline void
-unpack8 (const KernelCall *call, int slots)
+unpack8 (const UnpackCall *given, int slots)
 {
-  guint16 *rows[] = { call->out[0], call->out[1], call->out[2], call->out[3] };
-  const guint8 *pixels = call->in[0];
+  const UnpackCall call = *given;
+  const guint8 *pixels = call.pixels;
 
   /* Whole words take fewer shuffles than bytes. */
   if (slots % 2 == 0) {
-    EACH_COLUMN (x, call->n)
+    EACH_COLUMN (x, call.n)
       for (int slot = 0; slot < slots; slot += 2) {
         guint16 word = GUINT16_FROM_LE (
             ((const Stored16 *) pixels)[x * (slots / 2) + slot / 2]);
 
-        rows[slot][x] = word & 0xff;
-        rows[slot + 1][x] = word >> 8;
+        call.slots[slot][x] = word & 0xff;
+        call.slots[slot + 1][x] = word >> 8;
       }
     return;
   }
-  EACH_COLUMN (x, call->n)
+  EACH_COLUMN (x, call.n)
     for (int slot = 0; slot < slots; slot++)
-      rows[slot][x] = pixels[x * slots + slot];
+      call.slots[slot][x] = pixels[x * slots + slot];
 }
 
 static inline void
-pack8 (const KernelCall *call, int slots)
+pack8 (const PackCall *given, int slots)
 {
-  guint8 *pixels = call->out[0];
-  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2],
-    call->in[3] };
+  const PackCall call = *given;
+  guint8 *pixels = call.pixels;
 
   if (slots % 2 == 0) {
-    EACH_COLUMN (x, call->n)
+    EACH_COLUMN (x, call.n)
       for (int slot = 0; slot < slots; slot += 2)
         ((Stored16 *) pixels)[x * (slots / 2) + slot / 2] =
-            GUINT16_TO_LE (rows[slot][x] | rows[slot + 1][x] << 8);
+            GUINT16_TO_LE (call.slots[slot][x] | call.slots[slot + 1][x] << 8);
     return;
   }
-  EACH_COLUMN (x, call->n)
+  EACH_COLUMN (x, call.n)
     for (int slot = 0; slot < slots; slot++)
-      pixels[x * slots + slot] = (guint8) rows[slot][x];
+      pixels[x * slots + slot] = (guint8) call.slots[slot][x];
 }
 
 static inline void
-unpack_words (const KernelCall *call, int slots, gboolean big)
+unpack_words (const UnpackCall *given, int slots, gboolean big)
 {
-  guint16 *rows[] = { call->out[0], call->out[1], call->out[2], call->out[3] };
-  const Stored16 *pixels = call->in[0];
-  guint16 max = (guint16) call->max;
-  int shift = call->shift & 15;
+  const UnpackCall call = *given;
+  const Stored16 *pixels = (const void *) call.pixels;
+  guint16 max = (guint16) call.max;
+  int shift = call.shift & 15;
 
-  EACH_COLUMN (x, call->n)
+  EACH_COLUMN (x, call.n)
     for (int slot = 0; slot < slots; slot++) {
       guint16 sample = in_order (pixels[x * slots + slot], big) >> shift;
 
-      rows[slot][x] = MIN (sample, max);
+      call.slots[slot][x] = MIN (sample, max);
     }
 }
 
 static inline void
-pack_words (const KernelCall *call, int slots, gboolean big)
+pack_words (const PackCall *given, int slots, gboolean big)
 {
-  Stored16 *pixels = call->out[0];
-  const guint16 *rows[] = { call->in[0], call->in[1], call->in[2],
-    call->in[3] };
-  guint16 factor = (guint16) (1 << call->shift);
+  const PackCall call = *given;
+  Stored16 *pixels = (void *) call.pixels;
+  guint16 factor = (guint16) (1 << call.shift);
 
-  EACH_COLUMN (x, call->n)
+  EACH_COLUMN (x, call.n)
     for (int slot = 0; slot < slots; slot++)
-      pixels[x * slots + slot] = in_order (rows[slot][x] * factor, big);
+      pixels[x * slots + slot] = in_order (call.slots[slot][x] * factor, big);
 }
 
 static void
-split_pairs (const KernelCall *call)
+split_pairs (const SplitCall *given)
 {
-  guint16 *even = call->out[0], *odd = call->out[1];
-  const guint16 (*pairs)[2] = call->in[0];
+  const SplitCall call = *given;
+  const guint16 (*pairs)[2] = (const void *) call.pairs;
 
-  EACH_COLUMN (x, call->n) {
-    even[x] = pairs[x][0];
-    odd[x] = pairs[x][1];
+  EACH_COLUMN (x, call.n) {
+    call.even[x] = pairs[x][0];
+    call.odd[x] = pairs[x][1];
   }
 }
 
 static void
-join_pairs (const KernelCall *call)
+join_pairs (const SamplesCall *given)
 {
-  guint16 (*pairs)[2] = call->out[0];
-  const guint16 *even = call->in[0], *odd = call->in[1];
+  const SamplesCall call = *given;
+  guint16 (*pairs)[2] = (void *) call.out;
 
-  EACH_COLUMN (x, call->n) {
-    pairs[x][0] = even[x];
-    pairs[x][1] = odd[x];
+  EACH_COLUMN (x, call.n) {
+    pairs[x][0] = call.a[x];
+    pairs[x][1] = call.b[x];
   }
 }
 
-#define WITH_SLOTS(loop, slots)                                                \
-  static void loop##_x##slots (const KernelCall *call)                         \
+#define WITH_SLOTS(name, unpacking, packing)                                   \
+  static void unpack_##name (const UnpackCall *call)                           \
   {                                                                            \
-    loop (call, slots);                                                        \
+    unpacking;                                                                 \
+  }                                                                            \
+  static void pack_##name (const PackCall *call)                               \
+  {                                                                            \
+    packing;                                                                   \
   }
+#define BYTES(slots)                                                           \
+  WITH_SLOTS (bytes##slots, unpack8 (call, slots), pack8 (call, slots))
+#define WORDS(name, slots, big)                                                \
+  WITH_SLOTS (name##slots, unpack_words (call, slots, big),                    \
+      pack_words (call, slots, big))
 
-#define unpack16(call, slots) unpack_words (call, slots, FALSE)
-#define pack16(call, slots) pack_words (call, slots, FALSE)
-#define unpack16_big(call, slots) unpack_words (call, slots, TRUE)
-#define pack16_big(call, slots) pack_words (call, slots, TRUE)
-
-WITH_SLOTS (unpack8, 1)
-WITH_SLOTS (unpack8, 2)
-WITH_SLOTS (unpack8, 3)
-WITH_SLOTS (unpack8, 4)
-WITH_SLOTS (pack8, 1)
-WITH_SLOTS (pack8, 2)
-WITH_SLOTS (pack8, 3)
-WITH_SLOTS (pack8, 4)
-WITH_SLOTS (unpack16, 1)
-WITH_SLOTS (unpack16, 2)
-WITH_SLOTS (unpack16, 4)
-WITH_SLOTS (pack16, 1)
-WITH_SLOTS (pack16, 2)
-WITH_SLOTS (pack16, 4)
-WITH_SLOTS (unpack16_big, 1)
-WITH_SLOTS (unpack16_big, 4)
-WITH_SLOTS (pack16_big, 1)
-WITH_SLOTS (pack16_big, 4)
+BYTES (1)
+BYTES (2)
+BYTES (3)
+BYTES (4)
+WORDS (words, 1, FALSE)
+WORDS (words, 2, FALSE)
+WORDS (words, 4, FALSE)
+WORDS (big, 1, TRUE)
+WORDS (big, 4, TRUE)
 
 void
 TIERED (gd_fill_packing) (Kernels *table)
 {
-  table->bytes.unpack[0] = unpack8_x1;
-  table->bytes.unpack[1] = unpack8_x2;
-  table->bytes.unpack[2] = unpack8_x3;
-  table->bytes.unpack[3] = unpack8_x4;
-  table->bytes.pack[0] = pack8_x1;
-  table->bytes.pack[1] = pack8_x2;
-  table->bytes.pack[2] = pack8_x3;
-  table->bytes.pack[3] = pack8_x4;
-  table->words.unpack[0] = unpack16_x1;
-  table->words.unpack[1] = unpack16_x2;
-  table->words.unpack[3] = unpack16_x4;
-  table->words.pack[0] = pack16_x1;
-  table->words.pack[1] = pack16_x2;
-  table->words.pack[3] = pack16_x4;
-  table->big_words.unpack[0] = unpack16_big_x1;
-  table->big_words.unpack[3] = unpack16_big_x4;
-  table->big_words.pack[0] = pack16_big_x1;
-  table->big_words.pack[3] = pack16_big_x4;
+  table->bytes =
+      (Packers){ { unpack_bytes1, unpack_bytes2, unpack_bytes3, unpack_bytes4 },
+        { pack_bytes1, pack_bytes2, pack_bytes3, pack_bytes4 } };
+  table->words =
+      (Packers){ { unpack_words1, unpack_words2, NULL, unpack_words4 },
+        { pack_words1, pack_words2, NULL, pack_words4 } };
+  table->big_words = (Packers){ { unpack_big1, NULL, NULL, unpack_big4 },
+    { pack_big1, NULL, NULL, pack_big4 } };
   table->split_pairs = split_pairs;
   table->join_pairs = join_pairs;
 }

@@ -6,23 +6,24 @@
 #include "tier.h"
 
 static void
-halve (const KernelCall *call)
+halve (const FloatsCall *given)
 {
-  float *out = call->out[0];
-  const float (*a)[2] = call->in[0], (*b)[2] = call->in[1];
+  const FloatsCall call = *given;
+  const float (*a)[2] = (const void *) call.a, (*b)[2] = (const void *) call.b;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = ((a[x][0] + b[x][0]) + (a[x][1] + b[x][1])) * 0.25f;
+  EACH_COLUMN (x, call.n)
+    call.out[x] = ((a[x][0] + b[x][0]) + (a[x][1] + b[x][1])) * 0.25f;
 }
 
 static void
-sum_quads (const KernelCall *call)
+sum_quads (const SamplesCall *given)
 {
-  guint16 *out = call->out[0];
-  const guint16 (*a)[2] = call->in[0], (*b)[2] = call->in[1];
+  const SamplesCall call = *given;
+  const guint16 (*a)[2] = (const void *) call.a,
+                (*b)[2] = (const void *) call.b;
 
-  EACH_COLUMN (x, call->n)
-    out[x] = a[x][0] + a[x][1] + b[x][0] + b[x][1];
+  EACH_COLUMN (x, call.n)
+    call.out[x] = a[x][0] + a[x][1] + b[x][0] + b[x][1];
 }
 
 static void

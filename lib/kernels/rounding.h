@@ -93,13 +93,13 @@ samples_to_floats (float out[SEGMENTS], const guint16 *samples)
 #define ROUNDED_AT_ONCE SEGMENTS
 #endif
 
-/* Sets the call's output to `value`, an expression in its column x. */
+/* Sets a call's `out` to `value`, an expression in its column x. */
 #define ROUND_EACH_COLUMN(call, value)                                         \
   G_STMT_START                                                                 \
   {                                                                            \
-    guint16 *rounded = (call)->out[0];                                         \
-    gssize done = 0, count = (call)->n;                                        \
-    int highest = (call)->max;                                                 \
+    guint16 *rounded = (call).out;                                             \
+    gssize done = 0, count = (call).n;                                         \
+    int highest = (call).max;                                                  \
                                                                                \
     for (; done + ROUNDED_AT_ONCE <= count; done += ROUNDED_AT_ONCE) {         \
       float values[ROUNDED_AT_ONCE];                                           \

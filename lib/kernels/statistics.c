@@ -7,147 +7,139 @@
 #include <math.h>
 
 static void
-counts (const KernelCall *call)
+counts (const CountsCall *given)
 {
-  gint32 *count = call->out[0], rows = MAX (call->max, 1);
-  float *share = call->out[1];
-  const gint32 *columns = call->in[0];
-
-  EACH_COLUMN (x, call->n) {
-    gint32 samples = rows * MAX (columns[x], 1);
-
-    count[x] = samples;
-    share[x] = 1 / (float) samples;
-  }
-}
-
-static void
-mean (const KernelCall *call)
-{
-  float *out = call->out[0], scale = call->k[0];
-  const guint32 *sum = call->in[0];
-  const float *share = call->in[1];
-
-  EACH_COLUMN (x, call->n)
-    out[x] = mean_of (sum[x], share[x]) * scale;
-}
-
-static void
-mean_wide (const KernelCall *call)
-{
-  float *out = call->out[0], scale = call->k[0];
-  const double *sum = call->in[0];
-  const float *share = call->in[1];
-
-  EACH_COLUMN (x, call->n)
-    out[x] = (float) sum[x] * share[x] * scale;
-}
-
-static void
-variance (const KernelCall *call)
-{
-  float *mean_g = call->out[0], *out = call->out[1];
-  const guint32 *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG],
-                *count = call->in[FIT_COUNT];
-  const float *share = call->in[FIT_SHARE];
-
-  EACH_COLUMN (x, call->n) {
-    float mean_here = mean_of (sum_g[x], share[x]);
-
-    out[x] = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
-    mean_g[x] = mean_here;
-  }
-}
-
-static void
-fit_self (const KernelCall *call)
-{
-  guint32 *out = call->out[0];
-  const float scales[] = { call->k[0], call->k[1] };
-  const guint32 *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG],
-                *count = call->in[FIT_COUNT];
-  const float *share = call->in[FIT_SHARE], *penalty = call->in[FIT_PENALTY];
-
-  EACH_COLUMN (x, call->n) {
-    float mean_g = mean_of (sum_g[x], share[x]);
-    float variance_g = variance_of (sum_g[x], sum_gg[x], count[x], share[x]);
-
-    out[x] =
-        fit_to_itself (mean_g, penalty[x], variance_g + penalty[x], scales);
-  }
-}
-
-static void
-covariance (const KernelCall *call)
-{
-  float *out = call->out[0];
-  const guint32 *sum_g = call->in[0], *sum_p = call->in[1];
-  const guint32 *sum_gp = call->in[2], *count = call->in[3];
-  const float *share = call->in[4];
-
-  EACH_COLUMN (x, call->n)
-    out[x] = covariance_of (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]);
-}
-
-static void
-covariances (const KernelCall *given)
-{
-  const KernelCall call = *given;
-  const guint32 *const *in = (const guint32 *const *) call.in;
-  const float *share = call.in[COVARIANCES_SHARE];
+  const CountsCall call = *given;
+  gint32 rows = MAX (call.rows, 1);
 
   EACH_COLUMN (x, call.n) {
-    guint32 sums[] = { in[COVARIANCES_SUMS][x], in[COVARIANCES_SUMS + 1][x],
-      in[COVARIANCES_SUMS + 2][x] },
-            count = in[COVARIANCES_COUNT][x];
-    float share_here = share[x];
+    gint32 samples = rows * MAX ((gint32) call.columns[x], 1);
+
+    call.counts[x] = samples;
+    call.shares[x] = 1 / (float) samples;
+  }
+}
+
+static void
+mean (const MeanCall *given)
+{
+  const MeanCall call = *given;
+
+  EACH_COLUMN (x, call.n)
+    call.out[x] = mean_of (call.sums[x], call.shares[x]) * call.scale;
+}
+
+static void
+mean_wide (const WideMeanCall *given)
+{
+  const WideMeanCall call = *given;
+
+  EACH_COLUMN (x, call.n)
+    call.out[x] = (float) call.sums[x] * call.shares[x] * call.scale;
+}
+
+INLINED float
+guide_mean_at (PairSums sums, int x)
+{
+  return mean_of (sums.guide[x], sums.shares[x]);
+}
+
+INLINED float
+variance_at (PairSums sums, const guint32 *squares, int x)
+{
+  return variance_of (
+      sums.guide[x], squares[x], sums.counts[x], sums.shares[x]);
+}
+
+INLINED float
+covariance_at (PairSums sums, int x)
+{
+  return covariance_of (sums.guide[x], sums.input[x], sums.products[x],
+      sums.counts[x], sums.shares[x]);
+}
+
+static void
+variance (const CovarianceCall *given)
+{
+  const CovarianceCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    float mean_here = guide_mean_at (call.sums, x);
+
+    call.covariance[x] = variance_at (call.sums, call.sums.products, x);
+    call.guide_mean[x] = mean_here;
+  }
+}
+
+static void
+fit_self (const FitSelfCall *given)
+{
+  const FitSelfCall call = *given;
+
+  EACH_COLUMN (x, call.n)
+    call.lines[x] =
+        fit_to_itself (guide_mean_at (call.sums, x), call.penalty[x],
+            variance_at (call.sums, call.sums.products, x) + call.penalty[x],
+            call.packing);
+}
+
+static void
+covariance (const CovarianceCall *given)
+{
+  const CovarianceCall call = *given;
+
+  EACH_COLUMN (x, call.n)
+    call.covariance[x] = covariance_at (call.sums, x);
+}
+
+static void
+covariances (const CovariancesCall *given)
+{
+  const CovariancesCall call = *given;
+
+  EACH_COLUMN (x, call.n) {
+    guint32 sums[] = { THREE (call.sums.guides) }, count = call.sums.counts[x];
+    float share = call.sums.shares[x];
 
     UNROLLED for (int i = 0; i < 3; i++)
     {
-      UNROLLED for (int j = 0; j <= i; j++) (
-          (float *) call.out[PAIR (i, j)])[x] = covariance_of (sums[i], sums[j],
-          in[COVARIANCES_PRODUCTS + PAIR (i, j)][x], count, share_here);
-      ((float *) call.out[MATRIX_VECTOR + i])[x] =
-          mean_of (sums[i], share_here);
+      UNROLLED for (int j = 0; j <= i; j++) call.covariances[PAIR (i, j)][x] =
+          covariance_of (sums[i], sums[j], call.sums.products[PAIR (i, j)][x],
+              count, share);
+      call.means[i][x] = mean_of (sums[i], share);
     }
   }
 }
 
 static void
-cross_covariances (const KernelCall *given)
+cross_covariances (const CrossCovariancesCall *given)
 {
-  const KernelCall call = *given;
-  const guint32 *const *in = (const guint32 *const *) call.in;
-  const float *share = call.in[CROSS_SHARE];
+  const CrossCovariancesCall call = *given;
 
   EACH_COLUMN (x, call.n) {
-    guint32 sum_p = in[CROSS_INPUT_SUM][x], count = in[CROSS_COUNT][x];
-    float share_here = share[x];
+    guint32 input = call.input[x], count = call.counts[x];
+    float share = call.shares[x];
 
-    UNROLLED for (int j = 0; j < 3; j++) ((float *) call.out[j])[x] =
-        covariance_of (in[CROSS_SUMS + j][x], sum_p, in[CROSS_PRODUCTS + j][x],
-            count, share_here);
-    ((float *) call.out[3])[x] = mean_of (sum_p, share_here);
+    UNROLLED for (int j = 0; j < 3; j++) call.covariances[j][x] =
+        covariance_of (
+            call.guides[j][x], input, call.products[j][x], count, share);
+    call.input_mean[x] = mean_of (input, share);
   }
 }
 
 static void
-fit_pair (const KernelCall *call)
+fit_pair (const FitPairCall *given)
 {
-  float *slope = call->out[0], *offset = call->out[1];
-  const guint32 *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG],
-                *count = call->in[FIT_COUNT];
-  const float *share = call->in[FIT_SHARE], *penalty = call->in[FIT_PENALTY];
-  const guint32 *sum_p = call->in[FIT_SUM_P], *sum_gp = call->in[FIT_SUM_GP];
+  const FitPairCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    Line line = line_through (
-        covariance_of (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]),
-        variance_of (sum_g[x], sum_gg[x], count[x], share[x]), penalty[x],
-        mean_of (sum_g[x], share[x]), mean_of (sum_p[x], share[x]));
+  EACH_COLUMN (x, call.n) {
+    Line line = line_through (covariance_at (call.sums, x),
+        variance_at (call.sums, call.guide_squares, x), call.penalty[x],
+        guide_mean_at (call.sums, x),
+        mean_of (call.sums.input[x], call.sums.shares[x]));
 
-    slope[x] = line.slope;
-    offset[x] = line.offset;
+    call.slope[x] = line.slope;
+    call.offset[x] = line.offset;
   }
 }
 
@@ -155,49 +147,39 @@ typedef struct {
   float guide_mean, covariance;
 } WideMoments;
 
-static inline WideMoments
-wide_moments (double sum_g, double sum_p, double sum_gp, int count, float share)
+INLINED WideMoments
+wide_moments (WidePairSums sums, const double *input, int x)
 {
   /* A true division, so that a flat window gives exactly zero. */
-  double centre = sum_g / count;
+  double centre = sums.guide[x] / (gint32) sums.counts[x];
 
-  return (
-      WideMoments){ (float) centre, (float) (sum_gp - centre * sum_p) * share };
+  return (WideMoments){ (float) centre,
+    (float) (sums.products[x] - centre * input[x]) * sums.shares[x] };
 }
 
 static void
-covariance_wide (const KernelCall *call)
+covariance_wide (const WideCovarianceCall *given)
 {
-  float *mean_g = call->out[0], *out = call->out[1];
-  const double *sum_g = call->in[0], *sum_p = call->in[1],
-               *sum_gp = call->in[2];
-  const gint32 *count = call->in[3];
-  const float *share = call->in[4];
+  const WideCovarianceCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    WideMoments moments =
-        wide_moments (sum_g[x], sum_p[x], sum_gp[x], count[x], share[x]);
+  EACH_COLUMN (x, call.n) {
+    WideMoments moments = wide_moments (call.sums, call.sums.input, x);
 
-    mean_g[x] = moments.guide_mean;
-    out[x] = moments.covariance;
+    call.guide_mean[x] = moments.guide_mean;
+    call.covariance[x] = moments.covariance;
   }
 }
 
 static void
-fit_self_wide (const KernelCall *call)
+fit_self_wide (const WideFitSelfCall *given)
 {
-  guint32 *out = call->out[0];
-  const float scales[] = { call->k[0], call->k[1] };
-  const double *sum_g = call->in[FIT_SUM_G], *sum_gg = call->in[FIT_SUM_GG];
-  const gint32 *count = call->in[FIT_COUNT];
-  const float *share = call->in[FIT_SHARE], *penalty = call->in[FIT_PENALTY];
+  const WideFitSelfCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    WideMoments g =
-        wide_moments (sum_g[x], sum_g[x], sum_gg[x], count[x], share[x]);
+  EACH_COLUMN (x, call.n) {
+    WideMoments own = wide_moments (call.sums, call.sums.guide, x);
 
-    out[x] = fit_to_itself (
-        g.guide_mean, penalty[x], fabsf (g.covariance) + penalty[x], scales);
+    call.lines[x] = fit_to_itself (own.guide_mean, call.penalty[x],
+        fabsf (own.covariance) + call.penalty[x], call.packing);
   }
 }
 

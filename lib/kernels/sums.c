@@ -7,78 +7,77 @@
 #include <math.h>
 
 static void
-slide_samples (const KernelCall *call)
+slide_samples (const SlideCall *given)
 {
-  guint32 *sum = call->out[0];
-  const guint16 *enter = call->in[0], *leave = call->in[1];
+  const SlideCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    sum[x] += (guint32) enter[x] - leave[x];
+  EACH_COLUMN (x, call.n)
+    call.sums[0].narrow[x] +=
+        (guint32) call.enter[0].samples[x] - call.leave[0].samples[x];
 }
 
 static void
-slide_moments (const KernelCall *call)
+slide_moments (const SlideCall *given)
 {
-  guint32 *sum = call->out[0], *squares = call->out[1];
-  const guint16 *enter = call->in[0], *leave = call->in[1];
+  const SlideCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    guint32 change = (guint32) enter[x] - leave[x],
-            both = (guint32) enter[x] + leave[x];
+  EACH_COLUMN (x, call.n) {
+    guint32 entering = call.enter[0].samples[x],
+            leaving = call.leave[0].samples[x];
 
-    sum[x] += change;
-    squares[x] += change * both;
+    call.sums[0].narrow[x] += entering - leaving;
+    call.sums[1].narrow[x] += (entering - leaving) * (entering + leaving);
   }
 }
 
 static void
-slide_lines (const KernelCall *call)
+slide_lines (const SlideCall *given)
 {
-  guint32 *slopes = call->out[0], *offsets = call->out[1];
-  const guint32 *enter = call->in[0], *leave = call->in[1];
+  const SlideCall call = *given;
 
-  EACH_COLUMN (x, call->n) {
-    guint32 entering = enter[x], leaving = leave[x];
+  EACH_COLUMN (x, call.n) {
+    guint32 entering = call.enter[0].lines[x], leaving = call.leave[0].lines[x];
 
-    slopes[x] += (entering & 0xffff) - (leaving & 0xffff);
-    offsets[x] += (entering >> 16) - (leaving >> 16);
+    call.sums[0].narrow[x] += (entering & 0xffff) - (leaving & 0xffff);
+    call.sums[1].narrow[x] += (entering >> 16) - (leaving >> 16);
   }
 }
 
-static void
-slide_products (const KernelCall *call)
+static inline guint32
+product_of (const Summed rows[2], int x)
 {
-  guint32 *sum = call->out[0];
-  const guint16 *g_enter = call->in[0], *g_leave = call->in[1];
-  const guint16 *p_enter = call->in[2], *p_leave = call->in[3];
-
-  EACH_COLUMN (x, call->n)
-    sum[x] +=
-        (guint32) g_enter[x] * p_enter[x] - (guint32) g_leave[x] * p_leave[x];
+  return (guint32) rows[0].samples[x] * rows[1].samples[x];
 }
 
 static void
-slide_products_wide (const KernelCall *call)
+slide_products (const SlideCall *given)
 {
-  gint64 *sum = call->out[0];
-  const guint16 *g_enter = call->in[0], *g_leave = call->in[1];
-  const guint16 *p_enter = call->in[2], *p_leave = call->in[3];
+  const SlideCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    sum[x] += (gint64) ((guint32) g_enter[x] * p_enter[x]) -
-        (gint64) ((guint32) g_leave[x] * p_leave[x]);
+  EACH_COLUMN (x, call.n)
+    call.sums[0].narrow[x] +=
+        product_of (call.enter, x) - product_of (call.leave, x);
 }
 
 static void
-slide_floats (const KernelCall *call)
+slide_products_wide (const SlideCall *given)
 {
-  guint32 *sum = call->out[0];
-  const float *enter = call->in[0], *leave = call->in[1];
-  float bias = call->k[0];
+  const SlideCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    sum[x] += (guint32) bits_of (enter[x] + bias) -
-        (guint32) bits_of (leave[x] + bias);
+  EACH_COLUMN (x, call.n)
+    call.sums[0].wide[x] += (gint64) product_of (call.enter, x) -
+        (gint64) product_of (call.leave, x);
+}
+
+static void
+slide_floats (const SlideCall *given)
+{
+  const SlideCall call = *given;
+
+  EACH_COLUMN (x, call.n)
+    call.sums[0].narrow[x] +=
+        (guint32) bits_of (call.enter[0].floats[x] + call.rounding) -
+        (guint32) bits_of (call.leave[0].floats[x] + call.rounding);
 }
 
 static inline gint64
@@ -88,15 +87,14 @@ nearest_whole (float value)
 }
 
 static void
-slide_floats_wide (const KernelCall *call)
+slide_floats_wide (const SlideCall *given)
 {
-  gint64 *sum = call->out[0];
-  const float *enter = call->in[0], *leave = call->in[1];
-  float scale = call->k[0];
+  const SlideCall call = *given;
 
-  EACH_COLUMN (x, call->n)
-    sum[x] +=
-        nearest_whole (enter[x] * scale) - nearest_whole (leave[x] * scale);
+  EACH_COLUMN (x, call.n)
+    call.sums[0].wide[x] +=
+        nearest_whole (call.enter[0].floats[x] * call.rounding) -
+        nearest_whole (call.leave[0].floats[x] * call.rounding);
 }
 
 /* Inlined with a constant size, it vectorises. It may work in place. */

@@ -115,12 +115,14 @@ line_through (float covariance, float variance, float penalty, float guide_mean,
 /* The line by which a window guides itself, packed. `divisor` is its variance
  * plus the penalty. */
 static inline guint32
-fit_to_itself (float mean, float penalty, float divisor, const float scales[2])
+fit_to_itself (float mean, float penalty, float divisor, Packing packing)
 {
   /* The second bias cancels the first one's high bits. */
-  float flatness = penalty / divisor, slope_bias = ROUNDING_BIAS + scales[0],
+  float flatness = penalty / divisor,
+        slope_bias = ROUNDING_BIAS + packing.slope_scale,
         offset_bias = ROUNDING_BIAS + (0x10000 - (ROUNDING_BIAS_BITS >> 16));
 
-  return (guint32) bits_of (slope_bias - flatness * scales[0]) +
-      ((guint32) bits_of (flatness * mean * scales[1] + offset_bias) << 16);
+  return (guint32) bits_of (slope_bias - flatness * packing.slope_scale) +
+      ((guint32) bits_of (flatness * mean * packing.offset_scale + offset_bias)
+          << 16);
 }

@@ -5,106 +5,112 @@
 #include <math.h>
 #include <string.h>
 
-#define KERNEL(field, ...)                                                     \
+#define KERNEL(field, Call, out, in, ...)                                      \
   {                                                                            \
-#field, G_STRUCT_OFFSET(Kernels, field), __VA_ARGS__                       \
+#field, G_STRUCT_OFFSET(Kernels, field), out, in,                          \
+        &(const Call){ .n = 0, __VA_ARGS__ }, G_STRUCT_OFFSET(Call, n)         \
   }
-#define USUAL                                                                  \
-  {                                                                            \
-    0.7f, -1.3f, 2.1f, 0.4f                                                    \
-  }
+#define USUAL .scale = 0.7f, .offset = -1.3f
+#define WEIGHTS .weights = { 0.7f, -1.3f, 2.1f }
+#define PLAIN .fraction = 0.3f, .line_gain = 1, .max = 255
+#define DETAILED .fraction = 0.3f, .line_gain = -2, .input_gain = 3, .max = 255
 
 static const Trial trials[] = {
-  KERNEL (bytes.unpack[0], "S", "b"),
-  KERNEL (bytes.unpack[1], "SS", "2b"),
-  KERNEL (bytes.unpack[2], "SSS", "3b"),
-  KERNEL (bytes.unpack[3], "SSSS", "4b"),
-  KERNEL (bytes.pack[0], "b", "s"),
-  KERNEL (bytes.pack[1], "2b", "ss"),
-  KERNEL (bytes.pack[2], "3b", "sss"),
-  KERNEL (bytes.pack[3], "4b", "ssss"),
-  KERNEL (words.unpack[0], "S", "2b", .max = 1023),
-  KERNEL (words.unpack[1], "SS", "4b", .max = 1023),
-  KERNEL (words.unpack[3], "SSSS", "8b", .max = 1023),
-  KERNEL (words.pack[0], "2b", "s"),
-  KERNEL (words.pack[1], "4b", "ss"),
-  KERNEL (words.pack[3], "8b", "ssss"),
-  KERNEL (big_words.unpack[0], "S", "2b", .max = 65535),
-  KERNEL (big_words.unpack[3], "SSSS", "8b", .max = 65535),
-  KERNEL (big_words.pack[0], "2b", "S"),
-  KERNEL (big_words.pack[3], "8b", "SSSS"),
-  KERNEL (split_pairs, "SS", "2S"),
-  KERNEL (join_pairs, "2S", "SS"),
-  KERNEL (to_float, "f", "S", USUAL),
-  KERNEL (to_samples, "s", "f", { 9, 100 }, 255),
-  KERNEL (to_samples, "s", "f", { 1e9f }, 65535),
-  KERNEL (affine, "f", "f", USUAL),
-  KERNEL (mix2, "f", "ff", USUAL),
-  KERNEL (mix3, "f", "fff", USUAL),
-  KERNEL (mix_between, "f", "ff"),
-  KERNEL (round_between, "s", "ff", { 9 }, 255),
-  KERNEL (mix_samples, "s", "SSS", { 0.3f, 0.6f, 0.1f }, 65535),
-  KERNEL (multiply, "f", "ff"),
-  KERNEL (multiply_add, "f", "fff", USUAL),
-  KERNEL (divide, "f", "fp"),
-  KERNEL (reciprocal, "f", "p", { 3, 1 }),
-  KERNEL (minimum, "f", "ff"),
-  KERNEL (maximum, "f", "ff"),
-  KERNEL (clamp, "f", "f", { -3, 5, 0.7f, 2 }),
-  KERNEL (soften, "f", "pp", { 0.3f, 0.01f }),
-  KERNEL (distance, "f", "ff"),
-  KERNEL (square_root, "f", "p"),
-  KERNEL (square_root, "f", "0"),
-  KERNEL (step, "f", "f", USUAL),
-  KERNEL (exp2, "f", "f"),
-  KERNEL (tanh, "f", "p", { 0.2f }),
-  KERNEL (log2, "f", "p"),
-  KERNEL (laplacian, "f", "SSSSS"),
-  KERNEL (add_taps, "f", "ffffff", USUAL),
-  KERNEL (slide_samples, "i", "SS"),
-  KERNEL (slide_moments, "ii", "SS"),
-  KERNEL (slide_lines, "ii", "ii"),
-  KERNEL (slide_products, "i", "SSSS"),
-  KERNEL (slide_products_wide, "l", "SSSS"),
-  KERNEL (slide_floats, "i", "ff", { ROUNDING_BIAS / 1024 }),
-  KERNEL (slide_floats_wide, "l", "ff", { 1 << 20 }),
-  KERNEL (counts, "if", "n", .max = 17),
-  KERNEL (mean, "f", "gh", USUAL),
-  KERNEL (mean_wide, "f", "dh", USUAL),
-  KERNEL (variance, "ff", "gGnh"),
-  KERNEL (covariance, "f", "ggGnh"),
-  KERNEL (covariance_wide, "ff", "ddDnh"),
-  KERNEL (covariances, "fffffffff", "gggGGGGGGnh"),
-  KERNEL (cross_covariances, "ffff", "gggGGGgnh"),
-  KERNEL (fit_line, "ff", "fppff"),
-  KERNEL (fit_self_wide, "P", "dDnhp", { 6000, 25 }),
-  KERNEL (fit_pair, "ff", "gGnhpgG"),
-  KERNEL (fit_self, "P", "gGnhp", { 6000, 25 }),
-  KERNEL (fit_colours, "fffffffff", "pcpccpppp", { 3 }),
-  KERNEL (factorise, "ffffff", "pcpccpppp", { 1e-6f }),
-  KERNEL (solve, "ffff", "ucuccuffffuuf", { 5, 9, 99 }),
-  KERNEL (fit_three, "ffff", "gggGGGGGGnhgGGG",
-      { 5, 9, 99, 1e6f, 2e6f, 3e6f, 1e-6f }),
-  KERNEL (weigh_guide, "f", "pp", { 2, 0.5f, 0.1f, 1 }),
-  KERNEL (pull, "f", "fpuf", { 2, 0 }),
-  KERNEL (add_two_slopes, "f", "ususp"),
-  KERNEL (interpolate, "s", "ufss", { 1, 0 }, 255),
-  KERNEL (interpolate, "s", "ufss", { -2, 3 }, 255),
-  KERNEL (interpolate_between, "s", "uuffss", { 1, 0 }, 255),
-  KERNEL (interpolate_between, "s", "uuffss", { -2, 3 }, 255),
-  KERNEL (squared_error, "f", "sf"),
-  KERNEL (proportion, "f", "pp"),
-  KERNEL (restore, "s", "pus", { -2, 3, 4 }, 1023),
-  KERNEL (temper, "S", "sss", { 19, 233, 100 }),
-  KERNEL (temper, "S", "SSS", { 786, 64880, 20000 }),
-  KERNEL (amplify, "s", "sp", { 200, 190 }, 255),
-  KERNEL (add_bilateral_taps, "ff", "fffff", { 0.9f, 0.004f }),
-  KERNEL (sort3, "SSS", "SSS"),
-  KERNEL (lowest3, "S", "SSS"),
-  KERNEL (middle3, "S", "SSS"),
-  KERNEL (highest3, "S", "SSS"),
-  KERNEL (halve, "f", "2f2f"),
-  KERNEL (sum_quads, "S", "2S2S"),
+  KERNEL (bytes.unpack[0], UnpackCall, "S---", "b"),
+  KERNEL (bytes.unpack[1], UnpackCall, "SS--", "2b"),
+  KERNEL (bytes.unpack[2], UnpackCall, "SSS-", "3b"),
+  KERNEL (bytes.unpack[3], UnpackCall, "SSSS", "4b"),
+  KERNEL (bytes.pack[0], PackCall, "b", "s"),
+  KERNEL (bytes.pack[1], PackCall, "2b", "ss"),
+  KERNEL (bytes.pack[2], PackCall, "3b", "sss"),
+  KERNEL (bytes.pack[3], PackCall, "4b", "ssss"),
+  KERNEL (words.unpack[0], UnpackCall, "S---", "2b", .max = 1023),
+  KERNEL (words.unpack[1], UnpackCall, "SS--", "4b", .max = 1023, .shift = 6),
+  KERNEL (words.unpack[3], UnpackCall, "SSSS", "8b", .max = 1023, .shift = 4),
+  KERNEL (words.pack[0], PackCall, "2b", "s"),
+  KERNEL (words.pack[1], PackCall, "4b", "ss", .shift = 6),
+  KERNEL (words.pack[3], PackCall, "8b", "ssss", .shift = 4),
+  KERNEL (big_words.unpack[0], UnpackCall, "S---", "2b", .max = 65535),
+  KERNEL (big_words.unpack[3], UnpackCall, "SSSS", "8b", .max = 65535),
+  KERNEL (big_words.pack[0], PackCall, "2b", "S"),
+  KERNEL (big_words.pack[3], PackCall, "8b", "SSSS"),
+  KERNEL (split_pairs, SplitCall, "SS", "2S"),
+  KERNEL (join_pairs, SamplesCall, "2S", "SS"),
+  KERNEL (to_float, ToFloatCall, "f", "S", USUAL),
+  KERNEL (to_samples, ToSamplesCall, "s", "f", .scale = 9, 100, 255),
+  KERNEL (to_samples, ToSamplesCall, "s", "f", .scale = 1e9f, .max = 65535),
+  KERNEL (affine, FloatsCall, "f", "f", USUAL),
+  KERNEL (mix2, MixCall, "f", "ff", WEIGHTS, .offset = 0.4f),
+  KERNEL (mix3, MixCall, "f", "fff", WEIGHTS, .offset = 0.4f),
+  KERNEL (mix_between, BetweenCall, "f", "ff", .fraction = 0.3f),
+  KERNEL (round_between, RoundBetweenCall, "s", "ff", .fraction = 0.3f, 9, 255),
+  KERNEL (mix_samples, MixSamplesCall, "s", "SSS",
+      .weights = { 0.3f, 0.6f, 0.1f }, .max = 65535),
+  KERNEL (multiply, FloatsCall, "f", "ff"),
+  KERNEL (multiply_add, FloatsCall, "f", "fff", USUAL),
+  KERNEL (divide, FloatsCall, "f", "fp"),
+  KERNEL (reciprocal, FloatsCall, "f", "p", .scale = 3, .offset = 1),
+  KERNEL (minimum, FloatsCall, "f", "ff"),
+  KERNEL (maximum, FloatsCall, "f", "ff"),
+  KERNEL (clamp, ClampCall, "f", "f", USUAL, .low = -3, .high = 5),
+  KERNEL (soften, FloatsCall, "f", "pp", .scale = 0.3f, .offset = 0.01f),
+  KERNEL (distance, FloatsCall, "f", "ff"),
+  KERNEL (square_root, FloatsCall, "f", "p"),
+  KERNEL (square_root, FloatsCall, "f", "0"),
+  KERNEL (step, StepCall, "f", "f", .edge = 0.7f, .above = -1, .below = 2),
+  KERNEL (exp2, FloatsCall, "f", "f"),
+  KERNEL (tanh, FloatsCall, "f", "p", .scale = 0.2f),
+  KERNEL (log2, FloatsCall, "f", "p"),
+  KERNEL (laplacian, LaplacianCall, "f", "SSSSS"),
+  KERNEL (add_taps, TapsCall, "f", "ffffff", WEIGHTS),
+  KERNEL (ratio, RatioCall, "f", "pp", .added = 2, 0.5f, 0.1f, 1),
+  KERNEL (slide_samples, SlideCall, "i-", "S-S"),
+  KERNEL (slide_moments, SlideCall, "ii", "S-S"),
+  KERNEL (slide_lines, SlideCall, "ii", "i-i"),
+  KERNEL (slide_products, SlideCall, "i-", "SSSS"),
+  KERNEL (slide_products_wide, SlideCall, "l-", "SSSS"),
+  KERNEL (
+      slide_floats, SlideCall, "i-", "f-f", .rounding = ROUNDING_BIAS / 1024),
+  KERNEL (slide_floats_wide, SlideCall, "l-", "f-f", .rounding = 1 << 20),
+  KERNEL (counts, CountsCall, "if", "n", .rows = 17),
+  KERNEL (mean, MeanCall, "f", "gh", .scale = 0.7f),
+  KERNEL (mean_wide, WideMeanCall, "f", "dh", .scale = 0.7f),
+  KERNEL (variance, CovarianceCall, "ff", "g-Gnh"),
+  KERNEL (covariance, CovarianceCall, "f-", "ggGnh"),
+  KERNEL (covariance_wide, WideCovarianceCall, "ff", "ddDnh"),
+  KERNEL (covariances, CovariancesCall, "fffffffff", "gggGGGGGGnh"),
+  KERNEL (cross_covariances, CrossCovariancesCall, "ffff", "ggggGGGnh"),
+  KERNEL (fit_line, FitLineCall, "ff", "fppff"),
+  KERNEL (fit_pair, FitPairCall, "ff", "ggGnhGp"),
+  KERNEL (fit_self, FitSelfCall, "P", "g-Gnhp", .packing = { 6000, 25 }),
+  KERNEL (
+      fit_self_wide, WideFitSelfCall, "P", "d-Dnhp", .packing = { 6000, 25 }),
+  KERNEL (fit_colours, FitColoursCall, "fffffffff", "pcpccpppp", .penalty = 3),
+  KERNEL (
+      factorise, FactoriseCall, "ffffff", "pcpccpppp", .least_pivot = 1e-6f),
+  KERNEL (solve, SolveCall, "ffff", "ucuccuffffuuf", .steepest = { 5, 9, 99 }),
+  KERNEL (fit_three, FitThreeCall, "ffff", "gggGGGGGGnhgGGG",
+      .restraint = { { 5, 9, 99 }, { 1e6f, 2e6f, 3e6f }, 1e-6f }),
+  KERNEL (pull, PullCall, "f", "fpuf", .strength = 2),
+  KERNEL (add_two_slopes, TwoSlopesCall, "f", "uussp"),
+  KERNEL (interpolate, InterpolateCall, "s", "u-f-ss", PLAIN),
+  KERNEL (interpolate, InterpolateCall, "s", "u-f-ss", DETAILED),
+  KERNEL (interpolate_between, InterpolateCall, "s", "uuffss", PLAIN),
+  KERNEL (interpolate_between, InterpolateCall, "s", "uuffss", DETAILED),
+  KERNEL (squared_error, ErrorCall, "f", "sf"),
+  KERNEL (proportion, FloatsCall, "f", "pp"),
+  KERNEL (restore, RestoreCall, "s", "ups", .alpha_gain = -2, 3, 4, 1023),
+  KERNEL (temper, TemperCall, "S", "sss", .black = 19, 233, 100),
+  KERNEL (temper, TemperCall, "S", "SSS", .black = 786, 64880, 20000),
+  KERNEL (amplify, AmplifyCall, "s", "sp", .pivot = 200, .max = 255),
+  KERNEL (add_bilateral_taps, BilateralCall, "ff", "fffff", .peak = 0.9f,
+      .falloff = 0.004f),
+  KERNEL (sort3, SortCall, "SSS", "SSS"),
+  KERNEL (lowest3, SamplesCall, "S", "SSS"),
+  KERNEL (middle3, SamplesCall, "S", "SSS"),
+  KERNEL (highest3, SamplesCall, "S", "SSS"),
+  KERNEL (halve, FloatsCall, "f", "2f2f"),
+  KERNEL (sum_quads, SamplesCall, "S", "2S2S"),
 };
 
 const Trial *
@@ -180,7 +186,7 @@ make_rows (GRand *rand, const char *description, int n, Row *rows)
     Row *row = &rows[n_rows++];
     int per_column = *c > '0' && *c <= '9' ? *c++ - '0' : 1;
 
-    row->count = n * per_column;
+    row->count = *c == '-' ? 0 : n * per_column;
     row->kind = *c;
     row->size = size_of (*c);
     /* Pairs are aligned as pairs, but bytes may lie anywhere. */
@@ -231,9 +237,7 @@ gd_trial_passes (
     const Trial *trial, RowKernel tried, RowKernel trusted, int n, GRand *rand)
 {
   TrialRows *rows = g_try_new (TrialRows, 1);
-  KernelCall call = {
-    .fraction = 0.3f, .max = trial->max, .shift = n % 2 * 6, .n = n
-  };
+  AnyCall call;
   gboolean passes = TRUE;
   int n_in, n_out;
 
@@ -241,13 +245,14 @@ gd_trial_passes (
     return FALSE;
   n_in = make_rows (rand, trial->in, n, rows->in);
   n_out = make_rows (rand, trial->out, n, rows->before);
-  memcpy (call.k, trial->k, sizeof call.k);
+  memcpy (call.bytes, trial->call, trial->n_at);
+  memcpy (call.bytes + trial->n_at, &n, sizeof n);
   for (int i = 0; i < n_in; i++)
-    call.in[i] = value_in (&rows->in[i], 0);
+    call.rows[n_out + i] = value_in (&rows->in[i], 0);
   for (int turn = 0; turn < 2; turn++) {
     for (int i = 0; i < n_out; i++) {
       rows->out[turn][i] = rows->before[i];
-      call.out[i] = value_in (&rows->out[turn][i], 0);
+      call.rows[i] = value_in (&rows->out[turn][i], 0);
     }
     (turn ? trusted : tried) (&call);
   }

@@ -14,16 +14,17 @@
  *   f floats of either sign     p positive floats  u floats from 0 to 0.9
  *   c covariances  P packed lines  n counts  h their reciprocals
  *   g, G sums of samples and of their squares   d, D the same as doubles
- * A digit before a letter gives that many per column. */
+ * A digit before a letter gives that many per column, and a dash stands for a
+ * row that the kernel does not use. */
 typedef struct {
   const char *name;
   gsize offset;
   const char *out, *in;
-  float k[KERNEL_MAX_CONSTANTS];
-  int max;
+  gconstpointer call; /* with the constants */
+  gsize n_at;         /* the offset of its `n` */
 } Trial;
 
-/* There is at least one for every RowKernel. */
+/* There is at least one for every row kernel. */
 const Trial *gd_trials (guint *count);
 
 static inline RowKernel *

@@ -3,104 +3,7 @@
 #include "arithmetic.h"
 
 #include "graph/interleave.h"
-
-#include <string.h>
-
-typedef struct {
-  RowKernel kernel;
-  float k[KERNEL_MAX_CONSTANTS];
-} MapArgs;
-
-/* Most rows never move, so a call is made ready once and only patched. */
-typedef struct {
-  KernelCall call;
-  RowKernel kernel;
-  int n_moving;
-  gboolean has_gaps; /* between the rows of some input or output */
-  struct {
-    const Rows *rows;
-    void **pointer;
-  } moving[KERNEL_MAX_INPUTS + KERNEL_MAX_OUTPUTS];
-} MapState;
-
-static guint64
-map_state_size (const Stage *stage)
-{
-  return sizeof (MapState);
-}
-
-static void
-bind (MapState *state, void **pointer, const Rows *rows)
-{
-  *pointer = rows->ring;
-  state->has_gaps |= rows->depth == 1 ||
-      rows->pitch != state->call.n * gd_type_size (rows->type);
-  if (rows->depth > 1) {
-    state->moving[state->n_moving].rows = rows;
-    state->moving[state->n_moving++].pointer = pointer;
-  }
-}
-
-static void
-start_map (Stage *stage)
-{
-  const MapArgs *args = stage->spec.args;
-  MapState *state = stage->scratch;
-
-  *state =
-      (MapState){ { .max = stage->spec.max, .n = gd_padded_width (stage->out) },
-        args->kernel };
-  memcpy (state->call.k, args->k, sizeof args->k);
-  for (int i = 0; i < stage->n_in; i++)
-    bind (state, (void **) &state->call.in[i], stage->spec.in[i]);
-  for (int i = 0; i < stage->spec.n_out; i++)
-    bind (state, &state->call.out[i], &stage->out[i]);
-}
-
-static void
-run_map (Stage *stage, int y)
-{
-  MapState *state = stage->scratch;
-
-  for (int i = 0; i < state->n_moving; i++)
-    *state->moving[i].pointer = gd_row (state->moving[i].rows, y);
-  state->kernel (&state->call);
-}
-
-/* Rows that follow one another in every ring are one long row. */
-static void
-run_several_maps (Stage *stage, int y, int n)
-{
-  MapState *state = stage->scratch;
-  int width = state->call.n;
-
-  for (int end = y + n, count; y < end; y += count) {
-    count = state->has_gaps ? 1 : end - y;
-    for (int i = 0; i < state->n_moving && count > 1; i++)
-      count = MIN (count,
-          state->moving[i].rows->depth -
-              (int) gd_slot (state->moving[i].rows, y));
-    state->call.n = count * width;
-    run_map (stage, y);
-  }
-  state->call.n = width;
-}
-
-Rows *
-gd_map (const Map *map)
-{
-  static const StageClass klass = { map_state_size, start_map, run_map,
-    .takes = TAKES_ALIKE, .run_several = run_several_maps };
-  MapArgs args = { .kernel = map->kernel };
-  StageSpec spec = { &klass, map->in[0]->grid, .n_out = MAX (map->n_out, 1),
-    .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,
-    STAGE_ARGS (args) };
-
-  for (int i = 0; i < KERNEL_MAX_CONSTANTS; i++)
-    args.k[i] = (float) map->k[i];
-  memcpy (spec.in, map->in, sizeof spec.in);
-  return gd_graph_add (map->in[0]->graph, &spec);
-}
+#include "map.h"
 
 static void
 fill_constant (Stage *stage)
@@ -124,16 +27,26 @@ gd_constant (Graph *graph, Grid grid, double value)
       graph, &(StageSpec){ &klass, grid, .n_out = 1, STAGE_ARGS (args) });
 }
 
+static Rows *
+unary (void (*kernel) (const FloatsCall *), Rows *floats, double scale,
+    double offset)
+{
+  FloatsCall call = { .scale = (float) scale, .offset = (float) offset };
+
+  return gd_map (MAP (kernel, call, WRITES (call.out), READS (call.a, floats)));
+}
+
 Rows *
 gd_affine (Rows *a, double scale, double offset)
 {
-  const Kernels *kernels = gd_kernels (a);
+  ToFloatCall call = { .scale = (float) scale, .offset = (float) offset };
 
-  if (a->type == ROW_FLOATS && scale == 1 && offset == 0)
-    return a;
-  return gd_map (
-      &(Map){ a->type == ROW_SAMPLES ? kernels->to_float : kernels->affine,
-          { a }, { scale, offset } });
+  if (a->type == ROW_SAMPLES)
+    return gd_map (MAP (
+        gd_kernels (a)->to_float, call, WRITES (call.out), READS (call.a, a)));
+  return scale == 1 && offset == 0
+      ? a
+      : unary (gd_kernels (a)->affine, a, scale, offset);
 }
 
 Rows *
@@ -143,36 +56,43 @@ gd_floats (Rows *a)
 }
 
 static Rows *
-unary (RowKernel kernel, Rows *a, double k0, double k1)
+binary (void (*kernel) (const FloatsCall *), Rows *a, Rows *b)
 {
-  return gd_map (&(Map){ kernel, { gd_floats (a) }, { k0, k1 } });
-}
+  FloatsCall call = { 0 };
 
-static Rows *
-binary (RowKernel kernel, Rows *a, Rows *b)
-{
-  return gd_map (&(Map){ kernel, { gd_floats (a), gd_floats (b) } });
+  return gd_map (MAP (kernel, call, WRITES (call.out),
+      READS (call.a, gd_floats (a)), READS (call.b, gd_floats (b))));
 }
 
 Rows *
 gd_samples (Rows *a, double scale, double offset, int max)
 {
+  ToSamplesCall call = {
+    .scale = (float) scale, .offset = (float) offset, .max = max
+  };
+
   if (a->type == ROW_SAMPLES && a->max == max && scale == 1 && offset == 0)
     return a;
-  return gd_map (&(Map){ gd_kernels (a)->to_samples, { gd_floats (a) },
-      { scale, offset }, .max = max });
+  return gd_map (MAP (gd_kernels (a)->to_samples, call,
+      WRITES_SAMPLES (call.out, max), READS (call.a, gd_floats (a))));
 }
 
 Rows *
 gd_mix2 (Rows *a, double ka, Rows *b, double kb, double offset)
 {
-  return gd_map (&(Map){ gd_kernels (a)->mix2, { gd_floats (a), gd_floats (b) },
-      { ka, kb, offset } });
+  MixCall call = { .weights = { (float) ka, (float) kb },
+    .offset = (float) offset };
+
+  return gd_map (MAP (gd_kernels (a)->mix2, call, WRITES (call.out),
+      READS (call.rows[0], gd_floats (a)),
+      READS (call.rows[1], gd_floats (b))));
 }
 
 Rows *
 gd_mix3 (Rows *const rows[3], const double k[3], double offset)
 {
+  MixCall call = { .weights = { (float) k[0], (float) k[1], (float) k[2] },
+    .offset = (float) offset };
   int used[3] = { 0 }, n_used = 0;
 
   for (int i = 0; i < 3; i++)
@@ -184,9 +104,21 @@ gd_mix3 (Rows *const rows[3], const double k[3], double offset)
   if (n_used == 2)
     return gd_mix2 (
         rows[used[0]], k[used[0]], rows[used[1]], k[used[1]], offset);
-  return gd_map (&(Map){ gd_kernels (rows[0])->mix3,
-      { gd_floats (rows[0]), gd_floats (rows[1]), gd_floats (rows[2]) },
-      { k[0], k[1], k[2], offset } });
+  return gd_map (MAP (gd_kernels (rows[0])->mix3, call, WRITES (call.out),
+      READS (call.rows[0], gd_floats (rows[0])),
+      READS (call.rows[1], gd_floats (rows[1])),
+      READS (call.rows[2], gd_floats (rows[2]))));
+}
+
+Rows *
+gd_mix_samples (Rows *const samples[3], const double k[3], int max)
+{
+  MixSamplesCall call = {
+    .weights = { (float) k[0], (float) k[1], (float) k[2] }, .max = max
+  };
+
+  return gd_map (MAP (gd_kernels (samples[0])->mix_samples, call,
+      WRITES_SAMPLES (call.out, max), READS_EACH (call.rows, samples)));
 }
 
 Rows *
@@ -210,8 +142,11 @@ gd_multiply (Rows *a, Rows *b)
 Rows *
 gd_multiply_add (double k, Rows *a, Rows *b, Rows *c)
 {
-  return gd_map (&(Map){ gd_kernels (a)->multiply_add,
-      { gd_floats (a), gd_floats (b), gd_floats (c) }, { k } });
+  FloatsCall call = { .scale = (float) k };
+
+  return gd_map (MAP (gd_kernels (a)->multiply_add, call, WRITES (call.out),
+      READS (call.a, gd_floats (a)), READS (call.b, gd_floats (b)),
+      READS (call.c, gd_floats (c))));
 }
 
 Rows *
@@ -223,7 +158,7 @@ gd_divide (Rows *a, Rows *b)
 Rows *
 gd_reciprocal (double numerator, Rows *a, double offset)
 {
-  return unary (gd_kernels (a)->reciprocal, a, numerator, offset);
+  return unary (gd_kernels (a)->reciprocal, gd_floats (a), numerator, offset);
 }
 
 Rows *
@@ -253,8 +188,13 @@ gd_maximum (Rows *a, Rows *b)
 Rows *
 gd_clamp_affine (Rows *a, double scale, double offset, double low, double high)
 {
-  return gd_map (&(Map){
-      gd_kernels (a)->clamp, { gd_floats (a) }, { low, high, scale, offset } });
+  ClampCall call = { .scale = (float) scale,
+    .offset = (float) offset,
+    .low = (float) low,
+    .high = (float) high };
+
+  return gd_map (MAP (gd_kernels (a)->clamp, call, WRITES (call.out),
+      READS (call.a, gd_floats (a))));
 }
 
 Rows *
@@ -272,8 +212,10 @@ gd_ramp (Rows *a, double zero, double one)
 Rows *
 gd_soften (Rows *a, Rows *b, double scale, double offset)
 {
-  return gd_map (&(Map){ gd_kernels (a)->soften,
-      { gd_floats (a), gd_floats (b) }, { scale, offset } });
+  FloatsCall call = { .scale = (float) scale, .offset = (float) offset };
+
+  return gd_map (MAP (gd_kernels (a)->soften, call, WRITES (call.out),
+      READS (call.a, gd_floats (a)), READS (call.b, gd_floats (b))));
 }
 
 Rows *
@@ -285,14 +227,18 @@ gd_distance (Rows *a, Rows *b)
 Rows *
 gd_square_root (Rows *a)
 {
-  return unary (gd_kernels (a)->square_root, a, 0, 0);
+  return unary (gd_kernels (a)->square_root, gd_floats (a), 0, 0);
 }
 
 Rows *
 gd_step (Rows *a, double edge, double above, double below)
 {
-  return gd_map (&(Map){
-      gd_kernels (a)->step, { gd_floats (a) }, { edge, above, below } });
+  StepCall call = {
+    .edge = (float) edge, .above = (float) above, .below = (float) below
+  };
+
+  return gd_map (MAP (gd_kernels (a)->step, call, WRITES (call.out),
+      READS (call.a, gd_floats (a))));
 }
 
 Rows *
@@ -307,13 +253,13 @@ gd_exp (Rows *a, double scale, double offset)
 Rows *
 gd_log2 (Rows *a)
 {
-  return unary (gd_kernels (a)->log2, a, 0, 0);
+  return unary (gd_kernels (a)->log2, gd_floats (a), 0, 0);
 }
 
 Rows *
 gd_tanh (Rows *a, double scale)
 {
-  return unary (gd_kernels (a)->tanh, a, scale, 0);
+  return unary (gd_kernels (a)->tanh, gd_floats (a), scale, 0);
 }
 
 Rows *
@@ -325,6 +271,55 @@ gd_logistic (Rows *a, double scale, double offset)
 Rows *
 gd_lowest (Rows *const samples[3])
 {
-  return gd_map (&(Map){ gd_kernels (samples[0])->lowest3,
-      { samples[0], samples[1], samples[2] }, .max = samples[0]->max });
+  SamplesCall call = { 0 };
+
+  return gd_map (MAP (gd_kernels (samples[0])->lowest3, call,
+      WRITES_SAMPLES (call.out, samples[0]->max), READS (call.a, samples[0]),
+      READS (call.b, samples[1]), READS (call.c, samples[2])));
+}
+
+Rows *
+gd_ratio (
+    Rows *a, double added, Rows *b, double scale, double offset, double least)
+{
+  RatioCall call = { .added = (float) added,
+    .divisor_scale = (float) scale,
+    .divisor_offset = (float) offset,
+    .least = (float) least };
+
+  return gd_map (MAP (gd_kernels (a)->ratio, call, WRITES (call.out),
+      READS (call.numerator, a), READS (call.divisor, b)));
+}
+
+Rows *
+gd_squared_error (Rows *samples, Rows *floats)
+{
+  ErrorCall call = { 0 };
+
+  return gd_map (
+      MAP (gd_kernels (samples)->squared_error, call, WRITES (call.out),
+          READS (call.input, samples), READS (call.smooth, floats)));
+}
+
+Rows *
+gd_amplify (Rows *samples, Rows *gain, double pivot)
+{
+  AmplifyCall call = { .pivot = (float) pivot, .max = samples->max };
+
+  return gd_map (MAP (gd_kernels (samples)->amplify, call,
+      WRITES_SAMPLES (call.out, call.max), READS (call.input, samples),
+      READS (call.gain, gain)));
+}
+
+Rows *
+gd_temper (
+    Rows *result, Rows *input, int black, int white, Rows *luma, int luma_black)
+{
+  TemperCall call = {
+    .black = black, .white = white, .luma_black = luma_black
+  };
+
+  return gd_map (MAP (gd_kernels (input)->temper, call,
+      WRITES_SAMPLES (call.out, input->max), READS (call.result, result),
+      READS (call.input, input), READS (call.luma, luma)));
 }

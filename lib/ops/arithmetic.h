@@ -7,23 +7,6 @@
 
 #include "graph/graph.h"
 
-typedef struct {
-  RowKernel kernel;
-  Rows *in[KERNEL_MAX_INPUTS];
-  double k[KERNEL_MAX_CONSTANTS];
-  int n_out; /* 0 means 1 */
-  int max;   /* makes the outputs samples, not floats */
-} Map;
-
-/* Runs any row kernel, on inputs of just the types that it takes. */
-Rows *gd_map (const Map *map);
-
-static inline const Kernels *
-gd_kernels (const Rows *rows)
-{
-  return rows->graph->kernels;
-}
-
 Rows *gd_constant (Graph *graph, Grid grid, double value);
 
 Rows *gd_floats (Rows *a);
@@ -34,6 +17,8 @@ Rows *gd_affine (Rows *a, double scale, double offset);
 Rows *gd_mix2 (Rows *a, double ka, Rows *b, double kb, double offset);
 /* The sum of k[i] rows[i], plus offset. Rows with a zero k may be NULL. */
 Rows *gd_mix3 (Rows *const rows[3], const double k[3], double offset);
+/* The same of samples and to samples, with no offset */
+Rows *gd_mix_samples (Rows *const samples[3], const double k[3], int max);
 Rows *gd_add (Rows *a, Rows *b);
 Rows *gd_subtract (Rows *a, Rows *b);
 Rows *gd_multiply (Rows *a, Rows *b);
@@ -71,3 +56,15 @@ Rows *gd_logistic (Rows *a, double scale, double offset);
 
 /* The lowest of three pictures of samples. */
 Rows *gd_lowest (Rows *const samples[3]);
+
+/* (a + added) / (scale b + offset) of floats, held to at least `least` */
+Rows *gd_ratio (
+    Rows *a, double added, Rows *b, double scale, double offset, double least);
+/* (samples - floats)^2 */
+Rows *gd_squared_error (Rows *samples, Rows *floats);
+/* (samples - pivot) gain + pivot, as samples */
+Rows *gd_amplify (Rows *samples, Rows *gain, double pivot);
+/* Keeps `result` from moving all the way from `input` to black or white, and
+ * from rising where the luma is black. All are samples. */
+Rows *gd_temper (Rows *result, Rows *input, int black, int white, Rows *luma,
+    int luma_black);

@@ -144,8 +144,10 @@ blur (const Stage *stage, float *out, const float *before, const float *centre,
 {
   const GridState *state = stage->scratch;
 
-  stage->kernels->mix3 (&(KernelCall){ { out }, { before, centre, after },
-      { (float) weight, 1, (float) weight }, .n = (int) state->length });
+  stage->kernels->mix3 (&(MixCall){ .out = out,
+      .rows = { before, centre, after },
+      .weights = { (float) weight, 1, (float) weight },
+      .n = (int) state->length });
 }
 
 /* Splats a row of cells, which completes the blurred row above it. */
@@ -190,10 +192,11 @@ run_grid (Stage *stage, int y)
 
   while (state->next_row <= above + 2)
     add_cell_row (stage, state->next_row++);
-  stage->kernels->mix2 (&(KernelCall){ { call.grid },
-      { ring_slab (state, SLAB_BLURRED, 2, above),
+  stage->kernels->mix2 (&(MixCall){ .out = call.grid,
+      .rows = { ring_slab (state, SLAB_BLURRED, 2, above),
           ring_slab (state, SLAB_BLURRED, 2, above + 1) },
-      { 1 - fraction, fraction }, .n = (int) state->length });
+      .weights = { 1 - fraction, fraction },
+      .n = (int) state->length });
   stage->kernels->grid_slice (&call, gd_row (stage->out, y));
 }
 

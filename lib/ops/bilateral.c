@@ -94,28 +94,32 @@ run_direct (Stage *stage, int y)
   const Rows *input = stage->spec.in[0], *guide = stage->spec.in[1];
   const TapList *taps = scratch_part (stage, 3);
   float *sums = scratch_part (stage, 0), *weights = scratch_part (stage, 1);
-  KernelCall call = { { sums, weights }, { gd_row (guide, y) },
+  BilateralCall call = { .sum = sums,
+    .weight = weights,
+    .centre = gd_row (guide, y),
     .n = stage->width };
 
   memcpy (sums, gd_row (input, y), stage->width * sizeof (float));
-  stage->kernels->affine (
-      &(KernelCall){ { weights }, { sums }, { 0, 1 }, .n = stage->width });
+  stage->kernels->affine (&(FloatsCall){
+      .out = weights, .a = sums, .offset = 1, .n = stage->width });
 
   for (int i = 0; i < taps->n_pairs; i++) {
-    for (int sign = -1, slot = 1; sign <= 1; sign += 2, slot += 2) {
+    for (int sign = -1, slot = 0; sign <= 1; sign += 2, slot++) {
       int row = y + sign * taps->pairs[i].dy, dx = sign * taps->pairs[i].dx;
       gboolean inside = row >= 0 && row < guide->grid.height;
 
-      call.in[slot] =
+      call.guides[slot] =
           inside ? (float *) gd_row (guide, row) + dx : scratch_part (stage, 2);
-      call.in[slot + 1] = (float *) gd_nearest_row (input, row) + dx;
+      call.inputs[slot] = (float *) gd_nearest_row (input, row) + dx;
     }
-    call.k[0] = taps->pairs[i].peak;
-    call.k[1] = taps->pairs[i].peak * args->falloff;
+    call.peak = taps->pairs[i].peak;
+    call.falloff = taps->pairs[i].peak * args->falloff;
     stage->kernels->add_bilateral_taps (&call);
   }
-  stage->kernels->divide (&(KernelCall){
-      { gd_row (stage->out, y) }, { sums, weights }, .n = stage->width });
+  stage->kernels->divide (&(FloatsCall){ .out = gd_row (stage->out, y),
+      .a = sums,
+      .b = weights,
+      .n = stage->width });
 }
 
 static Rows *

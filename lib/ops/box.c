@@ -13,22 +13,27 @@
 /* A box sums one picture, or two that its `slide` kernel makes at once. */
 #define MAX_SUMS 2
 
+typedef void (*SlideKernel) (const SlideCall *);
+
 typedef struct {
-  RowKernel slide;
-  AcrossKernel across;
+  SlideKernel slide;
+  Plan across;
   Span x, y;
-  float slide_constant;
+  float rounding;
   guint8 n_summed, n_sums; /* inputs that slide, and what they slide into */
   guint16 column_size;
-  float k[3]; /* for `across` */
-  int max;
+  double second_scale; /* if there is a second mean */
 } BoxArgs;
 
 /* It is followed by a row of zeros, one of sums to pick from, and the column
  * sums. */
 typedef struct {
-  KernelCall slide;
-  AcrossCall across[MAX_SUMS];
+  SlideCall slide;
+  Windows windows[MAX_SUMS];
+  union {
+    AnyCall any;
+    MeanCall mean;
+  } across[MAX_SUMS];
   guint8 *zeros, *dense;
   int start, end; /* the input rows that are in the column sums */
 } BoxState;
@@ -88,21 +93,23 @@ start_box (Stage *stage)
 
   state->zeros = (guint8 *) state + gd_whole_lines (sizeof *state);
   state->dense = state->zeros + row_pitch (stage);
-  state->slide.k[0] = args->slide_constant;
+  state->slide.rounding = args->rounding;
   state->slide.n = stage->spec.interleaving ? count_columns (stage)
                                             : stage->spec.in[0]->stage->width;
   state->start = state->end = span_start (args->y, stage->first);
   for (int i = 0; i < args->n_sums; i++) {
     guint8 *columns = state->dense + (1 + i) * row_pitch (stage);
 
-    state->slide.out[i] = columns;
-    state->across[i] = (AcrossCall){ { columns, columns + row_pitch (stage) },
+    state->slide.sums[i].any = columns;
+    state->windows[i] = (Windows){ { columns, columns + row_pitch (stage) },
       distance_of (args->x.after, length),
-      distance_of (args->x.before + 1, length), length, state->dense,
-      .k = { args->k[i], args->k[1], args->k[2] }, .max = args->max,
+      distance_of (args->x.before + 1, length), length,
       .is_level = { is_level (stage, args->n_summed),
           is_level (stage, args->n_summed + 1) } };
+    gd_start_call (&state->across[i].any, &args->across, SEGMENTS * length);
   }
+  if (args->second_scale != 0)
+    state->across[1].mean.scale = (float) args->second_scale;
 }
 
 static inline void
@@ -115,7 +122,7 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
   /* Blocks share no rows, so clearing does for taking them away. */
   if (start == state->end) {
     for (int i = 0; i < args->n_sums; i++)
-      memset (state->slide.out[i], 0,
+      memset (state->slide.sums[i].any, 0,
           (gsize) count_columns (stage) * args->column_size);
     state->start = start;
   }
@@ -124,9 +131,9 @@ slide_to_row (const Stage *stage, BoxState *state, int y)
     gboolean enters = state->end < end, leaves = state->start < start;
 
     for (gsize i = 0; i < args->n_summed; i++) {
-      state->slide.in[2 * i] =
+      state->slide.enter[i].any =
           enters ? gd_row (stage->spec.in[i], state->end) : state->zeros;
-      state->slide.in[2 * i + 1] =
+      state->slide.leave[i].any =
           leaves ? gd_row (stage->spec.in[i], state->start) : state->zeros;
     }
     args->slide (&state->slide);
@@ -144,7 +151,7 @@ run_tiling (Stage *stage, int y)
 
   slide_to_row (stage, state, y);
   for (int i = 0; i < stage->spec.n_out; i++) {
-    void *columns = state->slide.out[i], *out = gd_row (&stage->out[i], y);
+    void *columns = state->slide.sums[i].any, *out = gd_row (&stage->out[i], y);
 
     if (stage->spec.type == ROW_INTS) {
       stage->kernels->sum_blocks (out, columns, size, stage->width);
@@ -164,16 +171,16 @@ run_tiling (Stage *stage, int y)
 
 /* The columns that only fill up the last segments hold anything. */
 static inline void
-clear_filling (const AcrossCall *call, int width, int column_size)
+clear_filling (const Windows *windows, int width, int column_size)
 {
-  for (int segment = SEGMENTS - 1; (segment + 1) * call->length > width;
+  for (int segment = SEGMENTS - 1; (segment + 1) * windows->length > width;
        segment--) {
-    for (int j = MAX (width - segment * call->length, 0); j < call->length;
-         j++) {
+    for (int j = MAX (width - segment * windows->length, 0);
+         j < windows->length; j++) {
       if (column_size == sizeof (gint64))
-        ((gint64 *) call->columns[0])[j * SEGMENTS + segment] = 0;
+        ((gint64 *) windows->columns[0])[j * SEGMENTS + segment] = 0;
       else
-        ((gint32 *) call->columns[0])[j * SEGMENTS + segment] = 0;
+        ((gint32 *) windows->columns[0])[j * SEGMENTS + segment] = 0;
     }
   }
 }
@@ -196,38 +203,64 @@ run_sliding (Stage *stage, int y)
   slide_to_row (stage, state, y);
   for (int i = 0; i < args->n_sums; i++)
     clear_filling (
-        &state->across[i], stage->spec.in[0]->stage->width, args->column_size);
+        &state->windows[i], stage->spec.in[0]->stage->width, args->column_size);
   for (int i = 0; i < stage->spec.n_out; i++) {
-    AcrossCall *call = &state->across[i];
+    AnyCall *call = &state->across[i].any;
     void *out = gd_row (&stage->out[i], y);
+    int length = state->windows[i].length;
 
-    if (stride == 1)
-      call->out = out;
+    call->rows[args->across.out[0]] = stride == 1 ? out : state->dense;
     for (int j = args->n_summed; j < stage->n_in; j++)
-      call->in[j - args->n_summed] = gd_row (stage->spec.in[j], y);
-    args->across (call);
+      call->rows[args->across.in[j]] = gd_row (stage->spec.in[j], y);
+    ((AcrossKernel) args->across.kernel) (&state->windows[i], call);
     if (stride > 1 && stage->spec.type == ROW_DOUBLES)
-      pick (out, call->out, call->length, stride, sizeof (double));
+      pick (out, state->dense, length, stride, sizeof (double));
     else if (stride > 1)
-      pick (out, call->out, call->length, stride, sizeof (guint32));
+      pick (out, state->dense, length, stride, sizeof (guint32));
   }
 }
 
-/* `spec` gives the inputs, and the number and type of the outputs. Inputs that
- * do not reach are not summed, but given to `across`. */
+typedef enum {
+  SUMS_NARROW,
+  SUMS_WIDENING, /* narrow down the columns, and wide across them */
+  SUMS_WIDE,
+} SumWidth;
+
+/* How one picture is summed, or the product of two. */
+typedef struct {
+  Rows *input, *factor;
+  SlideKernel slide; /* it must suit the inputs and the width */
+  int n_sums;
+  SumWidth width;
+  double rounding, unit; /* the sums are in whole steps of the unit */
+} Summing;
+
+/* `across` runs once for each of `n_out` outputs. The pictures that it reads
+ * are not summed. */
 static Rows *
-add_box (BoxArgs args, Window window, StageSpec spec)
+add_box (Summing summing, Window window, const Map *across, int n_out,
+    double second_scale)
 {
   static const StageClass tiling = { box_scratch_size, start_box, run_tiling };
   static const StageClass sliding = { box_scratch_size, start_box, run_sliding,
     .takes = TAKES_AS_GIVEN };
-  Grid grid = spec.in[0]->grid;
+  Grid grid = summing.input->grid;
+  StageSpec spec = { .in = { summing.input, summing.factor },
+    .n_reaching = summing.factor ? 2 : 1 };
+  BoxArgs args = { .slide = summing.slide,
+    .across = gd_plan (across, &spec),
+    .x = span_of (window.radius_x, window.stride_x, grid.width),
+    .y = span_of (window.radius_y, window.stride_y, grid.height),
+    .rounding = (float) summing.rounding,
+    .n_summed = spec.n_reaching,
+    .n_sums = summing.n_sums,
+    .column_size =
+        summing.width == SUMS_WIDE ? sizeof (gint64) : sizeof (gint32),
+    .second_scale = second_scale };
 
-  args.x = span_of (window.radius_x, window.stride_x, grid.width);
-  args.y = span_of (window.radius_y, window.stride_y, grid.height);
-  args.column_size = MAX (args.column_size, sizeof (guint32));
-  args.n_summed = spec.n_reaching || !spec.in[1] ? 1 : 2;
-  args.n_sums = MAX (args.n_sums, spec.n_out);
+  EXPECT (!spec.in[args.n_summed] ||
+      (window.stride_x == 1 && window.stride_y == 1));
+  spec.n_out = n_out;
   spec.interleaving = !gd_is_tiling (grid, window);
   spec.klass = spec.interleaving ? &sliding : &tiling;
   for (int i = 0; spec.interleaving && spec.in[i]; i++)
@@ -249,25 +282,21 @@ shares_of (const Rows *input, Window window)
   return &gd_window_counts (input->graph, input->grid, window)[1];
 }
 
-typedef enum {
-  SUMS_NARROW,
-  SUMS_WIDENING, /* narrow down the columns, and wide across them */
-  SUMS_WIDE,
-} SumWidth;
-
-/* `args` gives a slide kernel that suits the width. */
 static Rows *
-add_sums (BoxArgs args, Window window, SumWidth width, StageSpec spec)
+add_sums (Summing summing, Window window)
 {
-  const Kernels *kernels = gd_kernels (spec.in[0]);
-  const AcrossKernel across[] = { [SUMS_NARROW] = kernels->sum_across,
-    [SUMS_WIDENING] = kernels->sum_across_widening,
-    [SUMS_WIDE] = kernels->sum_across_wide };
+  const Kernels *kernels = gd_kernels (summing.input);
+  SumsCall narrow = { 0 };
+  WideSumsCall wide = { 0 };
 
-  args.across = across[width];
-  args.column_size = width == SUMS_WIDE ? sizeof (gint64) : sizeof (gint32);
-  spec.type = width == SUMS_NARROW ? ROW_INTS : ROW_DOUBLES;
-  return add_box (args, window, spec);
+  return add_box (summing, window,
+      summing.width == SUMS_NARROW
+          ? MAP_ACROSS (kernels->sum_across, narrow, WRITES (narrow.sums))
+          : MAP_ACROSS (summing.width == SUMS_WIDE
+                    ? kernels->sum_across_wide
+                    : kernels->sum_across_widening,
+                wide, WRITES (wide.sums)),
+      summing.n_sums, 0);
 }
 
 /* No frame is tall enough for a column of samples to outgrow 32 bits. */
@@ -286,11 +315,33 @@ width_for_products (const Rows *a, const Rows *b, Window window, gboolean wide)
                                                      : width_for_samples (wide);
 }
 
+static Summing
+sample_summing (Rows *samples, SumWidth width)
+{
+  EXPECT (gd_has_type (samples, ROW_SAMPLES));
+  return (Summing){ samples, NULL, gd_kernels (samples)->slide_samples, 1,
+    width, .unit = 1 };
+}
+
+static Summing
+moment_summing (Rows *samples, SumWidth width)
+{
+  EXPECT (gd_has_type (samples, ROW_SAMPLES) && width != SUMS_WIDE);
+  return (
+      Summing){ samples, NULL, gd_kernels (samples)->slide_moments, 2, width };
+}
+
+static Summing
+line_summing (Rows *lines)
+{
+  EXPECT (gd_has_type (lines, ROW_INTS));
+  return (Summing){ lines, NULL, gd_kernels (lines)->slide_lines, 2 };
+}
+
 Rows *
 gd_sample_sums (Rows *samples, Window window, gboolean wide)
 {
-  return add_sums ((BoxArgs){ gd_kernels (samples)->slide_samples }, window,
-      width_for_samples (wide), (StageSpec){ .in = { samples }, .n_out = 1 });
+  return add_sums (sample_summing (samples, width_for_samples (wide)), window);
 }
 
 Rows *
@@ -298,11 +349,13 @@ gd_product_sums (Rows *a, Rows *b, Window window, gboolean wide)
 {
   const Kernels *kernels = gd_kernels (a);
   SumWidth width = width_for_products (a, b, window, wide);
-  RowKernel slide = width == SUMS_WIDE ? kernels->slide_products_wide
-                                       : kernels->slide_products;
 
-  return add_sums ((BoxArgs){ slide }, window, width,
-      (StageSpec){ .in = { a, b }, .n_out = 1 });
+  EXPECT (gd_has_type (a, ROW_SAMPLES) && gd_has_type (b, ROW_SAMPLES));
+  return add_sums ((Summing){ a, b,
+                       width == SUMS_WIDE ? kernels->slide_products_wide
+                                          : kernels->slide_products,
+                       1, width },
+      window);
 }
 
 MomentSums
@@ -314,98 +367,80 @@ gd_moment_sums (Rows *samples, Window window, gboolean wide)
   if (width == SUMS_WIDE)
     return (MomentSums){ gd_sample_sums (samples, window, TRUE),
       gd_product_sums (samples, samples, window, TRUE) };
-  both = add_sums ((BoxArgs){ gd_kernels (samples)->slide_moments }, window,
-      width, (StageSpec){ .in = { samples }, .n_out = 2 });
+  both = add_sums (moment_summing (samples, width), window);
   return (MomentSums){ &both[0], &both[1] };
+}
+
+/* One output for each sum, times its scale and the shares */
+static Rows *
+add_means (Summing summing, Window window, Rows *shares, double scale,
+    double second_scale)
+{
+  MeanCall call = { .scale = (float) scale };
+
+  return add_box (summing, window,
+      MAP_ACROSS (gd_kernels (shares)->mean_across, call, WRITES (call.out),
+          READS (call.shares, shares)),
+      summing.n_sums, second_scale);
 }
 
 Rows *
 gd_line_means (
     Rows *lines, Window window, double slope_unit, double offset_unit)
 {
-  const Kernels *kernels = gd_kernels (lines);
-  BoxArgs args = { kernels->slide_lines, kernels->mean_across,
-    .k = { (float) slope_unit, (float) offset_unit } };
-
-  return add_box (args, window,
-      (StageSpec){ .in = { lines, shares_of (lines, window) },
-          .n_reaching = 1,
-          .n_out = 2 });
-}
-
-/* How one picture is summed, in whole steps of `unit`. */
-typedef struct {
-  RowKernel slide;
-  SumWidth width;
-  double constant, unit;
-} Summing;
-
-static Rows *
-map_sums (
-    Rows *input, Window window, Summing summing, int n_sums, const SumMap *map)
-{
-  BoxArgs args = { summing.slide, map->kernel, .n_sums = n_sums,
-    .slide_constant = (float) summing.constant,
-    .k = { (float) (map->k[0] * summing.unit), (float) map->k[1],
-        (float) map->k[2] },
-    .max = map->max ? map->max : input->max };
-
-  return add_box (args, window,
-      (StageSpec){ .in = { input, map->in[0], map->in[1], map->in[2] },
-          .n_reaching = 1,
-          .n_out = 1,
-          .type = map->max ? ROW_SAMPLES : ROW_FLOATS,
-          .max = map->max });
+  return add_means (line_summing (lines), window, shares_of (lines, window),
+      slope_unit, offset_unit);
 }
 
 Rows *
-gd_map_moment_sums (Rows *samples, Window window, const SumMap *map)
+gd_map_moment_sums (Rows *samples, Window window, const Map *across)
 {
-  return map_sums (samples, window,
-      (Summing){ gd_kernels (samples)->slide_moments, .unit = 1 }, 2, map);
+  return add_box (moment_summing (samples, SUMS_NARROW), window, across, 1, 0);
 }
 
 Rows *
-gd_map_line_sums (Rows *lines, Window window, const SumMap *map)
+gd_map_line_sums (Rows *lines, Window window, const Map *across)
 {
-  return map_sums (lines, window,
-      (Summing){ gd_kernels (lines)->slide_lines, .unit = 1 }, 2, map);
+  return add_box (line_summing (lines), window, across, 1, 0);
+}
+
+Rows *
+gd_mean_of_sums (Rows *sums, Rows *shares, double scale)
+{
+  const Kernels *kernels = gd_kernels (sums);
+  MeanCall narrow = { .scale = (float) scale };
+  WideMeanCall wide = { .scale = (float) scale };
+
+  return gd_map (sums->type == ROW_DOUBLES
+          ? MAP (kernels->mean_wide, wide, WRITES (wide.out),
+                READS (wide.sums, sums), READS (wide.shares, shares))
+          : MAP (kernels->mean, narrow, WRITES (narrow.out),
+                READS (narrow.sums, sums), READS (narrow.shares, shares)));
 }
 
 static Rows *
-sum_to_floats (Rows *input, Window window, Summing summing, gboolean as_mean)
+sum_to_floats (Summing summing, Window window, gboolean as_mean)
 {
-  const Kernels *kernels = gd_kernels (input);
-  gboolean wide = summing.width != SUMS_NARROW;
-  BoxArgs args = { summing.slide, .slide_constant = (float) summing.constant };
+  const Rows *input = summing.input;
   Rows *shares = as_mean
       ? shares_of (input, window)
       : gd_constant (input->graph,
             gd_coarser_grid (input->grid, window.stride_x, window.stride_y), 1);
 
-  if (!wide && window.stride_x == 1 && window.stride_y == 1) {
-    args.across = kernels->mean_across;
-    args.k[0] = (float) summing.unit;
-    return add_box (args, window,
-        (StageSpec){ .in = { input, shares }, .n_reaching = 1, .n_out = 1 });
-  }
-  return gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
-      { add_sums (args, window, summing.width,
-            (StageSpec){ .in = { input }, .n_out = 1 }),
-          shares },
-      { summing.unit } });
+  if (summing.width == SUMS_NARROW && window.stride_x == 1 &&
+      window.stride_y == 1)
+    return add_means (summing, window, shares, summing.unit, 0);
+  return gd_mean_of_sums (add_sums (summing, window), shares, summing.unit);
 }
 
 Rows *
 gd_sample_mean (Rows *samples, Window window)
 {
-  const Kernels *kernels = gd_kernels (samples);
   gboolean wide =
       gd_window_area (samples->grid, window) * samples->max > G_MAXINT32;
 
-  return sum_to_floats (samples, window,
-      (Summing){ kernels->slide_samples, width_for_samples (wide), .unit = 1 },
-      TRUE);
+  return sum_to_floats (
+      sample_summing (samples, width_for_samples (wide)), window, TRUE);
 }
 
 /* A power of two, so that whole numbers are summed exactly. */
@@ -416,7 +451,7 @@ unit_for (double bound, double steps)
 }
 
 static Summing
-float_summing (const Rows *floats, Window window, Precision precision)
+float_summing (Rows *floats, Window window, Precision precision)
 {
   const Kernels *kernels = gd_kernels (floats);
   /* Rounding by a bias gives 2^22 steps; a little is left for overshoot. */
@@ -424,11 +459,13 @@ float_summing (const Rows *floats, Window window, Precision precision)
       0.999 * MIN (G_MAXINT32 / gd_window_area (floats->grid, window), 1 << 22);
   double unit = unit_for (precision.bound, steps);
 
+  EXPECT (gd_has_type (floats, ROW_FLOATS));
   if (unit <= precision.resolution)
-    return (Summing){ kernels->slide_floats, SUMS_NARROW, unit * ROUNDING_BIAS,
-      unit };
+    return (Summing){ floats, NULL, kernels->slide_floats, 1, SUMS_NARROW,
+      unit * ROUNDING_BIAS, unit };
   unit = unit_for (precision.bound, 0.999 * (1 << 30));
-  return (Summing){ kernels->slide_floats_wide, SUMS_WIDE, 1 / unit, unit };
+  return (Summing){ floats, NULL, kernels->slide_floats_wide, 1, SUMS_WIDE,
+    1 / unit, unit };
 }
 
 Rows *
@@ -438,25 +475,29 @@ gd_box_mean (Rows *floats, Window window, Precision precision)
       window.stride_y == 1)
     return floats;
   return sum_to_floats (
-      floats, window, float_summing (floats, window, precision), TRUE);
+      float_summing (floats, window, precision), window, TRUE);
 }
 
 Rows *
 gd_box_sum (Rows *floats, Window window, Precision precision)
 {
   return sum_to_floats (
-      floats, window, float_summing (floats, window, precision), FALSE);
+      float_summing (floats, window, precision), window, FALSE);
 }
 
 Rows *
 gd_box_proportion (Rows *floats, Window window, Precision precision, Rows *rest)
 {
   Summing summing = float_summing (floats, window, precision);
-  SumMap map = { gd_kernels (floats)->proportion_across, { rest }, { 1 } };
+  const Kernels *kernels = gd_kernels (floats);
+  FloatsCall call = { .scale = (float) summing.unit };
 
-  return map.kernel && summing.width == SUMS_NARROW
-      ? map_sums (floats, window, summing, 1, &map)
-      : gd_proportion (gd_box_sum (floats, window, precision), rest);
+  if (!kernels->proportion_across || summing.width != SUMS_NARROW)
+    return gd_proportion (gd_box_sum (floats, window, precision), rest);
+  return add_box (summing, window,
+      MAP_ACROSS (kernels->proportion_across, call, WRITES (call.out),
+          READS (call.b, rest)),
+      1, 0);
 }
 
 Rows *
@@ -465,13 +506,22 @@ gd_box_interpolate (Rows *alphas, Window window, Precision precision,
 {
   const Kernels *kernels = gd_kernels (alphas);
   Summing summing = float_summing (alphas, window, precision);
-  SumMap map = { kernels->restore_across,
-    { shares_of (alphas, window), smooth, input },
-    { 1 - least, least, (double) max / input->max }, max };
+  RestoreCall call = { .alpha_gain = (float) (1 - least),
+    .kept = (float) least,
+    .scale = (float) ((double) max / input->max),
+    .max = max };
+  Binding out = WRITES_SAMPLES (call.out, max),
+          reads_smooth = READS (call.smooth, smooth),
+          reads_input = READS (call.input, input);
 
-  return map.kernel && summing.width == SUMS_NARROW
-      ? map_sums (alphas, window, summing, 1, &map)
-      : gd_map (&(Map){ kernels->restore,
-            { smooth, gd_box_mean (alphas, window, precision), input },
-            { map.k[0], map.k[1], map.k[2] }, .max = max });
+  if (!kernels->restore_across || summing.width != SUMS_NARROW)
+    return gd_map (MAP (kernels->restore, call, out,
+        READS (call.alpha, gd_box_mean (alphas, window, precision)),
+        reads_smooth, reads_input));
+  call.alpha_gain *= (float) summing.unit;
+  return add_box (summing, window,
+      MAP_ACROSS (kernels->restore_across, call, out,
+          READS (call.alpha, shares_of (alphas, window)), reads_smooth,
+          reads_input),
+      1, 0);
 }

@@ -6,6 +6,7 @@
 
 #pragma once
 
+#include "map.h"
 #include "window.h"
 
 /* These sums are 32-bit integers that may wrap, or exact doubles if `wide`. */
@@ -23,16 +24,13 @@ MomentSums gd_moment_sums (Rows *samples, Window window, gboolean wide);
 Rows *gd_line_means (
     Rows *lines, Window window, double slope_unit, double offset_unit);
 
-/* A formula of narrow sums over a window that has no stride. */
-typedef struct {
-  AcrossKernel kernel;
-  Rows *in[3]; /* any window counts among them are of this window */
-  double k[3];
-  int max; /* makes the output samples; else the kernel gets the input's */
-} SumMap;
+/* A formula of narrow sums over a window that has no stride. Any window counts
+ * that it reads are of this window. */
+Rows *gd_map_moment_sums (Rows *samples, Window window, const Map *across);
+Rows *gd_map_line_sums (Rows *lines, Window window, const Map *across);
 
-Rows *gd_map_moment_sums (Rows *samples, Window window, const SumMap *map);
-Rows *gd_map_line_sums (Rows *lines, Window window, const SumMap *map);
+/* sums shares scale, of narrow or wide sums */
+Rows *gd_mean_of_sums (Rows *sums, Rows *shares, double scale);
 
 /* What is known of floats that are to be summed. */
 typedef struct {

@@ -97,8 +97,10 @@ run_gaussian (Stage *stage, int y)
 {
   const GaussianArgs *args = stage->spec.args;
   Taps taps = taps_of (stage);
-  KernelCall add = { { taps.sum }, .n = stage->width };
-  KernelCall finish = { { gd_row (stage->out, y) }, { taps.sum, taps.edge },
+  TapsCall add = { .sum = taps.sum, .n = stage->width };
+  FloatsCall finish = { .out = gd_row (stage->out, y),
+    .a = taps.sum,
+    .b = taps.edge,
     .n = stage->width };
 
   memset (taps.sum, 0, stage->width * sizeof (float));
@@ -106,9 +108,9 @@ run_gaussian (Stage *stage, int y)
   for (int d = args->radius / PAIRS_PER_CALL * PAIRS_PER_CALL; d >= 0;
        d -= PAIRS_PER_CALL) {
     for (gsize i = 0; i < PAIRS_PER_CALL; i++) {
-      add.k[i] = taps.weights[d + i];
-      add.in[2 * i] = tap_at (stage, taps, y, -d - (int) i);
-      add.in[2 * i + 1] = tap_at (stage, taps, y, d + (int) i);
+      add.weights[i] = taps.weights[d + i];
+      add.before[i] = tap_at (stage, taps, y, -d - (int) i);
+      add.after[i] = tap_at (stage, taps, y, d + (int) i);
     }
     stage->kernels->add_taps (&add);
   }
@@ -116,7 +118,7 @@ run_gaussian (Stage *stage, int y)
   if (args->is_across) {
     stage->kernels->multiply (&finish);
   } else {
-    finish.k[0] = normaliser (taps, args->radius, y, stage->spec.grid.height);
+    finish.scale = normaliser (taps, args->radius, y, stage->spec.grid.height);
     stage->kernels->affine (&finish);
   }
 }
@@ -155,9 +157,12 @@ run_laplacian (Stage *stage, int y)
   const Rows *input = stage->spec.in[0];
   const guint16 *row = gd_row (input, y);
 
-  stage->kernels->laplacian (&(KernelCall){ { gd_row (stage->out, y) },
-      { row, row - 1, row + 1, gd_nearest_row (input, y - 1),
-          gd_nearest_row (input, y + 1) },
+  stage->kernels->laplacian (&(LaplacianCall){ .out = gd_row (stage->out, y),
+      .centre = row,
+      .left = row - 1,
+      .right = row + 1,
+      .above = gd_nearest_row (input, y - 1),
+      .below = gd_nearest_row (input, y + 1),
       .n = stage->width });
 }
 

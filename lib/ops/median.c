@@ -27,25 +27,32 @@ static void
 run_three (Stage *stage, int y)
 {
   const Kernels *kernels = stage->kernels;
-  const RowKernel across[] = { kernels->highest3, kernels->middle3,
-    kernels->lowest3 };
-  KernelCall sort = { .n = stage->width + 2 },
-             choose = { { gd_row (stage->out, y) }, .n = stage->width };
+  void (*const across[]) (const SamplesCall *) = { kernels->highest3,
+    kernels->middle3, kernels->lowest3 };
+  guint16 *sorted[3], *candidates[3];
+  const guint16 *rows[3];
 
   for (int i = 0; i < 3; i++) {
-    sort.in[i] = (guint16 *) gd_nearest_row (stage->spec.in[0], y - 1 + i) - 1;
-    sort.out[i] = (guint16 *) stage->scratch + i * sorted_row_length (stage);
+    rows[i] = (guint16 *) gd_nearest_row (stage->spec.in[0], y - 1 + i) - 1;
+    sorted[i] = (guint16 *) stage->scratch + i * sorted_row_length (stage);
+    candidates[i] = sorted[i] + 3 * sorted_row_length (stage);
   }
-  kernels->sort3 (&sort);
-  for (int i = 0; i < 3; i++) {
-    guint16 *sorted = sort.out[i],
-            *candidate = sorted + 3 * sorted_row_length (stage);
-
-    across[i](&(KernelCall){
-        { candidate }, { sorted, sorted + 1, sorted + 2 }, .n = stage->width });
-    choose.in[i] = candidate;
-  }
-  kernels->middle3 (&choose);
+  kernels->sort3 (&(SortCall){ .lowest = sorted[0],
+      .middle = sorted[1],
+      .highest = sorted[2],
+      .rows = { rows[0], rows[1], rows[2] },
+      .n = stage->width + 2 });
+  for (int i = 0; i < 3; i++)
+    across[i](&(SamplesCall){ .out = candidates[i],
+        .a = sorted[i],
+        .b = sorted[i] + 1,
+        .c = sorted[i] + 2,
+        .n = stage->width });
+  kernels->middle3 (&(SamplesCall){ .out = gd_row (stage->out, y),
+      .a = candidates[0],
+      .b = candidates[1],
+      .c = candidates[2],
+      .n = stage->width });
 }
 
 /* Points at the left edge of the first window in each of its rows. */

@@ -13,8 +13,11 @@ run_across (Stage *stage, int y)
   const guint16 *row = gd_row (stage->spec.in[0], y);
   int apart = *(const int *) stage->spec.args;
 
-  stage->kernels->lowest3 (&(KernelCall){ { gd_row (stage->out, y) },
-      { row - apart, row, row + apart }, .n = stage->width });
+  stage->kernels->lowest3 (&(SamplesCall){ .out = gd_row (stage->out, y),
+      .a = row - apart,
+      .b = row,
+      .c = row + apart,
+      .n = stage->width });
 }
 
 static void
@@ -23,9 +26,10 @@ run_down (Stage *stage, int y)
   const Rows *input = stage->spec.in[0];
   int apart = *(const int *) stage->spec.args;
 
-  stage->kernels->lowest3 (&(KernelCall){ { gd_row (stage->out, y) },
-      { gd_nearest_row (input, y - apart), gd_row (input, y),
-          gd_nearest_row (input, y + apart) },
+  stage->kernels->lowest3 (&(SamplesCall){ .out = gd_row (stage->out, y),
+      .a = gd_nearest_row (input, y - apart),
+      .b = gd_row (input, y),
+      .c = gd_nearest_row (input, y + apart),
       .n = stage->width });
 }
 

@@ -5,7 +5,6 @@
 #include "arithmetic.h"
 
 #include <math.h>
-#include <string.h>
 
 /* 81 times the greatest variance of such samples fits 31 bits. */
 #define MAX_3X3_WHITE 10000
@@ -22,10 +21,13 @@ needs_wide_sums (const Rows *a, const Rows *b, Window window)
 static Rows *
 counts_of (const Rows *samples, Window window)
 {
+  CountsCall call = { 0 };
+
   if (!window.known)
     return gd_window_counts (samples->graph, samples->grid, window);
-  return gd_map (&(Map){ gd_kernels (samples)->counts,
-      { gd_sample_sums (window.known, window, FALSE) }, .n_out = 2 });
+  return gd_map (MAP (gd_kernels (samples)->counts, call, WRITES (call.counts),
+      WRITES (call.shares),
+      READS (call.columns, gd_sample_sums (window.known, window, FALSE))));
 }
 
 /* A picture whose own moments are taken has its sums already. */
@@ -37,49 +39,63 @@ sums_of (Rows *samples, gboolean has_moments, Window window, gboolean wide)
   return gd_sample_sums (samples, window, wide);
 }
 
-/* Wide, the guide's mean precedes the covariance in the outputs. */
-static Rows *
-map_covariance (Rows *guide, Rows *other, gboolean other_has_moments,
-    Window window, gboolean wide)
-{
-  const Kernels *kernels = gd_kernels (guide);
-  Rows *counts = counts_of (guide, window);
+/* The pictures for PairSums or WidePairSums */
+typedef struct {
+  Rows *guide, *input, *products, *counts;
+} Pair;
 
-  return gd_map (&(Map){ wide ? kernels->covariance_wide : kernels->covariance,
-      { sums_of (guide, TRUE, window, wide),
-          sums_of (other, other_has_moments, window, wide),
-          gd_product_sums (guide, other, window, wide), &counts[0],
-          &counts[1] },
-      .n_out = wide ? 2 : 1 });
+#define READS_COUNTS(call, rows)                                               \
+  READS ((call).counts, &(rows)[0]), READS ((call).shares, &(rows)[1])
+#define READS_OWN(sums, pair)                                                  \
+  READS ((sums).guide, (pair).guide),                                          \
+      READS ((sums).products, (pair).products),                                \
+      READS_COUNTS (sums, (pair).counts)
+#define READS_PAIR(sums, pair)                                                 \
+  READS_OWN (sums, pair), READS ((sums).input, (pair).input)
+
+static Pair
+pair_of (Rows *guide, Rows *input, gboolean input_has_moments, Window window)
+{
+  gboolean wide = needs_wide_sums (guide, input, window);
+  Pair pair = { .counts = counts_of (guide, window) };
+
+  pair.guide = sums_of (guide, TRUE, window, wide);
+  pair.input = sums_of (input, input_has_moments, window, wide);
+  pair.products = guide == input ? gd_moment_sums (guide, window, wide).squares
+                                 : gd_product_sums (guide, input, window, wide);
+  return pair;
 }
 
-static Map
-map_of_sums (RowKernel kernel, Rows *samples, Window window)
+/* Wide sums give the guide's mean as a second output. */
+static Rows *
+covariance_of (Pair pair)
 {
-  MomentSums sums = gd_moment_sums (
-      samples, window, needs_wide_sums (samples, samples, window));
-  Rows *counts = counts_of (samples, window);
+  const Kernels *kernels = gd_kernels (pair.guide);
+  CovarianceCall narrow = { 0 };
+  WideCovarianceCall wide = { 0 };
 
-  return (
-      Map){ kernel, { sums.samples, sums.squares, &counts[0], &counts[1] } };
+  return gd_map (pair.guide->type == ROW_DOUBLES
+          ? MAP (kernels->covariance_wide, wide, WRITES (wide.covariance),
+                WRITES (wide.guide_mean), READS_PAIR (wide.sums, pair))
+          : MAP (kernels->covariance, narrow, WRITES (narrow.covariance),
+                READS_PAIR (narrow.sums, pair)));
 }
 
 Moments
 gd_moments (Rows *samples, Window window)
 {
-  const Kernels *kernels = gd_kernels (samples);
-  Map map = map_of_sums (kernels->variance, samples, window);
+  Pair own = pair_of (samples, samples, TRUE, window);
+  CovarianceCall call = { 0 };
   Rows *out;
 
   if (needs_wide_sums (samples, samples, window)) {
-    out = gd_map (&(Map){ kernels->covariance_wide,
-        { map.in[0], map.in[0], map.in[1], map.in[2], map.in[3] },
-        .n_out = 2 });
+    out = covariance_of (own);
     /* Doubles can still leave a vanishing variance a hair below zero. */
-    return (Moments){ &out[0], gd_clamp (&out[1], 0, G_MAXFLOAT) };
+    return (Moments){ &out[1], gd_clamp (&out[0], 0, G_MAXFLOAT) };
   }
-  map.n_out = 2;
-  out = gd_map (&map);
+  out = gd_map (
+      MAP (gd_kernels (samples)->variance, call, WRITES (call.guide_mean),
+          WRITES (call.covariance), READS_OWN (call.sums, own)));
   return (Moments){ &out[0], &out[1] };
 }
 
@@ -92,48 +108,62 @@ are_narrow (Rows *const *guides, int n, Window window)
   return TRUE;
 }
 
-static Map
-map_of_three (Rows *const guides[3], Window window)
+/* The pictures for TripleSums */
+typedef struct {
+  Rows *guides[3], *products[N_PAIRS], *counts;
+} Triple;
+
+#define READS_TRIPLE(sums, triple)                                             \
+  READS_EACH ((sums).guides, (triple).guides),                                 \
+      READS_EACH ((sums).products, (triple).products),                         \
+      READS_COUNTS (sums, (triple).counts)
+
+static Triple
+triple_of (Rows *const guides[3], Window window)
 {
-  Rows *counts = counts_of (guides[0], window);
-  Map map = { gd_kernels (guides[0])->covariances,
-    { [COVARIANCES_COUNT] = &counts[0], [COVARIANCES_SHARE] = &counts[1] },
-    .n_out = MATRIX_SLOTS };
-  Rows **products = &map.in[COVARIANCES_PRODUCTS];
+  Triple triple = { .counts = counts_of (guides[0], window) };
 
   for (int i = 0; i < 3; i++) {
     MomentSums own = gd_moment_sums (guides[i], window, FALSE);
 
-    map.in[COVARIANCES_SUMS + i] = own.samples;
-    products[PAIR (i, i)] = own.squares;
+    triple.guides[i] = own.samples;
+    triple.products[PAIR (i, i)] = own.squares;
     for (int j = 0; j < i; j++)
-      products[PAIR (i, j)] =
+      triple.products[PAIR (i, j)] =
           gd_product_sums (guides[i], guides[j], window, FALSE);
   }
-  return map;
+  return triple;
+}
+
+/* The covariances, and then the means */
+static Rows *
+covariances_of (Triple triple)
+{
+  CovariancesCall call = { 0 };
+
+  return gd_map (MAP (gd_kernels (triple.counts)->covariances, call,
+      WRITES_EACH (call.covariances), WRITES_EACH (call.means),
+      READS_TRIPLE (call.sums, triple)));
 }
 
 Covariances
 gd_covariances (Rows *const *guides, int n, Window window)
 {
   Rows *all = n == 3 && are_narrow (guides, n, window)
-      ? gd_map ((Map[]){ map_of_three (guides, window) })
+      ? covariances_of (triple_of (guides, window))
       : NULL;
   Covariances found = { 0 };
 
   for (int i = 0; i < n; i++) {
-    Moments own = all ? (Moments){ &all[MATRIX_VECTOR + i], &all[PAIR (i, i)] }
+    Moments own = all ? (Moments){ &all[N_PAIRS + i], &all[PAIR (i, i)] }
                       : gd_moments (guides[i], window);
 
     found.means[i] = own.mean;
     found.of[PAIR (i, i)] = own.variance;
-    for (int j = 0; j < i; j++) {
-      gboolean wide = needs_wide_sums (guides[i], guides[j], window);
-
+    for (int j = 0; j < i; j++)
       found.of[PAIR (i, j)] = all
           ? &all[PAIR (i, j)]
-          : &map_covariance (guides[i], guides[j], TRUE, window, wide)[wide];
-    }
+          : covariance_of (pair_of (guides[i], guides[j], TRUE, window));
   }
   return found;
 }
@@ -142,19 +172,19 @@ static CrossMoments
 cross_three (
     Rows *const guides[3], Rows *input, gboolean with_variance, Window window)
 {
-  Rows *counts = counts_of (input, window), *out;
-  Map map = { gd_kernels (input)->cross_covariances,
-    { [CROSS_INPUT_SUM] = sums_of (input, with_variance, window, FALSE),
-        [CROSS_COUNT] = &counts[0],
-        [CROSS_SHARE] = &counts[1] },
-    .n_out = 4 };
+  Rows *counts = counts_of (input, window),
+       *input_sums = sums_of (input, with_variance, window, FALSE), *sums[3],
+       *products[3], *out;
+  CrossCovariancesCall call = { 0 };
 
   for (int j = 0; j < 3; j++) {
-    map.in[CROSS_SUMS + j] = gd_moment_sums (guides[j], window, FALSE).samples;
-    map.in[CROSS_PRODUCTS + j] =
-        gd_product_sums (guides[j], input, window, FALSE);
+    sums[j] = gd_moment_sums (guides[j], window, FALSE).samples;
+    products[j] = gd_product_sums (guides[j], input, window, FALSE);
   }
-  out = gd_map (&map);
+  out = gd_map (MAP (gd_kernels (input)->cross_covariances, call,
+      WRITES_EACH (call.covariances), WRITES (call.input_mean),
+      READS_EACH (call.guides, sums), READS (call.input, input_sums),
+      READS_EACH (call.products, products), READS_COUNTS (call, counts)));
   return (CrossMoments){ &out[3], { &out[0], &out[1], &out[2] } };
 }
 
@@ -162,21 +192,16 @@ CrossMoments
 gd_cross_moments (Rows *const *guides, int n, Rows *input,
     gboolean with_variance, Window window)
 {
-  const Kernels *kernels = gd_kernels (input);
-  Rows *shares = &counts_of (input, window)[1];
   CrossMoments found = { NULL };
 
   if (n == 3 && are_narrow (guides, n, window) &&
       are_narrow (&input, 1, window))
     found = cross_three (guides, input, with_variance, window);
   for (int j = 0; j < n && !found.covariances[j]; j++) {
-    gboolean wide = needs_wide_sums (guides[j], input, window);
+    Pair pair = pair_of (guides[j], input, with_variance, window);
 
-    found.input_mean =
-        gd_map (&(Map){ wide ? kernels->mean_wide : kernels->mean,
-            { sums_of (input, with_variance, window, wide), shares }, { 1 } });
-    found.covariances[j] =
-        &map_covariance (guides[j], input, with_variance, window, wide)[wide];
+    found.input_mean = gd_mean_of_sums (pair.input, &pair.counts[1], 1);
+    found.covariances[j] = covariance_of (pair);
   }
   if (with_variance)
     found.input_variance = gd_moments (input, window).variance;
@@ -186,36 +211,37 @@ gd_cross_moments (Rows *const *guides, int n, Rows *input,
 Rows *
 gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty)
 {
-  Map map;
+  FitPairCall call = { 0 };
+  Pair pair;
 
   if (guide == input || needs_wide_sums (guide, guide, window) ||
       needs_wide_sums (guide, input, window))
     return NULL;
-  map = map_of_sums (gd_kernels (guide)->fit_pair, guide, window);
-  map.in[FIT_PENALTY] = penalty;
-  map.in[FIT_SUM_P] = gd_sample_sums (input, window, FALSE);
-  map.in[FIT_SUM_GP] = gd_product_sums (guide, input, window, FALSE);
-  map.n_out = 2;
-  return gd_map (&map);
+  pair = pair_of (guide, input, FALSE, window);
+  return gd_map (MAP (gd_kernels (guide)->fit_pair, call, WRITES (call.slope),
+      WRITES (call.offset), READS_PAIR (call.sums, pair),
+      READS (call.guide_squares, gd_moment_sums (guide, window, FALSE).squares),
+      READS (call.penalty, penalty)));
 }
 
 Rows *
-gd_fit_three (Rows *const guides[3], Rows *input, Window window,
-    const double k[KERNEL_MAX_CONSTANTS])
+gd_fit_three (
+    Rows *const guides[3], Rows *input, Window window, Restraint restraint)
 {
-  Map map;
+  FitThreeCall call = { .restraint = restraint };
+  Rows *input_sums, *products[3];
+  Triple triple;
 
   if (!are_narrow (guides, 3, window) || !are_narrow (&input, 1, window))
     return NULL;
-  map = map_of_three (guides, window);
-  map.kernel = gd_kernels (input)->fit_three;
-  map.n_out = 4;
-  map.in[FIT_THREE_INPUT_SUM] = gd_sample_sums (input, window, FALSE);
+  triple = triple_of (guides, window);
+  input_sums = gd_sample_sums (input, window, FALSE);
   for (int j = 0; j < 3; j++)
-    map.in[FIT_THREE_PRODUCTS + j] =
-        gd_product_sums (guides[j], input, window, FALSE);
-  memcpy (map.k, k, sizeof map.k);
-  return gd_map (&map);
+    products[j] = gd_product_sums (guides[j], input, window, FALSE);
+  return gd_map (MAP (gd_kernels (input)->fit_three, call,
+      WRITES_EACH (call.slopes), WRITES (call.offset),
+      READS_TRIPLE (call.sums, triple), READS (call.input, input_sums),
+      READS_EACH (call.products, products)));
 }
 
 /* An error in the variance moves the result by at most that error times
@@ -238,20 +264,22 @@ gd_fit_self (Rows *samples, Window window, Rows *penalty, double least_divisor,
 {
   const Kernels *kernels = gd_kernels (samples);
   Rows *counts = counts_of (samples, window);
-  Map map;
+  FitSelfCall call = { .packing = {
+                           (float) (steps * samples->max), (float) steps } };
+  WideFitSelfCall wide = { .packing = call.packing };
+  Pair own;
 
   if (can_fit_quickly (samples, window, least_divisor, tolerance))
     return gd_map_moment_sums (samples, window,
-        &(SumMap){ kernels->fit_across, { &counts[1], penalty },
-            { steps * samples->max, steps } });
-  map = map_of_sums (needs_wide_sums (samples, samples, window)
-          ? kernels->fit_self_wide
-          : kernels->fit_self,
-      samples, window);
-  map.in[FIT_PENALTY] = penalty;
-  map.k[0] = steps * samples->max;
-  map.k[1] = steps;
-  return gd_map (&map);
+        MAP_ACROSS (kernels->fit_across, call, WRITES (call.lines),
+            READS (call.sums.shares, &counts[1]),
+            READS (call.penalty, penalty)));
+  own = pair_of (samples, samples, TRUE, window);
+  return gd_map (needs_wide_sums (samples, samples, window)
+          ? MAP (kernels->fit_self_wide, wide, WRITES (wide.lines),
+                READS_OWN (wide.sums, own), READS (wide.penalty, penalty))
+          : MAP (kernels->fit_self, call, WRITES (call.lines),
+                READS_OWN (call.sums, own), READS (call.penalty, penalty)));
 }
 
 Rows *
@@ -259,11 +287,14 @@ gd_inverse_variance3x3 (double numerator, Rows *samples, double offset)
 {
   Window window = { 1, 1, 1, 1 };
   Rows *counts = counts_of (samples, window), *variance;
+  SmallVarianceCall call = { .numerator = (float) numerator,
+    .offset = (float) offset,
+    .max = samples->max };
 
   if (gd_kernels (samples)->variance_across && samples->max <= MAX_3X3_WHITE)
     return gd_map_moment_sums (samples, window,
-        &(SumMap){ gd_kernels (samples)->variance_across,
-            { &counts[0], &counts[1] }, { numerator, offset } });
+        MAP_ACROSS (gd_kernels (samples)->variance_across, call,
+            WRITES (call.out), READS_COUNTS (call, counts)));
   variance = gd_moments (samples, window).variance;
   return numerator != 0 ? gd_reciprocal (numerator, variance, offset)
                         : variance;

@@ -34,9 +34,9 @@ CrossMoments gd_cross_moments (Rows *const *guides, int n, Rows *input,
 Rows *gd_fit_pair (Rows *guide, Rows *input, Window window, Rows *penalty);
 
 /* Four outputs: three slopes and the offset; or NULL if the sums would be wide.
- * `k` are the constants of the kernel `fit_three`. */
-Rows *gd_fit_three (Rows *const guides[3], Rows *input, Window window,
-    const double k[KERNEL_MAX_CONSTANTS]);
+ */
+Rows *gd_fit_three (
+    Rows *const guides[3], Rows *input, Window window, Restraint restraint);
 
 /* The packed lines by which samples guide themselves. A slope of 1 and an
  * offset of white are both `steps` times white. No variance plus its penalty is

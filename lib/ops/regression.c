@@ -113,24 +113,27 @@ right_hand_side (const Regression *regression, Rows *input, int j)
   Rows *covariance = input_moments (regression, input).covariances[j],
        *activity;
   /* The margin keeps a covariance of exactly zero positive, once rounded. */
-  double turning = regression->signed_priors ? -1e-12 * guide->max * input->max
-                                             : -G_MAXFLOAT;
+  PullCall call = { .strength = (float) ((double) input->max / guide->max),
+    .turning = regression->signed_priors
+        ? (float) (-1e-12 * guide->max * input->max)
+        : -G_MAXFLOAT };
 
   if (!prior)
     return covariance;
   activity = regression->signed_priors
       ? input_moments (regression, input).input_variance
       : gd_constant (input->graph, covariance->grid, 1);
-  return gd_map (&(Map){ gd_kernels (input)->pull,
-      { covariance, regression->penalties[j], prior, activity },
-      { (double) input->max / guide->max, turning } });
+  return gd_map (MAP (gd_kernels (input)->pull, call, WRITES (call.out),
+      READS (call.covariance, covariance),
+      READS (call.penalty, regression->penalties[j]), READS (call.prior, prior),
+      READS (call.activity, activity)));
 }
 
 /* In levels of input per level of the guide. */
-static double
+static float
 steepest_slope (const Rows *guide, const Rows *input, SlopeLimit limit)
 {
-  return limit.must_clamp ? limit.steepest * input->max / guide->max
+  return limit.must_clamp ? (float) (limit.steepest * input->max / guide->max)
                           : G_MAXFLOAT;
 }
 
@@ -141,29 +144,36 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
 {
   const Kernels *kernels = gd_kernels (input);
   Covariances guides = guide_covariances (regression);
-  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0), *factors;
-  Map factorise = { kernels->factorise, .k = { LEAST_PIVOT },
-    .n_out = N_PAIRS };
-  Map solve = { kernels->solve,
-    { [SOLVE_INPUT_MEAN] = input_moments (regression, input).input_mean },
-    .n_out = MAX_GUIDES + 1 };
+  Rows *zero = gd_constant (input->graph, guides.means[0]->grid, 0),
+       *input_mean = input_moments (regression, input).input_mean;
+  Rows *penalties[MAX_GUIDES], *right_sides[MAX_GUIDES], *factors[N_PAIRS],
+      *out;
+  FactoriseCall factorise = { .least_pivot = (float) LEAST_PIVOT };
+  SolveCall solve = { 0 };
 
   for (int i = 0; i < N_PAIRS; i++)
-    factorise.in[i] = guides.of[i] ? guides.of[i] : zero;
+    guides.of[i] = guides.of[i] ? guides.of[i] : zero;
   for (int j = 0; j < MAX_GUIDES; j++) {
     gboolean exists = j < regression->n_guides;
 
-    factorise.in[MATRIX_VECTOR + j] = regression->penalties[exists ? j : 0];
-    solve.in[SOLVE_RIGHT_SIDES + j] =
-        exists ? right_hand_side (regression, input, j) : zero;
-    solve.in[SOLVE_MEANS + j] = exists ? guides.means[j] : zero;
-    solve.k[j] = exists ? steepest_slope (regression->guides[j], input, limit)
-                        : G_MAXFLOAT;
+    penalties[j] = regression->penalties[exists ? j : 0];
+    right_sides[j] = exists ? right_hand_side (regression, input, j) : zero;
+    guides.means[j] = exists ? guides.means[j] : zero;
+    solve.steepest[j] = exists
+        ? steepest_slope (regression->guides[j], input, limit)
+        : G_MAXFLOAT;
   }
-  factors = gd_map (&factorise);
+  out = gd_map (
+      MAP (kernels->factorise, factorise, WRITES_EACH (factorise.factors),
+          READS_EACH (factorise.covariances, guides.of),
+          READS_EACH (factorise.penalties, penalties)));
   for (int i = 0; i < N_PAIRS; i++)
-    solve.in[SOLVE_FACTORS + i] = &factors[i];
-  return gd_map (&solve);
+    factors[i] = &out[i];
+  return gd_map (MAP (kernels->solve, solve, WRITES_EACH (solve.slopes),
+      WRITES (solve.offset), READS_EACH (solve.factors, factors),
+      READS_EACH (solve.right_sides, right_sides),
+      READS_EACH (solve.means, guides.means),
+      READS (solve.input_mean, input_mean)));
 }
 
 /* The same in one step, for another picture's three channels under an even
@@ -171,7 +181,7 @@ solve_system (const Regression *regression, Rows *input, SlopeLimit limit)
 static Rows *
 solve_from_sums (const Regression *regression, Rows *input, SlopeLimit limit)
 {
-  double k[KERNEL_MAX_CONSTANTS] = { [FIT_THREE_LEAST_PIVOT] = LEAST_PIVOT };
+  Restraint restraint = { .least_pivot = (float) LEAST_PIVOT };
 
   if (regression->n_guides < 3 || regression->epsilon == 0 ||
       guides_itself (regression, input))
@@ -179,10 +189,11 @@ solve_from_sums (const Regression *regression, Rows *input, SlopeLimit limit)
   for (int j = 0; j < 3; j++) {
     const Rows *guide = regression->guides[j];
 
-    k[FIT_THREE_STEEPEST + j] = steepest_slope (guide, input, limit);
-    k[FIT_THREE_PENALTIES + j] = even_penalty (regression, guide);
+    restraint.steepest[j] = steepest_slope (guide, input, limit);
+    restraint.penalties[j] = (float) even_penalty (regression, guide);
   }
-  return gd_fit_three (regression->guides, input, regression->window, k);
+  return gd_fit_three (
+      regression->guides, input, regression->window, restraint);
 }
 
 static Model
@@ -211,21 +222,19 @@ static Model
 solve_symmetric (const Regression *regression, const Rows *input)
 {
   Covariances guides = guide_covariances (regression);
-  Map map = { gd_kernels (input)->fit_colours,
-    .k = { even_penalty (regression, input) }, .n_out = MATRIX_SLOTS };
+  FitColoursCall call = { .penalty = (float) even_penalty (regression, input) };
   int own = input == regression->guides[0] ? 0
       : input == regression->guides[1]     ? 1
                                            : 2;
   Model model;
-  Rows *out;
+  Rows *out = gd_map (
+      MAP (gd_kernels (input)->fit_colours, call, WRITES_EACH (call.slopes),
+          WRITES_EACH (call.offsets), READS_EACH (call.covariances, guides.of),
+          READS_EACH (call.means, guides.means)));
 
-  for (int i = 0; i < MATRIX_SLOTS; i++)
-    map.in[i] =
-        i < MATRIX_VECTOR ? guides.of[i] : guides.means[i - MATRIX_VECTOR];
-  out = gd_map (&map);
   for (int j = 0; j < 3; j++)
     model.slopes[j] = &out[PAIR (MAX (own, j), MIN (own, j))];
-  model.offset = &out[MATRIX_VECTOR + own];
+  model.offset = &out[N_PAIRS + own];
   return model;
 }
 
@@ -238,16 +247,19 @@ fit_line (const Regression *regression, Rows *input)
   Rows *line = regression->priors[0]
       ? NULL
       : gd_fit_pair (guide, input, regression->window, penalty);
+  FitLineCall call = { 0 };
   Moments moments;
 
   if (line)
     return line;
   moments = gd_moments (guide, regression->window);
   input_mean = input_moments (regression, input).input_mean;
-  return gd_map (&(Map){ gd_kernels (input)->fit_line,
-      { right_hand_side (regression, input, 0), moments.variance, penalty,
-          moments.mean, input_mean },
-      .n_out = 2 });
+  return gd_map (MAP (gd_kernels (input)->fit_line, call, WRITES (call.slope),
+      WRITES (call.offset),
+      READS (call.covariance, right_hand_side (regression, input, 0)),
+      READS (call.variance, moments.variance), READS (call.penalty, penalty),
+      READS (call.guide_mean, moments.mean),
+      READS (call.input_mean, input_mean)));
 }
 
 static Model
@@ -333,15 +345,18 @@ line_per_pixel (const Regression *regression, Model model)
   Grid grid = regression->guides[0]->grid;
   Model line = { { gd_enlarge (model.slopes[0], grid) },
     gd_enlarge (model.offset, grid) };
+  TwoSlopesCall call = { 0 };
 
   if (regression->n_guides == 2)
     line.offset = gd_multiply_add (1, gd_enlarge (model.slopes[1], grid),
         regression->guides[1], line.offset);
   else if (regression->n_guides == 3)
-    line.offset = gd_map (&(Map){ gd_kernels (line.offset)->add_two_slopes,
-        { gd_enlarge (model.slopes[1], grid), regression->guides[1],
-            gd_enlarge (model.slopes[2], grid), regression->guides[2],
-            line.offset } });
+    line.offset = gd_map (
+        MAP (gd_kernels (line.offset)->add_two_slopes, call, WRITES (call.out),
+            READS (call.slopes[0], gd_enlarge (model.slopes[1], grid)),
+            READS (call.slopes[1], gd_enlarge (model.slopes[2], grid)),
+            READS_EACH (call.guides, regression->guides + 1),
+            READS (call.offset, line.offset)));
   return line;
 }
 
@@ -365,20 +380,17 @@ static Rows *
 interpolate_model (
     const Regression *regression, Rows *input, double detail, int max)
 {
-  const Kernels *kernels = gd_kernels (input);
   Model model = gd_fit_model (regression, input,
       MAX (regression->tolerance, gd_tolerance (max, detail)));
   gboolean enlarges =
       regression->n_guides == 1 && regression->window.stride_y > 1;
   Model line = enlarges ? model : line_per_pixel (regression, model);
   double scale = (double) max / input->max;
-  Map map = { enlarges ? kernels->interpolate_blocks : kernels->interpolate,
-    { line.slopes[0], line.offset, regression->guides[0], input },
-    { scale * (1 - detail), scale * detail, regression->window.stride_x },
-    .max = max };
 
-  return enlarges ? gd_map_blocks (&map, 2, regression->window.stride_x)
-                  : gd_map (&map);
+  return gd_apply_line (
+      &(AppliedLine){ line.slopes[0], line.offset, regression->guides[0], input,
+          scale * (1 - detail), scale * detail, max },
+      enlarges ? regression->window.stride_x : 0);
 }
 
 Rows *
@@ -389,13 +401,17 @@ gd_regress_to_samples (
   CompactFit fit = fit_compactly (regression, input,
       MAX (regression->tolerance, gd_tolerance (max, detail)));
   double scale = (double) max / input->max;
+  InterpolateSumsCall call = { .guide_gain = (float) (scale * detail),
+    .max = max };
 
   if (!fit.lines || window.stride_x > 1 || window.stride_y > 1)
     return interpolate_model (regression, input, detail, max);
+  call.slope_gain = (float) (fit.slope_unit / fit.offset_unit);
+  call.line_gain = (float) (scale * (1 - detail) * fit.offset_unit);
   return gd_map_line_sums (fit.lines, window,
-      &(SumMap){ gd_kernels (input)->interpolate_across,
-          { &gd_window_counts (input->graph, input->grid, window)[1], input },
-          { fit.slope_unit / fit.offset_unit,
-              scale * (1 - detail) * fit.offset_unit, scale * detail },
-          max });
+      MAP_ACROSS (gd_kernels (input)->interpolate_across, call,
+          WRITES_SAMPLES (call.out, max),
+          READS (call.shares,
+              &gd_window_counts (input->graph, input->grid, window)[1]),
+          READS (call.guide, input)));
 }

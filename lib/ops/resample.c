@@ -5,6 +5,7 @@
 #include "border.h"
 #include "box.h"
 #include "graph/interleave.h"
+#include "lanes.h"
 
 #include <math.h>
 #include <string.h>
@@ -82,11 +83,11 @@ widen (Rows *rows, Grid grid)
 }
 
 typedef struct {
-  RowKernel kernel;
-  float k[KERNEL_MAX_CONSTANTS];
-  gint64 n_coarse;
+  Plan plan;
+  gsize fraction_at;
 } BetweenArgs;
 
+/* The inputs that reach are coarse, and each is the upper of a RowPair. */
 static void
 run_between (Stage *stage, int y)
 {
@@ -94,93 +95,110 @@ run_between (Stage *stage, int y)
   Grid coarse = stage->spec.in[0]->grid;
   double position = source_position (
       y, stage->spec.grid.step_y / coarse.step_y, coarse.height);
-  int upper = (int) position, n = 0;
-  KernelCall call;
+  int upper = (int) position;
+  float fraction = (float) (position - upper);
+  AnyCall call;
 
-  memcpy (call.k, args->k, sizeof call.k);
-  call.out[0] = gd_row (stage->out, y);
-  call.fraction = (float) (position - upper);
-  call.max = stage->spec.max;
-  call.n = stage->spec.interleaving
-      ? SEGMENTS * gd_segment_length (stage->width, stage->spec.interleaving)
-      : stage->width;
+  gd_start_call (&call, &args->plan,
+      stage->spec.interleaving ? SEGMENTS *
+              gd_segment_length (stage->width, stage->spec.interleaving)
+                               : stage->width);
+  memcpy (call.bytes + args->fraction_at, &fraction, sizeof fraction);
+  call.rows[args->plan.out[0]] = gd_row (stage->out, y);
   for (int i = 0; i < stage->n_in; i++) {
-    call.in[n++] = gd_row (stage->spec.in[i], i < args->n_coarse ? upper : y);
-    if (i < args->n_coarse)
-      call.in[n++] = gd_nearest_row (stage->spec.in[i], upper + 1);
+    gpointer *row = &call.rows[args->plan.in[i]];
+    gboolean is_coarse = i < stage->spec.n_reaching;
+
+    row[0] = gd_row (stage->spec.in[i], is_coarse ? upper : y);
+    if (is_coarse)
+      row[1] = gd_nearest_row (stage->spec.in[i], upper + 1);
   }
-  args->kernel (&call);
+  ((RowKernel) args->plan.kernel) (&call);
 }
 
-/* The map's inputs are all as its kernel takes them. */
+/* The first `n_coarse` inputs are already as wide as the kernel takes them. */
 static Rows *
-add_between (const Map *map, int n_coarse, Grid grid, int interleaving)
+add_between (const Map *map, const float *fraction, int n_coarse, Grid grid,
+    int interleaving)
 {
   static const StageClass in_order = { .run = run_between },
                           interleaved = { .run = run_between,
                             .takes = TAKES_AS_GIVEN };
-  double step = map->in[0]->grid.step_y;
-  BetweenArgs args = { map->kernel, .n_coarse = n_coarse };
+  BetweenArgs args = { .fraction_at = (const guint8 *) fraction -
+        (const guint8 *) map->call };
   StageSpec spec = { interleaving ? &interleaved : &in_order, grid,
-    { (int) ceil (1.5 * step), (int) ceil (step) }, .n_reaching = n_coarse,
-    .n_out = 1, .type = map->max ? ROW_SAMPLES : ROW_FLOATS, .max = map->max,
-    .interleaving = interleaving, STAGE_ARGS (args) };
+    .n_reaching = n_coarse, .interleaving = interleaving, STAGE_ARGS (args) };
+  double step;
 
-  for (int i = 0; i < KERNEL_MAX_CONSTANTS; i++)
-    args.k[i] = (float) map->k[i];
-  memcpy (spec.in, map->in, sizeof spec.in);
-  return gd_graph_add (map->in[0]->graph, &spec);
+  args.plan = gd_plan (map, &spec);
+  step = spec.in[0]->grid.step_y;
+  spec.reach = (Reach){ (int) ceil (1.5 * step), (int) ceil (step) };
+  return gd_graph_add (spec.in[0]->graph, &spec);
 }
 
 Rows *
-gd_map_enlarging (const Map *map, int n_coarse, Grid grid)
+gd_apply_line (const AppliedLine *line, int block_width)
 {
-  Map widened = *map;
+  const Kernels *kernels = gd_kernels (line->input);
+  Grid grid = line->input->grid;
+  Rows *slope = block_width ? gd_pad_segments (line->slope)
+                            : widen (line->slope, grid),
+       *offset = block_width ? gd_pad_segments (line->offset)
+                             : widen (line->offset, grid),
+       *guide = block_width ? gd_interleaved (line->guide, block_width)
+                            : line->guide,
+       *input = block_width ? gd_interleaved (line->input, block_width)
+                            : line->input;
+  gboolean is_coarse = !gd_same_grid (slope->grid, grid);
+  InterpolateCall call = { .line_gain = (float) line->line_gain,
+    .input_gain = (float) line->input_gain,
+    .block_width = block_width,
+    .max = line->max };
+  const Map *map = MAP (block_width ? kernels->interpolate_blocks
+          : is_coarse               ? kernels->interpolate_between
+                                    : kernels->interpolate,
+      call, WRITES_SAMPLES (call.out, call.max),
+      READS (call.slope.upper, slope), READS (call.offset.upper, offset),
+      READS (call.guide, guide), READS (call.input, input));
 
-  for (int i = 0; i < n_coarse; i++)
-    widened.in[i] = widen (map->in[i], grid);
-  return add_between (&widened, n_coarse, grid, 0);
-}
-
-Rows *
-gd_map_blocks (const Map *map, int n_coarse, int block_width)
-{
-  Map arranged = *map;
-
-  for (int i = 0; i < KERNEL_MAX_INPUTS && map->in[i]; i++)
-    arranged.in[i] = i < n_coarse ? gd_pad_segments (map->in[i])
-                                  : gd_interleaved (map->in[i], block_width);
-  return add_between (
-      &arranged, n_coarse, map->in[n_coarse]->grid, block_width);
+  EXPECT (block_width <= GUIDED_MAX_SUBSAMPLE);
+  return block_width || is_coarse
+      ? add_between (map, &call.fraction, 2, grid, block_width)
+      : gd_map (map);
 }
 
 Rows *
 gd_enlarge (Rows *rows, Grid grid)
 {
-  if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
-    return widen (rows, grid);
-  return gd_map_enlarging (
-      &(Map){ gd_kernels (rows)->mix_between, { rows } }, 1, grid);
+  Rows *wide = widen (rows, grid);
+  BetweenCall call = { 0 };
+
+  if (gd_same_grid (wide->grid, grid))
+    return wide;
+  return add_between (MAP (gd_kernels (rows)->mix_between, call,
+                          WRITES (call.out), READS (call.rows.upper, wide)),
+      &call.fraction, 1, grid, 0);
 }
 
 Rows *
 gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max)
 {
-  if (rows->grid.height == grid.height && rows->grid.step_y == grid.step_y)
-    return gd_samples (widen (rows, grid), scale, 0, max);
-  return gd_map_enlarging (&(Map){ gd_kernels (rows)->round_between, { rows },
-                               { scale }, .max = max },
-      1, grid);
+  Rows *wide = widen (rows, grid);
+  RoundBetweenCall call = { .scale = (float) scale, .max = max };
+
+  if (gd_same_grid (wide->grid, grid))
+    return gd_samples (wide, scale, 0, max);
+  return add_between (
+      MAP (gd_kernels (rows)->round_between, call,
+          WRITES_SAMPLES (call.out, max), READS (call.rows.upper, wide)),
+      &call.fraction, 1, grid, 0);
 }
 
 static void
 run_widen_lanes (Stage *stage, int y)
 {
-  const Kernels *kernels = stage->kernels;
-
-  (stage->spec.type == ROW_FLOATS ? kernels->deep_averaging
-                                  : kernels->averaging)
-      .widen (gd_row (stage->out, y), gd_row (stage->spec.in[0], y),
+  gd_lane_ops (stage->kernels, stage->spec.type == ROW_FLOATS)
+      .averaging->widen (gd_row (stage->out, y), gd_row (stage->spec.in[0], y),
           stage->spec.in[0]->stage->width);
 }
 
@@ -245,12 +263,11 @@ gd_add_line (Rows *input, Rows *guide, Rows *slope, Rows *offset, int max)
     offset = gd_resample (offset, grid, 0);
   }
   if (max > NARROW_MAX)
-    return gd_map_enlarging (
-        &(Map){ gd_kernels (input)->interpolate_between,
-            { gd_affine (slope, (double) max / guide->max, 0),
-                gd_affine (offset, max, 0), guide, input },
-            { 1, (double) max / input->max }, .max = max },
-        2, grid);
+    return gd_apply_line (
+        &(AppliedLine){ gd_affine (slope, (double) max / guide->max, 0),
+            gd_affine (offset, max, 0), guide, input, 1,
+            (double) max / input->max, max },
+        0);
 
   /* The kernel's products round down, and its sum must stay within 16 bits. */
   step = slope->grid.step_y;
@@ -280,8 +297,12 @@ run_halve (Stage *stage, int y)
   void *out = gd_row (stage->out, y);
   gboolean of_floats = input->type == ROW_FLOATS;
 
-  (of_floats ? stage->kernels->halve : stage->kernels->sum_quads) (
-      &(KernelCall){ { out }, { upper, lower }, .n = pairs });
+  if (of_floats)
+    stage->kernels->halve (
+        &(FloatsCall){ .out = out, .a = upper, .b = lower, .n = pairs });
+  else
+    stage->kernels->sum_quads (
+        &(SamplesCall){ .out = out, .a = upper, .b = lower, .n = pairs });
   if (pairs < stage->width && of_floats)
     ((float *) out)[pairs] =
         (((const float *) upper)[last] + ((const float *) lower)[last]) / 2;

@@ -12,14 +12,18 @@ Rows *gd_enlarge (Rows *rows, Grid grid);
 /* The same times `scale`, rounded and held to 0..max. */
 Rows *gd_enlarge_to_samples (Rows *rows, Grid grid, double scale, int max);
 
-/* Runs a kernel that takes an upper and a lower row for each of its first
- * `n_coarse` inputs, which share one grid. That saves a pass over each. */
-Rows *gd_map_enlarging (const Map *map, int n_coarse, Grid grid);
+/* line_gain (slope guide + offset) + input_gain input, as samples. The guide
+ * and the input are samples on one grid; the line is floats, and may be
+ * coarser. */
+typedef struct {
+  Rows *slope, *offset, *guide, *input;
+  double line_gain, input_gain;
+  int max;
+} AppliedLine;
 
-/* The same for a kernel that also enlarges along the row, as
- * `interpolate_blocks` does. The coarse inputs have a sample for each block of
- * the others. */
-Rows *gd_map_blocks (const Map *map, int n_coarse, int block_width);
+/* A `block_width` says that the line has a sample for each block of that many
+ * columns. It is then enlarged on interleaved rows, which saves transposing. */
+Rows *gd_apply_line (const AppliedLine *line, int block_width);
 
 /* Lanes of this type, with a margin, interpolated along the row to four times
  * as many. */

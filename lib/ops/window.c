@@ -73,9 +73,12 @@ run_counts (Stage *stage, int y)
 
     if (held < stage->first ||
         span_count (args->y, held, args->height) != rows) {
-      stage->kernels->counts (&(KernelCall){
-          { gd_row (&stage->out[0], y), gd_row (&stage->out[1], y) },
-          { stage->scratch }, .max = rows, .n = gd_padded_width (stage->out) });
+      stage->kernels->counts (
+          &(CountsCall){ .counts = gd_row (&stage->out[0], y),
+              .shares = gd_row (&stage->out[1], y),
+              .columns = stage->scratch,
+              .rows = rows,
+              .n = gd_padded_width (stage->out) });
       return;
     }
   }
@@ -100,6 +103,6 @@ gd_window_counts (Graph *graph, Grid grid, Window window)
   return gd_graph_add (graph,
       &(StageSpec){ &counting,
           gd_coarser_grid (grid, window.stride_x, window.stride_y), .n_out = 2,
-          .type = ROW_INTS, .interleaving = !gd_is_tiling (grid, window),
-          STAGE_ARGS (args) });
+          .type = ROW_INTS, .ends_in_floats = TRUE,
+          .interleaving = !gd_is_tiling (grid, window), STAGE_ARGS (args) });
 }

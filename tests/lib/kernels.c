@@ -140,36 +140,29 @@ check_across (GRand *rand, const Kernels *table)
   int length = ANY (1, MAX_LENGTH), n = length * SEGMENTS,
       reach = (int) PICK (3, 40, 400), before = ANY (0, reach),
       after = ANY (0, reach);
-  AcrossCall call = { .enter = { after / length, after % length },
+  Windows windows = { .enter = { after / length, after % length },
     .leave = { (before + 1) / length, (before + 1) % length },
     .length = length,
-    .in = { shares },
-    .k = { 0.25f },
     .is_level = { ANY (0, 1) } };
-  const struct {
-    AcrossKernel kernel;
-    void *out;
-    const void *columns;
-  } calls[] = { { table->sum_across, sums, narrow + SEGMENTS },
-    { table->mean_across, means, narrow + SEGMENTS },
-    { table->sum_across_wide, wide_sums, wide + SEGMENTS },
-    { table->sum_across_widening, widened, large + SEGMENTS } };
 
   for (int x = 0; x < ROOM; x++) {
     narrow[x] = ANY (-999999, 999999);
     wide[x] = (gint64) narrow[x] * 4000001;
     large[x] = ANY (0, G_MAXINT32 - 1);
-    shares[x] = call.is_level[0] && x / SEGMENTS >= before &&
+    shares[x] = windows.is_level[0] && x / SEGMENTS >= before &&
             x / SEGMENTS + after < length
         ? 5
         : (float) ANY (1, 9);
   }
   wide_sums[n] = widened[n] = means[n] = (float) (sums[n] = 7);
-  for (guint i = 0; i < G_N_ELEMENTS (calls); i++) {
-    call.out = calls[i].out;
-    call.columns[0] = calls[i].columns;
-    calls[i].kernel (&call);
-  }
+  windows.columns[0] = narrow + SEGMENTS;
+  table->sum_across (&windows, &(SumsCall){ (guint32 *) sums, n });
+  table->mean_across (
+      &windows, &(MeanCall){ means, .shares = shares, .scale = 0.25f, .n = n });
+  windows.columns[0] = wide + SEGMENTS;
+  table->sum_across_wide (&windows, &(WideSumsCall){ wide_sums, n });
+  windows.columns[0] = large + SEGMENTS;
+  table->sum_across_widening (&windows, &(WideSumsCall){ widened, n });
 
   for (int x = 0; x < n; x++) {
     gint64 sum = 0, large_sum = 0;
@@ -197,10 +190,9 @@ check_fused_across (GRand *rand, const Kernels *table)
       parts[2][MAX_WIDTH];
   guint16 input[MAX_WIDTH], results[2][MAX_WIDTH];
   int length = ANY (1, MAX_LENGTH), n = length * SEGMENTS, radius = ANY (0, 20);
-  AcrossCall call = { { columns + SEGMENTS },
+  Windows windows = { { columns + SEGMENTS },
     { radius / length, radius % length },
-    { (radius + 1) / length, (radius + 1) % length }, length, means,
-    { ones, others, input }, { 1e-4f, 0.25f, 2 }, 1023 };
+    { (radius + 1) / length, (radius + 1) % length }, length };
 
   for (guint x = 0; x < G_N_ELEMENTS (columns); x++)
     columns[x] = ANY (0, 400);
@@ -209,15 +201,16 @@ check_fused_across (GRand *rand, const Kernels *table)
     others[x] = (float) ANY (1, 600);
     input[x] = (guint16) ANY (0, 600);
   }
-  table->mean_across (&call);
-  table->proportion (&(KernelCall){ { parts[0] }, { means, others }, .n = n });
-  table->restore (&(KernelCall){ { results[0] }, { others, means, input },
-      { 1, 0.25f, 2 }, .max = 1023, .n = n });
-  call.out = results[1];
-  table->restore_across (&call);
-  call.out = parts[1];
-  call.in[0] = others;
-  table->proportion_across (&call);
+  table->mean_across (
+      &windows, &(MeanCall){ means, .shares = ones, .scale = 1e-4f, .n = n });
+  table->proportion (&(FloatsCall){ parts[0], means, others, .n = n });
+  table->proportion_across (
+      &windows, &(FloatsCall){ parts[1], .b = others, .scale = 1e-4f, .n = n });
+  table->restore (
+      &(RestoreCall){ results[0], means, others, input, 1, 0.25f, 2, 1023, n });
+  table->restore_across (&windows,
+      &(RestoreCall){
+          results[1], ones, others, input, 1e-4f, 0.25f, 2, 1023, n });
 
   for (int x = 0; x < n; x++) {
     assert_close ("proportion_across", 1e4 * parts[1][x], 1e4 * parts[0][x]);
@@ -245,10 +238,11 @@ check_interpolating_blocks (GRand *rand, const Kernels *table)
     input[x] = (guint16) ANY (0, 999);
   }
   out[n] = 7;
-  table->interpolate_blocks (&(KernelCall){ { out },
-      { coarse[0] + SEGMENTS, coarse[1] + SEGMENTS, coarse[2] + SEGMENTS,
-          coarse[3] + SEGMENTS, guide, input },
-      { 1 - kept, kept, (float) size }, 0.25f, 4095, .n = n });
+  table->interpolate_blocks (
+      &(InterpolateCall){ out, { coarse[0] + SEGMENTS, coarse[1] + SEGMENTS },
+          { coarse[2] + SEGMENTS, coarse[3] + SEGMENTS }, guide, input,
+          .fraction = 0.25f, .line_gain = 1 - kept, .input_gain = kept,
+          .block_width = size, .max = 4095, .n = n });
 
   for (int x = 0; x < n; x++) {
     int column = x / SEGMENTS;
@@ -304,8 +298,11 @@ check_wide_rounding (const Kernels *table)
   static const gint64 nearest[] = { -3, -2, -1, 1, 2 };
   gint64 sums[5] = { 0 };
 
-  table->slide_floats_wide (
-      &(KernelCall){ { sums }, { enter, leave }, { 1 }, .n = 5 });
+  table->slide_floats_wide (&(SlideCall){ .sums = { { .wide = sums } },
+      .enter = { { .floats = enter } },
+      .leave = { { .floats = leave } },
+      .rounding = 1,
+      .n = 5 });
   g_assert_cmpmem (sums, sizeof sums, nearest, sizeof nearest);
 }
 

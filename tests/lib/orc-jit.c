@@ -51,17 +51,17 @@ TEST (every_program_compiles_for_this_cpu_and_is_right)
 }
 
 static void
-multiply_wrongly_at_the_end (const KernelCall *call)
+multiply_wrongly_at_the_end (const FloatsCall *call)
 {
   gd_kernels_for (GUIDED_BACKEND_C)->multiply (call);
-  ((float *) call->out[0])[call->n - 1] += 1;
+  call->out[call->n - 1] += 1;
 }
 
 static void
-multiply_past_the_end (const KernelCall *call)
+multiply_past_the_end (const FloatsCall *call)
 {
   gd_kernels_for (GUIDED_BACKEND_C)->multiply (call);
-  ((float *) call->out[0])[call->n] = 0;
+  call->out[call->n] = 0;
 }
 
 TEST (a_wrong_kernel_is_replaced_and_logged)

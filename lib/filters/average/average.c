@@ -107,8 +107,7 @@ gd_average (GuidedContext *context, Average *average, const Averaging *params,
 
     past->context = context;
     past->input = input;
-    past->kernels = input->max > NARROW_MAX ? &context->kernels->deep_averaging
-                                            : &context->kernels->averaging;
+    past->ops = gd_lane_ops (context->kernels, input->max > NARROW_MAX);
     has_news = prepare (past, params);
     if (output) {
       gd_write_planes_in_turn (context,

@@ -36,7 +36,7 @@ run_columns (Stage *stage, int y)
     rows.past[i] =
         gd_row (in[1], mirrored (y * SUBBLOCK + i, in[0]->grid.height));
   }
-  channel->past->kernels->sum_columns (&sums, &rows, stage->width);
+  gd_lanes_sum_columns (channel->past->ops, &sums, &rows, stage->width);
   for (int x = stage->width; x % SUBBLOCK; x++)
     for (int i = 0; i < stage->spec.n_out; i++) {
       guint8 *row = gd_row (&stage->out[i], y);
@@ -68,7 +68,7 @@ run_subblocks (Stage *stage, int y)
   const Rows *out = stage->out;
   ColumnSums sums = sums_in (stage->spec.in[0], y);
 
-  channel->past->kernels->sum_subblocks (
+  gd_lanes_sum_subblocks (channel->past->ops,
       &(Subblocks){ gd_row (&out[0], y), gd_row (&out[1], y),
           gd_row (&out[2], y), gd_row (&out[3], y) },
       &sums, gd_row (stage->spec.in[5], y), channel->own->step, stage->width);

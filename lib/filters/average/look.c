@@ -21,7 +21,8 @@ hash_macroblocks (const Stage *stage, const PastChannel *own, int y)
   guint64 (*words)[4] = memset (stage->scratch, 0, hashes_size (stage));
 
   for (int top = y * MACROBLOCK; top < (y + 1) * MACROBLOCK; top += SUBBLOCK)
-    stage->kernels->matching.hash_columns (stage->scratch,
+    gd_lanes_hash_columns (((const Channel *) stage->spec.args)->past->ops,
+        stage->scratch,
         (const guint16 *[]){ gd_nearest_row (frame, top),
             gd_nearest_row (frame, top + 1), gd_nearest_row (frame, top + 2),
             gd_nearest_row (frame, top + 3) },
@@ -78,7 +79,7 @@ run_halve (Stage *stage, int y)
   const Past *past = ((const Channel *) stage->spec.args)->past;
   const Rows *frame = stage->spec.in[0];
 
-  past->kernels->halve_frame (gd_plane_at (&past->halves[0], stage->x0, y),
+  gd_lanes_halve_frame (past->ops, gd_plane_at (&past->halves[0], stage->x0, y),
       gd_row (frame, 2 * y), gd_nearest_row (frame, 2 * y + 1),
       gd_lane_unit (&past->kind), frame->stage->width / 2);
 }

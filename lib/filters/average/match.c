@@ -48,7 +48,7 @@ gd_site_at (const Past *past, int x, int y, Vector likely)
           (given > 0 ? given * given
                      : own->noise.usual * own->noise.zones[zone].factor);
 
-  return (Site){ past, &past->context->kernels->matching,
+  return (Site){ past,
     place_window (x * MACROBLOCK / 2 - 4, likely.x, 0, last_column (past)),
     place_window (y * MACROBLOCK / 2 - 2, likely.y, 1, last_row (past)),
     uncertainty, variance, WINDOW_AREA * 0.8F * sqrtf (variance) };
@@ -75,10 +75,10 @@ mismatch_at (const Site *site, Vector vector)
   const guint16 *window =
       past_window (site, gd_whole_of (vector.x), gd_whole_of (vector.y));
 
-  return window
-      ? site->kernels->mismatch (gd_plane_at (frame, site->x, site->y), window,
-            (gssize) (frame->pitch / 2))
-      : NO_MATCH;
+  return window ? gd_lanes_mismatch (site->past->ops,
+                      gd_plane_at (frame, site->x, site->y), window,
+                      (gssize) (frame->pitch / 2))
+                : NO_MATCH;
 }
 
 SlopeSums
@@ -90,8 +90,8 @@ gd_slopes_at (const Site *site, Vector vector)
   SlopeSums s = { 0 };
 
   if (window)
-    s = site->kernels->slopes (gd_plane_at (frame, site->x, site->y), window,
-        (gssize) (frame->pitch / 2), vector.x & 31, vector.y & 31);
+    s = gd_lanes_slopes (site->past->ops, gd_plane_at (frame, site->x, site->y),
+        window, (gssize) (frame->pitch / 2), vector.x & 31, vector.y & 31);
   return (SlopeSums){ s.xx * scale, s.xy * scale, s.yy * scale, s.xd * scale,
     s.yd * scale, s.dd * scale };
 }

@@ -18,7 +18,6 @@
 
 typedef struct {
   const Past *past;
-  const MatchingKernels *kernels;
   int x, y; /* of the window */
   float uncertainty, variance, noise_mismatch;
 } Site;

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "average.h"
+#include "ops/lanes.h"
 
 #include <math.h>
 
@@ -104,7 +105,7 @@ struct Past {
   /* For the frame in hand */
   GuidedContext *context;
   const Picture *input;
-  const AveragingKernels *kernels;
+  LaneOps ops;
 };
 
 static inline gboolean

@@ -96,8 +96,8 @@ probe_some (Channel channel, int first, int zone_y, int n, Probe *probes)
           zone_y * MACROBLOCK + k * SUBBLOCK + i);
       rows.past[i] = (Lanes *) past[k * SUBBLOCK + i];
     }
-    channel.past->kernels->sum_columns (&sums, &rows, n * MACROBLOCK);
-    channel.past->kernels->sum_subblocks (
+    gd_lanes_sum_columns (channel.past->ops, &sums, &rows, n * MACROBLOCK);
+    gd_lanes_sum_subblocks (channel.past->ops,
         &(Subblocks){ mosaic.level[k], mosaic.change[k], mosaic.scatter[k],
             mosaic.grain[k] },
         &sums, mosaic.uncertainty[k], own->step, n * PER_MACROBLOCK);

@@ -78,13 +78,14 @@ shift_run (const Past *past, int channel, Region run, Vector vector)
          column += CACHE_LINE)
       __builtin_prefetch ((guint8 *) gd_plane_at (plane, run.x, i) + column);
   if (x & 15 && y & 15) {
-    past->kernels->interpolate (&(Interpolation){ (Lanes *) across,
-        gd_plane_at (&in, 2, 0), run.width * size, pitch, size, run.width,
-        run.height + MARGIN, past->taps[x & 15], white });
+    gd_lanes_interpolate (past->ops,
+        &(Interpolation){ (Lanes *) across, gd_plane_at (&in, 2, 0),
+            run.width * size, pitch, size, run.width, run.height + MARGIN,
+            past->taps[x & 15], white });
     block.in_pitch = block.apart = run.width * size;
     block.in = (Lanes *) ((guint8 *) across + (gssize) 2 * block.apart);
   }
-  past->kernels->interpolate (&block);
+  gd_lanes_interpolate (past->ops, &block);
 }
 
 static void

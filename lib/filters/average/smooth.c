@@ -89,10 +89,10 @@ find_shares (const Stage *stage, Lanes *shares, const float *variance, int top)
   for (int i = 0; i < SUBBLOCK; i++)
     rows[i] =
         neighbours_of (picture, axis, MIN (top + i, picture->grid.height - 1));
-  axis.past->kernels->sum_roughness ((Lanes *) sums, rows, stage->width);
+  gd_lanes_sum_roughness (axis.past->ops, (Lanes *) sums, rows, stage->width);
   for (int i = 0; i < SUBBLOCK + 1; i++)
     gd_pad_row (sums - i * size, picture->type, stage->width + 2 * i);
-  axis.past->kernels->find_shares (shares, (Lanes *) sums, variance,
+  gd_lanes_find_shares (axis.past->ops, shares, (Lanes *) sums, variance,
       (SmoothingRule){ smoothing * rule.usual, smoothing * rule.scale },
       gd_divide_up (stage->width, SUBBLOCK));
 }
@@ -101,25 +101,24 @@ static void
 run_smooth (Stage *stage, int y)
 {
   Axis axis = *(const Axis *) stage->spec.args;
-  const AveragingKernels *kernels = axis.past->kernels;
   const float *variance = gd_row (stage->spec.in[1], y / SUBBLOCK);
   void *out = gd_row (stage->out, y);
   Neighbours rows;
 
   if (variance[-1] == 0) {
     if (axis.along)
-      kernels->to_samples (
-          out, gd_row (stage->spec.in[2], y), axis.unit, stage->width);
+      gd_lanes_to_samples (axis.past->ops, out, gd_row (stage->spec.in[2], y),
+          axis.unit, stage->width);
     return;
   }
   if (y == stage->first || y % SUBBLOCK == 0)
     find_shares (stage, stage->scratch, variance, y - y % SUBBLOCK);
   rows = neighbours_of (stage->spec.in[0], axis, y);
   if (axis.along) {
-    kernels->smooth_to_samples (
-        out, &rows, stage->scratch, axis.unit, stage->width);
+    gd_lanes_smooth_to_samples (
+        axis.past->ops, out, &rows, stage->scratch, axis.unit, stage->width);
   } else {
-    kernels->smooth (out, &rows, stage->scratch, stage->width);
+    gd_lanes_smooth (axis.past->ops, out, &rows, stage->scratch, stage->width);
     gd_pad_row (out, stage->spec.type, stage->width);
   }
 }

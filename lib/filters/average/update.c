@@ -31,7 +31,7 @@ run_headroom (Stage *stage, int y)
    * clumps. */
   float deviation = sqrtf (sqrtf (channel->own->noise.clumping));
 
-  channel->past->kernels->find_headroom (gd_row (stage->out, y),
+  gd_lanes_find_headroom (channel->past->ops, gd_row (stage->out, y),
       gd_row (in[0], y), gd_row (in[1], y), gd_row (in[2], y),
       STREAK_WEIGHT / deviation, stage->width);
 }
@@ -43,7 +43,7 @@ run_take_in (Stage *stage, int y)
   const Past *past = channel->past;
   Rows *const *in = stage->spec.in;
 
-  past->kernels->take_in (gd_row (stage->out, y),
+  gd_lanes_take_in (past->ops, gd_row (stage->out, y),
       &(Intake){ gd_row (in[3], y), gd_row (in[4], y), between (in[0], y),
           gd_row (in[1], y / SUBBLOCK), gd_row (in[2], y / SUBBLOCK),
           gd_lane_unit (&past->kind),
@@ -57,7 +57,7 @@ run_halve (Stage *stage, int y)
   const Past *past = ((const Channel *) stage->spec.args)->past;
   const Rows *picture = stage->spec.in[0];
 
-  past->kernels->halve_past (gd_plane_row (&past->halves[1], y),
+  gd_lanes_halve_past (past->ops, gd_plane_row (&past->halves[1], y),
       gd_row (picture, 2 * y), gd_nearest_row (picture, 2 * y + 1),
       picture->grid.width / 2);
 }

@@ -145,7 +145,7 @@ run_judge (Stage *stage, int y)
       gd_nearest_row (in[0], y + i - 1), gd_nearest_row (in[1], y + i - 1),
       gd_nearest_row (in[2], y + i - 1) };
   /* The margin says whether the row holds any masks. */
-  masks[-1] = past->kernels->judge (&rows, &rule, stage->width) && in[5] &&
+  masks[-1] = gd_lanes_judge (past->ops, &rows, &rule, stage->width) && in[5] &&
           find_masks (past, rows.grain, gd_row (in[5], y), y, masks)
       ? 1
       : 0;
@@ -215,7 +215,7 @@ run_weigh (Stage *stage, int y)
     motion = with_masks (motion, in[0], y, scratch_row (stage, 2), n);
   else
     take_lead (least, in[0], stage->spec.grid, y);
-  past->kernels->weigh (
+  gd_lanes_weigh (past->ops,
       &(Weighing){ motion, gd_row (in[2], y), gd_row (in[3], y), is_fresh,
           least, past->starts_afresh ? 1 : 1 / (float) past->params.max_frames,
           OUTLIER / OUTLIER_DEVIATIONS,

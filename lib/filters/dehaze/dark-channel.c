@@ -101,10 +101,9 @@ gain (Graph *graph, gconstpointer data)
       model.offset, -haze, 1 - least);
 
   /* Rounding to samples that span just its range also holds t to that. */
-  steps = gd_map_enlarging (
-      &(Map){ graph->kernels->interpolate_between,
-          { slope, offset, luma, luma }, { 1 / step }, .max = G_MAXUINT16 },
-      2, input->grid);
+  steps = gd_apply_line (&(AppliedLine){ slope, offset, luma, luma,
+                             .line_gain = 1 / step, .max = G_MAXUINT16 },
+      0);
   return gd_reciprocal (1 / step, steps, least / step);
 }
 

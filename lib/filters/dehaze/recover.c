@@ -34,9 +34,8 @@ recover_directly (
   Conversion from_rgb = gd_from_rgb (&dehazing->job->input);
   double airlight = gd_convert (&from_rgb, channel, dehazing->airlight);
 
-  return gd_map (&(Map){ gd_kernels (input)->amplify,
-      { input, gd_resample (gain, input->grid, 1 / LEAST_TRANSMISSION) },
-      { airlight, airlight }, .max = input->max });
+  return gd_amplify (
+      input, gd_resample (gain, input->grid, 1 / LEAST_TRANSMISSION), airlight);
 }
 
 static Rows *

@@ -55,19 +55,19 @@ steps_of (const void *columns, gssize size, Shift enter, Shift leave, int count)
 }
 
 static void
-start_totals (const Summing *summing, const AcrossCall *call,
+start_totals (const Summing *summing, const Windows *windows,
     const void *columns, gint64 *totals)
 {
-  Start start = start_of (call);
+  Start start = start_of (windows);
   Shift all = shift_by (0, 0), none = { 0, shift_by (SEGMENTS, 0).inside };
   gssize size = summing->column_size;
   gint64 unused[SEGMENTS];
 
   memset (totals, 0, sizeof unused);
   summing->of_columns (unused, 0, totals,
-      steps_of (columns, size, start.head, none, call->enter.columns));
+      steps_of (columns, size, start.head, none, windows->enter.columns));
   summing->of_columns (unused, 0, totals,
-      steps_of (columns, size, start.tail, none, call->leave.columns));
+      steps_of (columns, size, start.tail, none, windows->leave.columns));
   if (start.n_whole) {
     gint64 room[3 * SEGMENTS] = { 0 };
     guint8 *whole = (guint8 *) room + (gssize) SEGMENTS * summing->total_size;
@@ -75,7 +75,7 @@ start_totals (const Summing *summing, const AcrossCall *call,
         (Shift){ start.first_whole, all.inside }, none, start.n_whole);
 
     summing->of_columns (
-        unused, 0, whole, steps_of (columns, size, all, none, call->length));
+        unused, 0, whole, steps_of (columns, size, all, none, windows->length));
     lanes.stride = summing->total_size;
     summing->of_totals (unused, 0, totals, lanes);
   }
@@ -84,29 +84,30 @@ start_totals (const Summing *summing, const AcrossCall *call,
 /* Makes the output from `n` sums of each picture, the first being of column x.
  */
 typedef void (*Formula) (
-    const AcrossCall *call, void *const sums[2], gssize x, int n);
+    gconstpointer call, void *const sums[2], gssize x, int n);
 
 #define STEPS_AT_ONCE 64
 
-/* With no formula, the sums are the output. */
+/* With no formula, the sums are narrow and are the output. */
 static void
-run_across (
-    const Summing *summing, const AcrossCall *call, int n_sums, Formula formula)
+run_across (const Summing *summing, const Windows *windows, int n_sums,
+    Formula formula, gconstpointer call)
 {
   int stride = SEGMENTS * summing->total_size;
   gint64 totals[2][SEGMENTS], room[2][STEPS_AT_ONCE * SEGMENTS];
 
   for (int i = 0; i < n_sums; i++)
-    start_totals (summing, call, call->columns[i], totals[i]);
-  for (gssize j = 0, count; j < call->length; j += count) {
-    Run run = run_from (call, (int) j);
-    void *sums[2] = {
-      formula ? room[0] : (void *) ((guint8 *) call->out + j * stride), room[1]
-    };
+    start_totals (summing, windows, windows->columns[i], totals[i]);
+  for (gssize j = 0, count; j < windows->length; j += count) {
+    Run run = run_from (windows, (int) j);
+    void *sums[2] = { formula
+          ? room[0]
+          : (void *) (((const SumsCall *) call)->sums + j * SEGMENTS),
+      room[1] };
 
     count = MIN (run.end - j, STEPS_AT_ONCE);
     for (int i = 0; i < n_sums; i++) {
-      Steps s = steps_of ((const guint8 *) call->columns[i] +
+      Steps s = steps_of ((const guint8 *) windows->columns[i] +
               j * SEGMENTS * summing->column_size,
           summing->column_size, run.enter, run.leave, (int) count);
 
@@ -121,14 +122,11 @@ run_across (
   }
 }
 
-#define OUT(Type) ((void *) ((Type *) call->out + x))
-#define IN(Type, i) ((const void *) ((const Type *) call->in[i] + x))
-
 /* ORC cannot convert to doubles on NEON. */
 static void
-doubles (const AcrossCall *call, void *const sums[2], gssize x, int n)
+doubles (gconstpointer given, void *const sums[2], gssize x, int n)
 {
-  double *out = OUT (double);
+  double *out = ((const WideSumsCall *) given)->sums + x;
   const gint64 *whole = sums[0];
 
   EACH_COLUMN (i, n)
@@ -136,51 +134,60 @@ doubles (const AcrossCall *call, void *const sums[2], gssize x, int n)
 }
 
 static void
-means (const AcrossCall *call, void *const sums[2], gssize x, int n)
+means (gconstpointer given, void *const sums[2], gssize x, int n)
 {
-  gd_orc_mean (OUT (float), sums[0], IN (float, 0), call->k[0], n);
+  const MeanCall *call = given;
+
+  gd_orc_mean (call->out + x, sums[0], call->shares + x, call->scale, n);
 }
 
 static void
-fits (const AcrossCall *call, void *const sums[2], gssize x, int n)
+fits (gconstpointer given, void *const sums[2], gssize x, int n)
 {
-  gd_orc_fit_sums (OUT (guint32), sums[0], sums[1], IN (float, 0),
-      IN (float, 1), call->k[0], call->k[1], n);
+  const FitSelfCall *call = given;
+
+  gd_orc_fit_sums (call->lines + x, sums[0], sums[1], call->sums.shares + x,
+      call->penalty + x, call->packing.slope_scale, call->packing.offset_scale,
+      n);
 }
 
 static void
-variances (const AcrossCall *call, void *const sums[2], gssize x, int n)
+variances (gconstpointer given, void *const sums[2], gssize x, int n)
 {
-  float to_invert[STEPS_AT_ONCE * SEGMENTS];
-  void *variance = call->k[0] == 0 ? OUT (float) : to_invert;
+  const SmallVarianceCall *call = given;
+  float to_invert[STEPS_AT_ONCE * SEGMENTS],
+      *variance = call->numerator == 0 ? call->out + x : to_invert;
 
   gd_orc_small_variance (
-      variance, sums[0], sums[1], IN (gint32, 0), IN (float, 1), n);
-  if (call->k[0] != 0)
-    gd_orc_reciprocal (OUT (float), variance, call->k[0], call->k[1], n);
+      variance, sums[0], sums[1], call->counts + x, call->shares + x, n);
+  if (call->numerator != 0)
+    gd_orc_reciprocal (
+        call->out + x, variance, call->numerator, call->offset, n);
 }
 
 static void
-interpolations (const AcrossCall *call, void *const sums[2], gssize x, int n)
+interpolations (gconstpointer given, void *const sums[2], gssize x, int n)
 {
-  gd_orc_interpolate_sums (OUT (guint16), sums[0], sums[1], IN (float, 0),
-      IN (guint16, 1), call->k[0] * call->k[1], call->k[1], call->k[2],
-      call->max, n);
+  const InterpolateSumsCall *call = given;
+
+  gd_orc_interpolate_sums (call->out + x, sums[0], sums[1], call->shares + x,
+      call->guide + x, call->slope_gain * call->line_gain, call->line_gain,
+      call->guide_gain, call->max, n);
 }
 
-#define ACROSS(name, ...)                                                      \
-  static void orc_##name (const AcrossCall *call)                              \
+#define ACROSS(name, Call, summing, n_sums, formula)                           \
+  static void orc_##name (const Windows *windows, const Call *call)            \
   {                                                                            \
-    run_across (__VA_ARGS__);                                                  \
+    run_across (&(summing), windows, n_sums, formula, call);                   \
   }
 
-ACROSS (sum_across, &narrow, call, 1, NULL)
-ACROSS (sum_across_widening, &widening, call, 1, doubles)
-ACROSS (sum_across_wide, &wide, call, 1, doubles)
-ACROSS (mean_across, &narrow, call, 1, means)
-ACROSS (fit_across, &narrow, call, 2, fits)
-ACROSS (variance_across, &narrow, call, 2, variances)
-ACROSS (interpolate_across, &narrow, call, 2, interpolations)
+ACROSS (sum_across, SumsCall, narrow, 1, NULL)
+ACROSS (sum_across_widening, WideSumsCall, widening, 1, doubles)
+ACROSS (sum_across_wide, WideSumsCall, wide, 1, doubles)
+ACROSS (mean_across, MeanCall, narrow, 1, means)
+ACROSS (fit_across, FitSelfCall, narrow, 2, fits)
+ACROSS (variance_across, SmallVarianceCall, narrow, 2, variances)
+ACROSS (interpolate_across, InterpolateSumsCall, narrow, 2, interpolations)
 
 void
 gd_fill_across_orc (Kernels *table, gboolean can_divide)
@@ -192,5 +199,6 @@ gd_fill_across_orc (Kernels *table, gboolean can_divide)
   table->interpolate_across = orc_interpolate_across;
   table->fit_across = can_divide ? orc_fit_across : NULL;
   table->variance_across = can_divide ? orc_variance_across : NULL;
-  table->proportion_across = table->restore_across = NULL;
+  table->proportion_across = NULL;
+  table->restore_across = NULL;
 }

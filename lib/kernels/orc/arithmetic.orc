@@ -7,7 +7,7 @@
 # their double-precision twins. So some values are worked out twice.
 
 .function gd_orc_to_float
-.dest 4 out
+.dest 4 out float
 .source 2 a
 .floatparam 4 scale
 .floatparam 4 offset
@@ -19,7 +19,7 @@ addf out, t, offset
 
 .function gd_orc_to_samples
 .dest 2 out
-.source 4 a
+.source 4 a float
 .floatparam 4 scale
 .floatparam 4 offset
 .param 2 max
@@ -35,8 +35,8 @@ convsuslw sample, t
 minuw out, sample, max
 
 .function gd_orc_affine
-.dest 4 out
-.source 4 a
+.dest 4 out float
+.source 4 a float
 .floatparam 4 scale
 .floatparam 4 offset
 .temp 4 t
@@ -44,9 +44,9 @@ mulf t, a, scale
 addf out, t, offset
 
 .function gd_orc_mix2
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 .floatparam 4 ka
 .floatparam 4 kb
 .floatparam 4 offset
@@ -58,10 +58,10 @@ addf t, t, u
 addf out, t, offset
 
 .function gd_orc_mix3
-.dest 4 out
-.source 4 a
-.source 4 b
-.source 4 c
+.dest 4 out float
+.source 4 a float
+.source 4 b float
+.source 4 c float
 .floatparam 4 ka
 .floatparam 4 kb
 .floatparam 4 kc
@@ -106,16 +106,16 @@ convsuslw sample, t
 minuw out, sample, max
 
 .function gd_orc_multiply
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 mulf out, a, b
 
 .function gd_orc_multiply_add
-.dest 4 out
-.source 4 a
-.source 4 b
-.source 4 c
+.dest 4 out float
+.source 4 a float
+.source 4 b float
+.source 4 c float
 .floatparam 4 scale
 .temp 4 t
 mulf t, a, scale
@@ -123,20 +123,20 @@ mulf t, t, b
 addf out, t, c
 
 .function gd_orc_minimum
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 minf out, a, b
 
 .function gd_orc_maximum
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 maxf out, a, b
 
 .function gd_orc_clamp
-.dest 4 out
-.source 4 a
+.dest 4 out float
+.source 4 a float
 .floatparam 4 low
 .floatparam 4 high
 .floatparam 4 scale
@@ -148,9 +148,9 @@ maxf t, t, low
 minf out, t, high
 
 .function gd_orc_distance
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 .const 4 magnitude 0x7fffffff
 .temp 4 t
 subf t, a, b
@@ -158,8 +158,8 @@ andl out, t, magnitude
 
 # NEON has no float comparison here, so the sign of the difference decides.
 .function gd_orc_step
-.dest 4 out
-.source 4 a
+.dest 4 out float
+.source 4 a float
 .floatparam 4 edge
 .floatparam 4 above
 .floatparam 4 below
@@ -174,8 +174,8 @@ andl t, t, is_below
 xorl out, t, above
 
 .function gd_orc_exp2
-.dest 4 out
-.source 4 a
+.dest 4 out float
+.source 4 a float
 .const 4 bias 0x4b400000
 .const 4 one 0x3f800000
 .const 4 c1 0x3f317218
@@ -200,13 +200,13 @@ shll f, f, 23
 addl out, t, f
 
 .function gd_orc_add_taps
-.dest 4 out
-.source 4 a
-.source 4 b
-.source 4 c
-.source 4 d
-.source 4 e
-.source 4 f
+.dest 4 out float
+.source 4 a float
+.source 4 b float
+.source 4 c float
+.source 4 d float
+.source 4 e float
+.source 4 f float
 .floatparam 4 k0
 .floatparam 4 k1
 .floatparam 4 k2

@@ -4,14 +4,14 @@
 # The contracts are in kernels.h; arithmetic.orc has the rules for writing these.
 
 .function gd_orc_divide
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 divf out, a, b
 
 .function gd_orc_reciprocal
-.dest 4 out
-.source 4 a
+.dest 4 out float
+.source 4 a float
 .floatparam 4 scale
 .floatparam 4 offset
 .temp 4 t
@@ -19,9 +19,9 @@ addf t, a, offset
 divf out, scale, t
 
 .function gd_orc_soften
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 .floatparam 4 scale
 .floatparam 4 offset
 .temp 4 room
@@ -33,8 +33,8 @@ addf room, room, a
 divf out, product, room
 
 .function gd_orc_log2
-.dest 4 out
-.source 4 a
+.dest 4 out float
+.source 4 a float
 .const 4 root_half 0x3f3504f3
 .const 4 one 0x3f800000
 .const 4 c1 0x4038aa3b
@@ -62,13 +62,13 @@ convlf z, z
 addf out, t, z
 
 .function gd_orc_fit_line
-.dest 4 slope
-.dest 4 offset
-.source 4 covariance
-.source 4 variance
-.source 4 penalty
-.source 4 guide_mean
-.source 4 input_mean
+.dest 4 slope float
+.dest 4 offset float
+.source 4 covariance float
+.source 4 variance float
+.source 4 penalty float
+.source 4 guide_mean float
+.source 4 input_mean float
 .temp 4 a
 .temp 4 t
 addf t, variance, penalty
@@ -78,9 +78,9 @@ mulf a, a, guide_mean
 subf offset, input_mean, a
 
 .function gd_orc_proportion
-.dest 4 out
-.source 4 a
-.source 4 b
+.dest 4 out float
+.source 4 a float
+.source 4 b float
 .temp 4 part
 .temp 4 whole
 loadl part, a
@@ -92,8 +92,8 @@ divf out, part, whole
 .source 4 sum_g
 .source 4 sum_gg
 .source 4 count
-.source 4 shares
-.source 4 penalty
+.source 4 shares float
+.source 4 penalty float
 .floatparam 4 slope_scale
 .floatparam 4 offset_scale
 .const 4 bias 0x4b400000
@@ -137,12 +137,12 @@ orl out, mean, rest
 # The last step of fit_pair. `slope` comes in holding the covariance, and
 # `offset` the variance.
 .function gd_orc_finish_pair
-.dest 4 slope
-.dest 4 offset
+.dest 4 slope float
+.dest 4 offset float
 .source 4 sum_g
 .source 4 sum_p
-.source 4 shares
-.source 4 penalty
+.source 4 shares float
+.source 4 penalty float
 .temp 4 share
 .temp 4 a
 .temp 4 t
@@ -162,8 +162,8 @@ subf offset, t, a
 .dest 4 out
 .source 4 sum
 .source 4 squares
-.source 4 share
-.source 4 penalty
+.source 4 share float
+.source 4 penalty float
 .floatparam 4 slope_scale
 .floatparam 4 offset_scale
 .const 4 bias 0x4b400000

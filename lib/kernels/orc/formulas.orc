@@ -3,8 +3,8 @@
 
 .function gd_orc_interpolate
 .dest 2 out
-.source 4 slope
-.source 4 offset
+.source 4 slope float
+.source 4 offset float
 .source 2 guide
 .source 2 input
 .floatparam 4 base_gain
@@ -32,10 +32,10 @@ minuw out, sample, max
 .function gd_orc_interpolate_between
 .flags 2d
 .dest 2 out
-.source 4 slope_upper
-.source 4 slope_lower
-.source 4 offset_upper
-.source 4 offset_lower
+.source 4 slope_upper float
+.source 4 slope_lower float
+.source 4 offset_upper float
+.source 4 offset_lower float
 .source 2 guide
 .source 2 input
 .floatparam 4 fraction
@@ -72,8 +72,8 @@ minuw out, sample, max
 
 .function gd_orc_round_between
 .dest 2 out
-.source 4 upper
-.source 4 lower
+.source 4 upper float
+.source 4 lower float
 .floatparam 4 upper_gain
 .floatparam 4 lower_gain
 .param 2 max
@@ -92,21 +92,21 @@ minuw out, sample, max
 
 # `out` comes in holding the left one of the two values.
 .function gd_orc_blend_into
-.dest 4 out
-.source 4 right
-.source 4 fraction
+.dest 4 out float
+.source 4 right float
+.source 4 fraction float
 .temp 4 t
 subf t, right, out
 mulf t, t, fraction
 addf out, out, t
 
 .function gd_orc_add_two_slopes
-.dest 4 out
-.source 4 first
+.dest 4 out float
+.source 4 first float
 .source 2 first_guide
-.source 4 second
+.source 4 second float
 .source 2 second_guide
-.source 4 offset
+.source 4 offset float
 .temp 4 t
 .temp 4 u
 convuwl t, first_guide
@@ -119,9 +119,9 @@ mulf u, u, second
 addf out, t, u
 
 .function gd_orc_squared_error
-.dest 4 out
+.dest 4 out float
 .source 2 input
-.source 4 smooth
+.source 4 smooth float
 .temp 4 t
 convuwl t, input
 convlf t, t
@@ -130,8 +130,8 @@ mulf out, t, t
 
 .function gd_orc_restore
 .dest 2 out
-.source 4 smooth
-.source 4 alpha
+.source 4 smooth float
+.source 4 alpha float
 .source 2 input
 .floatparam 4 alpha_gain
 .floatparam 4 kept
@@ -188,7 +188,7 @@ minuw out, value, room
 .function gd_orc_amplify
 .dest 2 out
 .source 2 input
-.source 4 gain
+.source 4 gain float
 .floatparam 4 pivot
 .floatparam 4 level
 .param 2 max
@@ -208,11 +208,11 @@ minuw out, sample, max
 
 # A negative float is a negative integer, so maxsl floors the weight at zero.
 .function gd_orc_add_bilateral_tap
-.dest 4 sum
-.dest 4 weight
-.source 4 centre
-.source 4 guide
-.source 4 input
+.dest 4 sum float
+.dest 4 weight float
+.source 4 centre float
+.source 4 guide float
+.source 4 input float
 .floatparam 4 peak
 .floatparam 4 falloff
 .const 4 zero 0
@@ -235,7 +235,7 @@ addf sum, sum, w
 .dest 2 out
 .source 4 slopes
 .source 4 offsets
-.source 4 share
+.source 4 share float
 .source 2 guide
 .floatparam 4 slope_gain
 .floatparam 4 offset_gain

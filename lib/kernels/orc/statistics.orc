@@ -3,9 +3,9 @@
 # convert to doubles on NEON, so statistics of wide sums are left to C.
 
 .function gd_orc_mean
-.dest 4 out
+.dest 4 out float
 .source 4 sum
-.source 4 share
+.source 4 share float
 .floatparam 4 scale
 .temp 4 t
 convlf t, sum
@@ -13,12 +13,12 @@ mulf t, t, share
 mulf out, t, scale
 
 .function gd_orc_variance
-.dest 4 mean
-.dest 4 out
+.dest 4 mean float
+.dest 4 out float
 .source 4 sum_g
 .source 4 sum_gg
 .source 4 count
-.source 4 shares
+.source 4 shares float
 .const 4 bias 0x4b400000
 .temp 4 sum
 .temp 4 share
@@ -45,12 +45,12 @@ subf t, t, rest
 mulf out, t, share
 
 .function gd_orc_covariance
-.dest 4 out
+.dest 4 out float
 .source 4 sum_g
 .source 4 sum_p
 .source 4 sum_gp
 .source 4 count
-.source 4 shares
+.source 4 shares float
 .const 4 bias 0x4b400000
 .temp 4 share
 .temp 4 centre
@@ -85,11 +85,11 @@ mulf out, centred, share
 
 # The formula of variance_across, from the sums.
 .function gd_orc_small_variance
-.dest 4 out
+.dest 4 out float
 .source 4 sum
 .source 4 squares
 .source 4 count
-.source 4 share
+.source 4 share float
 .temp 4 t
 .temp 4 u
 mulll t, count, squares

@@ -80,8 +80,8 @@ addq sum, sum, a
 
 .function gd_orc_slide_floats
 .dest 4 sum
-.source 4 enter
-.source 4 leave
+.source 4 enter float
+.source 4 leave float
 .floatparam 4 bias
 .temp 4 a
 .temp 4 b
@@ -92,8 +92,8 @@ addl sum, sum, a
 
 .function gd_orc_slide_floats_wide
 .dest 8 sum
-.source 4 enter
-.source 4 leave
+.source 4 enter float
+.source 4 leave float
 .floatparam 4 scale
 .const 4 half 0x3f000000
 .const 4 sign 0x80000000

@@ -17,102 +17,115 @@
 
 #include <orc/orc.h>
 
-/* Defines `name` as gd_orc_<name> with these arguments, taken from call c. */
-#define FORWARD(name, ...)                                                     \
-  static void orc_##name (const KernelCall *c)                                 \
+/* Defines orc_<name> as gd_orc_<name> with these arguments, from the call c. */
+#define FORWARD(name, Call, ...)                                               \
+  static void orc_##name (const Call *c)                                       \
   {                                                                            \
     gd_orc_##name (__VA_ARGS__, c->n);                                         \
   }
 
-#define OUT1 c->out[0]
-#define OUT2 OUT1, c->out[1]
-#define OUT3 OUT2, c->out[2]
-#define IN1 c->in[0]
-#define IN2 IN1, c->in[1]
-#define IN3 IN2, c->in[2]
-#define IN4 IN3, c->in[3]
-#define IN5 IN4, c->in[4]
-#define IN6 IN5, c->in[5]
-#define K1 c->k[0]
-#define K2 K1, c->k[1]
-#define K3 K2, c->k[2]
-#define K4 K3, c->k[3]
+#define THREE(array) (array)[0], (array)[1], (array)[2]
+#define SLIDING(kind, i) c->enter[i].kind, c->leave[i].kind
 
-FORWARD (to_float, OUT1, IN1, K2)
-FORWARD (to_samples, OUT1, IN1, K2, c->max)
-FORWARD (affine, OUT1, IN1, K2)
-FORWARD (mix2, OUT1, IN2, K3)
-FORWARD (mix3, OUT1, IN3, K4)
-FORWARD (mix_samples, OUT1, IN3, K3, c->max)
-FORWARD (multiply, OUT1, IN2)
-FORWARD (multiply_add, OUT1, IN3, K1)
-FORWARD (divide, OUT1, IN2)
-FORWARD (reciprocal, OUT1, IN1, K2)
-FORWARD (minimum, OUT1, IN2)
-FORWARD (maximum, OUT1, IN2)
-FORWARD (clamp, OUT1, IN1, K4)
-FORWARD (soften, OUT1, IN2, K2)
-FORWARD (distance, OUT1, IN2)
-FORWARD (step, OUT1, IN1, K3)
-FORWARD (exp2, OUT1, IN1)
-FORWARD (log2, OUT1, IN1)
-FORWARD (add_taps, OUT1, IN6, K3)
-FORWARD (slide_samples, OUT1, IN2)
-FORWARD (slide_moments, OUT2, IN2)
-FORWARD (slide_lines, OUT2, IN2)
-FORWARD (slide_products, OUT1, IN4)
-FORWARD (slide_products_wide, OUT1, IN4)
-FORWARD (slide_floats, OUT1, IN2, K1)
-FORWARD (slide_floats_wide, OUT1, IN2, K1)
-FORWARD (mean, OUT1, IN2, K1)
-FORWARD (variance, OUT2, IN4)
-FORWARD (covariance, OUT1, IN5)
-FORWARD (fit_self, OUT1, IN5, K2)
-FORWARD (round_between, OUT1, IN2, c->k[0] * (1 - c->fraction),
-    c->k[0] * c->fraction, c->max)
-FORWARD (add_two_slopes, OUT1, IN5)
-FORWARD (fit_line, OUT2, IN5)
-FORWARD (interpolate, OUT1, IN4, K2, c->max)
-FORWARD (squared_error, OUT1, IN2)
-FORWARD (proportion, OUT1, IN2)
-FORWARD (restore, OUT1, IN3, K3, c->max)
-FORWARD (temper, OUT1, IN3, (int) c->k[0], (int) c->k[1], (int) c->k[2],
-    TEMPER_DOWN, TEMPER_UP)
-FORWARD (amplify, OUT1, IN2, K2, c->max)
-FORWARD (sort3, OUT3, IN3)
-FORWARD (lowest3, OUT1, IN3)
-FORWARD (middle3, OUT1, IN3)
-FORWARD (highest3, OUT1, IN3)
+FORWARD (to_float, ToFloatCall, c->out, c->a, c->scale, c->offset)
+FORWARD (to_samples, ToSamplesCall, c->out, c->a, c->scale, c->offset, c->max)
+FORWARD (affine, FloatsCall, c->out, c->a, c->scale, c->offset)
+FORWARD (mix2, MixCall, c->out, c->rows[0], c->rows[1], c->weights[0],
+    c->weights[1], c->offset)
+FORWARD (mix3, MixCall, c->out, THREE (c->rows), THREE (c->weights), c->offset)
+FORWARD (mix_samples, MixSamplesCall, c->out, THREE (c->rows),
+    THREE (c->weights), c->max)
+FORWARD (multiply, FloatsCall, c->out, c->a, c->b)
+FORWARD (multiply_add, FloatsCall, c->out, c->a, c->b, c->c, c->scale)
+FORWARD (divide, FloatsCall, c->out, c->a, c->b)
+FORWARD (reciprocal, FloatsCall, c->out, c->a, c->scale, c->offset)
+FORWARD (proportion, FloatsCall, c->out, c->a, c->b)
+FORWARD (minimum, FloatsCall, c->out, c->a, c->b)
+FORWARD (maximum, FloatsCall, c->out, c->a, c->b)
+FORWARD (clamp, ClampCall, c->out, c->a, c->low, c->high, c->scale, c->offset)
+FORWARD (soften, FloatsCall, c->out, c->a, c->b, c->scale, c->offset)
+FORWARD (distance, FloatsCall, c->out, c->a, c->b)
+FORWARD (step, StepCall, c->out, c->a, c->edge, c->above, c->below)
+FORWARD (exp2, FloatsCall, c->out, c->a)
+FORWARD (log2, FloatsCall, c->out, c->a)
+FORWARD (add_taps, TapsCall, c->sum, c->before[0], c->after[0], c->before[1],
+    c->after[1], c->before[2], c->after[2], THREE (c->weights))
+FORWARD (slide_samples, SlideCall, c->sums[0].narrow, SLIDING (samples, 0))
+FORWARD (slide_moments, SlideCall, c->sums[0].narrow, c->sums[1].narrow,
+    SLIDING (samples, 0))
+FORWARD (slide_lines, SlideCall, c->sums[0].narrow, c->sums[1].narrow,
+    SLIDING (lines, 0))
+FORWARD (slide_products, SlideCall, c->sums[0].narrow, SLIDING (samples, 0),
+    SLIDING (samples, 1))
+FORWARD (slide_products_wide, SlideCall, c->sums[0].any, SLIDING (samples, 0),
+    SLIDING (samples, 1))
+FORWARD (slide_floats, SlideCall, c->sums[0].narrow, SLIDING (floats, 0),
+    c->rounding)
+FORWARD (slide_floats_wide, SlideCall, c->sums[0].any, SLIDING (floats, 0),
+    c->rounding)
+FORWARD (mean, MeanCall, c->out, c->sums, c->shares, c->scale)
+FORWARD (variance, CovarianceCall, c->guide_mean, c->covariance, c->sums.guide,
+    c->sums.products, c->sums.counts, c->sums.shares)
+FORWARD (covariance, CovarianceCall, c->covariance, c->sums.guide,
+    c->sums.input, c->sums.products, c->sums.counts, c->sums.shares)
+FORWARD (fit_self, FitSelfCall, c->lines, c->sums.guide, c->sums.products,
+    c->sums.counts, c->sums.shares, c->penalty, c->packing.slope_scale,
+    c->packing.offset_scale)
+FORWARD (fit_line, FitLineCall, c->slope, c->offset, c->covariance, c->variance,
+    c->penalty, c->guide_mean, c->input_mean)
+FORWARD (round_between, RoundBetweenCall, c->out, c->rows.upper, c->rows.lower,
+    (1 - c->fraction) * c->scale, c->fraction * c->scale, c->max)
+FORWARD (add_two_slopes, TwoSlopesCall, c->out, c->slopes[0], c->guides[0],
+    c->slopes[1], c->guides[1], c->offset)
+FORWARD (interpolate, InterpolateCall, c->out, c->slope.upper, c->offset.upper,
+    c->guide, c->input, c->line_gain, c->input_gain, c->max)
+FORWARD (squared_error, ErrorCall, c->out, c->input, c->smooth)
+FORWARD (restore, RestoreCall, c->out, c->smooth, c->alpha, c->input,
+    c->alpha_gain, c->kept, c->scale, c->max)
+FORWARD (temper, TemperCall, c->out, c->result, c->input, c->luma, c->black,
+    c->white, c->luma_black, TEMPER_DOWN, TEMPER_UP)
+FORWARD (
+    amplify, AmplifyCall, c->out, c->input, c->gain, c->pivot, c->pivot, c->max)
+FORWARD (sort3, SortCall, c->lowest, c->middle, c->highest, THREE (c->rows))
+FORWARD (lowest3, SamplesCall, c->out, c->a, c->b, c->c)
+FORWARD (middle3, SamplesCall, c->out, c->a, c->b, c->c)
+FORWARD (highest3, SamplesCall, c->out, c->a, c->b, c->c)
 
 static void
-orc_mix_between (const KernelCall *c)
+orc_mix_between (const BetweenCall *c)
 {
-  gd_orc_mix2 (OUT1, IN2, 1 - c->fraction, c->fraction, 0, c->n);
+  gd_orc_mix2 (c->out, c->rows.upper, c->rows.lower, 1 - c->fraction,
+      c->fraction, 0, c->n);
+}
+
+/* The outputs hold the covariance and the variance until the last program. */
+static void
+orc_fit_pair (const FitPairCall *c)
+{
+  PairSums sums = c->sums;
+
+  gd_orc_variance (c->slope, c->offset, sums.guide, c->guide_squares,
+      sums.counts, sums.shares, c->n);
+  gd_orc_covariance (c->slope, sums.guide, sums.input, sums.products,
+      sums.counts, sums.shares, c->n);
+  gd_orc_finish_pair (c->slope, c->offset, sums.guide, sums.input, sums.shares,
+      c->penalty, c->n);
 }
 
 static void
-orc_fit_pair (const KernelCall *c)
+orc_add_bilateral_taps (const BilateralCall *c)
 {
-  const void *sum_g = c->in[FIT_SUM_G], *count = c->in[FIT_COUNT],
-             *share = c->in[FIT_SHARE], *sum_p = c->in[FIT_SUM_P];
-
-  gd_orc_variance (OUT2, IN4, c->n);
-  gd_orc_covariance (OUT1, sum_g, sum_p, c->in[FIT_SUM_GP], count, share, c->n);
-  gd_orc_finish_pair (OUT2, sum_g, sum_p, share, c->in[FIT_PENALTY], c->n);
+  for (int i = 0; i < 2; i++)
+    gd_orc_add_bilateral_tap (c->sum, c->weight, c->centre, c->guides[i],
+        c->inputs[i], c->peak, c->falloff, c->n);
 }
 
 static void
-orc_add_bilateral_taps (const KernelCall *c)
+orc_interpolate_between (const InterpolateCall *c)
 {
-  gd_orc_add_bilateral_tap (OUT2, c->in[0], c->in[1], c->in[2], K2, c->n);
-  gd_orc_add_bilateral_tap (OUT2, c->in[0], c->in[3], c->in[4], K2, c->n);
-}
-
-static void
-orc_interpolate_between (const KernelCall *c)
-{
-  gd_orc_interpolate_between (OUT1, 0, c->in[0], 0, c->in[1], 0, c->in[2], 0,
-      c->in[3], 0, c->in[4], 0, c->in[5], 0, c->fraction, K2, c->max, c->n, 1);
+  gd_orc_interpolate_between (c->out, 0, c->slope.upper, 0, c->slope.lower, 0,
+      c->offset.upper, 0, c->offset.lower, 0, c->guide, 0, c->input, 0,
+      c->fraction, c->line_gain, c->input_gain, c->max, c->n, 1);
 }
 
 /* How many floats the next two keep on the stack at a time */
@@ -121,9 +134,9 @@ orc_interpolate_between (const KernelCall *c)
 /* Between the upper and lower rows first, and then along them, for one column
  * of every block at a time. */
 static void
-orc_interpolate_blocks (const KernelCall *c)
+orc_interpolate_blocks (const InterpolateCall *c)
 {
-  gssize size = (gssize) c->k[2], block = size * SEGMENTS,
+  gssize size = c->block_width, block = size * SEGMENTS,
          n_blocks = (c->n - 1) / block + 1;
   int coarse = SEGMENTS * sizeof (float),
       fine = (int) (block * sizeof (guint16));
@@ -132,22 +145,24 @@ orc_interpolate_blocks (const KernelCall *c)
   for (gssize first = 0; first < n_blocks; first += CHUNK / SEGMENTS) {
     int count = (int) MIN (n_blocks - first, CHUNK / SEGMENTS);
 
-    for (gsize i = 0; i < 2; i++)
-      orc_mix_between (&(KernelCall){ { lines[i] },
-          { (const float *) c->in[2 * i] + (first - 1) * SEGMENTS,
-              (const float *) c->in[2 * i + 1] + (first - 1) * SEGMENTS },
-          .fraction = c->fraction, .n = (count + 2) * SEGMENTS });
+    for (gsize i = 0; i < 2; i++) {
+      RowPair rows = i ? c->offset : c->slope;
+      gssize x = (first - 1) * SEGMENTS;
+
+      orc_mix_between (
+          &(BetweenCall){ lines[i], { rows.upper + x, rows.lower + x },
+              c->fraction, (count + 2) * SEGMENTS });
+    }
     for (gssize i = 0; i < size; i++) {
-      float position = ((float) i + 0.5f) / c->k[2] + 0.5f;
+      float position = ((float) i + 0.5f) / (float) size + 0.5f;
       gssize left = position < 1 ? 0 : SEGMENTS, right = left + SEGMENTS,
              x = first * block + i * SEGMENTS;
 
-      gd_orc_interpolate_between ((guint16 *) OUT1 + x, fine,
-          (void *) &lines[0][left], coarse, (void *) &lines[0][right], coarse,
-          (void *) &lines[1][left], coarse, (void *) &lines[1][right], coarse,
-          (const guint16 *) c->in[4] + x, fine, (const guint16 *) c->in[5] + x,
-          fine, position < 1 ? position : position - 1, K2, c->max, SEGMENTS,
-          count);
+      gd_orc_interpolate_between (c->out + x, fine, &lines[0][left], coarse,
+          &lines[0][right], coarse, &lines[1][left], coarse, &lines[1][right],
+          coarse, c->guide + x, fine, c->input + x, fine,
+          position < 1 ? position : position - 1, c->line_gain, c->input_gain,
+          c->max, SEGMENTS, count);
     }
   }
 }
@@ -165,8 +180,7 @@ orc_enlarge (
       out[first + x] = in[index[first + x]];
       right[x] = in[index[first + x] + 1];
     }
-    gd_orc_blend_into ((void *) (out + first), (void *) right,
-        (const void *) (fraction + first), count);
+    gd_orc_blend_into (out + first, right, fraction + first, count);
   }
 }
 

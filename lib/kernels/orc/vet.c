@@ -52,49 +52,70 @@ log_fallback (const char *kernel)
       kernel);
 }
 
-/* Whether two kernels agree on windows within and beyond a segment. `kind` is
- * of their output, as in a trial, or v for variances. The columns pass for
- * narrow and for wide ones. */
-static gboolean
-agree_across (AcrossKernel tried, AcrossKernel trusted, char kind, GRand *rand)
-{
-  enum {
-    LENGTH = 5,
-    N = LENGTH * SEGMENTS,
-    ROOM = 2 * (N + 2 * SEGMENTS)
-  };
-  _Alignas(8) gint32 columns[2][ROOM];
-  gint32 counts[N];
-  double out[2][N] = { 0 };
+#define LENGTH 5
+#define N (LENGTH * SEGMENTS)
+
+/* The columns pass for narrow and for wide ones. */
+typedef struct {
+  _Alignas(8) gint32 columns[2][2 * (N + 2 * SEGMENTS)];
+  guint32 counts[N];
   float shares[N];
   guint16 guide[N];
-  AcrossCall call = { { &columns[0][SEGMENTS + SEGMENTS],
-                          &columns[1][SEGMENTS + SEGMENTS] },
-    { 0, 1 }, { 0, 2 }, LENGTH, .k = { 50, 0.25f, 0.125f }, .max = 255 };
+  double out[N];
+} AcrossRows;
+
+/* Whether two kernels agree on windows within and beyond a segment. `kind` is
+ * that of their output, as in a trial. */
+static gboolean
+agree_across (AcrossKernel tried, AcrossKernel trusted, gconstpointer call,
+    AcrossRows *rows, char kind)
+{
+  Windows windows = { { &rows->columns[0][SEGMENTS + SEGMENTS],
+                          &rows->columns[1][SEGMENTS + SEGMENTS] },
+    { 0, 1 }, { 0, 2 }, LENGTH };
   gboolean agree = TRUE;
 
-  for (int x = 0; x < ROOM; x++) {
-    columns[0][x] = guide[x % N] = (guint16) g_rand_int_range (rand, 0, 99);
-    columns[1][x] = columns[0][x] * columns[0][x];
-    shares[x % N] = 1.0f / (float) (counts[x % N] = 32);
-  }
-  call.in[0] = kind == 'v' ? (void *) counts : shares;
-  call.in[1] = kind == 's' ? (void *) guide : shares;
-  for (int round = 0; round < 2; round++, call.leave.segments += 2) {
-    for (int turn = 0; turn < 2; turn++) {
-      call.out = out[turn];
-      (turn ? trusted : tried) (&call);
-    }
+  for (int round = 0; round < 2; round++, windows.leave.segments += 2) {
+    double got[N];
+
+    memset (rows->out, 0, sizeof got);
+    tried (&windows, call);
+    memcpy (got, rows->out, sizeof got);
+    trusted (&windows, call);
     for (int x = 0; x < N; x++)
-      agree &= gd_values_agree (
-          (char) (kind == 'v' ? 'f' : kind), out[0], out[1], x);
+      agree &= gd_values_agree (kind, got, rows->out, x);
   }
   return agree;
 }
 
-#define VET_ACROSS(name, kind)                                                 \
-  if (table->name && !agree_across (table->name, plain->name, kind, rand))     \
+#define VET(name, kind, Call, ...)                                             \
+  if (table->name &&                                                           \
+      !agree_across ((AcrossKernel) table->name, (AcrossKernel) plain->name,   \
+          &(Call){ (void *) rows.out, .n = N, __VA_ARGS__ }, &rows, kind))     \
   table->name = (log_fallback (#name), plain->name)
+
+static void
+vet_across (Kernels *table, const Kernels *plain, GRand *rand)
+{
+  AcrossRows rows = { 0 };
+
+  for (guint x = 0; x < G_N_ELEMENTS (rows.columns[0]); x++) {
+    rows.columns[0][x] = rows.guide[x % N] =
+        (guint16) g_rand_int_range (rand, 0, 99);
+    rows.columns[1][x] = rows.columns[0][x] * rows.columns[0][x];
+    rows.shares[x % N] = 1.0f / (float) (rows.counts[x % N] = 32);
+  }
+  VET (sum_across, 'i', SumsCall);
+  VET (sum_across_widening, 'd', WideSumsCall);
+  VET (sum_across_wide, 'd', WideSumsCall);
+  VET (mean_across, 'f', MeanCall, .shares = rows.shares, .scale = 50);
+  VET (fit_across, 'P', FitSelfCall, .sums.shares = rows.shares,
+      .penalty = rows.shares, .packing = { 50, 0.25f });
+  VET (variance_across, 'f', SmallVarianceCall, .counts = rows.counts,
+      rows.shares, 50, 0.25f, 255);
+  VET (interpolate_across, 's', InterpolateSumsCall, .shares = rows.shares,
+      rows.guide, 50, 0.25f, 0.125f, 255);
+}
 
 void
 gd_vet_kernels (Kernels *table, const Kernels *plain)
@@ -129,13 +150,7 @@ gd_vet_kernels (Kernels *table, const Kernels *plain)
       }
     }
   }
-  VET_ACROSS (sum_across, 'i');
-  VET_ACROSS (mean_across, 'f');
-  VET_ACROSS (sum_across_widening, 'd');
-  VET_ACROSS (sum_across_wide, 'd');
-  VET_ACROSS (fit_across, 'P');
-  VET_ACROSS (variance_across, 'v');
-  VET_ACROSS (interpolate_across, 's');
+  vet_across (table, plain, rand);
   /* These have no trial of their own, but ORC's entries rest on the same code.
    */
   if (table->mix_between == plain->mix_between ||

@@ -177,10 +177,10 @@ clear_colour (const Rendering *self, const Steps *s, int i)
 static Rows *
 temper (Rows *result, Rows *input, Levels levels, Rows *luma, double luma_black)
 {
-  return gd_map (&(Map){ gd_kernels (input)->temper, { result, input, luma },
-      { ceil (levels.zero + BLACK * levels.span),
-          floor (levels.zero + NEAR_WHITE * levels.span), luma_black },
-      .max = input->max });
+  return gd_temper (result, input,
+      (int) ceil (levels.zero + BLACK * levels.span),
+      (int) floor (levels.zero + NEAR_WHITE * levels.span), luma,
+      (int) luma_black);
 }
 
 static Rows *

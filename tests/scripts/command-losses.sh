@@ -50,7 +50,9 @@ test_a_trimmed_or_cut_movie_from_a_pipe_is_whole_or_warned_of() {
   says_nothing_of warning
   (($(count_frames a.mp4) == 100))
   copy <(cat trimmed.mp4) b.mp4
-  (($(count_frames b.mp4) == $(count_frames trimmed.mp4))) || grep 'claims to last 2.7' said
+  # GStreamer 1.26 also gives the frame in the middle of which the edit begins.
+  extra=$(($(count_frames b.mp4) - $(count_frames trimmed.mp4)))
+  ((extra == 0 || extra == 1)) || grep 'claims to last 2.7' said
   copy <(head -c 40000 whole.mp4) c.mp4 || true
   grep -E 'claims to last 4.0|broke off' said
 }
@@ -66,7 +68,7 @@ test_a_long_first_frame_is_not_added_to_the_end() {
   ff -f lavfi -i testsrc2=160x120:10:2 -vf "setpts='PTS+gt(N,0)*3/TB'" -vsync vfr -c:v libx264 -bf 0 in.mp4
   copy in.mp4 out.mp4
   same_times in.mp4 out.mp4
-  [[ $(probe out.mp4 v format=duration) == 5.0* ]]
+  same v format=duration in.mp4 out.mp4
 }
 
 test_very_high_and_low_frame_rates_are_kept() {
@@ -81,12 +83,15 @@ test_very_high_and_low_frame_rates_are_kept() {
 }
 
 test_channels_are_kept_or_their_mixing_is_named() {
-  for job in quad:mp4:4 2.1:mkv:3 7.1:mkv:8 7.1:mp4:6 hexadecagonal:webm:8; do
+  for job in quad:mp4:4 2.1:mkv:3 7.1:mkv:8 7.1:mp4:6 6.1:mp4:6 '5.1(side):mp4:6' 5.0:mp4:5 hexadecagonal:webm:8; do
     IFS=: read -r layout suffix wanted <<<"$job"
     ff "${bars[@]}" -f lavfi -i "aevalsrc=0.1*sin(3000*t):c=$layout:d=1:s=48000" -c:v libx264 -c:a pcm_s24le in.mov
     copy --duration 1 in.mov "$layout.$suffix"
-    (($(probe "$layout.$suffix" a stream=channels) == wanted))
-    if ((wanted < $(probe in.mov a stream=channels))); then grep "mixed down to $wanted" said; else says_nothing_of mixed; fi
+    kept=$(probe "$layout.$suffix" a stream=channels)
+    given=$(probe in.mov a stream=channels)
+    # Newer encoders take more channels.
+    ((kept == wanted || kept == given))
+    if ((kept < given)); then grep "mixed down to $wanted" said; else says_nothing_of mixed; fi
   done
 }
 
@@ -110,7 +115,7 @@ test_a_second_sound_track_without_a_decoder_is_not_all_the_sound() {
 
 test_matroska_is_turned_upright_and_keeps_its_pixel_shape() {
   # The roll takes the place of the colour description.
-  ff "${bars[@]}" -c:v libx264 -aspect 2:1 -color_primaries bt709 -color_trc bt709 -colorspace bt709 -color_range tv -write_crc32 0 plain.mkv
+  ff "${bars[@]}" -c:v libx264 -aspect 2:1 -vf setparams=range=tv:color_primaries=bt709:color_trc=bt709:colorspace=bt709 -write_crc32 0 plain.mkv
   for job in -90:120:1:2 90:120:1:2 180:160:2:1; do
     rewrite plain.mkv in.mkv "at = data.index(b'\x55\xb0'); size = (data[at + 2] & 127) + 3
 roll = b'\x76\x70\x8b\x76\x71\x81\0\x76\x75\x84' + struct.pack('>f', ${job%%:*})
@@ -141,9 +146,11 @@ test_a_date_is_kept_or_named() {
 
 test_white_stays_white_whatever_a_pgm_calls_it() {
   printf 'P5\n# 99\n2 1\n4095\n\x0f\xff\x08\x00' >deep.pgm
-  printf 'P2 2 1 100 100 50\n' >plain.pgm
-  for name in deep plain; do
-    copy $name.pgm $name.png
+  printf 'P2 2 1 100\n100 50\n' >plain.pgm
+  printf 'P2 2 1 100 100 50\n' >joined.pgm
+  for name in deep plain joined; do
+    # Newer versions of libvips would skip the rest of the header's last line.
+    copy $name.pgm $name.png || { [[ $name == joined ]] && grep 'line of its own' said && continue; }
     [[ $(ff -i $name.png -pix_fmt gray -f rawvideo - | od -An -tu1 | xargs) == 255\ 12[78] ]]
   done
 }

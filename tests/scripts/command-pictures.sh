@@ -172,7 +172,7 @@ test_a_signal_or_a_lack_of_memory_leaves_nothing() {
   mkdir out
   for signal in TERM:143 ABRT:1; do
     "$command" in.jpg out/large.png &
-    eventually compgen -G 'out/.dehaze-*'
+    eventually has_data out
     kill -${signal%:*} $!
     exits_with ${signal#*:} wait $!
   done

@@ -35,9 +35,10 @@ stop_relay() {
   [[ $(<said) != *hunter2* && $(<said) != *CRITICAL* ]]
 }
 
-# watch SECONDS FILE [TRANSPORT], as a recorder does
+# watch SECONDS FILE [TRANSPORT], as a recorder does. FFmpeg 7.1 marks no AAC
+# packet from RTSP as a keyframe, and would copy none.
 watch() {
-  timeout $(($1 + 30)) ffmpeg -v error -nostdin -y -rtsp_transport "${3-tcp}" -timeout 5000000 -i "$served" -t "$1" -c copy "$2"
+  timeout $(($1 + 30)) ffmpeg -v error -nostdin -y -rtsp_transport "${3-tcp}" -timeout 5000000 -i "$served" -t "$1" -c copy -copyinkf:a "$2"
 }
 
 plays_cleanly() {

@@ -54,7 +54,7 @@ class Rig:
     def watch(self, transport: str, path: str) -> subprocess.Popen[bytes]:
         return subprocess.Popen([
             *FFMPEG, "-v", "fatal", "-rtsp_transport", transport, "-timeout", "5000000",
-            "-i", self.served, "-c", "copy", "-f", "matroska", path,
+            "-i", self.served, "-c", "copy", "-copyinkf:a", "-f", "matroska", path,
         ], stdout=subprocess.DEVNULL)
 
     def restart_camera(self, seconds_away: float) -> None:

@@ -187,17 +187,23 @@ from_cmyk (VipsImage *image)
   return product;
 }
 
+#define PNM_HEADER "^P[2356](?:(?:\\s|#[^\\n]*)++([0-9]++)){3}"
+
 /* libvips ignores the white that the header of a PGM or PPM file states. */
 static VipsImage *
 to_full_range (VipsImage *image, const char *path)
 {
-  g_autofree char *stated =
-      file_extract (path, "^P[2356](?:(?:\\s|#[^\\n]*)++([0-9]++)){3}");
+  g_autofree char *stated = file_extract (path, PNM_HEADER);
+  g_autofree char *joined = file_extract (path, PNM_HEADER "[ \\t]++[^\\r\\n]");
   VipsBandFormat format = image->BandFmt;
   double white = format == VIPS_FORMAT_UCHAR ? G_MAXUINT8 : G_MAXUINT16,
          given = stated ? g_ascii_strtod (stated, NULL) : 0;
 
-  if (given > 0 && given < white) {
+  /* libvips 8.16 skips the rest of that line, where 8.14 reads on. */
+  if (joined && vips_version (0) * 100 + vips_version (1) > 814) {
+    vips_error ("header", "%s", "it must end on a line of its own");
+    g_clear_object (&image);
+  } else if (given > 0 && given < white) {
     STEP (image, vips_linear1, white / given, 0.5, NULL);
     STEP (image, vips_cast, format, NULL);
   }
@@ -482,8 +488,8 @@ picture_dehaze (Job *job, GError **error)
         input->Ysize, GUIDED_MAX_SIZE);
   if (input && strstr (loader, "Tiff"))
     warn ("Any EXIF data in a TIFF file is left out");
-  image = input ? normalise (to_full_range (g_object_ref (input), job->path))
-                : NULL;
+  image = input ? to_full_range (g_object_ref (input), job->path) : NULL;
+  image = image ? normalise (image) : NULL;
   if (image &&
       (vips_image_get_orientation (input) != 1 || strstr (loader, "Heif")))
     mend_xmp (image, "(tiff:Orientation(?:=[\"']|>))[2-8]", "\\g<1>1");

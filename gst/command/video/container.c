@@ -130,9 +130,10 @@ container_sound_encoder (
   if (container->kind == MATROSKA && !options->compatible && !options->kilobits)
     return g_strdup ("flacenc");
   *delay = AAC_DELAY;
+  /* In 1.26 the encoder offers to take more channels, and then fails. */
   return g_strdup_printf (
-      "audio/x-raw,rate=48000%s ! avenc_aac bitrate=%d000 ! aacparse",
-      options->serve ? ",channels=2" : "", kilobits);
+      "audio/x-raw,rate=48000,channels=%s ! avenc_aac bitrate=%d000 ! aacparse",
+      options->serve ? "2" : "[1,6]", kilobits);
 }
 
 /* The movie's own duration then lasts for 49 days. */

@@ -44,7 +44,8 @@ test_a_late_keyframe_is_waited_for() {
   [[ $(<said) != *dropped* ]]
   (($(count_frames out.mkv) >= 9 && $(count_frames out.mkv) <= 11))
   [[ $(probe out.mkv v stream=start_time) == 0.0* ]]
-  sound_lasts out.mkv 800 1010
+  # audiorate lets timestamps be off by 40 ms before it drops samples.
+  sound_lasts out.mkv 800 1040
 }
 
 has_many_frames() {

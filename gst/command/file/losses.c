@@ -2,7 +2,8 @@
 
 /* What of a video does not reach the output, and whether it is damaged. */
 
-#include "video/track.h"
+#include "losses.h"
+#include "matroska.h"
 
 #include <string.h>
 

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* What matroskademux and matroskamux miss or get wrong. */
+#include "matroska.h"
 
-#include "video/track.h"
+#include "contents.h"
+#include "pads.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -3,8 +3,8 @@
 /* A relayed stream never pauses. While the camera is away it goes on by the
  * clock, and the camera's next picture joins it wherever it has got to. */
 
+#include "timeline.h"
 #include "standby.h"
-#include "video/track.h"
 
 /* Recorders give up after 5 seconds without data. The first picture is given
  * longer, since a client that comes before it is told the wrong size. */

@@ -2,9 +2,10 @@
 
 /* From decoded frames to encoded ones, with nothing changed but the picture. */
 
+#include "chain.h"
+#include "file/matroska.h"
 #include "filter.h"
 #include "live/relay.h"
-#include "track.h"
 
 /* A camera's frames that may wait for the filter. Beyond the second figure they
  * count as late, and beyond the first they are dropped. */

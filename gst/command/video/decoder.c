@@ -2,8 +2,11 @@
 
 #include "decoder.h"
 
+#include "chain.h"
 #include "file/picture.h"
 #include "live/camera.h"
+#include "sound.h"
+#include "track.h"
 
 static void
 post (GstElement *decoder, const char *name, GstPad *pad)

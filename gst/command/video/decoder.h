@@ -7,7 +7,7 @@
 
 #pragma once
 
-#include "track.h"
+#include "output.h"
 
 typedef struct {
   Output *output;

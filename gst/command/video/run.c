@@ -1,15 +1,21 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* Everything is decided in the loop here, from messages and at regular ticks. A
- * camera that drops out gets a new decoder, for the same tracks. */
+/* Builds and runs the pipeline for one video, with a loop that handles its
+ * messages, progress and signals. A camera that drops out gets a new decoder,
+ * for the same tracks. */
 
 #include "run.h"
 
 #include "decoder.h"
+#include "file/losses.h"
+#include "file/matroska.h"
 #include "filter.h"
 #include "live/journal.h"
 #include "live/relay.h"
 #include "live/server.h"
+#include "live/timeline.h"
+#include "sound.h"
+#include "track.h"
 
 #include <gst/base/gstbaseparse.h>
 

@@ -2,7 +2,7 @@
 
 /* Sound is copied if that is safe, and else made continuous and encoded. */
 
-#include "track.h"
+#include "sound.h"
 
 #include "live/relay.h"
 

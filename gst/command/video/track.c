@@ -1,6 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "track.h"
+#include "chain.h"
+#include "file/losses.h"
+#include "live/timeline.h"
+#include "sound.h"
 
 #include "live/relay.h"
 #include "live/standby.h"
@@ -352,15 +356,6 @@ track_add (Output *output, const GstCaps *caps, const MovieTrack *stored,
         standby_begin (track->standby_pad, output->job->options);
   output->tracks = g_list_append (output->tracks, track);
   return track;
-}
-
-Track *
-track_find (const Output *output, gboolean is_video)
-{
-  EACH_TRACK (track, output)
-    if (is_video ? track->is_video : track->is_raw_sound)
-      return track;
-  return NULL;
 }
 
 void

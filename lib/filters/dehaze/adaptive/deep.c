@@ -4,7 +4,6 @@
 
 #include "estimating.h"
 #include "filters/dehaze/history.h"
-#include "ops/moments.h"
 
 #include <float.h>
 #include <math.h>
@@ -13,10 +12,6 @@
  * knows that it has left this many times as much, it rises at once. */
 #define QUICKER 4
 #define PLAIN_RISE 1.6
-
-/* A slope varies within a block by about this share of what it does among the
- * neighbours, of which the border has fewer. */
-#define SLOPE_WITHIN 0.22
 
 /* The whole gain may rise to this, or until the cells' noise would be this
  * strong if it were not spared. */
@@ -50,19 +45,6 @@ gd_follow_noise_left (
                     ? 1
                     : MIN (QUICKER * gd_pace (dehazing).uptake, 1)) *
       (seen - *noise);
-}
-
-Rows *
-gd_without_slope (Graph *graph, const Estimating *self, Rows *deviation)
-{
-  Rows *between = gd_moments (
-      gd_load (graph, &self->summary->blocks.luma), (Window){ 1, 1, 1, 1 })
-                      .variance;
-
-  return gd_square_root (gd_clamp (
-      gd_mix2 (gd_multiply (deviation, deviation), 1, between,
-          -self->summary->reliance.share * SLOPE_WITHIN / WHITE / WHITE, 0),
-      0, 1));
 }
 
 Rows *

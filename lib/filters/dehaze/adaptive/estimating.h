@@ -71,8 +71,6 @@ double gd_find_lift (Estimating *self);
  */
 void gd_follow_noise_left (
     Dehazing *dehazing, const FrameSummary *summary, double seen);
-/* Even a vignette's slope stands out from their noise. */
-Rows *gd_without_slope (Graph *graph, const Estimating *self, Rows *deviation);
 /* What is to be smoothed away where things have moved */
 Rows *gd_wake_variance (Graph *graph, const Estimating *self);
 /* The gain beyond 1 that would clear the haze altogether, as far as the noise

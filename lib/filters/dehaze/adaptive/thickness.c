@@ -3,6 +3,7 @@
 /* How thick the haze is, by the dark channel against the local airlight. */
 
 #include "estimating.h"
+#include "ops/moments.h"
 
 /* In noises: where texture begins, and where it is sure. */
 #define FLAT_DEVIATION 1
@@ -35,13 +36,31 @@
 /* With clarity, a road does not turn black: the share of light it may lose. */
 #define MOST_DARKENING 0.45
 
+/* A slope varies within a block by about this share of what it does among the
+ * neighbours, of which the border has fewer. */
+#define SLOPE_WITHIN 0.22
+
+/* In averaged frames, even a vignette's slope stands out from the noise. */
+static Rows *
+without_slope (Graph *graph, const Estimating *self, Rows *deviation)
+{
+  Rows *between = gd_moments (
+      gd_load (graph, &self->summary->blocks.luma), (Window){ 1, 1, 1, 1 })
+                      .variance;
+
+  return gd_square_root (gd_clamp (
+      gd_mix2 (gd_multiply (deviation, deviation), 1, between,
+          -self->summary->reliance.share * SLOPE_WITHIN / WHITE / WHITE, 0),
+      0, 1));
+}
+
 Rows *
 gd_texture (Graph *graph, const Estimating *self)
 {
   Rows *deviation = deviation_of (graph, self);
 
   return gd_ramp (self->summary->reliance.share > 0
-          ? gd_without_slope (graph, self, deviation)
+          ? without_slope (graph, self, deviation)
           : deviation,
       FLAT_DEVIATION * self->haze.noise, TEXTURED_DEVIATION * self->haze.noise);
 }

@@ -70,8 +70,8 @@ static gboolean
 gst_agf_filter (GstGuidedBase *self, GstBuffer *buffer,
     const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_agf (self->engine.context, &self->engine.active.params.agf,
-      input, output, error);
+  return guided_agf (
+      self->context, &self->active.params.agf, input, output, error);
 }
 
 static gboolean

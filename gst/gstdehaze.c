@@ -175,7 +175,7 @@ static void
 post_report (GstGuidedBase *self, GstBuffer *buffer, GstClockTime running_time,
     GstClockTime stream_time)
 {
-  const GuidedHazeReport *report = guided_dehaze_report (self->engine.context);
+  const GuidedHazeReport *report = guided_dehaze_report (self->context);
   GstStructure *structure =
       gst_structure_new ("dehaze", "timestamp", GST_TYPE_CLOCK_TIME,
           GST_BUFFER_PTS (buffer), "running-time", GST_TYPE_CLOCK_TIME,
@@ -192,8 +192,8 @@ post_report (GstGuidedBase *self, GstBuffer *buffer, GstClockTime running_time,
 static void
 publish_haze (GstGuidedBase *self)
 {
-  const GuidedHazeReport *report = guided_dehaze_report (self->engine.context);
-  GstDehazeParams *shown = &self->engine.wanted.params.dehaze;
+  const GuidedHazeReport *report = guided_dehaze_report (self->context);
+  GstDehazeParams *shown = &self->wanted.params.dehaze;
   gboolean has_changed;
 
   GST_OBJECT_LOCK (self);
@@ -235,7 +235,7 @@ static gboolean
 gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
     const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  GstDehazeParams *params = &self->engine.active.params.dehaze;
+  GstDehazeParams *params = &self->active.params.dehaze;
   const GstSegment *segment = &GST_BASE_TRANSFORM (self)->segment;
   GstClockTime running_time = GST_CLOCK_TIME_NONE,
                stream_time = GST_CLOCK_TIME_NONE;
@@ -248,7 +248,7 @@ gst_dehaze_filter (GstGuidedBase *self, GstBuffer *buffer,
   }
 
   if (!guided_dehaze_set_ignore (&params->library, params->ignore, error) ||
-      !guided_dehaze (self->engine.context, &params->library, input, output,
+      !guided_dehaze (self->context, &params->library, input, output,
           advance_clock ((GstDehaze *) self, buffer, running_time), error))
     return FALSE;
   publish_haze (self);

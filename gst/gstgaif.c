@@ -62,8 +62,8 @@ static gboolean
 gst_gaif_filter (GstGuidedBase *self, GstBuffer *buffer,
     const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_gaif (self->engine.context, &self->engine.active.params.gaif,
-      input, output, error);
+  return guided_gaif (
+      self->context, &self->active.params.gaif, input, output, error);
 }
 
 static gboolean

@@ -8,23 +8,83 @@
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstGuidedBase, gst_guided_base,
     GST_TYPE_VIDEO_FILTER,
-    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_guided_engine_init_preset))
+    G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, gst_guided_settings_init_preset))
 
 #define TRANSFORM_CLASS GST_BASE_TRANSFORM_CLASS (gst_guided_base_parent_class)
+
+/* Returns whether `error` is NULL. If not, posts and frees it. */
+static gboolean
+check (GstGuidedBase *self, GError *error)
+{
+  if (!error)
+    return TRUE;
+
+  if (error->code == GUIDED_ERROR_MEMORY)
+    GST_ELEMENT_ERROR (
+        self, RESOURCE, NO_SPACE_LEFT, ("%s", error->message), (NULL));
+  else if (error->code == GUIDED_ERROR_IMAGE)
+    GST_ELEMENT_ERROR (self, STREAM, FORMAT, ("%s", error->message), (NULL));
+  else
+    GST_ELEMENT_ERROR (self, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+  g_error_free (error);
+  return FALSE;
+}
+
+static gboolean
+activate_backend (GstGuidedBase *self, GuidedBackend backend)
+{
+  GEnumClass *backends = g_type_class_peek (gst_guided_backend_get_type ());
+  GError *error = NULL;
+
+  guided_context_set_backend (self->context, backend, &error);
+  if (!check (self, error))
+    return FALSE;
+  GST_INFO_OBJECT (self, "using the %s back end",
+      g_enum_get_value (
+          backends, (gint) guided_context_get_backend (self->context))
+          ->value_nick);
+  return TRUE;
+}
+
+static gboolean
+activate_settings (GstGuidedBase *self, gboolean is_first)
+{
+  GstGuidedSettings wanted;
+
+  GST_OBJECT_LOCK (self);
+  wanted = self->wanted;
+  GST_OBJECT_UNLOCK (self);
+
+  if ((is_first || wanted.backend != self->active.backend) &&
+      !activate_backend (self, wanted.backend))
+    return FALSE;
+  if (is_first || wanted.n_threads != self->active.n_threads)
+    guided_context_set_threads (self->context, wanted.n_threads);
+  self->active = wanted;
+  return TRUE;
+}
 
 static gboolean
 gst_guided_base_start (GstBaseTransform *transform)
 {
-  GST_OBJECT_LOCK (transform);
-  GST_GUIDED_BASE (transform)->load = (GstGuidedLoad){ 0 };
-  GST_OBJECT_UNLOCK (transform);
-  return gst_guided_engine_start (&GST_GUIDED_BASE (transform)->engine);
+  GstGuidedBase *self = GST_GUIDED_BASE (transform);
+
+  GST_OBJECT_LOCK (self);
+  self->load = (GstGuidedLoad){ 0 };
+  GST_OBJECT_UNLOCK (self);
+  self->context = guided_context_new ();
+  if (!self->context)
+    GST_ELEMENT_ERROR (self, RESOURCE, NO_SPACE_LEFT,
+        ("Could not allocate memory for the filter"), (NULL));
+  else if (!activate_settings (self, TRUE))
+    g_clear_pointer (&self->context, guided_context_free);
+  return self->context != NULL;
 }
 
 static gboolean
 gst_guided_base_stop (GstBaseTransform *transform)
 {
-  gst_guided_engine_stop (&GST_GUIDED_BASE (transform)->engine);
+  g_clear_pointer (&GST_GUIDED_BASE (transform)->context, guided_context_free);
   gst_base_transform_set_passthrough (transform, FALSE);
   return TRUE;
 }
@@ -51,7 +111,7 @@ gst_guided_base_decide_allocation (GstBaseTransform *transform, GstQuery *query)
 static gboolean
 gst_guided_base_sink_event (GstBaseTransform *transform, GstEvent *event)
 {
-  GuidedContext *context = GST_GUIDED_BASE (transform)->engine.context;
+  GuidedContext *context = GST_GUIDED_BASE (transform)->context;
 
   if (context &&
       (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP ||
@@ -91,7 +151,7 @@ shed_work (GstGuidedBase *self)
   self->load.level =
       is_allowed ? MIN (self->load.level, self->load.n_steps) : 0;
   self->load.n_steps =
-      GET_CLASS (self)->shed (&self->engine.active.params, self->load.level);
+      GET_CLASS (self)->shed (&self->active.params, self->load.level);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -110,18 +170,23 @@ gst_guided_base_before_transform (
     GstBaseTransform *transform, GstBuffer *buffer)
 {
   GstGuidedBase *self = GST_GUIDED_BASE (transform);
+  GstClockTime time = transform->segment.format == GST_FORMAT_TIME
+      ? gst_segment_to_stream_time (
+            &transform->segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer))
+      : GST_CLOCK_TIME_NONE;
   gboolean passthrough;
 
-  self->settings_failed =
-      !gst_guided_engine_prepare (&self->engine, &transform->segment, buffer);
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    gst_object_sync_values (GST_OBJECT (self), time);
+  self->settings_failed = !activate_settings (self, FALSE);
   if (GET_CLASS (self)->shed && !self->settings_failed)
     shed_work (self);
   self->unchanged = !self->settings_failed &&
       GET_CLASS (self)->changes_nothing &&
-      GET_CLASS (self)->changes_nothing (&self->engine.active.params);
+      GET_CLASS (self)->changes_nothing (&self->active.params);
   /* What the library knows of the stream goes stale while it sees no frames. */
   if (self->unchanged)
-    guided_context_reset (self->engine.context);
+    guided_context_reset (self->context);
   passthrough = self->unchanged && can_pass_by (self, buffer);
   if (passthrough == gst_base_transform_is_passthrough (transform))
     return;
@@ -175,19 +240,18 @@ gst_guided_base_transform (
     return GST_BASE_TRANSFORM_FLOW_DROPPED;
 
   if (self->unchanged)
-    guided_enlarge (self->engine.context, &input.image, &output.image, &error);
+    guided_enlarge (self->context, &input.image, &output.image, &error);
   else
     GET_CLASS (self)->filter (
         self, in_buffer, &input.image, &output.image, &error);
-  return gst_guided_engine_check (&self->engine, error) ? GST_FLOW_OK
-                                                        : GST_FLOW_ERROR;
+  return check (self, error) ? GST_FLOW_OK : GST_FLOW_ERROR;
 }
 
 static void
 gst_guided_base_constructed (GObject *object)
 {
-  gst_guided_engine_init (
-      &GST_GUIDED_BASE (object)->engine, GST_ELEMENT (object));
+  GST_GUIDED_BASE (object)->wanted =
+      gst_guided_settings_defaults (G_OBJECT_TYPE (object));
   G_OBJECT_CLASS (gst_guided_base_parent_class)->constructed (object);
 }
 
@@ -226,6 +290,6 @@ void
 gst_guided_base_class_install (GstGuidedBaseClass *klass,
     const GstGuidedProperty *properties, const GstGuidedParams *defaults)
 {
-  gst_guided_engine_install (GST_ELEMENT_CLASS (klass),
-      G_STRUCT_OFFSET (GstGuidedBase, engine), properties, defaults);
+  gst_guided_settings_install (GST_ELEMENT_CLASS (klass),
+      G_STRUCT_OFFSET (GstGuidedBase, wanted), properties, defaults);
 }

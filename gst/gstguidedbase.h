@@ -4,8 +4,8 @@
 
 #pragma once
 
-#include "gstguidedengine.h"
 #include "gstguidedload.h"
+#include "gstguidedsettings.h"
 
 #include <gst/video/gstvideofilter.h>
 
@@ -17,8 +17,13 @@ G_BEGIN_DECLS
 typedef struct {
   GstVideoFilter parent;
 
-  GstGuidedEngine engine;
-  GstGuidedLoad load; /* under the object lock */
+  /* Under the object lock */
+  GstGuidedSettings wanted;
+  GstGuidedLoad load;
+
+  /* For the streaming thread alone */
+  GstGuidedSettings active;
+  GuidedContext *context;
   gboolean downstream_reads_meta;
 
   /* Of the buffer in hand */
@@ -28,7 +33,7 @@ typedef struct {
 typedef struct {
   GstVideoFilterClass parent_class;
 
-  /* Filters one frame with the engine's active settings. */
+  /* Filters one frame with the active settings. */
   gboolean (*filter) (GstGuidedBase *self, GstBuffer *buffer,
       const GuidedImage *input, const GuidedImage *output, GError **error);
   /* These may be NULL. The first turns off so many steps of work, and returns

@@ -46,8 +46,8 @@ static gboolean
 gst_guided_denoise_filter (GstGuidedBase *self, GstBuffer *buffer,
     const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_denoise (self->engine.context,
-      &self->engine.active.params.denoise, input, output, error);
+  return guided_denoise (
+      self->context, &self->active.params.denoise, input, output, error);
 }
 
 static guint

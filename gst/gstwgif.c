@@ -51,8 +51,8 @@ static gboolean
 gst_wgif_filter (GstGuidedBase *self, GstBuffer *buffer,
     const GuidedImage *input, const GuidedImage *output, GError **error)
 {
-  return guided_filter (self->engine.context,
-      &self->engine.active.params.filter, input, output, error);
+  return guided_filter (
+      self->context, &self->active.params.filter, input, output, error);
 }
 
 static gboolean

@@ -67,13 +67,13 @@ filter (GstGuidedBase *base, GstBuffer *buffer, const GuidedImage *input,
   if (!frame->buffer ||
       !gst_guided_map (GST_ELEMENT (base), &guide, &frame->info, frame->buffer,
           GST_MAP_READ))
-    return guided_enlarge (base->engine.context, input, output, error);
+    return guided_enlarge (base->context, input, output, error);
   if (gst_guided_is_alternate (&base->parent.in_info) &&
       !gst_guided_is_alternate (&frame->info))
     gst_guided_keep_one_field (
         &guide.image, GST_VIDEO_BUFFER_IS_BOTTOM_FIELD (buffer));
-  return klass->filter (base->engine.context, &base->engine.active.params,
-      input, &guide.image, output, error);
+  return klass->filter (
+      base->context, &base->active.params, input, &guide.image, output, error);
 }
 
 static void

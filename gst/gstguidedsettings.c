@@ -1,10 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "gstguidedengine.h"
+#include "gstguidedsettings.h"
 
 /* Kept on each concrete element type. */
 typedef struct {
-  gsize engine_offset;
+  gsize offset;
   const GstGuidedProperty *properties;
   const GstGuidedParams *defaults;
 } ClassData;
@@ -41,10 +41,9 @@ static const GstGuidedProperty *
 find_property (GObject *object, guint id, gpointer *fields)
 {
   const ClassData *data = class_data_of (G_OBJECT_TYPE (object));
-  GstGuidedEngine *engine = G_STRUCT_MEMBER_P (object, data->engine_offset);
+  GstGuidedSettings *settings = G_STRUCT_MEMBER_P (object, data->offset);
 
-  *fields =
-      id < FIRST_OWN_ID ? (gpointer) &engine->wanted : &engine->wanted.params;
+  *fields = id < FIRST_OWN_ID ? (gpointer) settings : &settings->params;
   return id < FIRST_OWN_ID ? &machine_properties[id - 1]
                            : &data->properties[id - FIRST_OWN_ID];
 }
@@ -72,7 +71,7 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 }
 
 void
-gst_guided_engine_install (GstElementClass *klass, gsize engine_offset,
+gst_guided_settings_install (GstElementClass *klass, gsize offset,
     const GstGuidedProperty *properties, const GstGuidedParams *defaults)
 {
   static const GstGuidedSettings machine_defaults = { GUIDED_BACKEND_AUTO, 0 };
@@ -80,7 +79,7 @@ gst_guided_engine_install (GstElementClass *klass, gsize engine_offset,
   ClassData *data = g_new (ClassData, 1);
   guint id = 1;
 
-  *data = (ClassData){ engine_offset, properties, defaults };
+  *data = (ClassData){ offset, properties, defaults };
   g_type_set_qdata (G_TYPE_FROM_CLASS (klass), class_data_quark (), data);
 
   object_class->set_property = set_property;
@@ -94,11 +93,11 @@ gst_guided_engine_install (GstElementClass *klass, gsize engine_offset,
         object_class, id, gst_guided_property_make_spec (properties, defaults));
 }
 
-void
-gst_guided_engine_init (GstGuidedEngine *engine, GstElement *element)
+GstGuidedSettings
+gst_guided_settings_defaults (GType type)
 {
-  engine->element = element;
-  engine->wanted.params = *class_data_of (G_OBJECT_TYPE (element))->defaults;
+  return (GstGuidedSettings){ GUIDED_BACKEND_AUTO, 0,
+    *class_data_of (type)->defaults };
 }
 
 static gchar **
@@ -116,93 +115,8 @@ get_preset_properties (GstPreset *preset)
 }
 
 void
-gst_guided_engine_init_preset (gpointer interface, gpointer data)
+gst_guided_settings_init_preset (gpointer interface, gpointer data)
 {
   ((GstPresetInterface *) interface)->get_property_names =
       get_preset_properties;
-}
-
-gboolean
-gst_guided_engine_check (GstGuidedEngine *engine, GError *error)
-{
-  if (!error)
-    return TRUE;
-
-  if (error->code == GUIDED_ERROR_MEMORY)
-    GST_ELEMENT_ERROR (engine->element, RESOURCE, NO_SPACE_LEFT,
-        ("%s", error->message), (NULL));
-  else if (error->code == GUIDED_ERROR_IMAGE)
-    GST_ELEMENT_ERROR (
-        engine->element, STREAM, FORMAT, ("%s", error->message), (NULL));
-  else
-    GST_ELEMENT_ERROR (
-        engine->element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
-  g_error_free (error);
-  return FALSE;
-}
-
-static gboolean
-activate_backend (GstGuidedEngine *engine, GuidedBackend backend)
-{
-  GEnumClass *backends = g_type_class_peek (gst_guided_backend_get_type ());
-  GError *error = NULL;
-
-  guided_context_set_backend (engine->context, backend, &error);
-  if (!gst_guided_engine_check (engine, error))
-    return FALSE;
-  GST_INFO_OBJECT (engine->element, "using the %s back end",
-      g_enum_get_value (
-          backends, (gint) guided_context_get_backend (engine->context))
-          ->value_nick);
-  return TRUE;
-}
-
-static gboolean
-activate_settings (GstGuidedEngine *engine, gboolean is_first)
-{
-  GstGuidedSettings wanted;
-
-  GST_OBJECT_LOCK (engine->element);
-  wanted = engine->wanted;
-  GST_OBJECT_UNLOCK (engine->element);
-
-  if ((is_first || wanted.backend != engine->active.backend) &&
-      !activate_backend (engine, wanted.backend))
-    return FALSE;
-  if (is_first || wanted.n_threads != engine->active.n_threads)
-    guided_context_set_threads (engine->context, wanted.n_threads);
-  engine->active = wanted;
-  return TRUE;
-}
-
-gboolean
-gst_guided_engine_start (GstGuidedEngine *engine)
-{
-  engine->context = guided_context_new ();
-  if (!engine->context)
-    GST_ELEMENT_ERROR (engine->element, RESOURCE, NO_SPACE_LEFT,
-        ("Could not allocate memory for the filter"), (NULL));
-  else if (!activate_settings (engine, TRUE))
-    gst_guided_engine_stop (engine);
-  return engine->context != NULL;
-}
-
-void
-gst_guided_engine_stop (GstGuidedEngine *engine)
-{
-  g_clear_pointer (&engine->context, guided_context_free);
-}
-
-gboolean
-gst_guided_engine_prepare (
-    GstGuidedEngine *engine, const GstSegment *segment, GstBuffer *buffer)
-{
-  if (segment->format == GST_FORMAT_TIME) {
-    GstClockTime time = gst_segment_to_stream_time (
-        segment, GST_FORMAT_TIME, GST_BUFFER_PTS (buffer));
-
-    if (GST_CLOCK_TIME_IS_VALID (time))
-      gst_object_sync_values (GST_OBJECT (engine->element), time);
-  }
-  return activate_settings (engine, FALSE);
 }

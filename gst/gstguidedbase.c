@@ -46,6 +46,14 @@ activate_backend (GstGuidedBase *self, GuidedBackend backend)
   return TRUE;
 }
 
+static void
+log_for_library (GLogLevelFlags level, const char *message, gpointer self)
+{
+  GST_CAT_LEVEL_LOG (GST_CAT_DEFAULT,
+      level == G_LOG_LEVEL_INFO ? GST_LEVEL_INFO : GST_LEVEL_DEBUG, self, "%s",
+      message);
+}
+
 static gboolean
 activate_settings (GstGuidedBase *self, gboolean is_first)
 {
@@ -60,6 +68,11 @@ activate_settings (GstGuidedBase *self, gboolean is_first)
     return FALSE;
   if (is_first || wanted.n_threads != self->active.n_threads)
     guided_context_set_threads (self->context, wanted.n_threads);
+  guided_context_set_log_func (self->context,
+      gst_debug_category_get_threshold (GST_CAT_DEFAULT) >= GST_LEVEL_INFO
+          ? log_for_library
+          : NULL,
+      self);
   self->active = wanted;
   return TRUE;
 }
@@ -134,8 +147,8 @@ gst_guided_base_src_event (GstBaseTransform *transform, GstEvent *event)
     GST_OBJECT_UNLOCK (transform);
     if (has_changed)
       GST_INFO_OBJECT (transform,
-          "shedding %u of %u steps of work, with a frame %" GST_STIME_FORMAT
-          " late",
+          "shedding %u of %u steps of work (the search for motion goes first, "
+          "then averaging), with a frame %" GST_STIME_FORMAT " late",
           now.level, now.n_steps, GST_STIME_ARGS (now.lateness));
   }
   return TRANSFORM_CLASS->src_event (transform, event);

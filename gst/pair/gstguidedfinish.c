@@ -96,9 +96,9 @@ gst_guided_pair_finish_held (GstGuidedPair *self)
   if (output->chosen.buffer)
     gst_buffer_ref (output->chosen.buffer);
   GST_DEBUG_OBJECT (self,
-      "%" GST_STIME_FORMAT " of lap %u takes %s %" GST_STIME_FORMAT "%s",
+      "frame %" GST_STIME_FORMAT " of lap %u takes %s %" GST_STIME_FORMAT "%s",
       GST_STIME_ARGS (self->held.span.start), self->held.span.lap,
-      output->chosen.buffer ? "frame" : "no frame",
+      output->chosen.buffer ? "guide frame" : "no guide frame",
       GST_STIME_ARGS (output->chosen.span.start),
       self->is_due ? ", as it is due" : "");
   gst_guided_pair_clear_deadline (self);

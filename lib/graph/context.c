@@ -88,6 +88,30 @@ guided_context_set_threads (GuidedContext *context, guint n_threads)
 }
 
 void
+guided_context_set_log_func (
+    GuidedContext *context, GuidedLogFunc func, gpointer data)
+{
+  context->log_func = func;
+  context->log_data = data;
+}
+
+void
+gd_log (
+    const GuidedContext *context, gboolean is_decision, const char *format, ...)
+{
+  char message[256];
+  va_list args;
+
+  if (!context->log_func)
+    return;
+  va_start (args, format);
+  g_vsnprintf (message, sizeof message, format, args);
+  va_end (args);
+  context->log_func (is_decision ? G_LOG_LEVEL_INFO : G_LOG_LEVEL_DEBUG,
+      message, context->log_data);
+}
+
+void
 guided_context_reset (GuidedContext *context)
 {
   for (int i = 0; i < CONTEXT_STATES && context->states[i].data; i++)

@@ -26,6 +26,8 @@ struct GuidedContext {
   GuidedBackend backend;
   const Kernels *kernels;
   int n_threads;
+  GuidedLogFunc log_func;
+  gpointer log_data;
   Pool pool;
   Graph *graphs[GUIDED_MAX_THREADS];
 
@@ -51,6 +53,11 @@ struct GuidedContext {
 typedef void (*BuildFunc) (Graph *graph, int part, gconstpointer data);
 
 void gd_begin_frame (GuidedContext *context, int width, int height);
+
+/* Not from within a pass. A decision is logged when it changes, and a
+ * measurement each time. */
+void gd_log (const GuidedContext *context, gboolean is_decision,
+    const char *format, ...) G_GNUC_PRINTF (3, 4);
 
 /* The context's state of this class, made if need be, or NULL after a failure.
  */

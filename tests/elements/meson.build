@@ -21,6 +21,7 @@ foreach name, suites : {
   'devices': ['elements', 'threads'],
   'lifecycle': ['elements', 'threads'],
   'live': ['elements', 'threads'],
+  'logging': 'elements',
   'pairing': ['elements', 'threads'],
   'pixels': 'elements',
   'stress': ['elements', 'threads'],

@@ -5,6 +5,7 @@
 #include "haze.h"
 
 #include <math.h>
+#include <string.h>
 
 static double
 brightness_on_right (Colours picture)
@@ -304,4 +305,29 @@ TEST (both_fields_get_the_same_treatment)
   g_assert_cmpfloat_with_epsilon (
       sheet_mean (EACH (luma, i / WIDTH % 2 ? luma.v[i] : -luma.v[i])), 0,
       0.5 / 255);
+}
+
+static void
+append_decision (GLogLevelFlags level, const char *message, gpointer log)
+{
+  if (level == G_LOG_LEVEL_INFO)
+    g_string_append_printf (log, "%s\n", message);
+}
+
+TEST (a_cut_and_the_end_of_averaging_are_reported)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  g_autoptr (GString) log = g_string_new (NULL);
+
+  guided_context_set_log_func (context, append_decision, log);
+  for (int i = 0; i < 12; i++, sheets_free ()) {
+    g_string_truncate (log, 0);
+    dehaze_at (context, DEHAZE (it.dehaze.temporal_denoise = i < 8),
+        scene_colours_with_noise (i < 10 ? hazy_town (WIDTH, HEIGHT, 1, 1.5)
+                                         : fallen_leaves (WIDTH, HEIGHT, 1),
+            0.015, i),
+        i * FRAME);
+    g_assert_cmpint (strstr (log->str, "averaging ends") != NULL, ==, i == 8);
+    g_assert_cmpint (strstr (log->str, "a cut was found") != NULL, ==, i == 10);
+  }
 }

@@ -61,6 +61,24 @@ prepare (Past *past, const Averaging *params)
   return TRUE;
 }
 
+static void
+log_findings (const Past *past)
+{
+  const Findings *found = &past->findings;
+
+  if (found->is_cut)
+    gd_log (
+        past->context, TRUE, "a cut was found, so the average starts afresh");
+  else if (found->is_repeat)
+    gd_log (past->context, FALSE, "the frame repeats the last");
+  else if (found->has_news)
+    gd_log (past->context, FALSE,
+        "noise %.2f levels of 255; the view has moved by %.2f, %.2f pixels, "
+        "and %.0f%% of the past matches",
+        255 * found->noise, -past->view.x / 16.0, -past->view.y / 16.0,
+        100 * found->matched);
+}
+
 typedef struct {
   const Past *past;
   guint channels; /* a bit for each */
@@ -109,6 +127,7 @@ gd_average (GuidedContext *context, Average *average, const Averaging *params,
     past->input = input;
     past->ops = gd_lane_ops (context->kernels, input->max > NARROW_MAX);
     has_news = prepare (past, params);
+    log_findings (past);
     if (output) {
       gd_write_planes_in_turn (context,
           &(Writing){ input, output, past->n_channels, TRUE,

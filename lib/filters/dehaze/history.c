@@ -175,6 +175,8 @@ gd_history_compare (Dehazing *dehazing, const Plane rgb[3], const double *gains)
   gd_find_tiles (rgb, &now);
   history->report.scene_cut =
       history->has_frames && !follow_change (history, &now, gains);
+  if (history->report.scene_cut)
+    gd_log (context, TRUE, "a cut was found, so the haze is estimated afresh");
   if (history->report.scene_cut || !history->has_frames) {
     gd_history_forget (dehazing, 0);
     history->settled = now;

@@ -54,6 +54,16 @@ GUIDED_API GuidedBackend guided_context_get_backend (
 GUIDED_API void guided_context_set_threads (
     GuidedContext *context, guint n_threads);
 
+/* Receives a line of English for a log, on the thread that called the filter.
+ * G_LOG_LEVEL_INFO marks a decision, such as a cut or a new verdict on the
+ * haze, and G_LOG_LEVEL_DEBUG what was measured. The wording may change. */
+typedef void (*GuidedLogFunc) (
+    GLogLevelFlags level, const char *message, gpointer data);
+
+/* Without one, which is the default, nothing is reported. */
+GUIDED_API void guided_context_set_log_func (
+    GuidedContext *context, GuidedLogFunc func, gpointer data);
+
 /* Forgets earlier frames, as after a seek. */
 GUIDED_API void guided_context_reset (GuidedContext *context);
 

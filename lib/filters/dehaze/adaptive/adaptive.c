@@ -50,6 +50,7 @@ gd_dehaze_adaptive (Dehazing *dehazing)
     summary.reliance.share = 0;
   need = find_need (dehazing, headroom);
   if ((need > 0) != was_hazy) {
+    gd_log (context, TRUE, "dehazing %s", was_hazy ? "ends" : "begins");
     summary = gd_summarise_frame (dehazing,
         was_hazy ? SUMMARY_FOR_CUTS : SUMMARY_FOR_RENDERING, headroom,
         reliance);
@@ -65,6 +66,10 @@ gd_dehaze_adaptive (Dehazing *dehazing)
     return 0;
   }
   haze = gd_estimate_haze (dehazing, &summary, need);
+  gd_log (context, FALSE,
+      "dehazing with %.0f%% of the effect: haze level %.2f, noise %.2f levels "
+      "of 255 in a cell, %.0f%% reliance on averaged frames",
+      100 * need, haze.level, 255 * haze.noise, 100 * summary.reliance.share);
   gd_render (dehazing, &summary, &haze);
   if (dehazing->params->view != GUIDED_VIEW_TRANSMISSION)
     gd_copy_regions (

@@ -60,11 +60,23 @@ gd_judge (Dehazing *dehazing, const FrameSummary *summary)
       least = MIN (sureness (statistics.black_level, PALE_BLACK, VEILED_BLACK),
           sureness (statistics.contrast, LETTERING, LAMPS)),
       most = sureness (statistics.contrast, BLANK_CONTRAST, SOME_CONTRAST),
-      bias = SENSITIVE_LOG_ODDS * dehazing->params->sensitivity;
+      bias = SENSITIVE_LOG_ODDS * dehazing->params->sensitivity,
+      judged = MIN (
+          MAX (log_odds + bias, MAX (least + MIN (bias, 0), -SURE_LOG_ODDS)),
+          most);
 
-  gd_remember (dehazing, ESTIMATE_LATEST_LOG_ODDS,
-      MIN (MAX (log_odds + bias, MAX (least + MIN (bias, 0), -SURE_LOG_ODDS)),
-          most));
+  gd_log (dehazing->job->context,
+      !gd_is_known (dehazing, ESTIMATE_LATEST_LOG_ODDS) ||
+          (judged > 0) != (gd_recall (dehazing, ESTIMATE_LATEST_LOG_ODDS) > 0),
+      "the view looks %s, by %s: log-odds %.1f (the classifier's %.1f, "
+      "sensitivity %+.1f), black level %.2f, contrast %.3f",
+      judged > 0 ? "hazy" : "clear",
+      judged == most && most < SURE_LOG_ODDS ? "its being blank"
+          : judged > MAX (log_odds + bias, -SURE_LOG_ODDS)
+          ? "its lack of shadows"
+          : "the classifier",
+      judged, log_odds, bias, statistics.black_level, statistics.contrast);
+  gd_remember (dehazing, ESTIMATE_LATEST_LOG_ODDS, judged);
 }
 
 double

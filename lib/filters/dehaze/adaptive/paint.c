@@ -271,6 +271,9 @@ keep_last_boxes (Search *self, Dehazing *dehazing)
         memcmp (self->colour, last.colours[i], sizeof self->colour) == 0)
       gd_add_region (boxes, it.x, it.y, it.x + it.width, it.y + it.height);
   }
+  if (boxes->n != last.boxes.n)
+    gd_log (dehazing->job->context, TRUE, "%d painted boxes are left unchanged",
+        boxes->n);
   kept->boxes = *boxes;
   for (int i = 0; i < boxes->n; i++) {
     take_colour (self, boxes->at[i]);

@@ -93,8 +93,11 @@ gd_rely_on_average (Dehazing *dehazing, gboolean was_hazy)
   if (!was_hazy || !params->temporal_denoise || params->denoise == 0 ||
       params->smoothing_time == 0 || params->strength == 0) {
     gd_average_forget (dehazing->average);
-    if (share > 0)
+    if (share > 0) {
+      gd_log (job->context, TRUE, "averaging ends, as %s",
+          was_hazy ? "it is turned off or shed" : "the view is clear");
       gd_history_drop (dehazing, ESTIMATE_NOISE);
+    }
     *reliance = 0;
     return (Reliance){ NULL };
   }
@@ -110,6 +113,12 @@ gd_rely_on_average (Dehazing *dehazing, gboolean was_hazy)
       &job->input, NULL);
   if (past && !job->input.field)
     follow_findings (dehazing, gd_findings (past), reliance, rest);
+  if (past && (share > 0) != (settled (*reliance) > 0))
+    gd_log (job->context, TRUE,
+        "averaging %s: each frame has %.2f levels of 255 of fresh noise, and "
+        "%.0f%% of the past matches",
+        share > 0 ? "ends" : "begins", 255 * gd_findings (past)->noise,
+        100 * gd_findings (past)->matched);
   share = past ? settled (*reliance) : 0;
   return (Reliance){ share > 0 ? past : NULL, share };
 }

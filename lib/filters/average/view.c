@@ -21,6 +21,8 @@
 #define LEAST_VIEW 3
 #define PLAINLY_WORSE 1.15F
 #define MOVED_PER_STILL 4
+/* In standard errors of the mean over the sites */
+#define SURE_GAIN 3.5F
 
 static Vector
 search_everywhere (const Site *site)
@@ -67,6 +69,22 @@ step_of_view (const Site *sites, int n, Vector vector, SlopeSums *all)
   return step;
 }
 
+/* Where there is nothing to see, some vector always matches best by chance. */
+static gboolean
+gains_everywhere (const SlopeSums *still, const SlopeSums *moved, int n)
+{
+  float sum = 0, squares = 0;
+
+  for (int i = 0; i < n; i++) {
+    float gain =
+        still[i].dd > 0 && moved[i].dd > 0 ? still[i].dd - moved[i].dd : 0;
+
+    sum += gain;
+    squares += gain * gain;
+  }
+  return sum > SURE_GAIN * sqrtf (squares);
+}
+
 /* A view is still unless it is sure not to be. Traffic may fill much of it, so
  * one site that stands still outweighs several that move. */
 static Vector
@@ -74,10 +92,11 @@ refine_view (const Site *sites, int n, Vector vector)
 {
   SlopeSums still[MAX_SITES], moved[MAX_SITES];
   Step step = step_of_view (sites, n, (Vector){ 0 }, still);
+  gboolean is_sure = step.explained >= SURE_VIEW;
   int n_still = 0, n_moved = 0;
 
   if (!gd_whole_of (vector.x) && !gd_whole_of (vector.y)) {
-    if (step.explained < SURE_VIEW)
+    if (!is_sure)
       return (Vector){ 0 };
     vector = gd_after_step ((Vector){ 0 }, step);
   }
@@ -87,6 +106,8 @@ refine_view (const Site *sites, int n, Vector vector)
     n_still += moved[i].dd > PLAINLY_WORSE * still[i].dd && still[i].dd > 0;
     n_moved += still[i].dd > PLAINLY_WORSE * moved[i].dd && moved[i].dd > 0;
   }
+  if (n_moved == 0 && !is_sure && !gains_everywhere (still, moved, n))
+    return (Vector){ 0 };
   return MAX (ABS (vector.x), ABS (vector.y)) < LEAST_VIEW ||
           MOVED_PER_STILL * (n_still - n / 50) > n_moved
       ? (Vector){ 0 }

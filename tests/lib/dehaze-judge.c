@@ -91,14 +91,15 @@ TEST (fog_behind_a_near_object_is_found)
 TEST (bare_surfaces_and_title_cards_are_clear)
 {
   for (int k = 0; k < 4; k++, sheets_free ()) {
-    Sheet grit =
-        scene_with_noise (scene_flat (WIDTH, HEIGHT, 0.35 + 0.1 * k), 0.04, k);
+    Sheet grit = scene_with_noise (
+              scene_flat (WIDTH, HEIGHT, 0.35 + 0.1 * k), 0.04, k),
+          iron = scene_with_noise (scene_flat (WIDTH, HEIGHT, 0.06), 0.006, k);
     Colours asphalt = copy_of ((Colours){ { grit, grit, grit } });
 
     /* A painted line, and a drain. Flat, that would be a privacy mask. */
     scene_paint (asphalt, 0.2 * k + 0.1, 0, 0.2 * k + 0.13, 1, 0.9);
-    scene_paint (asphalt, 0.4, 0.2 * k + 0.15, 0.48, 0.2 * k + 0.25, 0.06);
-    asphalt = scene_colours_with_noise (asphalt, 0.006, k);
+    cover (asphalt, (double[]){ 0.4, 0.2 * k + 0.15, 0.48, 0.2 * k + 0.25 },
+        (Colours){ { iron, iron, iron } });
     assert_verdict (GUIDED_FORMAT_RGB, asphalt, TRUE);
     assert_verdict (GUIDED_FORMAT_NV12,
         scene_card (WIDTH, HEIGHT,

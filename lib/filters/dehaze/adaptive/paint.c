@@ -256,6 +256,38 @@ add_joined (Regions *boxes, const Regions *open)
   }
 }
 
+/* A test card is mostly boxes, of several colours, and a title card is mostly
+ * the colour of its margins. Neither has a camera's picture beside its boxes.
+ */
+static gboolean
+is_graphic (Search *self, const Regions *boxes)
+{
+  Grid frame = self->picture->grid;
+  int n_colours = 0, n_outside = 0, most_alike = 0;
+
+  for (int i = 0; i < boxes->n; i++) {
+    gboolean is_new = TRUE;
+    int n_alike = n_outside = 0;
+
+    take_colour (self, boxes->at[i]);
+    for (const Region *it = boxes->at; it < boxes->at + i; it++)
+      is_new &= departure (self, it->x + it->width / 2,
+                    it->y + it->height / 2) > LEAST_STEP;
+    n_colours += is_new;
+    for (int k = 0; k < N_PLACES * N_PLACES; k++) {
+      int x = frame.width * (2 * (k % N_PLACES) + 1) / (2 * N_PLACES),
+          y = frame.height * (2 * (k / N_PLACES) + 1) / (2 * N_PLACES);
+      gboolean is_outside = !gd_touches (boxes, (Region){ x, y, 1, 1 });
+
+      n_outside += is_outside;
+      n_alike += is_outside && departure (self, x, y) == 0;
+    }
+    most_alike = MAX (most_alike, n_alike);
+  }
+  return 2 * most_alike > n_outside ||
+      (n_colours >= 3 && 2 * n_outside < N_PLACES * N_PLACES);
+}
+
 /* A box that was found before lasts while it keeps its colour, since what lies
  * beside it may take on its colour for a while. */
 static void
@@ -314,5 +346,7 @@ gd_find_paint (
     }
   }
   add_joined (&dehazing->painted, &open);
+  if (is_graphic (&self, &dehazing->painted))
+    dehazing->painted.n = 0;
   keep_last_boxes (&self, dehazing);
 }

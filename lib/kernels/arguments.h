@@ -378,9 +378,12 @@ typedef struct {
   int max, n;
 } AmplifyCall;
 
+/* Blurs a new row of n bins across, into `lowest`. With the two rows above it,
+ * that gives the next `blurred` row, which replaces the last, and the band
+ * between those. */
 typedef struct {
-  float *sum, *weight;
-  const float *centre, *guides[2], *inputs[2];
-  float peak, falloff;
+  float *lowest, *blurred, *band;
+  const float *left, *centre, *right, *highest, *middle;
+  float weight;
   int n;
-} BilateralCall;
+} GridBlurCall;

@@ -245,34 +245,6 @@ amplify (const AmplifyCall *given)
       call, ((float) call.input[x] - call.pivot) * call.gain[x] + call.pivot);
 }
 
-/* (1 - t / 8)^8 stands in for exp (-t). */
-static inline float
-bilateral_weight (float difference, float peak, float falloff)
-{
-  float weight = peak - falloff * difference * difference;
-
-  weight = FLOAT_MAX (weight, 0);
-  weight *= weight;
-  weight *= weight;
-  return weight * weight;
-}
-
-static void
-add_bilateral_taps (const BilateralCall *given)
-{
-  const BilateralCall call = *given;
-
-  EACH_COLUMN (x, call.n) {
-    float first = bilateral_weight (
-        call.guides[0][x] - call.centre[x], call.peak, call.falloff);
-    float second = bilateral_weight (
-        call.guides[1][x] - call.centre[x], call.peak, call.falloff);
-
-    call.sum[x] += first * call.inputs[0][x] + second * call.inputs[1][x];
-    call.weight[x] += first + second;
-  }
-}
-
 void
 TIERED (gd_fill_formulas) (Kernels *table)
 {
@@ -288,5 +260,4 @@ TIERED (gd_fill_formulas) (Kernels *table)
   table->temper = temper;
   table->add_line = add_line;
   table->amplify = amplify;
-  table->add_bilateral_taps = add_bilateral_taps;
 }

@@ -74,19 +74,39 @@ typedef void (*AcrossKernel) (const Windows *windows, gconstpointer call);
 /* Between a row in order and one interleaved, in segments of `length`. */
 typedef void (*Transposer) (void *out, const void *in, int length);
 
-/* A bilateral grid row holds `depth` (sum, weight) pairs per cell, the last of
- * them an empty gap. Column x lies `fraction[x]` of the way from the cell at
- * pair `cell[x]` to the next. */
+/* A row of a bilateral grid holds `depth` bins per cell, the last of them an
+ * empty gap. A bin is a weight and a sum: integers in 64 bits while samples are
+ * splatted, and two floats once they are blurred. */
 typedef struct {
-  float *grid;
-  const int *cell;
-  const float *fraction;
   const guint16 *guide;
+  const int *cell; /* the first bin of each column's cell */
   int depth;
   float lowest, bins_per_level;
+  int origin; /* sums are of samples less this, which keeps them small */
   int n;
-  float origin; /* sums are of samples less this, which keeps them precise */
-} GridCall;
+} GridColumns;
+
+/* Column x lies `across[x]` of the way from its cell to the next, and the row
+ * `down` of the way down a band between two rows of cells. Each bin of a band
+ * has two more floats, which are the change from its top to its bottom. */
+typedef struct {
+  const float *band, *next_cell; /* from its first cell, and from its second */
+  const float *across;
+  float down;
+} GridSlice;
+
+/* Taps come in pairs that are equally far from the centre. */
+typedef struct {
+  const float *guides[2], *inputs[2];
+  float peak, falloff;
+} BilateralPair;
+
+typedef struct {
+  float *out;
+  const float *guide, *input; /* at the centre */
+  const BilateralPair *pairs;
+  int n_pairs, n;
+} BilateralCall;
 
 /* Histograms of each column of a window's rows, for 8-bit samples. A value has
  * a group, its high four bits, and a place in that. Counts are cumulative. */
@@ -247,9 +267,10 @@ typedef struct {
   /* input + offset + slope (guide - 1/2), in 16 bits throughout */
   void (*add_line) (guint16 *out, const LineRows *rows, int n);
   void (*amplify) (const AmplifyCall *); /* (input - pivot) gain + pivot */
-  /* Adds two inputs to the sum, and their weights to the weight. Each is
-   * max (peak - falloff (guide - centre)^2, 0)^8. */
-  void (*add_bilateral_taps) (const BilateralCall *);
+  /* The weighted mean of the inputs. The centre weighs 1, and each tap
+   * max (peak - falloff (its guide - the centre's)^2, 0)^8. It reads and writes
+   * up to a multiple of 32 columns. */
+  void (*bilateral) (const BilateralCall *);
 
   /* Order statistics of three rows */
   void (*sort3) (const SortCall *);
@@ -276,11 +297,18 @@ typedef struct {
   double (*total) (const float *in, int n);
   float (*lowest) (const float *in, int n);
   void (*widen_range) (Range *range, const guint16 *samples, int n);
-  /* Adds each sample to the nearest bin of its cell; ignores `fraction`. */
-  void (*grid_splat) (const GridCall *call, const guint16 *samples);
-  /* Interpolates sums and weights, and divides. It writes, and reads
-   * `fraction`, up to a multiple of 8 columns. */
-  void (*grid_slice) (const GridCall *call, float *out);
+  /* Adds each sample to the nearest bin of its cell. */
+  void (*grid_splat) (
+      gint64 *bins, const GridColumns *columns, const guint16 *samples);
+  /* Each of n bins, plus `weight` times those on either side of it */
+  void (*grid_blur_levels) (
+      float *out, const gint64 *bins, float weight, int n);
+  /* It runs on to a multiple of 4 bins. */
+  void (*grid_blur_places) (const GridBlurCall *);
+  /* Interpolates sums and weights, and divides. It writes, and reads `across`,
+   * up to a multiple of 8 columns. */
+  void (*grid_slice) (
+      float *out, const GridColumns *columns, const GridSlice *slice);
 
   AveragingKernels averaging, deep_averaging;
   MatchingKernels matching;

@@ -24,6 +24,15 @@ typedef float FloatLanes VECTOR;
   (((struct __attribute__ ((packed, may_alias)) { Type lanes; } *) (pointer))  \
           ->lanes)
 
+#if LANES == 16
+#define AT_LEAST_ZERO(lanes) _mm512_max_ps (lanes, _mm512_setzero_ps ())
+#elif LANES == 8
+#define AT_LEAST_ZERO(lanes) _mm256_max_ps (lanes, _mm256_setzero_ps ())
+#else
+#define AT_LEAST_ZERO(lanes)                                                   \
+  ((FloatLanes) ((IntLanes) (lanes) & ((IntLanes) (lanes) > 0)))
+#endif
+
 /* LOOK_UP, where there is one, gives table[index] for each lane. */
 #if LANES == 16
 #include <immintrin.h>

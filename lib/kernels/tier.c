@@ -11,7 +11,7 @@ TIERED (gd_fill) (Kernels *table)
   TIERED (gd_fill_deep_averaging) (&table->deep_averaging);
   TIERED (gd_fill_fitting) (table);
   TIERED (gd_fill_formulas) (table);
-  TIERED (gd_fill_grid) (table);
+  TIERED (gd_fill_bilateral) (table);
   TIERED (gd_fill_histograms) (table);
   TIERED (gd_fill_matching) (table);
   TIERED (gd_fill_order) (table);

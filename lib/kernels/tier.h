@@ -17,7 +17,7 @@ void TIERED (gd_fill_averaging) (AveragingKernels *table);
 void TIERED (gd_fill_deep_averaging) (AveragingKernels *table);
 void TIERED (gd_fill_fitting) (Kernels *table);
 void TIERED (gd_fill_formulas) (Kernels *table);
-void TIERED (gd_fill_grid) (Kernels *table);
+void TIERED (gd_fill_bilateral) (Kernels *table);
 void TIERED (gd_fill_histograms) (Kernels *table);
 void TIERED (gd_fill_matching) (Kernels *table);
 void TIERED (gd_fill_order) (Kernels *table);

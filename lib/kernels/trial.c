@@ -103,8 +103,6 @@ static const Trial trials[] = {
   KERNEL (temper, TemperCall, "S", "sss", .black = 19, 233, 100),
   KERNEL (temper, TemperCall, "S", "SSS", .black = 786, 64880, 20000),
   KERNEL (amplify, AmplifyCall, "s", "sp", .pivot = 200, .max = 255),
-  KERNEL (add_bilateral_taps, BilateralCall, "ff", "fffff", .peak = 0.9f,
-      .falloff = 0.004f),
   KERNEL (sort3, SortCall, "SSS", "SSS"),
   KERNEL (lowest3, SamplesCall, "S", "SSS"),
   KERNEL (middle3, SamplesCall, "S", "SSS"),

@@ -23,17 +23,18 @@ typedef struct {
   double cell_width, cell_height; /* in samples */
   float lowest, bins_per_level;
   int depth;
-  float origin;
+  int origin;
   double neighbour_weight; /* between places */
 } GridArgs;
 
 /* Rows of cells, by what they hold. */
 enum {
   SLAB_SPLATTED,
-  SLAB_SPARE,
-  SLAB_BLURRED_ACROSS,                    /* a ring of three */
-  SLAB_BLURRED = SLAB_BLURRED_ACROSS + 3, /* a ring of two */
-  N_SLABS = SLAB_BLURRED + 2,
+  SLAB_BLURRED_LEVELS,
+  SLAB_BLURRED_ACROSS, /* a ring of three */
+  SLAB_BLURRED = SLAB_BLURRED_ACROSS + 3,
+  SLAB_BAND, /* twice as long */
+  N_SLABS = SLAB_BAND + 2,
 };
 
 typedef struct {
@@ -94,11 +95,11 @@ slab (const GridState *state, int index)
   return state->slabs + index * state->pitch;
 }
 
-/* Rows of cells are numbered from -1. */
+/* Rows of cells are numbered from -1, and the blur looks two further up. */
 static float *
-ring_slab (const GridState *state, int ring, int size, int row)
+across_slab (const GridState *state, int row)
 {
-  return slab (state, ring + (row + size) % size);
+  return slab (state, SLAB_BLURRED_ACROSS + (row + 3) % 3);
 }
 
 static void
@@ -127,27 +128,13 @@ start_grid (Stage *stage)
   }
 }
 
-static GridCall
-grid_call (const Stage *stage, float *grid, const int *cell, int y)
+static GridColumns
+columns_of (const Stage *stage, const int *cell, int y)
 {
   const GridArgs *args = stage->spec.args;
-  const GridState *state = stage->scratch;
 
-  return (GridCall){ grid, cell, state->fraction, gd_row (stage->spec.in[1], y),
-    args->depth, args->lowest, args->bins_per_level, stage->width,
-    args->origin };
-}
-
-static void
-blur (const Stage *stage, float *out, const float *before, const float *centre,
-    const float *after, double weight)
-{
-  const GridState *state = stage->scratch;
-
-  stage->kernels->mix3 (&(MixCall){ .out = out,
-      .rows = { before, centre, after },
-      .weights = { (float) weight, 1, (float) weight },
-      .n = (int) state->length });
+  return (GridColumns){ gd_row (stage->spec.in[1], y), cell, args->depth,
+    args->lowest, args->bins_per_level, args->origin, stage->width };
 }
 
 /* Splats a row of cells, which completes the blurred row above it. */
@@ -156,27 +143,31 @@ add_cell_row (const Stage *stage, int row)
 {
   const GridArgs *args = stage->spec.args;
   const GridState *state = stage->scratch;
-  float *splatted = slab (state, SLAB_SPLATTED),
-        *spare = slab (state, SLAB_SPARE);
+  void *splatted =
+      memset (slab (state, SLAB_SPLATTED), 0, state->length * sizeof (float));
+  float *levels = slab (state, SLAB_BLURRED_LEVELS);
   int from = (int) ceil ((row - 0.5) * args->cell_height),
       to = (int) ceil ((row + 0.5) * args->cell_height);
 
-  memset (splatted, 0, state->length * sizeof (float));
   for (int y = MAX (from, 0); y < MIN (to, stage->spec.grid.height); y++) {
-    GridCall call = grid_call (stage, splatted, state->nearest_cell, y);
+    GridColumns columns = columns_of (stage, state->nearest_cell, y);
 
-    stage->kernels->grid_splat (&call, gd_row (stage->spec.in[0], y));
+    stage->kernels->grid_splat (
+        splatted, &columns, gd_row (stage->spec.in[0], y));
   }
-
-  blur (stage, spare, splatted - 2, splatted, splatted + 2, NEIGHBOUR_WEIGHT);
-  blur (stage, ring_slab (state, SLAB_BLURRED_ACROSS, 3, row),
-      spare - cell_floats (stage), spare, spare + cell_floats (stage),
-      args->neighbour_weight);
-  if (row >= 1)
-    blur (stage, ring_slab (state, SLAB_BLURRED, 2, row - 1),
-        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 2),
-        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row - 1),
-        ring_slab (state, SLAB_BLURRED_ACROSS, 3, row), args->neighbour_weight);
+  stage->kernels->grid_blur_levels (
+      levels, splatted, NEIGHBOUR_WEIGHT, (int) state->length / 2);
+  stage->kernels->grid_blur_places (
+      &(GridBlurCall){ .lowest = across_slab (state, row),
+          .blurred = slab (state, SLAB_BLURRED),
+          .band = slab (state, SLAB_BAND),
+          .left = levels - cell_floats (stage),
+          .centre = levels,
+          .right = levels + cell_floats (stage),
+          .highest = across_slab (state, row - 2),
+          .middle = across_slab (state, row - 1),
+          .weight = (float) args->neighbour_weight,
+          .n = (int) state->length / 2 });
 }
 
 static void
@@ -186,18 +177,15 @@ run_grid (Stage *stage, int y)
   GridState *state = stage->scratch;
   double position = y / args->cell_height;
   int above = (int) position;
-  float fraction = (float) (position - above);
-  GridCall call =
-      grid_call (stage, slab (state, SLAB_SPARE), state->left_cell, y);
+  GridColumns columns = columns_of (stage, state->left_cell, y);
 
   while (state->next_row <= above + 2)
     add_cell_row (stage, state->next_row++);
-  stage->kernels->mix2 (&(MixCall){ .out = call.grid,
-      .rows = { ring_slab (state, SLAB_BLURRED, 2, above),
-          ring_slab (state, SLAB_BLURRED, 2, above + 1) },
-      .weights = { 1 - fraction, fraction },
-      .n = (int) state->length });
-  stage->kernels->grid_slice (&call, gd_row (stage->out, y));
+  stage->kernels->grid_slice (gd_row (stage->out, y), &columns,
+      &(GridSlice){ .band = slab (state, SLAB_BAND),
+          .next_cell = slab (state, SLAB_BAND) + 2 * cell_floats (stage),
+          .across = state->fraction,
+          .down = (float) (position - above) });
 }
 
 Rows *
@@ -214,9 +202,11 @@ gd_bilateral_grid (Rows *samples, Rows *guide, const Bilateral *settings)
   GridArgs args = { MAX (1, cell / grid.step_x), MAX (1, cell / grid.step_y),
     (float) (first_bin * bin), (float) (1 / bin),
     (int) (last_bin - first_bin) + 2,
-    (float) round (settings->lowest * samples->max),
+    (int) lround ((settings->lowest + settings->highest) / 2 * samples->max),
     settings->is_rough ? ROUGH_NEIGHBOUR_WEIGHT : NEIGHBOUR_WEIGHT };
 
+  /* A cell's sum must fit in 32 bits. */
+  EXPECT ((args.cell_width + 1) * (args.cell_height + 1) < 65536);
   return gd_graph_add (samples->graph,
       &(StageSpec){ &klass, grid,
           gd_reach (grid, (int) (REACH_IN_CELLS * args.cell_width) + 1,

@@ -12,8 +12,14 @@ run_pad (Stage *stage, int y)
   void *row = gd_row (stage->out, y);
   int last = stage->width - 1, margin = stage->spec.margin;
 
-  memcpy (row, gd_row (stage->spec.in[0], y),
-      stage->width * gd_type_size (stage->spec.type));
+  if (stage->spec.in[0]->type != stage->spec.type)
+    stage->kernels->to_float (&(ToFloatCall){ .out = row,
+        .a = gd_row (stage->spec.in[0], y),
+        .scale = 1,
+        .n = stage->width });
+  else
+    memcpy (row, gd_row (stage->spec.in[0], y),
+        stage->width * gd_type_size (stage->spec.type));
   if (stage->spec.type == ROW_SAMPLES) {
     guint16 *samples = row;
 
@@ -39,7 +45,8 @@ pad (Rows *rows, int margin, const float *value)
 
   return gd_graph_add (rows->graph,
       &(StageSpec){ &klass, rows->grid, .in = { rows }, .n_out = 1,
-          .type = rows->type, .max = rows->max, .margin = margin, .args = value,
+          .type = value ? ROW_FLOATS : rows->type, .max = value ? 0 : rows->max,
+          .margin = margin, .args = value,
           .args_size = value ? sizeof *value : 0 });
 }
 
@@ -50,9 +57,9 @@ gd_pad_repeating (Rows *rows, int margin)
 }
 
 Rows *
-gd_pad_with (Rows *floats, int margin, float value)
+gd_pad_with (Rows *rows, int margin, float value)
 {
-  return pad (floats, margin, &value);
+  return pad (rows, margin, &value);
 }
 
 static void

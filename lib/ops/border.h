@@ -9,8 +9,9 @@
 /* The first and last columns, repeated `margin` times. */
 Rows *gd_pad_repeating (Rows *rows, int margin);
 
-/* Floats with `margin` columns of `value` on either side. */
-Rows *gd_pad_with (Rows *floats, int margin, float value);
+/* Floats, from floats or samples, with `margin` columns of `value` on either
+ * side. */
+Rows *gd_pad_with (Rows *rows, int margin, float value);
 
 /* Floats, interleaved, in which each column has its two neighbours SEGMENTS
  * before and after it. The first and last columns are repeated. */

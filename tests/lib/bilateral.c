@@ -49,3 +49,16 @@ TEST (the_grid_does_not_move_with_the_range)
 
   g_assert_cmpfloat (sheet_max_error (wide, tight), <, 1e-5);
 }
+
+/* The largest cells, full of the brightest samples, beside black */
+TEST (the_sums_of_the_widest_grid_do_not_wrap)
+{
+  Sheet size = { 720, 480 }, in = EACH (size, i % 720 < 10 ? 0 : 1);
+
+  g_assert_cmpfloat (
+      sheet_max_error (run_operation (rand, bilateral,
+                           &(Bilateral){ GUIDED_MAX_SIGMA, 0.05, 0, 1, TRUE },
+                           in, in, G_MAXUINT16),
+          in),
+      <, 1e-4);
+}

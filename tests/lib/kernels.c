@@ -334,41 +334,111 @@ check_gathers (GRand *rand, const Kernels *table)
 }
 
 static void
-check_median_and_grid (GRand *rand, const Kernels *table)
+check_median (GRand *rand, const Kernels *table)
 {
-  enum {
-    DEPTH = 7,
-    CELLS = MAX_WIDTH / 4 + 2
-  };
   static guint16 rows[3][MAX_WIDTH + KERNEL_OVERREAD];
   const Kernels *tables[] = { table, gd_kernels_for (GUIDED_BACKEND_C) };
-  int n = ANY (1, MAX_WIDTH), max = ANY (0, 1) ? 255 : 65535, cell[MAX_WIDTH];
+  int n = ANY (1, MAX_WIDTH), max = ANY (0, 1) ? 255 : 65535;
   guint16 medians[2][MAX_WIDTH + 1] = { 0 };
-  float grids[2][2 * DEPTH * CELLS],
-      sliced[2][MAX_WIDTH + 8] = { 0 }, fraction[MAX_WIDTH + 8] = { 0 };
 
   for (guint i = 0; i < 3 * G_N_ELEMENTS (rows[0]); i++)
     rows[i % 3][i / 3] = (guint16) g_rand_int (rand);
-  for (int x = 0; x < n; x++) {
-    cell[x] = x / 4 * DEPTH;
-    fraction[x] = (float) (x % 4) / 4;
-  }
-  for (int t = 0; t < 2; t++) {
-    GridCall call = { grids[t], cell, fraction, rows[0], DEPTH, 0, 5 / 65535.0f,
-      n };
-
-    for (int i = 0; i < 2 * DEPTH * CELLS; i++)
-      grids[t][i] = 1;
-    tables[t]->grid_splat (&call, rows[1]);
-    tables[t]->grid_slice (&call, sliced[t]);
+  for (int t = 0; t < 2; t++)
     tables[t]->select_median (medians[t],
         (const void *[]){ rows[0], rows[1], rows[2] }, 3, 5, max, n);
-  }
   g_assert_cmpmem (
       medians[0], sizeof medians[0], medians[1], sizeof medians[1]);
-  for (int x = 0; x < n; x++)
-    assert_close ("grid_slice", sliced[0][x] / 256, sliced[1][x] / 256);
-  g_assert_true (medians[0][n] == 0 && sliced[0][(n + 7) & ~7] == 0);
+  g_assert_cmpuint (medians[0][n], ==, 0);
+}
+
+static void
+check_bilateral (GRand *rand, const Kernels *table)
+{
+  float guide[MAX_WIDTH + 34], input[MAX_WIDTH + 34],
+      out[MAX_WIDTH + 33] = { 0 };
+  BilateralPair pair = { { guide, guide + 2 }, { input, input + 2 }, 0.9f,
+    0.004f };
+  int n = ANY (1, MAX_WIDTH);
+
+  for (guint x = 0; x < G_N_ELEMENTS (guide); x++) {
+    guide[x] = (float) ANY (0, 25);
+    input[x] = (float) ANY (0, 255);
+  }
+  table->bilateral (&(BilateralCall){ out, guide + 1, input + 1, &pair, 1, n });
+  for (int x = 0; x < n; x++) {
+    double sum = input[x + 1], weights = 1;
+
+    for (int i = x; i <= x + 2; i += 2) {
+      double weight =
+          pow (MAX (0.9 - 0.004 * pow (guide[i] - guide[x + 1], 2), 0), 8);
+
+      sum += weight * input[i];
+      weights += weight;
+    }
+    assert_close ("bilateral", out[x], sum / weights);
+  }
+  g_assert_true (out[(n + 31) & ~31] == 0);
+}
+
+#define DEPTH 7
+#define N_BINS (DEPTH * (MAX_WIDTH / 4 + 2))
+
+/* The weight that a sample has in the result for column x, with cells of four
+ * columns and blurs whose neighbours weigh a half. */
+static double
+grid_weight (const guint16 *guide, int sample, int x)
+{
+  double level = guide[x] * 4 / 65535.0, place = x / 4.0, weight = 0;
+
+  for (int corner = 0; corner < 4; corner++) {
+    int bin = (int) level + corner % 2, cell = (int) place + corner / 2;
+
+    weight += (1 - fabs (level - bin)) * (1 - fabs (place - cell)) *
+        MAX (1 - fabs (bin - round (guide[sample] * 4 / 65535.0)) / 2, 0) *
+        MAX (1 - ABS (cell - (sample >> 2)) / 2.0, 0);
+  }
+  return weight;
+}
+
+static void
+check_grid (GRand *rand, const Kernels *table)
+{
+  static const float zeros[2 * N_BINS + 8];
+  gint64 bins[N_BINS + 2] = { 0 };
+  float levels[2 * (N_BINS + 2 * DEPTH) + 8] = { 0 },
+                                          *centre = levels + (gssize) 2 * DEPTH,
+                                          lowest[2 * N_BINS + 8],
+                                          blurred[2 * N_BINS + 8] = { 0 },
+                                          band[4 * N_BINS + 16],
+                                          across[MAX_WIDTH + 8] = { 0 },
+                                          out[MAX_WIDTH + 9] = { 0 };
+  guint16 guide[MAX_WIDTH], samples[MAX_WIDTH];
+  int cell[MAX_WIDTH], n = ANY (1, MAX_WIDTH);
+  GridColumns columns = { guide, cell, DEPTH, 0, 4 / 65535.0f, 32768, n };
+
+  for (int x = 0; x < n; x++) {
+    guide[x] = (guint16) (ANY (0, 4095) * 16 + 3);
+    samples[x] = (guint16) g_rand_int (rand);
+    cell[x] = x / 4 * DEPTH;
+    across[x] = (float) (x % 4) / 4;
+  }
+  table->grid_splat (bins + 1, &columns, samples);
+  table->grid_blur_levels (centre, bins + 1, 0.5f, N_BINS);
+  table->grid_blur_places (&(GridBlurCall){ lowest, blurred, band, levels,
+      centre, centre + (gssize) 2 * DEPTH, zeros, zeros, 0.5f, N_BINS });
+  table->grid_slice (out, &columns,
+      &(GridSlice){ band, band + (gssize) 4 * DEPTH, across, 0.3f });
+
+  for (int x = 0; x < n; x++) {
+    double sum = 0, weights = 0;
+
+    for (int i = MAX (x - 12, 0); i < MIN (x + 12, n); i++) {
+      sum += grid_weight (guide, i, x) * samples[i];
+      weights += grid_weight (guide, i, x);
+    }
+    assert_close ("the grid", out[x] / 256, sum / weights / 256);
+  }
+  g_assert_true (out[(n + 7) & ~7] == 0);
 }
 
 static void
@@ -395,7 +465,9 @@ check_backend (GRand *rand, GuidedBackend backend)
     check_blocks (rand, table);
     check_wide_rounding (table);
     check_gathers (rand, table);
-    check_median_and_grid (rand, table);
+    check_median (rand, table);
+    check_bilateral (rand, table);
+    check_grid (rand, table);
   }
   gd_float_mode_leave (&float_mode);
 }
@@ -424,7 +496,7 @@ TEST (avx512)
 TEST (every_kernel_is_listed)
 {
   enum {
-    WITH_OWN_SIGNATURE = 30,
+    WITH_OWN_SIGNATURE = 33,
     /* denoise-formulas.c holds each of these to its formula, in every back end.
      */
     AVERAGING = 2 * sizeof (AveragingKernels) / sizeof (RowKernel),

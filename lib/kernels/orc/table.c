@@ -16,6 +16,7 @@
 #include "vet.h"
 
 #include <orc/orc.h>
+#include <string.h>
 
 /* Defines orc_<name> as gd_orc_<name> with these arguments, from the call c. */
 #define FORWARD(name, Call, ...)                                               \
@@ -113,14 +114,6 @@ orc_fit_pair (const FitPairCall *c)
 }
 
 static void
-orc_add_bilateral_taps (const BilateralCall *c)
-{
-  for (int i = 0; i < 2; i++)
-    gd_orc_add_bilateral_tap (c->sum, c->weight, c->centre, c->guides[i],
-        c->inputs[i], c->peak, c->falloff, c->n);
-}
-
-static void
 orc_interpolate_between (const InterpolateCall *c)
 {
   gd_orc_interpolate_between (c->out, 0, c->slope.upper, 0, c->slope.lower, 0,
@@ -128,7 +121,7 @@ orc_interpolate_between (const InterpolateCall *c)
       c->fraction, c->line_gain, c->input_gain, c->max, c->n, 1);
 }
 
-/* How many floats the next two keep on the stack at a time */
+/* How many floats the next three keep on the stack at a time */
 #define CHUNK 1024
 
 /* Between the upper and lower rows first, and then along them, for one column
@@ -184,6 +177,26 @@ orc_enlarge (
   }
 }
 
+static void
+orc_bilateral (const BilateralCall *c)
+{
+  float sums[CHUNK], weights[CHUNK];
+
+  for (int x = 0; x < c->n; x += CHUNK) {
+    int count = MIN (c->n - x, CHUNK);
+
+    memcpy (sums, c->input + x, count * sizeof *sums);
+    gd_orc_affine (weights, sums, 0, 1, count);
+    for (const BilateralPair *pair = c->pairs; pair < c->pairs + c->n_pairs;
+         pair++)
+      for (int side = 0; side < 2; side++)
+        gd_orc_add_bilateral_tap (sums, weights, c->guide + x,
+            pair->guides[side] + x, pair->inputs[side] + x, pair->peak,
+            pair->falloff, count);
+    gd_orc_divide (c->out + x, sums, weights, count);
+  }
+}
+
 #if defined(__x86_64__) || defined(__i386__)
 #define ORC_CAN_DIVIDE TRUE
 #else
@@ -204,6 +217,7 @@ fill_division (Kernels *table)
   ENTER (proportion);
   ENTER (fit_pair);
   ENTER (fit_self);
+  ENTER (bilateral);
 }
 
 void
@@ -256,7 +270,6 @@ gd_fill_orc (Kernels *table)
   ENTER (squared_error);
   ENTER (temper);
   ENTER (amplify);
-  ENTER (add_bilateral_taps);
   ENTER (sort3);
   ENTER (lowest3);
   ENTER (middle3);

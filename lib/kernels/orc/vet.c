@@ -117,6 +117,24 @@ vet_across (Kernels *table, const Kernels *plain, GRand *rand)
       rows.guide, 50, 0.25f, 0.125f, 255);
 }
 
+static gboolean
+bilaterals_agree (const Kernels *table, const Kernels *plain, GRand *rand)
+{
+  float row[128 + 2], out[2][128];
+  BilateralPair pair = { { row, row + 2 }, { row + 2, row }, 0.9f, 0.004f };
+  gboolean agree = TRUE;
+
+  for (guint x = 0; x < G_N_ELEMENTS (row); x++)
+    row[x] = (float) g_rand_double_range (rand, -20, 20);
+  for (int turn = 0; turn < 2; turn++)
+    (turn ? plain : table)
+        ->bilateral (
+            &(BilateralCall){ out[turn], row + 1, row + 1, &pair, 1, 127 });
+  for (int x = 0; x < 127; x++)
+    agree &= gd_values_agree ('f', out[0], out[1], x);
+  return agree;
+}
+
 void
 gd_vet_kernels (Kernels *table, const Kernels *plain)
 {
@@ -151,6 +169,10 @@ gd_vet_kernels (Kernels *table, const Kernels *plain)
     }
   }
   vet_across (table, plain, rand);
+  if (!bilaterals_agree (table, plain, rand)) {
+    log_fallback ("bilateral");
+    table->bilateral = plain->bilateral;
+  }
   /* These have no trial of their own, but ORC's entries rest on the same code.
    */
   if (table->mix_between == plain->mix_between ||

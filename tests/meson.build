@@ -48,6 +48,7 @@ if have_plugin and get_option('default_library') == 'shared'
     'GST_PLUGIN_PATH': sanitized ? '' : meson.project_build_root() / 'gst',
     'GST_PRESET_PATH': preset_dir,
     'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
+    'TEST_SANITIZED': sanitized.to_string(),
     'G_SLICE': 'always-malloc',
   })
   subdir('elements')

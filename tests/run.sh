@@ -33,7 +33,7 @@ run_tests() {
 }
 
 finish() {
-  echo "$skipped skipped, as not possible on this CPU or under a sanitizer"
+  echo "$skipped skipped, as not possible on this machine or under a sanitizer"
   echo "$passed passed, $failed failed"
   exit $((failed != 0))
 }
@@ -50,7 +50,7 @@ configure build-asan "${options[@]}" -Db_sanitize=address,undefined
 TEST_EFFORT=10 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
   ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=16 \
   LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp \
-  run_tests build-asan --suite lib --suite elements
+  run_tests build-asan --suite lib --suite elements --suite command
 
 # GLib and GStreamer are not instrumented, so only our own accesses are judged.
 # The order of locks is not judged, as decodebin inverts its own.

@@ -95,7 +95,8 @@ test_an_interrupt_finishes_a_silent_pipe() {
 
 # The device fails as it starts, but has printed the mode that was set.
 test_a_webcam_opens_at_a_moderate_mode_or_the_given_one() {
-  [[ -f $build/tests/scripts/libwebcam.so ]] || return 0
+  [[ -f $build/tests/scripts/libwebcam.so ]] || skip 'no V4L2 headers'
+  ! is_sanitized || skip 'a sanitizer must be loaded first'
   LD_PRELOAD=$build/tests/scripts/libwebcam.so fails_with 'mode 1280x720@30' "$command" /dev/zero out.mkv
   LD_PRELOAD=$build/tests/scripts/libwebcam.so fails_with 'mode 640x480@60' "$command" --camera-mode 640x480@60 /dev/zero out.mkv
 }

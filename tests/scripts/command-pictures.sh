@@ -107,7 +107,7 @@ test_heic_and_avif_keep_their_depth_and_chroma() {
   still -pix_fmt yuv420p -cpu-used 8 420.avif
   still -pix_fmt yuv444p -cpu-used 8 444.avif
   # Debian packages the encoder apart.
-  vips copy 420.avif trial.avif || return 0
+  vips copy 420.avif trial.avif || skip 'libvips has no AVIF encoder'
   for chroma in 420 444; do
     copy $chroma.avif out$chroma.avif
     same v stream=pix_fmt $chroma.avif out$chroma.avif
@@ -168,6 +168,7 @@ data[4:8 + len(directory)] = struct.pack('<I', 8) + directory"
 }
 
 test_a_signal_or_a_lack_of_memory_leaves_nothing() {
+  ! is_sanitized || skip 'a sanitizer needs more address space'
   ff -f lavfi -i color=gray:12000x8400 -frames:v 1 -pix_fmt yuvj420p in.jpg
   mkdir out
   for signal in TERM:143 ABRT:1; do

@@ -12,6 +12,21 @@ build=$(realpath "$1")
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
+# skip REASON: ends a case that cannot be run here.
+skip() {
+  echo "$1" >"$scratch/skipped"
+  exit 0
+}
+
+is_sanitized() {
+  [[ ${TEST_SANITIZED-} == true ]]
+}
+
+# A report must fail its case even where the command is expected to fail.
+if is_sanitized; then
+  export ASAN_OPTIONS=detect_leaks=0:log_path=$scratch/report UBSAN_OPTIONS=print_stacktrace=1:log_path=$scratch/report
+fi
+
 # Reports in TAP.
 run_cases() {
   local name status number=0
@@ -26,11 +41,15 @@ run_cases() {
     ) >"$scratch/log" 2>&1
     status=$?
     set -e
+    if cat "$scratch"/report.* >>"$scratch/log" 2>/dev/null; then
+      status=1
+    fi
     if ((status)); then
       tail -n 40 "$scratch/log" >&2
       printf 'not '
     fi
-    echo "ok $((++number)) ${name#test_}"
+    echo "ok $((++number)) ${name#test_}$(sed 's/^/ # SKIP /' "$scratch/skipped" 2>/dev/null)"
+    rm -f "$scratch"/report.* "$scratch/skipped"
   done
   echo "1..$number"
 }

@@ -13,7 +13,7 @@ foreach name : ['api', 'command-cameras', 'command-footage', 'command-losses', '
     depends: programs,
     env: test_env,
     protocol: 'tap',
-    suite: 'scripts',
+    suite: name.startswith('command') ? ['scripts', 'command'] : 'scripts',
     timeout: 900,
   )
 endforeach

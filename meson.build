@@ -1,5 +1,5 @@
 project('gst-guided', 'c',
-  version: '1.0.0',
+  version: '1.1.0',
   license: 'LGPL-2.1-or-later',
   meson_version: '>= 0.62',
   default_options: ['c_std=gnu11', 'optimization=3', 'debug=true', 'warning_level=2'],

@@ -90,7 +90,7 @@ libguided = library('guided-1.0', lib_sources,
   c_args: get_option('default_library') == 'static' ? [] : ['-DGUIDED_BUILDING_SHARED'],
   dependencies: lib_deps,
   gnu_symbol_visibility: 'hidden',
-  version: '0.2.0',
+  version: '0.3.0',
   install: true,
 )
 

@@ -14,7 +14,7 @@ work=$(mktemp -d)
 trap 'rm -rf -- "$work"' EXIT
 mkdir "$work/source"
 cp -r "$root"/{gst,lib,meson.build,meson_options.txt,docs/debian} "$work/source"
-(cd "$work/source" && DEB_BUILD_OPTIONS=noautodbgsym quietly dpkg-buildpackage -b --no-sign) ||
+(cd "$work/source" && DEB_BUILD_OPTIONS="noautodbgsym ${DEB_BUILD_OPTIONS-}" quietly dpkg-buildpackage -b --no-sign) ||
   die "the build failed"
 for package in "$work"/*.deb; do
   mv -- "$package" "$1"

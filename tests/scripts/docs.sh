@@ -12,6 +12,9 @@ make_inputs() {
   for name in photo near flash visible; do
     foggy_frames 1 video/x-raw,format=RGB ! pngenc ! filesink location=$name.png
   done
+  # A square, under noise with a variance of 0.05
+  ffmpeg -v error -f lavfi -i color=0x404040:256x256,drawbox=64:64:128:128:0xc0c0c0:fill -frames:v 1 \
+    -vf 'format=gray,geq=clip(p(X\,Y)+114*(random(0)+random(0)+random(0)-1.5)\,0\,255)' noisy.png
   for name in far ambient; do
     foggy_frames 1 gaussianblur sigma=3 ! videoconvert ! video/x-raw,format=RGB ! pngenc ! filesink location=$name.png
   done
@@ -51,6 +54,11 @@ launch_without_devices() {
   done
 }
 
+# count_edges FILE CROP
+count_edges() {
+  ffmpeg -v error -i "$1" -vf "$(grep -oh 'edgedetect=[^ ]*' "$root/docs/smoothing.md"),crop=$2,format=gray" -f rawvideo - | tr -d '\0' | wc -c
+}
+
 test_pipelines() {
   make_inputs
   # Each command, with its continuation lines, joined into one line.
@@ -63,19 +71,39 @@ test_pipelines() {
   # Enlarging recipes come out at the size of their guide.
   gst-discoverer-1.0 done-depth-large.png | grep 'Width: 320'
   gst-discoverer-1.0 done-masks-refined.mkv | grep 'Width: 320'
+  # The square's inside loses its false edges, and its outline of 512 pixels is found.
+  (($(count_edges noisy.png 112:112) > 500 && $(count_edges done-smooth.png 112:112) < 25))
+  (($(count_edges done-smooth.png 140:140) > 450 && $(count_edges done-smooth.png 140:140) < 650))
   # The video is still, so only a sharp part that follows the mask can move.
   (($(frame_checksums done-call.mkv | sort -u | wc -l) == 10))
   (($(frame_checksums done-masks-refined.mkv | wc -l) == 10))
 }
 
 test_links_lead_somewhere() {
-  local page target
+  local page target file
 
   for page in "$root/README.md" "$root"/docs/*.md; do
     while read -r target; do
-      [[ -e $(dirname "$page")/$target ]]
-    done < <(grep -oP '\]\(\K(?!https?:)[^)#]+' "$page")
+      file=$(dirname "$page")/${target%#*}
+      [[ $target != '#'* ]] || file=$page
+      [[ -e $file ]]
+      [[ $target != *'#'* ]] || sed -n '/^#/ { s/^#* //; s/[^[:alnum:] -]//g; s/ /-/g; p }' "$file" | grep -ixF -- "${target#*#}"
+    done < <(grep -oP '\]\(\K(?!https?:)[^)]+' "$page")
   done
+}
+
+test_the_scorer_measures_what_a_filter_does() {
+  local score=("$root/tests/score/score.py" --no-clahe)
+
+  mkdir fog
+  foggy_frames 1 video/x-raw,format=RGB ! pngenc ! filesink location=fog/scene.png
+  "${score[@]}" --element identity fog | grep -F '| fog (1) | 1.00 | 1.00 | 1.00 | 1.00 | 1.00 |'
+  "${score[@]}" --element 'videobalance contrast=0.5' fog | grep -E '^\| fog \(1\) \| 0\.(49|5[01]) .* 100.0% \| 100.0% \|$'
+  "${score[@]}" fog | awk -F'|' 'END { exit !($3 > 1.5) }'
+  # A twentieth of the range is 26 dB.
+  "${score[@]}" --element 'videobalance brightness=-0.043' --truth fog fog | grep -E '1 pairs: (25\.[5-9]|26\.[0-5]) dB'
+  mkdir empty
+  fails_with 'holds no pictures' "${score[@]}" empty
 }
 
 run_cases

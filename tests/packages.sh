@@ -27,7 +27,8 @@ gst-launch-1.0 -q filesrc location=fog.rgb ! rawvideoparse format=rgb width=320 
   video/x-raw,framerate=25/1 ! gaif @preset=denoise ! videoconvert ! jpegenc ! avimux ! filesink location=fog.avi
 gst-dehaze-1.0 --preset gentle fog.avi clear.mp4 2>&1 | grep '100% of its 5 frames'
 gst-dehaze-1.0 --serve rtsp://:48554/clear fog.avi 2>&1 | grep Serving
-[[ -d /etc/gst-dehaze && -z $(systemd-analyze verify --man=no gst-dehaze@gate.service 2>&1 | tee /dev/stderr | grep gst-dehaze) ]]
+systemd-analyze verify --man=no gst-dehaze@gate.service 2>&1 | tee complaints
+[[ -d /etc/gst-dehaze && $(<complaints) != *gst-dehaze* ]]
 read -ra flags <<<"$(pkg-config --cflags --libs guided-1.0)"
 gcc "$root/docs/examples/denoise.c" "${flags[@]}" -o denoise
 ./denoise

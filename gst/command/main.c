@@ -159,6 +159,20 @@ relay_result (Job *job, const char *output, GError **error)
   return relay_finish (job->relay, done ? error : NULL) && done;
 }
 
+/* In a folder, a result keeps its input's type where it can. */
+static char *
+choose_output (
+    Job *job, const char *input, const char *folder, gboolean is_still)
+{
+  g_autofree char *own_suffix = suffix_of (input);
+  gboolean keeps_type = folder &&
+      (is_still ? is_picture_suffix (own_suffix)
+                : container_for (own_suffix) && !job->options->compatible);
+
+  job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
+  return destination_choose (folder, input, job->suffix);
+}
+
 static gboolean
 do_job (Job *job, const char *input, const char *given, const char *folder,
     GError **error)
@@ -186,14 +200,8 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
     return relay_result (job, NULL, error);
   if (!output && !folder && job->is_recording)
     return video_dehaze (job, error);
-  if (!output) {
-    gboolean keeps_type = folder &&
-        (is_still ? is_picture_suffix (own_suffix)
-                  : container_for (own_suffix) && !options->compatible);
-
-    job->suffix = g_strdup (keeps_type ? own_suffix : is_still ? "png" : "mp4");
-    output = destination_choose (folder, input, job->suffix);
-  }
+  if (!output)
+    output = choose_output (job, input, folder, is_still);
   if (!check_suffix (job, is_still, output, error))
     return FALSE;
   if (is_relayed || (is_piped && !job->path && !is_from_pipe (job)))

@@ -21,10 +21,10 @@ typedef struct {
 
 /* Reads and checks both. The command line overrides the file. */
 Options *options_read (char **arguments, GError **error);
-void options_free (Options *options);
+void options_free (Options *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (Options, options_free)
 
 /* Call it often. Returns whether the file has changed and given new settings. A
  * mistake in it is reported, and changes nothing. */
-gboolean options_follow_config (Options *options);
+gboolean options_follow_config (Options *self);

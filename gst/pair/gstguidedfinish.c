@@ -151,7 +151,7 @@ gst_guided_pair_is_ready (GstGuidedPair *self)
 static gpointer
 finish_frames (gpointer data)
 {
-  g_autoptr (GstElement) reference = data;
+  G_GNUC_UNUSED g_autoptr (GstElement) reference = data;
   GstGuidedPair *self = data;
   GThread *own = g_thread_self ();
   GST_GUIDED_PAIR_LOCK_SCOPE (self);

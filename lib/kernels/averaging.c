@@ -121,7 +121,7 @@ sum_columns (const ColumnSums *given_sums, const Comparison *given, int n)
 
 #define SHARE (1.0F / (SUBBLOCK * SUBBLOCK))
 #define SUBBLOCK_SUM(sums, x)                                                  \
-  (float) (PAIR_SUM (sums, 2 * (x)) + PAIR_SUM (sums, 2 * (x) + 1))
+  (float) (PAIR_SUM (sums, 2L * (x)) + PAIR_SUM (sums, 2L * (x) + 1))
 
 static void
 sum_subblocks (const Subblocks *given, const ColumnSums *sums,
@@ -144,8 +144,8 @@ sum_subblocks (const Subblocks *given, const ColumnSums *sums,
     out.scatter[x] =
         steps < 0.3F * MOST_STEPS * MOST_STEPS ? scatter : UNCOUNTED;
     out.grain[x] =
-        (float) (PAIR_STEP (upper, 2 * x) + PAIR_STEP (upper, 2 * x + 1) +
-            PAIR_STEP (lower, 2 * x) + PAIR_STEP (lower, 2 * x + 1)) /
+        (float) (PAIR_STEP (upper, 2L * x) + PAIR_STEP (upper, 2L * x + 1) +
+            PAIR_STEP (lower, 2L * x) + PAIR_STEP (lower, 2L * x + 1)) /
         4;
   }
 }

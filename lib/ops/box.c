@@ -273,7 +273,7 @@ add_box (Summing summing, Window window, const Map *across, int n_out,
       : 0;
   spec.args = &args;
   spec.args_size = sizeof args;
-  return gd_graph_add (spec.in[0]->graph, &spec);
+  return gd_graph_add (summing.input->graph, &spec);
 }
 
 static Rows *

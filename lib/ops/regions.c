@@ -74,7 +74,7 @@ gd_uncovered (const Regions *regions, Grid grid)
 static int
 reflected (int distance, int room)
 {
-  distance %= 2 * room;
+  distance %= 2 * MAX (room, 1);
   return MIN (distance, 2 * room - 1 - distance);
 }
 

@@ -170,7 +170,7 @@ TEST (one_that_gives_nothing_is_an_error_that_asks_for_a_queue)
 {
   g_autoptr (Record) record = record_parse (
       "videotestsrc ! " VIDEO " ! tee name=t ! f.sink t. ! valve drop=true "
-                              "drop-mode=forward-sticky-events "
+      "drop-mode=forward-sticky-events "
       "! f.guide guidedjoint name=f ! fakesink name=out");
   g_autoptr (GstMessage) message = NULL;
   g_autoptr (GError) error = NULL;

@@ -20,7 +20,7 @@ parser.add_argument("--first-keyframe", type=float, default=0, metavar="SECONDS"
 parser.add_argument("--sound-stops", type=float, default=1e9, metavar="SECONDS")
 parser.add_argument("--codec", choices=["h264", "jpeg"], default="h264")
 parser.add_argument("--mute", action="store_true", help="offer no sound")
-parser.add_argument("--claps", action="store_true", help="be dark and silent, but for a clap each second")
+parser.add_argument("--claps", action="store_true", help="be dark and silent but for claps")
 parser.add_argument("--http", action="store_true", help="send Motion JPEG, 3 seconds at a time")
 options = parser.parse_args()
 
@@ -79,7 +79,8 @@ def serve_rtsp() -> None:
     )
     factory.set_launch(
         f"( videotestsrc is-live=true ! video/x-raw,format=I420,width={options.width},height=120,"
-        f"framerate=10/1 ! videobalance name=brightness ! {encoder} ! rtp{options.codec}pay name=pay0 "
+        f"framerate=10/1 ! videobalance name=brightness ! {encoder} ! "
+        f"rtp{options.codec}pay name=pay0 "
         f"{'' if options.mute else sound} )"
     )
     factory.connect("media-configure", misbehave)

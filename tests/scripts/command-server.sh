@@ -65,8 +65,11 @@ test_clients_stay_while_the_camera_is_away_and_comes_back_changed() {
 }
 
 has_saturation() {
+  local comparison
+
   watch 1 now.mkv
-  (($(saturations now.mkv | tail -n 1) $1))
+  comparison="$(saturations now.mkv | tail -n 1) $1"
+  ((comparison))
 }
 
 test_properties_follow_the_configuration() {

@@ -60,7 +60,7 @@ eventually() {
   return 1
 }
 
-# shellcheck disable=SC2034
+# shellcheck disable=SC2034,SC2120  # Its arguments are optional.
 start_camera() {
   rm -f port
   "$root/tests/scripts/camera.py" "$@" >port &

@@ -29,8 +29,8 @@ serve() {
 }
 
 stop_relay() {
-  kill $relay
-  wait $relay
+  kill "$relay"
+  wait "$relay"
   cat said
   [[ $(<said) != *hunter2* && $(<said) != *CRITICAL* ]]
 }

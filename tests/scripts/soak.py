@@ -95,7 +95,7 @@ class Rig:
             pages = int((process / "statm").read_text().split()[1])
             counts = [len(os.listdir(process / folder)) for folder in ("task", "fd")]
             samples.append((pages * os.sysconf("SC_PAGESIZE") // 10**6, *counts))
-        return Usage(*map(min, zip(*samples)))
+        return Usage._make(min(column) for column in zip(*samples))
 
     def close(self) -> None:
         for process in [self.steady, self.relay, self.camera, *self.visitors]:

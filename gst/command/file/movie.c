@@ -156,7 +156,7 @@ read_track (Box trak, Box whole, Contents *contents)
   char handler[5] = "";
   MovieTrack track = { (guint) number (header, 4 + 2 * time_size (header), 4),
     .n_frames = (guint) number (find (table, "stsz"), 8, 4),
-    .is_enabled = number (header, 3, 1) & 1,
+    .is_enabled = (number (header, 3, 1) & 1) != 0,
     .orientation = orientation_in (header) };
   const guint8 *colour = search (description, "colrnclx");
   GstClockTime length = duration_in (media),

@@ -150,7 +150,7 @@ add_source (Recorder *self, Piece *piece, Medium medium, GstCaps *caps,
       gst_pad_link (parser->srcpads->data, slot) == GST_PAD_LINK_OK;
 }
 
-static gboolean
+static void
 begin_piece (Recorder *self, GstSample *keyframe, GError **error)
 {
   gboolean is_piped = IS_STANDARD_OUTPUT (self->output);
@@ -162,7 +162,7 @@ begin_piece (Recorder *self, GstSample *keyframe, GError **error)
   GstElement *muxer;
 
   if (!is_piped && !unfinished)
-    return FALSE;
+    return;
   piece = g_new (Piece, 1);
   *piece = (Piece){ { .most_backlog = !self->is_live ? GST_CLOCK_TIME_NONE
                             : is_piped               ? PIPE_BACKLOG
@@ -182,7 +182,6 @@ begin_piece (Recorder *self, GstSample *keyframe, GError **error)
     GST_ELEMENT_ERROR (piece->pipeline, CORE, MISSING_PLUGIN, (NULL), (NULL));
   }
   g_thread_pool_push (self->finisher, piece, NULL);
-  return TRUE;
 }
 
 static void
@@ -196,7 +195,8 @@ write_in_order (Recorder *self, Medium medium, GstSample *packet)
           (self->piece ? self->piece->number : -1)) {
     if (self->piece)
       outlet_end (&g_steal_pointer (&self->piece)->outlet);
-    if (!begin_piece (self, packet, &error))
+    begin_piece (self, packet, &error);
+    if (error)
       fail (self, error);
   }
   if (!self->piece)

@@ -14,15 +14,15 @@ Recorder *recorder_new (
     const Options *options, const char *output, GError **error);
 
 /* Before any sound comes. A live stream cannot wait for a slow reader. */
-void recorder_expect (Recorder *recorder, Medium medium, gboolean is_live);
+void recorder_expect (Recorder *self, Medium medium, gboolean is_live);
 
 /* For each frame before it is encoded: whether a file is to begin with it. The
  * first begins with the first frame that is not the standby picture. */
 gboolean recorder_wants_keyframe (
-    Recorder *recorder, GstClockTime time, gboolean is_standby);
+    Recorder *self, GstClockTime time, gboolean is_standby);
 
-void recorder_write (Recorder *recorder, Medium medium, GstSample *packet);
-gboolean recorder_has_failed (Recorder *recorder);
+void recorder_write (Recorder *self, Medium medium, GstSample *packet);
+gboolean recorder_has_failed (Recorder *self);
 
 /* Completes the last file, and frees the recorder. */
-gboolean recorder_finish (Recorder *recorder, GError **error);
+gboolean recorder_finish (Recorder *self, GError **error);

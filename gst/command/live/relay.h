@@ -21,10 +21,10 @@ Relay *relay_new (const Options *options, const char *output, GError **error);
 /* For a chain with RELAY_SINK. If it is of video, it has a queue `uncoded`
  * before its encoder. */
 void relay_attach (
-    Relay *relay, Medium medium, GstElement *chain, gboolean is_live);
+    Relay *self, Medium medium, GstElement *chain, gboolean is_live);
 
 /* Whether nothing is left to hand the stream to */
-gboolean relay_has_ended (Relay *relay);
+gboolean relay_has_ended (Relay *self);
 
 /* Frees it too. */
-gboolean relay_finish (Relay *relay, GError **error);
+gboolean relay_finish (Relay *self, GError **error);

@@ -17,15 +17,15 @@ typedef struct {
 } Decoder;
 
 /* Adds its element to the pipeline, but does not start it. */
-void decoder_connect (Decoder *decoder);
+void decoder_connect (Decoder *self);
 
 /* Lets the held threads go and drops their data. This must precede any change
  * of state, as one that is under way may be waiting for them. */
-void decoder_dismiss (Decoder *decoder);
-void decoder_remove (Decoder *decoder);
+void decoder_dismiss (Decoder *self);
+void decoder_remove (Decoder *self);
 
 /* NULL if none is held. */
-GstPad *decoder_held_video (const Decoder *decoder);
+GstPad *decoder_held_video (const Decoder *self);
 
 /* Links the held pads to free tracks or new ones, and lets them go. */
-gboolean decoder_release_pads (Decoder *decoder, GError **error);
+gboolean decoder_release_pads (Decoder *self, GError **error);

@@ -257,29 +257,30 @@ extreme (float a, float b, float c, gboolean highest)
   return highest ? MAX (MAX (a, b), c) : MIN (MIN (a, b), c);
 }
 
+/* Along an axis with `count` zones, which lie `apart` in the array */
+static void
+spread_along (
+    Zone *out, const Zone *in, int n, int apart, int count, gboolean highest)
+{
+  for (int i = 0; i < n; i++) {
+    int at = i / apart % count;
+    Zone a = in[at > 0 ? i - apart : i], b = in[i],
+         c = in[at + 1 < count ? i + apart : i];
+
+    out[i] = (Zone){ extreme (a.factor, b.factor, c.factor, highest),
+      extreme (a.coarseness, b.coarseness, c.coarseness, highest) };
+  }
+}
+
 /* The lowest or highest figures among each zone and its neighbours. */
 static void
 spread_zones (const PastChannel *own, Zone *zones, gboolean highest)
 {
+  int n = own->zones_across * own->zones_down;
   Zone along[MAX_ZONES] = { 0 };
 
-  for (int down = 0; down < 2; down++) {
-    const Zone *in = down ? along : zones;
-    int apart = down ? own->zones_across : 1,
-        count = down ? own->zones_down : own->zones_across;
-
-    for (int y = 0, i = 0; y < own->zones_down; y++) {
-      for (int x = 0; x < own->zones_across; x++, i++) {
-        int at = down ? y : x;
-        Zone a = in[at > 0 ? i - apart : i], b = in[i],
-             c = in[at + 1 < count ? i + apart : i];
-
-        (down ? zones : along)[i] =
-            (Zone){ extreme (a.factor, b.factor, c.factor, highest),
-              extreme (a.coarseness, b.coarseness, c.coarseness, highest) };
-      }
-    }
-  }
+  spread_along (along, zones, n, 1, own->zones_across, highest);
+  spread_along (zones, along, n, own->zones_across, own->zones_down, highest);
 }
 
 /* A patch of noise must span three zones. It then counts for one more around,

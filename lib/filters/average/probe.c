@@ -30,8 +30,8 @@ mean_of (Figures a, float a_origin, Figures b, float b_origin, int left)
     for (int x = 0; x < PER_MACROBLOCK; x++)
       sums[x] +=
           (a[y][left + x] - a_origin) * (b ? b[y][left + x] - b_origin : 1);
-  return (sums[0] + sums[2] + (sums[1] + sums[3])) / PER_MACROBLOCK /
-      PER_MACROBLOCK;
+  return (sums[0] + sums[2] + (sums[1] + sums[3])) * (SUBBLOCK * SUBBLOCK) /
+      (MACROBLOCK * MACROBLOCK);
 }
 
 static Probe

@@ -173,6 +173,19 @@ choose_output (
   return destination_choose (folder, input, job->suffix);
 }
 
+/* The result gets another name if its own is taken meanwhile. That is a failure
+ * if the name was `given`. */
+static gboolean
+write_named (Job *job, gboolean is_still, char **output, const char *given,
+    GError **error)
+{
+  if (!write_result (job, is_still, output, error))
+    return FALSE;
+  report_written (*output);
+  return !given || g_str_equal (given, *output) ||
+      FAIL (error, "%s is not the result", given);
+}
+
 static gboolean
 do_job (Job *job, const char *input, const char *given, const char *folder,
     GError **error)
@@ -208,11 +221,7 @@ do_job (Job *job, const char *input, const char *given, const char *folder,
     return relay_result (job, output, error);
   if (is_piped)
     return video_dehaze (job, error);
-  if (!write_result (job, is_still, &output, error))
-    return FALSE;
-  report_written (output);
-  return !given || g_str_equal (given, output) ||
-      FAIL (error, "%s is not the result", given);
+  return write_named (job, is_still, &output, given, error);
 }
 
 static gboolean

@@ -44,29 +44,23 @@ gd_copy_regions (
     copy_region (input, output, regions->at[i]);
 }
 
-int
-gd_sample_at (const Picture *picture, int channel, int x, int y)
+Sampler
+gd_sampler (const Picture *picture, int channel)
 {
   const Format *format = picture->format;
+  Grid grid = gd_channel_grid (picture, channel);
+  int plane = 0, bytes = gd_divide_up (format->bits, 8);
   const char *slots, *slot;
-  const guint8 *at;
-  int plane = 0, sample;
 
   while (!gd_format_plane_has (format, plane, channel))
     plane++;
   slots = format->planes[plane];
   slot = strchr (slots, '0' + channel);
-  if (gd_format_is_subsampled (format, plane)) {
-    /* A group may hold two lumas. */
-    slot = x % 2 ? strrchr (slots, '0' + channel) : slot;
-    x /= format->chroma_step_x;
-    y /= format->chroma_step_y;
-  }
-  at = picture->data[plane] +
-      MIN (y, picture->rows[plane] - 1) * picture->stride[plane] +
-      (x * strlen (slots) + (slot - slots)) * (format->bits > 8 ? 2 : 1);
-  sample = format->bits == 8             ? *at
-      : gd_format_is_big_endian (format) ? at[0] << 8 | at[1]
-                                         : at[1] << 8 | at[0];
-  return MIN (sample >> format->shift, picture->max);
+  /* A group may hold two lumas. */
+  return (Sampler){ picture->data[plane] + (slot - slots) * bytes,
+    picture->stride[plane],
+    (gssize) strlen (slots) * bytes / (strchr (slot + 1, *slot) ? 2 : 1),
+    grid.step_x > picture->grid.step_x, grid.step_y > picture->grid.step_y,
+    picture->rows[plane] - 1, bytes > 1, gd_format_is_big_endian (format),
+    format->shift, picture->max };
 }

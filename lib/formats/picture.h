@@ -92,8 +92,31 @@ void gd_copy_picture (const Picture *input, const Picture *output);
 void gd_copy_regions (
     const Picture *input, const Picture *output, const Regions *regions);
 
-/* One sample, at a pixel. For a few of them only, and not for lanes. */
-int gd_sample_at (const Picture *picture, int channel, int x, int y);
+/* Reads single samples of a channel, which must not be of lanes. */
+typedef struct {
+  const guint8 *first;
+  gssize stride, pitch; /* in bytes, to the next row and the next sample */
+  int shift_x, shift_y, last_row;
+  gboolean is_word, is_big_endian;
+  int shift, max;
+} Sampler;
+
+Sampler gd_sampler (const Picture *picture, int channel);
+
+/* The sample that covers a pixel. */
+static inline int
+gd_sample_at (const Sampler *self, int x, int y)
+{
+  const guint8 *at = self->first +
+      MIN (y >> self->shift_y, self->last_row) * self->stride +
+      (x >> self->shift_x) * self->pitch;
+  int word;
+
+  if (!self->is_word)
+    return *at;
+  word = self->is_big_endian ? at[0] << 8 | at[1] : at[1] << 8 | at[0];
+  return MIN (word >> self->shift, self->max);
+}
 
 /* The channels that a smoother changes, given its `chroma` setting. */
 static inline int

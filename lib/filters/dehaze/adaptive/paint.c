@@ -39,6 +39,7 @@ typedef struct {
   const Thumbnail *blocks;
   const Plane *deviation;
   const Regions *ignored; /* on the blocks */
+  Sampler channels[3];
   int seed[2];            /* the block whose colour the box has */
   int colour[3];          /* the same in the picture's channels */
   gboolean may_be_sky;    /* so that it must be closed all round */
@@ -104,7 +105,7 @@ departure (const Search *self, int x, int y)
 
   for (int i = 0; i < self->picture->n_channels; i++)
     most = MAX (
-        most, ABS (gd_sample_at (self->picture, i, x, y) - self->colour[i]));
+        most, ABS (gd_sample_at (&self->channels[i], x, y) - self->colour[i]));
   return (double) most / self->picture->max;
 }
 
@@ -113,7 +114,7 @@ take_colour (Search *self, Region it)
 {
   for (int i = 0; i < self->picture->n_channels; i++)
     self->colour[i] = gd_sample_at (
-        self->picture, i, it.x + it.width / 2, it.y + it.height / 2);
+        &self->channels[i], it.x + it.width / 2, it.y + it.height / 2);
 }
 
 /* It takes the colour of these pixels first. */
@@ -325,6 +326,8 @@ gd_find_paint (
   dehazing->painted.n = 0;
   if (!tried.data)
     return;
+  for (int i = 0; i < self.picture->n_channels; i++)
+    self.channels[i] = gd_sampler (self.picture, i);
   memset (tried.data, 0, tried.pitch * tried.grid.height);
   for (int y = 0; y < tried.grid.height; y++) {
     for (int x = 0; x < tried.grid.width; x++) {

@@ -87,6 +87,22 @@ typedef struct {
   gsize fraction_at;
 } BetweenArgs;
 
+static guint64
+call_size (const Stage *stage)
+{
+  return sizeof (AnyCall);
+}
+
+static void
+start_between (Stage *stage)
+{
+  gd_start_call (stage->scratch,
+      &((const BetweenArgs *) stage->spec.args)->plan,
+      stage->spec.interleaving ? SEGMENTS *
+              gd_segment_length (stage->width, stage->spec.interleaving)
+                               : stage->width);
+}
+
 /* The inputs that reach are coarse, and each is the upper of a RowPair. */
 static void
 run_between (Stage *stage, int y)
@@ -97,23 +113,19 @@ run_between (Stage *stage, int y)
       y, stage->spec.grid.step_y / coarse.step_y, coarse.height);
   int upper = (int) position;
   float fraction = (float) (position - upper);
-  AnyCall call;
+  AnyCall *call = stage->scratch;
 
-  gd_start_call (&call, &args->plan,
-      stage->spec.interleaving ? SEGMENTS *
-              gd_segment_length (stage->width, stage->spec.interleaving)
-                               : stage->width);
-  memcpy (call.bytes + args->fraction_at, &fraction, sizeof fraction);
-  call.rows[args->plan.out[0]] = gd_row (stage->out, y);
+  memcpy (call->bytes + args->fraction_at, &fraction, sizeof fraction);
+  call->rows[args->plan.out[0]] = gd_row (stage->out, y);
   for (int i = 0; i < stage->n_in; i++) {
-    gpointer *row = &call.rows[args->plan.in[i]];
+    gpointer *row = &call->rows[args->plan.in[i]];
     gboolean is_coarse = i < stage->spec.n_reaching;
 
     row[0] = gd_row (stage->spec.in[i], is_coarse ? upper : y);
     if (is_coarse)
       row[1] = gd_nearest_row (stage->spec.in[i], upper + 1);
   }
-  ((RowKernel) args->plan.kernel) (&call);
+  ((RowKernel) args->plan.kernel) (call);
 }
 
 /* The first `n_coarse` inputs are already as wide as the kernel takes them. */
@@ -121,8 +133,8 @@ static Rows *
 add_between (const Map *map, const float *fraction, int n_coarse, Grid grid,
     int interleaving)
 {
-  static const StageClass in_order = { .run = run_between },
-                          interleaved = { .run = run_between,
+  static const StageClass in_order = { call_size, start_between, run_between },
+                          interleaved = { call_size, start_between, run_between,
                             .takes = TAKES_AS_GIVEN };
   BetweenArgs args = { .fraction_at = (const guint8 *) fraction -
         (const guint8 *) map->call };
@@ -336,14 +348,34 @@ gd_quadruple_means (Rows *samples, Grid grid)
   return halve (samples, grid.step_y > samples->grid.step_y ? 2 : 1);
 }
 
+/* Whether the blocks are made of whole squares of four, whose sums fit. */
+static gboolean
+has_quads (const Rows *rows, Window block)
+{
+  return rows->type == ROW_SAMPLES && rows->max <= G_MAXUINT16 / 4 &&
+      (block.stride_x | block.stride_y | rows->grid.width | rows->grid.height) %
+          2 ==
+      0;
+}
+
 static Rows *
 average_blocks (Rows *rows, Window block, double bound)
 {
+  double scale = 1;
+
+  /* Sums in 16 bits are the cheapest way to begin. */
+  while (has_quads (rows, block)) {
+    rows = halve (rows, 2);
+    block = (Window){ 0, 0, block.stride_x / 2, block.stride_y / 2 };
+    scale /= 4;
+  }
   if (block.stride_x == 2 && block.stride_y <= 2)
-    return halve (gd_floats (rows), block.stride_y);
-  if (rows->type == ROW_SAMPLES)
-    return gd_sample_mean (rows, block);
-  return gd_box_mean (rows, block, (Precision){ bound, bound / (1 << 16) });
+    return halve (gd_affine (rows, scale, 0), block.stride_y);
+  if (rows->type != ROW_SAMPLES)
+    return gd_box_mean (rows, block, (Precision){ bound, bound / (1 << 16) });
+  return gd_affine (
+      block.stride_x * block.stride_y > 1 ? gd_sample_mean (rows, block) : rows,
+      scale, 0);
 }
 
 /* How many samples make one of the next grid's: 1 if that is finer, and 0 if

@@ -161,23 +161,39 @@ edge_at (const Search *self, Side side, int place, int reach)
   return 0;
 }
 
-/* Moves `edge` to the paint's, and returns whether there is one. */
-static gboolean
-find_edge (Search *self, Side side, int reach, int *edge)
+/* The most edges that lie on one line, whose distance it sets. */
+static int
+count_straight (const int edges[N_PLACES], int *distance)
 {
-  int edges[N_PLACES], n_found = 0, best = 0, n_straight = 0;
+  int most = 0;
 
-  for (int i = 0; i < N_PLACES; i++)
-    n_found += (edges[i] = edge_at (self, side, i, reach)) > 0;
   for (int i = 0; i < N_PLACES; i++) {
     int n_near = 0;
 
     for (int k = 0; k < N_PLACES && edges[i]; k++)
       n_near += (guint) (edges[k] - edges[i]) <= 1;
-    if (n_near > n_straight) {
-      n_straight = n_near;
-      best = edges[i];
+    if (n_near > most) {
+      most = n_near;
+      *distance = edges[i];
     }
+  }
+  return most;
+}
+
+/* Moves `edge` to the paint's, and returns whether there is one. */
+static gboolean
+find_edge (Search *self, Side side, int reach, int *edge)
+{
+  int edges[N_PLACES] = { 0 }, n_found = 0, best = 0, n_straight = 0;
+
+  /* Places that lie far apart show soonest that it is crooked. */
+  for (int k = 0, i = 0; k < N_PLACES; k++, i = (i + 5) % N_PLACES) {
+    edges[i] = edge_at (self, side, i, reach);
+    if (edges[i] == 0)
+      continue;
+    n_straight = count_straight (edges, &best);
+    if (++n_found - n_straight > MOST_CROOKED)
+      return FALSE;
   }
   if (n_found == 0 && side.room <= reach) {
     *edge += side.direction * side.room;
@@ -189,8 +205,7 @@ find_edge (Search *self, Side side, int reach, int *edge)
   for (int i = 0; i < N_PLACES; i++)
     self->n_plain +=
         edges[i] && departure_at (self, side, i, best + 1) > PLAIN_STEP;
-  return n_straight >= (self->may_be_sky ? N_PLACES - 1 : LEAST_STRAIGHT) &&
-      n_found - n_straight <= MOST_CROOKED;
+  return n_straight >= (self->may_be_sky ? N_PLACES - 1 : LEAST_STRAIGHT);
 }
 
 /* From blocks to the pixels of the box, if it is one. */

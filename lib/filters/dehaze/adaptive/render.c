@@ -41,7 +41,7 @@ typedef struct {
   const Dehazing *dehazing;
   const FrameSummary *summary;
   const Haze *haze;
-  Picture source; /* the frame, or the averaged picture */
+  const Picture *source; /* the frame, or the averaged picture */
   /* Of the cells, in the frame's channels. WHITE stands for no change. */
   Plane changes[3];
 } Rendering;
@@ -253,7 +253,7 @@ averaged_white (const Picture *picture)
 static Rows *
 read_pixels (Graph *graph, const Rendering *self, int channel)
 {
-  const Picture *source = &self->source;
+  const Picture *source = self->source;
   Rows *rows = gd_read (graph, source, channel);
 
   return rows->type == ROW_SAMPLES
@@ -267,7 +267,7 @@ static Rows *
 read_luma (Graph *graph, const Rendering *self)
 {
   const Past *past = self->summary->reliance.past;
-  const Picture *source = &self->source;
+  const Picture *source = self->source;
   Rows *luma = gd_read_luma (graph, source, source->grid,
       past ? gd_lane_plane (source, source->grid).max
            : gd_fine_white (source->max));
@@ -314,9 +314,10 @@ gd_render (
     const Dehazing *dehazing, const FrameSummary *summary, const Haze *haze)
 {
   GuidedContext *context = dehazing->job->context;
+  const Past *past = summary->reliance.past;
+  /* Reads of one Picture are merged, but not those of a copy. */
   Rendering self = { dehazing, summary, haze,
-    summary->reliance.past ? gd_averaged (summary->reliance.past)
-                           : dehazing->job->input };
+    past ? (Picture[]){ gd_averaged (past) } : &dehazing->job->input };
 
   for (int channel = 0; channel < summary->picture.n_channels; channel++)
     self.changes[channel] =

@@ -296,16 +296,6 @@ lay_out (Graph *graph, guint8 *base)
   return layout.used + KERNEL_OVERREAD * sizeof (float);
 }
 
-/* Returns the tick at which that row is due. */
-static inline int
-move_to_row (Stage *stage, int y)
-{
-  stage->next = y;
-  return y > stage->last
-      ? G_MAXINT
-      : (int) (y * stage->spec.grid.step_y + HAIR) - stage->lead;
-}
-
 static inline void
 prefetch_some (Graph *graph)
 {
@@ -325,51 +315,84 @@ prefetch_some (Graph *graph)
   }
 }
 
-/* Runs the rows that are due before `end`, and returns when the next is. */
-static inline int
-run_until (Stage *stage, int end)
-{
-  const StageClass *klass = stage->spec.klass;
-  int y = stage->next, due;
+/* Stages that follow one another and have the same rows due at each tick */
+typedef struct {
+  Stage **stages;
+  int n_stages;
+  int next, due; /* a row, and its tick */
+} Team;
 
-  do
-    due = move_to_row (stage, stage->next + 1);
-  while (due < end);
-  if (klass->run_several && stage->next > y + 1)
-    klass->run_several (stage, y, stage->next - y);
-  else
-    for (; y < stage->next; y++)
-      stage->spec.klass->run (stage, y);
-  return due;
+static gboolean
+keep_pace (const Stage *a, const Stage *b)
+{
+  return a->spec.grid.step_y == b->spec.grid.step_y && a->lead == b->lead &&
+      a->first == b->first && a->last == b->last;
+}
+
+static inline void
+move_to_row (Team *team, int y)
+{
+  const Stage *stage = team->stages[0];
+
+  team->next = y;
+  team->due = y > stage->last
+      ? G_MAXINT
+      : (int) (y * stage->spec.grid.step_y + HAIR) - stage->lead;
+}
+
+/* Runs the rows that are due before `end`. */
+static inline void
+run_until (Graph *graph, Team *team, int end)
+{
+  int first = team->next, n;
+
+  while (team->due < end)
+    move_to_row (team, team->next + 1);
+  n = team->next - first;
+  for (int i = 0; i < team->n_stages; i++) {
+    Stage *stage = team->stages[i];
+    const StageClass *klass = stage->spec.klass;
+
+    if (n > 1 && klass->run_several)
+      klass->run_several (stage, first, n);
+    else
+      for (int y = first; y < first + n; y++)
+        klass->run (stage, y);
+    prefetch_some (graph);
+  }
 }
 
 static void
 run_strip (Graph *graph)
 {
   Stage *running[GRAPH_MAX_STAGES];
-  int due[GRAPH_MAX_STAGES], n_running = 0, tick = G_MININT;
+  Team teams[GRAPH_MAX_STAGES];
+  int n_running = 0, n_teams = 0, tick = G_MININT;
 
   EACH_LIVE_STAGE (stage, graph) {
     if (stage->first > stage->last || stage->width == 0)
       continue;
     if (stage->spec.klass->start)
       stage->spec.klass->start (stage);
-    if (stage->spec.klass->run) {
-      due[n_running] = move_to_row (stage, stage->first);
-      running[n_running++] = stage;
+    if (!stage->spec.klass->run)
+      continue;
+    running[n_running] = stage;
+    if (n_running == 0 || !keep_pace (stage, running[n_running - 1])) {
+      teams[n_teams] = (Team){ running + n_running };
+      move_to_row (&teams[n_teams++], stage->first);
     }
+    teams[n_teams - 1].n_stages++;
+    n_running++;
   }
 
   while (tick != G_MAXINT) {
     int end = tick + graph->batch;
 
     tick = G_MAXINT;
-    for (int i = 0; i < n_running; i++) {
-      if (due[i] < end) {
-        due[i] = run_until (running[i], end);
-        prefetch_some (graph);
-      }
-      tick = MIN (tick, due[i]);
+    for (Team *team = teams; team < teams + n_teams; team++) {
+      if (team->due < end)
+        run_until (graph, team, end);
+      tick = MIN (tick, team->due);
     }
   }
 }

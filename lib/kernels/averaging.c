@@ -150,39 +150,48 @@ sum_subblocks (const Subblocks *given, const ColumnSums *sums,
   }
 }
 
-static inline float
-sum_of_three (const float *row, gssize x)
-{
-  return row[x - 1] + row[x] + row[x + 1];
-}
+#define SUM_DOWN(rows, field, x)                                               \
+  ((rows)[0].field[x] + (rows)[1].field[x] + (rows)[2].field[x])
 
-#define MEAN_AROUND(rows, field, x)                                            \
-  ((sum_of_three ((rows)[0].field, x) + sum_of_three ((rows)[1].field, x) +    \
-       sum_of_three ((rows)[2].field, x)) *                                    \
-      (1.0F / 9))
+static inline float
+mean_around (const float *column_sums, gssize x)
+{
+  return (column_sums[x - 1] + column_sums[x] + column_sums[x + 1]) *
+      (1.0F / 9);
+}
 
 static gboolean
 judge (const Judging *given, const JudgingRule *given_rule, int n)
 {
   const Judging j = *given;
   const JudgingRule rule = *given_rule;
+  float *grains = j.spare[0], *changes = j.spare[1], *scatters = j.spare[2];
   gint32 signs = 0;
 
   EACH_COLUMN (x, n) {
-    float level = j.rows[1].level[x], grain = MEAN_AROUND (j.rows, grain, x);
+    grains[x] = SUM_DOWN (j.rows, grain, x);
+    changes[x] = SUM_DOWN (j.rows, change, x);
+    scatters[x] = SUM_DOWN (j.rows, scatter, x);
+  }
+  for (int i = 0; i < 3; i++) {
+    j.spare[i][-1] = j.spare[i][0];
+    j.spare[i][n] = j.spare[i][n - 1];
+  }
+  EACH_COLUMN (x, n) {
+    float level = j.rows[1].level[x], grain = mean_around (grains, x);
     float usual = j.factor[x] *
         FLOAT_MAX (rule.variance.slope * level + rule.variance.offset,
             rule.least_variance);
     float most = j.coarseness[x] * (grain + rule.least_grain);
     float variance = rule.scale * FLOAT_MIN (usual, most * most) + rule.given;
-    float mean = j.rows[1].change[x], wide = MEAN_AROUND (j.rows, change, x);
+    float mean = j.rows[1].change[x], wide = mean_around (changes, x);
     float alert = 1 - rule.alertness * FLOAT_MIN (j.uncertainty[x], 1),
           alert_precision = 1 / (variance * alert),
           precision = alert_precision * alert;
     float of_scatter = FLOAT_MAX (rule.scatter.weight *
             (j.rows[1].scatter[x] * precision - rule.scatter.usual),
         FLOAT_MIN (rule.wide_scatter.weight *
-                (MEAN_AROUND (j.rows, scatter, x) * precision -
+                (mean_around (scatters, x) * precision -
                     rule.wide_scatter.usual),
             rule.most_wide));
     float of_mean = FLOAT_MAX (

@@ -69,7 +69,7 @@ typedef struct {
 } JudgingRule;
 
 typedef struct {
-  Subblocks rows[3]; /* above, at and below, with a column more on each side */
+  Subblocks rows[3]; /* above, at and below */
   /* The noise's variance over the rule's, and the most that its deviation can
    * be for each unit of grain */
   const float *factor, *coarseness;
@@ -78,6 +78,7 @@ typedef struct {
    * variance; and the grain of nine subblocks, which is negative if it is far
    * too little for the noise. */
   float *motion, *variance, *grain;
+  float *spare[3]; /* to work in, with a column more on each side */
 } Judging;
 
 typedef struct {

@@ -72,8 +72,6 @@ run_subblocks (Stage *stage, int y)
       &(Subblocks){ gd_row (&out[0], y), gd_row (&out[1], y),
           gd_row (&out[2], y), gd_row (&out[3], y) },
       &sums, gd_row (stage->spec.in[5], y), channel->own->step, stage->width);
-  for (int i = 1; i < 4; i++)
-    gd_pad_row (gd_row (&out[i], y), ROW_FLOATS, stage->width);
 }
 
 Rows *
@@ -86,5 +84,5 @@ gd_compare (Graph *graph, Channel channel)
       &(StageSpec){ &klass, channel.own->uncertainty.grid,
           .in = { &sums[0], &sums[1], &sums[2], &sums[3], &sums[4],
               gd_load (graph, &channel.own->uncertainty) },
-          .n_out = 4, .margin = 1, STAGE_ARGS (channel) });
+          .n_out = 4, STAGE_ARGS (channel) });
 }

@@ -69,9 +69,14 @@ probe_some (Channel channel, int first, int zone_y, int n, Probe *probes)
     (Lanes *) columns[2], { (Lanes *) columns[3], (Lanes *) columns[4] } };
   Mosaic mosaic;
 
+  /* The past is too large to have stayed in the cache. */
   for (int i = 0; i < n; i++) {
-    int x = xs[i] =
-        gd_middle_of_zone (first + i, own->zones_across, grid.width);
+    xs[i] = gd_middle_of_zone (first + i, own->zones_across, grid.width);
+    for (int k = y * MACROBLOCK; k < MIN ((y + 1) * MACROBLOCK, grid.height); k++)
+      __builtin_prefetch (gd_plane_at (&own->picture, xs[i] * MACROBLOCK, k));
+  }
+  for (int i = 0; i < n; i++) {
+    int x = xs[i];
     Plane block = gd_fetch (&own->picture,
         (Region){ x * MACROBLOCK, y * MACROBLOCK, MACROBLOCK, MACROBLOCK },
         spare);

@@ -17,6 +17,8 @@
  * view that moves as one. */
 #define SURE_FRACTION 5
 #define PLAIN_FRACTION 14
+/* The share of the slopes' squares that even the right vector leaves */
+#define UNMATCHED_SLOPES 0.1F
 /* The uncertainty that a shift adds, for each variance of slope, and at most */
 #define BLUR 0.06F
 #define NOISE_SLOPES 0.5F /* the past's own, for each unit of uncertainty */
@@ -39,50 +41,82 @@ told_apart (SlopeSums s, Vector vector)
   return s.xx * x * x + 2 * s.xy * x * y + s.yy * y * y;
 }
 
-static Motion
-find_motion (const Past *past, int x, int y)
+/* How well a vector fits a site, to a fraction of a sample */
+typedef struct {
+  Vector vector;
+  SlopeSums slopes;
+  Step step;
+  float left; /* the sum of squares after that step */
+} Fit;
+
+static Fit
+fit_at (const Site *site, Vector vector)
 {
-  const PastChannel *own = &past->channels[past->lead];
-  int width = own->macroblock_grid.width, index = y * width + x;
+  SlopeSums slopes = gd_slopes_at (site, vector);
+  Step step = gd_step_for (slopes);
+
+  return (Fit){ vector, slopes, step, slopes.dd - step.explained };
+}
+
+static gboolean
+is_confirmed (Fit fit)
+{
+  return fit.slopes.dd > 0 && fit.step.explained <= PLAIN_FRACTION &&
+      fit.slopes.dd <= GOOD_MATCH * GOOD_MATCH * WINDOW_AREA +
+          UNMATCHED_SLOPES * (fit.slopes.xx + fit.slopes.yy);
+}
+
+/* Goes on from the view's vector to those of the neighbours and beyond. */
+static void
+search_around (Match *match, int x, int y)
+{
+  const Past *past = match->sites->past;
+  Grid grid = past->channels[past->lead].macroblock_grid;
+  int width = grid.width, index = y * width + x;
   const Motion *now = past->motions + index, *last = past->last_motions + index;
-  Site site = gd_site_at (past, x, y, past->view);
-  Match match = { &site, 1, .cost = G_MAXFLOAT };
   Vector likely[] = { { 0 }, now[-(x > 0)].vector,
     (y % BAND ? now - width : last - (y ? width : 0))->vector, last->vector,
-    last[y + 1 < own->macroblock_grid.height ? width : 0].vector };
-  SlopeSums slopes = { 0 };
-  Step step = { 0 };
+    last[y + 1 < grid.height ? width : 0].vector };
+
+  for (guint i = 0; i < G_N_ELEMENTS (likely); i++)
+    gd_try_vector (match, likely[i], HEAD_START);
+  if (match->cost > GOOD_MATCH)
+    gd_walk (match, match->cost > POOR_MATCH ? 4 : 1, 2 * HEAD_START);
+}
+
+static Motion
+find_motion (const Past *past, int x, int y, Vector last)
+{
+  Site site = gd_site_at (past, x, y, past->view);
+  Match match = { &site, 1, past->view, G_MAXFLOAT };
+  Fit fit = { past->view };
+  Vector vector;
 
   /* Most of a view that moves as one is only to be confirmed. */
   if (past->is_rigid && !gd_is_zero (past->view) &&
-      gd_same_vector (last->vector, past->last_view)) {
-    slopes = gd_slopes_at (&site, match.vector = past->view);
-    step = gd_step_for (slopes);
-  }
-  if (slopes.dd == 0 || step.explained > PLAIN_FRACTION ||
-      slopes.dd > GOOD_MATCH * GOOD_MATCH * WINDOW_AREA) {
+      gd_same_vector (last, past->last_view))
+    fit = fit_at (&site, past->view);
+  if (!is_confirmed (fit)) {
     gd_try_vector (&match, past->view, 0);
-    if (match.cost < GOOD_MATCH && gd_is_zero (past->view) &&
-        gd_is_zero (last->vector))
+    if (match.cost < GOOD_MATCH && gd_is_zero (past->view) && gd_is_zero (last))
       return (Motion){ 0 };
-    for (guint i = 0; i < G_N_ELEMENTS (likely); i++)
-      gd_try_vector (&match, likely[i], HEAD_START);
-    if (match.cost > GOOD_MATCH)
-      gd_walk (&match, match.cost > POOR_MATCH ? 4 : 1, 2 * HEAD_START);
-    slopes = gd_slopes_at (&site, match.vector);
-    step = gd_step_for (slopes);
+    search_around (&match, x, y);
+    if (fit.slopes.dd == 0 || !gd_same_vector (match.vector, past->view)) {
+      Fit own = fit_at (&site, match.vector);
+
+      fit = fit.slopes.dd == 0 || own.left < fit.left ? own : fit;
+    }
   }
-  if (step.explained > (past->is_rigid ? PLAIN_FRACTION : SURE_FRACTION) *
-          MAX ((slopes.dd - step.explained) / WINDOW_AREA, 1))
-    match.vector = gd_after_step (match.vector, step);
+  vector = fit.step.explained > (past->is_rigid ? PLAIN_FRACTION : SURE_FRACTION) *
+          MAX (fit.left / WINDOW_AREA, 1) ? gd_after_step (fit.vector, fit.step) : fit.vector;
   /* What moves in a still view must be sure to. */
-  if (gd_is_zero (match.vector) ||
+  if (gd_is_zero (vector) ||
       (gd_is_zero (past->view) &&
-          told_apart (slopes, match.vector) < SURE_FRACTION))
+          told_apart (fit.slopes, vector) < SURE_FRACTION))
     return (Motion){ 0 };
-  return (Motion){ match.vector,
+  return (Motion){ vector,
     CLAMP (BLUR *
-            ((slopes.xx + slopes.yy) / WINDOW_AREA -
+            ((fit.slopes.xx + fit.slopes.yy) / WINDOW_AREA -
                 NOISE_SLOPES * site.uncertainty),
         0, MOST_BLUR) };
 }
@@ -107,12 +141,12 @@ motion_at (const Past *past, int x, int y)
     return (Motion){ 0 };
   if (!gd_same_vector (last.vector, past->last_view) ||
       excess * fabsf (excess) > last.blur / 4)
-    return find_motion (past, x, y);
+    return find_motion (past, x, y, last.vector);
   if (gd_is_zero (past->view))
     return (Motion){ 0 };
   return past->is_rigid && (past->n_frames + x + 2 * y) % RECHECKED
       ? (Motion){ past->view, last.blur }
-      : find_motion (past, x, y);
+      : find_motion (past, x, y, last.vector);
 }
 
 static void

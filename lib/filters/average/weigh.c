@@ -63,16 +63,21 @@ rule_for (const Past *past, const PastChannel *own)
     MOST_WIDE, ALERTNESS };
 }
 
+#define N_SCRATCH_ROWS 5
+
+/* Each row has room on either side. */
 static guint64
-three_rows (const Stage *stage)
+scratch_size (const Stage *stage)
 {
-  return 3 * gd_whole_lines (sizeof (float) * (stage->width + PER_MACROBLOCK));
+  return N_SCRATCH_ROWS *
+      (CACHE_LINE +
+          gd_whole_lines (sizeof (float) * (stage->width + PER_MACROBLOCK)));
 }
 
 static float *
 scratch_row (const Stage *stage, int index)
 {
-  return (float *) ((guint8 *) stage->scratch + index * three_rows (stage) / 3);
+  return (float *) ((guint8 *) stage->scratch + CACHE_LINE + index * scratch_size (stage) / N_SCRATCH_ROWS);
 }
 
 static void
@@ -136,7 +141,8 @@ run_judge (Stage *stage, int y)
     gd_row (in[4], y),
     gd_row (&out[0], y),
     gd_row (&out[1], y),
-    gd_row (&out[2], y) };
+    gd_row (&out[2], y),
+    { scratch_row (stage, 2), scratch_row (stage, 3), scratch_row (stage, 4) } };
   float *masks = gd_row (&out[3], y);
 
   spread_zones (stage, channel->own, y);
@@ -229,8 +235,8 @@ run_weigh (Stage *stage, int y)
 Rows * // NOLINTNEXTLINE(misc-no-recursion)
 gd_weigh (Graph *graph, Channel channel)
 {
-  static const StageClass judging = { three_rows, NULL, run_judge },
-                          weighing = { three_rows, NULL, run_weigh };
+  static const StageClass judging = { scratch_size, NULL, run_judge },
+                          weighing = { scratch_size, NULL, run_weigh };
   const Past *past = channel.past;
   Channel lead = { past, &past->channels[past->lead] };
   gboolean leads = channel.own == lead.own;

@@ -59,18 +59,20 @@ guided_window (const AgfRun *run, Grid grid, gboolean is_rough)
   return gd_window (grid, radius, is_rough && radius >= 5 ? 3 : 1);
 }
 
+/* Samples whose white is `max` */
 static Rows *
-joint (const AgfRun *run, const Channel *channel, Rows *input, Rows *guide)
+joint (const AgfRun *run, const Channel *channel, Rows *input, Rows *guide,
+    int max)
 {
   Regression regression = { 1, { guide },
     guided_window (run, input->grid, channel->bilateral.is_rough) };
 
   if (run->params->filter == GUIDED_AGF_FILTER_BILATERAL)
-    return to_working (
-        run, gd_bilateral (input, guide, &channel->bilateral), input->max);
+    return gd_samples (gd_bilateral (input, guide, &channel->bilateral),
+        (double) max / input->max, 0, max);
   gd_penalise_evenly (
       &regression, run->params->sigma_range * run->params->sigma_range);
-  return gd_regress_to_samples (&regression, input, 0, run->white);
+  return gd_regress_to_samples (&regression, input, 0, max);
 }
 
 /* What either joint filter comes to under a constant guide. */
@@ -89,21 +91,23 @@ joint_unguided (const AgfRun *run, Rows *input)
       input->max);
 }
 
-/* `estimate` is NULL in the first iteration. */
+/* `estimate` is NULL in the first iteration. A median keeps any rounding, so
+ * the filter before it may round to `max`. */
 static Rows *
-iterate (const AgfRun *run, const Channel *channel, Rows *input, Rows *estimate)
+iterate (const AgfRun *run, const Channel *channel, Rows *input, Rows *estimate,
+    int max)
 {
   GuidedScheme scheme = run->params->scheme;
 
   if (scheme == GUIDED_SCHEME_AGF || scheme == GUIDED_SCHEME_RGF)
-    estimate = estimate ? joint (run, channel, input, estimate)
+    estimate = estimate ? joint (run, channel, input, estimate, run->white)
                         : joint_unguided (run, input);
   else if (!estimate)
     estimate = to_working (
         run, gaussian (input, run->params->sigma_spatial, 3), input->max);
 
   if (scheme != GUIDED_SCHEME_RGF)
-    estimate = joint (run, channel, estimate, input);
+    estimate = joint (run, channel, estimate, input, max);
   if (scheme == GUIDED_SCHEME_AGF || scheme == GUIDED_SCHEME_SIRMED)
     estimate = gd_median (
         estimate, gd_window (input->grid, run->params->median_radius, 1));
@@ -142,7 +146,8 @@ iterate_channel (Graph *graph, int index, gconstpointer data)
       ? gd_load (graph, &channel->small_input)
       : gd_read (graph, &run->job->input, index);
 
-  gd_store (iterate (run, channel, input, last_estimate (graph, run, channel)),
+  gd_store (iterate (run, channel, input, last_estimate (graph, run, channel),
+                run->white),
       &channel->estimates[run->iteration % 2]);
 }
 
@@ -157,7 +162,10 @@ finish_channel (Graph *graph, int index, gconstpointer data)
 
   if (estimate && channel->small_input.data)
     estimate = gd_enlarge_to_samples (estimate, input->grid, 1, run->white);
-  estimate = iterate (run, channel, input, estimate);
+  estimate = iterate (
+      run, channel, input, estimate, detail == 0 ? input->max : run->white);
+  if (detail == 0 && estimate->max == input->max)
+    return estimate;
   return gd_samples (
       gd_mix3 ((Rows *[3]){ estimate, input },
           (double[3]){ (1 - detail) * input->max / run->white, detail }, 0),

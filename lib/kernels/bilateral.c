@@ -154,23 +154,33 @@ typedef struct {
   Floats sum, weight;
 } Bins;
 
+/* In each block, floats i and k of `a`, and then those of `b` */
+#if BLOCKS == 2
+#define PICK(a, b, i, k)                                                       \
+  __builtin_shufflevector (                                                    \
+      a, b, i, k, (i) + 8, (k) + 8, (i) + 4, (k) + 4, (i) + 12, (k) + 12)
+#else
+#define PICK(a, b, i, k) __builtin_shufflevector (a, b, i, k, (i) + 4, (k) + 4)
+#endif
+
 /* Four columns' bins, and in any second block the bins above those */
 INLINED Bins
 four_bins (const float *lefts, const float *rights, const guint32 *bin,
     const float *across, float down)
 {
-  Words tile[4];
+  Floats at[4], pairs[2];
 
   UNROLLED for (gsize i = 0; i < 4; i++)
   {
     Floats left = IN_MEMORY (Floats, lefts + bin[i]);
 
-    tile[i] = (Words) (left +
-        across[i] * (IN_MEMORY (Floats, rights + bin[i]) - left));
+    at[i] = left + across[i] * (IN_MEMORY (Floats, rights + bin[i]) - left);
   }
-  transpose_tile (tile, 4);
-  return (Bins){ (Floats) tile[SUM] + down * (Floats) tile[SUM + 2],
-    (Floats) tile[WEIGHT] + down * (Floats) tile[WEIGHT + 2] };
+  UNROLLED for (gsize i = 0; i < 2; i++) pairs[i] =
+      PICK (at[2 * i], at[2 * i + 1], 0, 1) +
+      down * PICK (at[2 * i], at[2 * i + 1], 2, 3);
+  return (Bins){ PICK (pairs[0], pairs[1], SUM, SUM + 2),
+    PICK (pairs[0], pairs[1], WEIGHT, WEIGHT + 2) };
 }
 
 /* From two results of four_bins(), the lower and the upper bins of a vector of

@@ -124,7 +124,7 @@ struct Stage {
   int lag;         /* how many above them it starts */
   int halo;        /* and how many frame columns beyond them */
   int first, last; /* its rows in this slice */
-  int x0, width;             /* its columns in this strip */
+  int x0, width;   /* its columns in this strip */
   int kept_from, kept_width; /* those of them that are not halo, from x0 */
   void *scratch;
 

@@ -72,7 +72,8 @@ probe_some (Channel channel, int first, int zone_y, int n, Probe *probes)
   /* The past is too large to have stayed in the cache. */
   for (int i = 0; i < n; i++) {
     xs[i] = gd_middle_of_zone (first + i, own->zones_across, grid.width);
-    for (int k = y * MACROBLOCK; k < MIN ((y + 1) * MACROBLOCK, grid.height); k++)
+    for (int k = y * MACROBLOCK; k < MIN ((y + 1) * MACROBLOCK, grid.height);
+         k++)
       __builtin_prefetch (gd_plane_at (&own->picture, xs[i] * MACROBLOCK, k));
   }
   for (int i = 0; i < n; i++) {

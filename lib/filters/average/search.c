@@ -107,8 +107,11 @@ find_motion (const Past *past, int x, int y, Vector last)
       fit = fit.slopes.dd == 0 || own.left < fit.left ? own : fit;
     }
   }
-  vector = fit.step.explained > (past->is_rigid ? PLAIN_FRACTION : SURE_FRACTION) *
-          MAX (fit.left / WINDOW_AREA, 1) ? gd_after_step (fit.vector, fit.step) : fit.vector;
+  vector =
+      fit.step.explained > (past->is_rigid ? PLAIN_FRACTION : SURE_FRACTION) *
+              MAX (fit.left / WINDOW_AREA, 1)
+      ? gd_after_step (fit.vector, fit.step)
+      : fit.vector;
   /* What moves in a still view must be sure to. */
   if (gd_is_zero (vector) ||
       (gd_is_zero (past->view) &&

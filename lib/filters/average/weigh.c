@@ -77,7 +77,8 @@ scratch_size (const Stage *stage)
 static float *
 scratch_row (const Stage *stage, int index)
 {
-  return (float *) ((guint8 *) stage->scratch + CACHE_LINE + index * scratch_size (stage) / N_SCRATCH_ROWS);
+  return (float *) ((guint8 *) stage->scratch + CACHE_LINE +
+      index * scratch_size (stage) / N_SCRATCH_ROWS);
 }
 
 static void
@@ -142,7 +143,8 @@ run_judge (Stage *stage, int y)
     gd_row (&out[0], y),
     gd_row (&out[1], y),
     gd_row (&out[2], y),
-    { scratch_row (stage, 2), scratch_row (stage, 3), scratch_row (stage, 4) } };
+    { scratch_row (stage, 2), scratch_row (stage, 3),
+        scratch_row (stage, 4) } };
   float *masks = gd_row (&out[3], y);
 
   spread_zones (stage, channel->own, y);

@@ -40,10 +40,10 @@ typedef struct {
   const Plane *deviation;
   const Regions *ignored; /* on the blocks */
   Sampler channels[3];
-  int seed[2];            /* the block whose colour the box has */
-  int colour[3];          /* the same in the picture's channels */
-  gboolean may_be_sky;    /* so that it must be closed all round */
-  int n_edges, n_plain;   /* among the places on its sides */
+  int seed[2];          /* the block whose colour the box has */
+  int colour[3];        /* the same in the picture's channels */
+  gboolean may_be_sky;  /* so that it must be closed all round */
+  int n_edges, n_plain; /* among the places on its sides */
   gboolean runs_on;
 } Search;
 

@@ -417,8 +417,8 @@ maker_note_size (VipsImage *image)
   size_t size;
 
   if (!image || !vips_image_get_typeof (image, VIPS_META_EXIF_NAME) ||
-      vips_image_get_blob (image, VIPS_META_EXIF_NAME, &exif, &size) ||
-      !exif || size < 8)
+      vips_image_get_blob (image, VIPS_META_EXIF_NAME, &exif, &size) || !exif ||
+      size < 8)
     return 0;
   big = memmem (exif, size - 4, "\x92\x7c\0\x07", 4);
   little = memmem (exif, size - 4, "\x7c\x92\x07\0", 4);

@@ -72,8 +72,8 @@ test_pipelines() {
   gst-discoverer-1.0 done-depth-large.png | grep 'Width: 320'
   gst-discoverer-1.0 done-masks-refined.mkv | grep 'Width: 320'
   # The square's inside loses its false edges, and its outline of 512 pixels is found.
-  (($(count_edges noisy.png 112:112) > 500 && $(count_edges done-smooth.png 112:112) < 25))
-  (($(count_edges done-smooth.png 140:140) > 450 && $(count_edges done-smooth.png 140:140) < 650))
+  (($(count_edges noisy.png 112:112) > 500 && $(count_edges done-quiet.png 112:112) < 25))
+  (($(count_edges done-quiet.png 140:140) > 450 && $(count_edges done-quiet.png 140:140) < 650))
   # The video is still, so only a sharp part that follows the mask can move.
   (($(frame_checksums done-call.mkv | sort -u | wc -l) == 10))
   (($(frame_checksums done-masks-refined.mkv | wc -l) == 10))
@@ -100,8 +100,10 @@ test_the_scorer_measures_what_a_filter_does() {
   "${score[@]}" --element identity fog | grep -F '| fog (1) | 1.00 | 1.00 | 1.00 | 1.00 | 1.00 |'
   "${score[@]}" --element 'videobalance contrast=0.5' fog | grep -E '^\| fog \(1\) \| 0\.(49|5[01]) .* 100.0% \| 100.0% \|$'
   "${score[@]}" fog | awk -F'|' 'END { exit !($3 > 1.5) }'
-  # A twentieth of the range is 26 dB.
-  "${score[@]}" --element 'videobalance brightness=-0.043' --truth fog fog | grep -E '1 pairs: (25\.[5-9]|26\.[0-5]) dB'
+  # Five levels of 255 are 34.2 dB.
+  mkdir darker
+  ffmpeg -v error -i fog/scene.png -vf lutrgb=val-5:val-5:val-5 darker/scene.png
+  "${score[@]}" --element identity --truth darker fog | grep -F '1 pairs: 34.2 dB'
   mkdir empty
   fails_with 'holds no pictures' "${score[@]}" empty
 }

@@ -291,6 +291,31 @@ TEST (blotches_of_colour_are_noise)
   }
 }
 
+TEST (uneven_light_in_rgb_is_not_taken_for_such_blotches)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  Sheet town = footage_town (1, 0, 0), clouds = scene_hills (town, 6, rand);
+
+  for (int time = 0; time < SETTLED; time++) {
+    Sheet scene =
+        EACH (town, 60 + 0.5 * town.v[i] + 2.5 * time * (clouds.v[i] - 0.5));
+    Colours given;
+    g_autoptr (Frame) input = NULL, output = NULL;
+
+    for (int k = 0; k < 3; k++) {
+      Sheet channel = noisy (scene, 5, rand);
+
+      given.c[k] = EACH (channel, channel.v[i] / 255);
+    }
+    input = frame_from_rgb (GUIDED_FORMAT_BGRx, given);
+    output = recipe_run ((Recipe[]){ RECIPE (DENOISE) }, context, input, NULL);
+    given = frame_get_rgb (output);
+    if (time > 5)
+      g_assert_cmpfloat (
+          footage_error (EACH (scene, 255 * given.c[1].v[i]), scene), <, 2.5);
+  }
+}
+
 TEST (a_faint_cut_leaves_no_ghost)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();

@@ -85,6 +85,30 @@ TEST (clean_video_from_a_moving_camera_is_hardly_changed)
         <, follows ? 0.8 : 1.6);
 }
 
+/* Such texture changes as evenly as noise does. */
+TEST (grass_that_outruns_the_search_is_not_taken_for_noise)
+{
+  g_autoptr (GuidedContext) context = guided_context_new ();
+  Sheet size = { 6 * FOOTAGE_WIDTH, FOOTAGE_HEIGHT };
+  Sheet blades = ref_gaussian (
+            scene_with_noise (EACH (size, 0.5), 0.15, g_rand_int (rand)), 0.7,
+            0.7, SQUARE (3)),
+        tufts = ref_gaussian (
+            scene_with_noise (EACH (size, 0.5), 0.15, g_rand_int (rand)), 3, 3,
+            SQUARE (9));
+  Sheet grass =
+      EACH (size, 128 + 400 * (blades.v[i] - 0.5) + 1200 * (tufts.v[i] - 0.5));
+
+  for (int time = -10; time < N_FRAMES; time++) {
+    Sheet scene = view_of (grass, 60 * MAX (time, 0), 0),
+          shown = footage_shoot (
+              context, (Recipe[]){ RECIPE (DENOISE) }, scene, 2, rand);
+
+    if (time > 0)
+      g_assert_cmpfloat (footage_error (shown, scene), <, 2.5);
+  }
+}
+
 TEST (a_sudden_jerk_is_found_at_once_and_a_still_view_has_no_vectors)
 {
   g_autoptr (GuidedContext) context = guided_context_new ();

@@ -46,6 +46,14 @@
 /* In luma, more is motion. A camera's own filter leaves colour in blotches. */
 #define MOST_CLUMPING 0.4F
 #define MOST_COLOUR_CLUMPING 0.85F
+/* Blotches vary among macroblocks at most this many times as much as within
+ * them. What is broader is a change of light. */
+#define BROADEST_BLOTCHES 1.5F
+/* A view has outrun the search if the change has this deviation both within
+ * macroblocks and among them, and the latter more than this share of the
+ * former's variance. */
+#define OUTRUN (2.5F * LANE_RANGE / 256)
+#define BROADEST_NOISE 0.16F
 /* Noise may be this many times what its grain suggests. */
 #define GRAIN_MARGIN 1.5F
 
@@ -151,12 +159,23 @@ move_kind (
   noise->graininess += uptake * (graininess - noise->graininess);
 }
 
+static float
+broad_blotches (const Half *half)
+{
+  float within =
+      half->between - half->scatter * WHITE_CLUMPING / (1 - WHITE_CLUMPING);
+
+  return CLAMP (BROADEST_BLOTCHES * within, 0, half->broad);
+}
+
 /* In a moving view, clumps that the grain does not account for are mismatch. */
 static void
 learn_kind (
     Noise *noise, const Half halves[2], gboolean is_colour, gboolean is_still)
 {
-  float broad = is_colour && is_still ? halves[0].broad + halves[1].broad : 0,
+  float broad = is_colour && is_still
+      ? broad_blotches (&halves[0]) + broad_blotches (&halves[1])
+      : 0,
         most_clumping = is_colour ? MOST_COLOUR_CLUMPING : MOST_CLUMPING;
   float between = halves[0].between + halves[1].between + broad,
         variance = between + halves[0].scatter + halves[1].scatter;
@@ -312,16 +331,35 @@ follow_zones (
   }
 }
 
+/* Even texture, such as grass, then changes as evenly as noise does. */
+static gboolean
+is_outrun (Half dark, Half bright)
+{
+  float scatter = (dark.scatter + bright.scatter) / 2,
+        between = (dark.between + bright.between) / 2,
+        broad = (dark.broad + bright.broad) / 2;
+
+  return MIN (broad, between) > OUTRUN * OUTRUN &&
+      broad > BROADEST_NOISE * between &&
+      (between > MOST_CLUMPING * scatter || scatter > UNCOUNTED / 1000);
+}
+
 void
-gd_follow_noise (const Past *past, PastChannel *own, const Set halves[2],
+gd_follow_noise (Past *past, PastChannel *own, const Set halves[2],
     const Probe *probes, gboolean is_alone)
 {
-  Half dark = summarise (&halves[0]);
+  Half dark = summarise (&halves[0]),
+       bright = halves[0].probes[0] == halves[1].probes[0]
+      ? dark
+      : summarise (&halves[1]);
 
-  follow_frame (past, &own->noise,
-      (Half[]){ dark,
-          halves[0].probes[0] == halves[1].probes[0] ? dark
-                                                     : summarise (&halves[1]) },
+  /* Colour may come in such blotches, so the leading channel decides. */
+  if (own == &past->channels[past->lead]) {
+    past->is_outrun = is_outrun (dark, bright);
+    past->is_still &= !past->is_outrun;
+  }
+  is_alone |= past->is_outrun;
+  follow_frame (past, &own->noise, (Half[]){ dark, bright },
       past->kind.family == FAMILY_RGB || own != past->channels, is_alone);
   follow_zones (past, own, probes, is_alone);
 }

@@ -95,8 +95,9 @@ struct Past {
   float view_mismatch;
   int n_until_still;
   gboolean starts_afresh, has_moved;
-  gboolean is_rigid; /* nearly all of them follow the view */
-  gboolean is_still; /* few of them have moved */
+  gboolean is_rigid;  /* nearly all of them follow the view */
+  gboolean is_still;  /* few of them have moved */
+  gboolean is_outrun; /* the view moves too fast to be followed */
   gint16 taps[16][N_TAPS];
 
   guint n_frames;
@@ -219,7 +220,7 @@ Trend gd_trend_through (const float levels[2], const float values[2]);
 /* measure.c follows the exposure and finds cuts, and noise.c the noise. */
 void gd_measure_channel (Past *past, int channel);
 void gd_start_noise (Noise *noise);
-void gd_follow_noise (const Past *past, PastChannel *own, const Set halves[2],
+void gd_follow_noise (Past *past, PastChannel *own, const Set halves[2],
     const Probe *probes, gboolean is_alone);
 float gd_noise_between (const Set *set);
 

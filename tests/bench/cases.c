@@ -119,7 +119,8 @@ cases_of_formats (void)
 static void
 add_sizes (GArray *cases, const char *name, Recipe recipe, GuidedFormat format)
 {
-  static const int heights[] = { 360, 720, 1080, 2160, 4320 };
+  /* The main table has 1080. */
+  static const int heights[] = { 360, 720, 2160, 4320 };
 
   for (guint i = 0; i < G_N_ELEMENTS (heights); i++)
     add (cases, name,

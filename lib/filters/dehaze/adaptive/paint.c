@@ -39,11 +39,11 @@ typedef struct {
   const Thumbnail *blocks;
   const Plane *deviation;
   const Regions *ignored; /* on the blocks */
-  Sampler channels[3];
-  int seed[2];          /* the block whose colour the box has */
-  int colour[3];        /* the same in the picture's channels */
-  gboolean may_be_sky;  /* so that it must be closed all round */
-  int n_edges, n_plain; /* among the places on its sides */
+  Sampler channels[3];    /* grey stands for all three */
+  int seed[2];            /* the block whose colour the box has */
+  int colour[3];          /* the same in the picture's channels */
+  gboolean may_be_sky;    /* so that it must be closed all round */
+  int n_edges, n_plain;   /* among the places on its sides */
   gboolean runs_on;
 } Search;
 
@@ -103,7 +103,7 @@ departure (const Search *self, int x, int y)
 {
   int most = 0;
 
-  for (int i = 0; i < self->picture->n_channels; i++)
+  for (int i = 0; i < 3; i++)
     most = MAX (
         most, ABS (gd_sample_at (&self->channels[i], x, y) - self->colour[i]));
   return (double) most / self->picture->max;
@@ -112,7 +112,7 @@ departure (const Search *self, int x, int y)
 static void
 take_colour (Search *self, Region it)
 {
-  for (int i = 0; i < self->picture->n_channels; i++)
+  for (int i = 0; i < 3; i++)
     self->colour[i] = gd_sample_at (
         &self->channels[i], it.x + it.width / 2, it.y + it.height / 2);
 }
@@ -341,8 +341,8 @@ gd_find_paint (
   dehazing->painted.n = 0;
   if (!tried.data)
     return;
-  for (int i = 0; i < self.picture->n_channels; i++)
-    self.channels[i] = gd_sampler (self.picture, i);
+  for (int i = 0; i < 3; i++)
+    self.channels[i] = gd_sampler (self.picture, i % self.picture->n_channels);
   memset (tried.data, 0, tried.pitch * tried.grid.height);
   for (int y = 0; y < tried.grid.height; y++) {
     for (int x = 0; x < tried.grid.width; x++) {

@@ -62,10 +62,11 @@ test_bad_input_harms_nothing() {
 test_an_element_that_cannot_have_its_thread_posts_an_error() {
   local elements=(videotestsrc num-buffers=1 ! 'video/x-raw,format=GRAY8,width=8,height=8' ! tee name=t)
 
-  for i in {1..100}; do elements+=(t. ! "f$i.sink" t. ! "f$i.guide" guidedjoint "name=f$i" ! fakesink async=false); done
+  for i in {1..10}; do elements+=(t. ! "f$i.sink" t. ! "f$i.guide" guidedjoint "name=f$i" ! fakesink async=false); done
   gst-inspect-1.0 guidedjoint >/dev/null
-  ulimit -c 0 -v 600000 -s 8192
-  fails_with 'Could not start a thread' timeout 60 gst-launch-1.0 "${elements[@]}"
+  # The fifth stack does not fit, while GLib, which aborts without memory, has plenty.
+  ulimit -c 0 -v 4900000 -s 1000000
+  MALLOC_ARENA_MAX=1 fails_with 'Could not start a thread' timeout 60 gst-launch-1.0 "${elements[@]}"
 }
 
 run_cases

@@ -35,9 +35,15 @@ tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fn
 tiers = {'c': []}
 dispatch_args = []
 if host_machine.cpu_family() == 'x86_64'
+  # UBSan's checks of every pointer double a sanitized run. The C tier has them
+  # on the same source.
+  wide_args = ['-mfma']
+  if get_option('b_sanitize').contains('undefined')
+    wide_args += '-fno-sanitize=alignment,null,object-size,pointer-overflow'
+  endif
   tiers += {
-    'avx2': ['-mavx2', '-mfma'],
-    'avx512': ['-mavx512bw', '-mavx512dq', '-mavx512vl', '-mfma', '-mprefer-vector-width=512'],
+    'avx2': wide_args + ['-mavx2'],
+    'avx512': wide_args + ['-mavx512bw', '-mavx512dq', '-mavx512vl', '-mprefer-vector-width=512'],
   }
   dispatch_args += '-DHAVE_X86_TIERS'
 endif

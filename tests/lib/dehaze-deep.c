@@ -169,9 +169,10 @@ TEST (faint_walkers_stay_visible_and_leave_no_trail)
 {
   static const Walker walkers[] = { { 5, 12, 0.3 }, { 5, 12, 1 }, { 5, 12, 6 },
     { 10, 24, 0.5 }, { 10, 24, 3 }, { 30, 40, 0.5 }, { 30, 40, 8 } };
-  const int n_steps = 24, first = 12;
+  const int n_walkers = G_N_ELEMENTS (walkers), n_steps = 24, first = 12;
 
-  for (guint k = 0; k < G_N_ELEMENTS (walkers); k++, sheets_free ()) {
+  for (int k = 0; k < MIN (n_walkers, test_rounds (n_walkers));
+       k++, sheets_free ()) {
     g_auto (Cameras) with = CAMERAS_INIT;
     g_auto (Cameras) without = CAMERAS_INIT;
     Walker walker = walkers[k];

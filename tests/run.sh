@@ -21,7 +21,8 @@ run_tests() {
   echo "== Testing in $1"
   quietly meson compile -C "$1" || die "the build failed"
   rm -f "$log"
-  "${launcher[@]}" meson test --no-rebuild --print-errorlogs -C "$@" || status=$?
+  # One more than there are cores, as the tests of live streams mostly wait.
+  "${launcher[@]}" meson test --no-rebuild --print-errorlogs --num-processes $(($(nproc) + 1)) -C "$@" || status=$?
 
   # The log lists each case of a test program.
   all=$(grep -o '<testcase ' "$log" | wc -l)

@@ -34,6 +34,15 @@ def free_port() -> int:
         return int(server.getsockname()[1])
 
 
+def wait_for_camera() -> None:
+    """A camera that died without a word is given up only after ten seconds."""
+    before, deadline = Path("log").read_text().count("camera-found"), time.monotonic() + 30
+    while Path("log").read_text().count("camera-found") == before:
+        if time.monotonic() > deadline:
+            sys.exit("The relay did not find its camera again.")
+        time.sleep(0.2)
+
+
 class Rig:
     def __init__(self) -> None:
         self.port, self.served = free_port(), f"rtsp://127.0.0.1:{free_port()}/clear"
@@ -83,18 +92,25 @@ class Rig:
         self.random.choice([visitor.kill, visitor.terminate])()
         visitor.wait()
 
-    def settle(self) -> Usage:
-        """The least that it uses over a while, with the camera and the steady client alone."""
+    def settle(self, descriptors: int = sys.maxsize) -> Usage:
+        """The least that it uses over a while, with the camera and the steady client alone.
+
+        Sockets may outlive their peer until a time-out, so more than `descriptors` are waited out.
+        """
         while self.visitors:
             self.dismiss_visitor()
-        self.restart_camera(0)
-        time.sleep(5)
-        process, samples = Path(f"/proc/{self.relay.pid}"), []
-        for _ in range(int(min(SECONDS / 10, 30))):
+        self.restart_camera(1)
+        wait_for_camera()
+        time.sleep(3)
+        process = Path(f"/proc/{self.relay.pid}")
+        samples: list[Usage] = []
+        while len(samples) < min(SECONDS / 10, 30) or (
+            samples[-1].descriptors > descriptors and len(samples) < 90
+        ):
             time.sleep(1)
             pages = int((process / "statm").read_text().split()[1])
             counts = [len(os.listdir(process / folder)) for folder in ("task", "fd")]
-            samples.append((pages * os.sysconf("SC_PAGESIZE") // 10**6, *counts))
+            samples.append(Usage(pages * os.sysconf("SC_PAGESIZE") // 10**6, *counts))
         return Usage._make(min(column) for column in zip(*samples))
 
     def close(self) -> None:
@@ -117,7 +133,7 @@ def soak(rig: Rig) -> bool:
     rig.disturb(min(SECONDS / 2, 300))
     early = rig.settle()
     rig.disturb(SECONDS - min(SECONDS / 2, 300))
-    late = rig.settle()
+    late = rig.settle(early.descriptors)
     has_stayed = rig.steady.poll() is None
     rig.relay.terminate()
     status = rig.relay.wait(20)

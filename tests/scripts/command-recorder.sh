@@ -62,6 +62,7 @@ test_a_pipe_that_closes_or_stalls_ends_nothing_else() {
   served=rtsp://127.0.0.1:$served_port/clear
   mkfifo pipe
   for reader in 'head -c 1000' 'sleep 100'; do
+    : >said
     $reader <pipe >/dev/null &
     "$command" -q 100 --serve "$served" "$(camera_url)" - >pipe 2>said &
     relay=$!

@@ -22,9 +22,11 @@ is_sanitized() {
   [[ ${TEST_SANITIZED-} == true ]]
 }
 
-# A report must fail its case even where the command is expected to fail.
+# A report must fail its case even where the command is expected to fail. Beside
+# ASan, GCC's UBSan ignores log_path, so it ends the command instead.
 if is_sanitized; then
-  export ASAN_OPTIONS=detect_leaks=0:log_path=$scratch/report UBSAN_OPTIONS=print_stacktrace=1:log_path=$scratch/report
+  export ASAN_OPTIONS=detect_leaks=0:log_path=$scratch/report
+  export UBSAN_OPTIONS=print_stacktrace=1:halt_on_error=1:exitcode=99:log_path=$scratch/report:suppressions=$root/tests/support/undefined.supp
 fi
 
 # Reports in TAP.

@@ -21,8 +21,7 @@ run_tests() {
   echo "== Testing in $1"
   quietly meson compile -C "$1" || die "the build failed"
   rm -f "$log"
-  # One more than there are cores, as the tests of live streams mostly wait.
-  "${launcher[@]}" meson test --no-rebuild --print-errorlogs --num-processes $(($(nproc) + 1)) -C "$@" || status=$?
+  "${launcher[@]}" meson test --no-rebuild --print-errorlogs -C "$@" || status=$?
 
   # The log lists each case of a test program.
   all=$(grep -o '<testcase ' "$log" | wc -l)
@@ -40,7 +39,9 @@ finish() {
 }
 
 configure build "${options[@]}"
-run_tests build
+# One more than there are cores, as the tests of live streams mostly wait. Under
+# a sanitizer they need their core to keep up.
+run_tests build --num-processes $(($(nproc) + 1))
 
 [[ ${TEST_SANITIZERS-0} != 0 ]] || finish
 

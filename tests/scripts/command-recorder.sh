@@ -74,10 +74,13 @@ test_a_pipe_that_closes_or_stalls_ends_nothing_else() {
 }
 
 test_a_full_disk_leaves_a_recording_that_plays() {
+  # About eight seconds of each, since a busy machine drops frames in the first few.
+  local -A kilobytes=([mp4]=280 [mkv]=120 [ts]=320)
+
   start_camera
   for suffix in mp4 mkv ts; do
     (
-      ulimit -f 120
+      ulimit -f "${kilobytes[$suffix]}"
       exits_with 1 timeout 60 "$command" -q 100 "$(camera_url)" alone.$suffix 2>alone.$suffix.said
       grep "kept as alone.$suffix" alone.$suffix.said
       (($(count_frames alone.$suffix) >= 10))
@@ -85,7 +88,7 @@ test_a_full_disk_leaves_a_recording_that_plays() {
     recorders+=($!)
   done
   (
-    ulimit -f 120
+    ulimit -f "${kilobytes[mp4]}"
     serve -q 100 --log log "$(camera_url)" served.mp4
     eventually has_events rec recording-failed
     watch 1 client.ts

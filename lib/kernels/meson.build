@@ -35,10 +35,10 @@ tier_args = cc.get_supported_arguments('-fno-fast-math', '-fno-math-errno', '-fn
 tiers = {'c': []}
 dispatch_args = []
 if host_machine.cpu_family() == 'x86_64'
-  # UBSan's checks of every pointer double a sanitized run. The C tier has them
-  # on the same source.
+  # UBSan's checks of every pointer double a sanitized run, so a quick build,
+  # without `debug`, has them in the C tier only.
   wide_args = ['-mfma']
-  if get_option('b_sanitize').contains('undefined')
+  if get_option('b_sanitize').contains('undefined') and not get_option('debug')
     wide_args += '-fno-sanitize=alignment,null,object-size,pointer-overflow'
   endif
   tiers += {

@@ -48,6 +48,14 @@ test_a_late_keyframe_is_waited_for() {
   sound_lasts out.mkv 800 1040
 }
 
+test_a_stream_whose_thread_is_held_up_is_recorded() {
+  ! is_sanitized || skip 'a sanitizer must be loaded first'
+  start_camera
+  LD_PRELOAD=$build/tests/scripts/libslow-pad.so copy --duration 1 "rtsp://admin:hunter2@127.0.0.1:$(<port)/camera" out.mkv
+  (($(count_frames out.mkv) >= 9))
+  sound_lasts out.mkv 800 1040
+}
+
 has_many_frames() {
   (($(count_frames .dehaze-*) > 30))
 }

@@ -3,6 +3,7 @@ static_library('embedder', 'embedder/static-plugin.c', dependencies: gst_dep)
 
 # `meson test` need not build more than the tests name.
 programs = [dehaze_command, describe, get_variable('examples', [])]
+programs += shared_library('slow-pad', 'slow-pad.c', dependencies: [gst_dep, dependency('dl')])
 if cc.has_header('linux/videodev2.h')
   programs += shared_library('webcam', 'webcam.c')
 endif

@@ -2,6 +2,8 @@
 
 #include "camera.h"
 
+#define PATIENCE ((gint64) 5 * G_USEC_PER_SEC)
+
 /* A dot or a bracket tells a host and port from a user and password. */
 #define HAS_NO_LOGIN                                                           \
   "^[^:]+://(localhost|[^/:@]*\\.[^/:@]*|\\[.*?\\])(:[0-9]+)?[/?]"
@@ -52,15 +54,57 @@ ask_for_mode (GstPad *pad, GstPadProbeInfo *info, gpointer mode)
   return GST_PAD_PROBE_HANDLED;
 }
 
+static gboolean
+count_received (GstElement *manager, GstPad *pad, gpointer count)
+{
+  *(int *) count += g_str_has_prefix (GST_PAD_NAME (pad), "recv_rtp_src_");
+  return TRUE;
+}
+
+static gboolean
+count_linked (GstElement *source, GstPad *pad, gpointer count)
+{
+  *(int *) count += gst_pad_is_linked (pad);
+  return TRUE;
+}
+
+/* Each stream's own thread adds its pad, so rtspsrc can say that there are no
+ * more while one is still on its way. uridecodebin would never see that one. */
+static void
+await_pads (GstElement *source)
+{
+  GstElement *manager = g_object_get_data (G_OBJECT (source), "manager");
+  gint64 deadline = g_get_monotonic_time () + PATIENCE;
+
+  g_signal_handlers_disconnect_by_func (source, await_pads, NULL);
+  while (manager && g_get_monotonic_time () < deadline) {
+    int n_received = 0, n_linked = 0;
+
+    gst_element_foreach_src_pad (manager, count_received, &n_received);
+    gst_element_foreach_src_pad (source, count_linked, &n_linked);
+    if (n_linked >= n_received)
+      return;
+    g_usleep (G_USEC_PER_SEC / 100);
+  }
+}
+
+static void
+keep_manager (GObject *source, GstElement *manager)
+{
+  g_object_set_data (source, "manager", manager);
+}
+
 void
 camera_set_up (GstElement *source, const Options *options)
 {
-  if (g_str_equal (G_OBJECT_TYPE_NAME (source), "GstRTSPSrc"))
-    g_object_set (source, "latency", 500, "tcp-timeout",
-        (guint64) 5 * G_USEC_PER_SEC, "timeout", (guint64) 3 * G_USEC_PER_SEC,
-        NULL);
-  else if (g_str_equal (G_OBJECT_TYPE_NAME (source), "GstV4l2Src"))
+  if (g_str_equal (G_OBJECT_TYPE_NAME (source), "GstRTSPSrc")) {
+    g_object_set (source, "latency", 500, "tcp-timeout", (guint64) PATIENCE,
+        "timeout", (guint64) 3 * G_USEC_PER_SEC, NULL);
+    g_object_connect (source, "signal::new-manager", keep_manager, NULL,
+        "signal::no-more-pads", await_pads, NULL, NULL);
+  } else if (g_str_equal (G_OBJECT_TYPE_NAME (source), "GstV4l2Src")) {
     gst_pad_add_probe (source->srcpads->data,
         GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM, ask_for_mode, options->camera_mode,
         NULL);
+  }
 }

@@ -5,10 +5,6 @@
 #include "recorder.h"
 #include "server.h"
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 #define KEYFRAME_INTERVAL (2 * GST_SECOND)
 
 struct Relay {
@@ -25,11 +21,6 @@ relay_new (const Options *options, const char *output, GError **error)
 {
   Relay *self = g_new0 (Relay, 1);
 
-#ifdef __GLIBC__
-  /* Threads come and go with cameras and clients. By default they spread over
-   * eight heaps for each core, and every heap keeps the most it ever held. */
-  mallopt (M_ARENA_MAX, 2);
-#endif
   self->serves = options->serve != NULL;
   if ((self->serves && !server_start (options->serve, error)) ||
       (output && !(self->recorder = recorder_new (options, output, error))))

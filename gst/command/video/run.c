@@ -19,6 +19,10 @@
 
 #include <gst/base/gstbaseparse.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 /* Waits are counted in looks at the bus, so that a suspended process does not
  * wake up to a time-out. */
 #define TICK (100 * GST_MSECOND)
@@ -519,6 +523,12 @@ video_dehaze (Job *job, GError **error)
     return FAIL (error,
         "Its index is missing, as when a recording was not finished or a copy "
         "cut short. Nothing of it can be played");
+#ifdef __GLIBC__
+  /* Threads come and go with cameras and clients. By default they spread over
+   * eight heaps for each core, and every heap keeps the most it ever held. */
+  if (job->is_recording)
+    mallopt (M_ARENA_MAX, 2);
+#endif
   while (!attempt (job, movie, error)) {
     if (!job->starts_again)
       return FALSE;

@@ -43,7 +43,7 @@ sheet_new (int width, int height)
 {
   gsize count = (gsize) width * height;
   gsize needed = sizeof (Chunk) + count * sizeof (double);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
+  G_GNUC_UNUSED g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&lock);
   Chunk *chunk = chunks ? chunks->data : NULL;
 
   if (!chunk || chunk->used * sizeof (double) + needed > chunk->size) {

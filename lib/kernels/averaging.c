@@ -3,13 +3,14 @@
 /* This is compiled for each kind of lane. Every value passes through a Lane, or
  * a Sum if it needs the sign's bit, so that integer loops stay in 16 bits. */
 
+#include "lanes.h"
 #include "tier.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 #ifdef DEEP_LANES
-typedef float Lane, Sum, Pair;
+typedef float Lane, Sum;
 #define FILL TIERED (gd_fill_deep_averaging)
 #define HIGH(a, b) ((a) * (b) *0x1p-16F)
 #define CARRY(a, b, carry) 0
@@ -19,13 +20,30 @@ typedef float Lane, Sum, Pair;
 #define LEAST FLOAT_MIN
 #define MOST FLOAT_MAX
 #define HIGHEST_FACTOR G_MAXFLOAT
-#define PAIR_SUM(sums, x) (Pair) ((sums)[2L * (x)] + (sums)[2L * (x) + 1])
-#define PAIR_STEP(lanes, x) fabsf ((lanes)[2L * (x)] - (lanes)[2L * (x) + 1])
+#define QUAD_SUM(upper, lower, x)                                              \
+  ((Sum) ((upper)[2L * (x)] + (upper)[2L * (x) + 1]) +                         \
+      (Sum) ((lower)[2L * (x)] + (lower)[2L * (x) + 1]))
+
+/* Each of these takes a vector's worth of pairs of columns. */
+static inline FloatLanes
+pair_sums (const Sum *sums)
+{
+  return add_pairs (
+      IN_MEMORY (FloatLanes, sums), IN_MEMORY (FloatLanes, sums + LANES));
+}
+
+static inline FloatLanes
+pair_steps (const Lane *lanes)
+{
+  float steps[LANES];
+
+  EACH_LANE (i, LANES)
+    steps[i] = fabsf (lanes[2L * i] - lanes[2L * i + 1]);
+  return IN_MEMORY (FloatLanes, steps);
+}
 #else
 typedef gint16 Lane;
 typedef guint16 Sum;
-typedef gint32 Pair;
-typedef guint32 Stored32 __attribute__ ((may_alias));
 #define FILL TIERED (gd_fill_averaging)
 #define HIGH(a, b) ((a) * (b) >> 16)
 #define CARRY(a, b, carry)                                                     \
@@ -36,12 +54,26 @@ typedef guint32 Stored32 __attribute__ ((may_alias));
 #define LEAST MIN
 #define MOST MAX
 #define HIGHEST_FACTOR G_MAXINT16
-#define PAIR_SUM(sums, x)                                                      \
-  (Pair) ((((const Stored32 *) (sums))[x] & 0xffff) +                          \
-      (((const Stored32 *) (sums))[x] >> 16))
-#define PAIR_STEP(lanes, x)                                                    \
-  abs (((Pair) (((const Stored32 *) (lanes))[x] << 16) >> 16) -                \
-      ((Pair) ((const Stored32 *) (lanes))[x] >> 16))
+#define QUAD_SUM sum_of_quad
+
+static inline FloatLanes
+pair_sums (const Sum *sums)
+{
+  WordLanes pairs = IN_MEMORY (WordLanes, sums);
+
+  return __builtin_convertvector(
+      (IntLanes) ((pairs & 0xffff) + (pairs >> 16)), FloatLanes);
+}
+
+static inline FloatLanes
+pair_steps (const Lane *lanes)
+{
+  WordLanes pairs = IN_MEMORY (WordLanes, lanes);
+  FloatLanes steps = __builtin_convertvector(
+      ((IntLanes) (pairs << 16) >> 16) - ((IntLanes) pairs >> 16), FloatLanes);
+
+  return (FloatLanes) ((IntLanes) steps & G_MAXINT32);
+}
 #endif
 
 enum {
@@ -120,8 +152,14 @@ sum_columns (const ColumnSums *given_sums, const Comparison *given, int n)
 }
 
 #define SHARE (1.0F / (SUBBLOCK * SUBBLOCK))
-#define SUBBLOCK_SUM(sums, x)                                                  \
-  (float) (PAIR_SUM (sums, 2L * (x)) + PAIR_SUM (sums, 2L * (x) + 1))
+#define EACH_VECTOR(x, n) for (gssize x = 0; (x) < (n); (x) += LANES)
+
+static inline FloatLanes
+subblock_sums (const Sum *sums, gssize x)
+{
+  return add_pairs (pair_sums (sums + SUBBLOCK * x),
+      pair_sums (sums + SUBBLOCK * x + 2L * LANES));
+}
 
 static void
 sum_subblocks (const Subblocks *given, const ColumnSums *sums,
@@ -132,20 +170,23 @@ sum_subblocks (const Subblocks *given, const ColumnSums *sums,
             *squares = (Sum *) sums->squares;
   const Lane *upper = (Lane *) sums->rises[0], *lower = (Lane *) sums->rises[1];
 
-  EACH_COLUMN (x, n) {
-    float level = SUBBLOCK_SUM (frame, x) * SHARE,
-          change = level - SUBBLOCK_SUM (past, x) * SHARE,
-          steps = SUBBLOCK_SUM (squares, x) * SHARE;
-    float scatter = FLOAT_MAX (steps * step * step - change * change, 0) /
-        (1 + uncertainty[x]);
+  EACH_VECTOR (x, n) {
+    gssize left = SUBBLOCK * x, right = left + 2L * LANES;
+    FloatLanes level = subblock_sums (frame, x) * SHARE,
+               change = level - subblock_sums (past, x) * SHARE,
+               steps = subblock_sums (squares, x) * SHARE,
+               excess = steps * step * step - change * change,
+               scatter = AT_LEAST_ZERO (excess) /
+        (1 + IN_MEMORY (FloatLanes, uncertainty + x));
+    IntLanes is_counted = steps < 0.3F * MOST_STEPS * MOST_STEPS;
 
-    out.level[x] = level;
-    out.change[x] = change;
-    out.scatter[x] =
-        steps < 0.3F * MOST_STEPS * MOST_STEPS ? scatter : UNCOUNTED;
-    out.grain[x] =
-        (float) (PAIR_STEP (upper, 2L * x) + PAIR_STEP (upper, 2L * x + 1) +
-            PAIR_STEP (lower, 2L * x) + PAIR_STEP (lower, 2L * x + 1)) /
+    IN_MEMORY (FloatLanes, out.level + x) = level;
+    IN_MEMORY (FloatLanes, out.change + x) = change;
+    IN_MEMORY (IntLanes, out.scatter + x) =
+        ((IntLanes) scatter & is_counted) | (bits_of (UNCOUNTED) & ~is_counted);
+    IN_MEMORY (FloatLanes, out.grain + x) =
+        add_pairs (pair_steps (upper + left) + pair_steps (lower + left),
+            pair_steps (upper + right) + pair_steps (lower + right)) /
         4;
   }
 }
@@ -185,7 +226,7 @@ judge (const Judging *given, const JudgingRule *given_rule, int n)
     float most = j.coarseness[x] * (grain + rule.least_grain);
     float variance = rule.scale * FLOAT_MIN (usual, most * most) + rule.given;
     float mean = j.rows[1].change[x], wide = mean_around (changes, x);
-    float alert = 1 - rule.alertness * FLOAT_MIN (j.uncertainty[x], 1),
+    float alert = 1 - rule.alertness * at_most (j.uncertainty[x], 1),
           alert_precision = 1 / (variance * alert),
           precision = alert_precision * alert;
     float of_scatter = FLOAT_MAX (rule.scatter.weight *
@@ -218,18 +259,18 @@ weigh (const Weighing *given, int n)
     float fresh = w.is_fresh[x], before = w.uncertainty[x];
     float least = fresh * FLOAT_MAX (w.least_gain, w.lead_gain[x]);
     float gain = FLOAT_MAX (1 - 1 / (1 + fresh * before + w.motion[x]), least);
-    float old = FLOAT_MIN (before, 1);
+    float old = at_most (before, 1);
     float factor = 32768 * (w.outlier_steps + w.outlier_rise * gain) /
         sqrtf (w.variance[x]);
 
     w.next_uncertainty[x] = FLOAT_MAX (gain, (1 - fresh) * old);
     /* A partial gain on a settled past is mostly for outliers, which are news.
      */
-    w.variance_left[x] = (gain * gain * FLOAT_MIN (gain * gain + 4 * old, 1) +
+    w.variance_left[x] = (gain * gain * at_most (gain * gain + 4 * old, 1) +
                              (1 - gain) * (1 - gain) * old) *
         w.variance[x];
     ((Lane *) w.keep)[x] = (Lane) (G_MAXINT16 - G_MAXINT16 * gain);
-    ((Lane *) w.outlier_factor)[x] = (Lane) FLOAT_MIN (factor, HIGHEST_FACTOR);
+    ((Lane *) w.outlier_factor)[x] = (Lane) at_most (factor, HIGHEST_FACTOR);
   }
 }
 
@@ -253,7 +294,7 @@ static void
 find_headroom (Lanes *out, const Lanes *frame_sums, const Lanes *past_sums,
     const Lanes *factors, float weight, int n)
 {
-  Lane weighing = (Lane) (weight * 8192);
+  Sum weighing = (Sum) (weight * 8192);
 
   EACH_COLUMN (x, n) {
     Lane twice = (Lane) ((Sum) MEAN (((const Sum *) frame_sums)[x], 0) -
@@ -261,7 +302,7 @@ find_headroom (Lanes *out, const Lanes *frame_sums, const Lanes *past_sums,
     Lane size = size_of (twice);
 
     size = LEAST (size, QUARTER);
-    size = (Lane) (2 * times ((Lane) (4 * size), weighing));
+    size = (Lane) (2 * sum_times ((Sum) (4 * size), weighing));
     ((Lane *) out)[x] =
         (Lane) (OUTLIER - times (size, ((const Lane *) factors)[x]));
   }
@@ -352,18 +393,29 @@ static void
 find_shares (Lanes *shares, const Lanes *sums, const float *variance,
     SmoothingRule rule, int n)
 {
-  EACH_COLUMN (x, n) {
-    float roughness = (SUBBLOCK_SUM ((const Sum *) sums - 2, x) +
-                          SUBBLOCK_SUM ((const Sum *) sums + 2, x)) *
-        (SHARE / 2);
-    float excess =
-        FLOAT_MAX (roughness * roughness - rule.usual * variance[x], 0);
-    float share =
-        rule.scale * variance[x] / (rule.scale * variance[x] + excess + 1e-9F);
+  enum {
+    BATCH = 128
+  };
 
-    UNROLLED for (int i = 0; i < SUBBLOCK; i++) (
-        (Lane *) shares)[SUBBLOCK * x + i] =
-        (Lane) (65536.0F / 3 * share * share);
+  for (gssize start = 0; start < n; start += BATCH) {
+    Lane (*out)[SUBBLOCK] = (Lane (*)[SUBBLOCK]) shares + start;
+    int count = (int) MIN (n - start, BATCH);
+    float roughness[BATCH];
+
+    EACH_VECTOR (x, count)
+      IN_MEMORY (FloatLanes, roughness + x) =
+          (subblock_sums ((const Sum *) sums - 2, start + x) +
+              subblock_sums ((const Sum *) sums + 2, start + x)) *
+          (SHARE / 2);
+    EACH_COLUMN (x, count) {
+      float noise = variance[start + x];
+      float excess =
+          FLOAT_MAX (roughness[x] * roughness[x] - rule.usual * noise, 0);
+      float share = rule.scale * noise / (rule.scale * noise + excess + 1e-9F);
+
+      UNROLLED for (int i = 0; i < SUBBLOCK; i++) out[x][i] =
+          (Lane) (65536.0F / 3 * share * share);
+    }
   }
 }
 
@@ -421,16 +473,14 @@ halve_frame (
     guint16 *out, const guint16 *upper, const guint16 *lower, float unit, int n)
 {
   EACH_COLUMN (x, n)
-    out[x] = HALVED (
-        (Sum) ((Sum) (PAIR_SUM (upper, x) + PAIR_SUM (lower, x)) * (Sum) unit));
+    out[x] = HALVED ((Sum) (QUAD_SUM (upper, lower, x) * (Sum) unit));
 }
 
 static void
 halve_past (guint16 *out, const Lanes *upper, const Lanes *lower, int n)
 {
   EACH_COLUMN (x, n)
-    out[x] = HALVED ((Sum) (PAIR_SUM ((const Sum *) upper, x) +
-        PAIR_SUM ((const Sum *) lower, x)));
+    out[x] = HALVED (QUAD_SUM ((const Sum *) upper, (const Sum *) lower, x));
 }
 
 void

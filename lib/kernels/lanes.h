@@ -16,6 +16,7 @@
 
 #define VECTOR __attribute__ ((vector_size (4 * LANES)))
 typedef gint32 IntLanes VECTOR;
+typedef guint32 WordLanes VECTOR;
 typedef float FloatLanes VECTOR;
 
 /* A vector in memory that need not be aligned. The types themselves must not
@@ -50,3 +51,26 @@ typedef float FloatLanes VECTOR;
   ((FloatLanes) vqtbl1q_u8 (vld1q_u8 ((const guint8 *) (table)),               \
       (uint8x16_t) (0x04040404 * (index) + 0x03020100)))
 #endif
+
+/* The sums of neighbouring lanes: first those of `a`, and then those of `b`. */
+static inline FloatLanes
+add_pairs (FloatLanes a, FloatLanes b)
+{
+#if LANES == 8
+  /* Moves between the halves of a vector are slow, so one serves for both. */
+  return (FloatLanes) _mm256_permute4x64_pd (
+      (__m256d) (_mm256_shuffle_ps (a, b, 0x88) +
+          _mm256_shuffle_ps (a, b, 0xdd)),
+      0xd8);
+#else
+#define FOUR_FROM(i) (i), (i) + 2, (i) + 4, (i) + 6
+#if LANES == 16
+#define EVERY_OTHER(i)                                                         \
+  FOUR_FROM (i), FOUR_FROM ((i) + 8), FOUR_FROM ((i) + 16), FOUR_FROM ((i) + 24)
+#else
+#define EVERY_OTHER FOUR_FROM
+#endif
+  return __builtin_shufflevector (a, b, EVERY_OTHER (0)) +
+      __builtin_shufflevector (a, b, EVERY_OTHER (1));
+#endif
+}

@@ -19,11 +19,9 @@ static void
 sum_quads (const SamplesCall *given)
 {
   const SamplesCall call = *given;
-  const guint16 (*a)[2] = (const void *) call.a,
-                (*b)[2] = (const void *) call.b;
 
   EACH_COLUMN (x, call.n)
-    call.out[x] = a[x][0] + a[x][1] + b[x][0] + b[x][1];
+    call.out[x] = sum_of_quad (call.a, call.b, x);
 }
 
 static void

@@ -79,6 +79,25 @@ float_of (gint32 bits)
   return (FloatBits){ .bits = bits }.value;
 }
 
+/* For a positive constant, around which compilers would make FLOAT_MIN branch.
+ */
+static inline float
+at_most (float value, float limit)
+{
+  return float_of (MIN (bits_of (value), bits_of (limit)));
+}
+
+/* The sum of square x of four, which must fit in 16 bits. Adding the rows two
+ * columns at a time leaves half as much to shuffle. */
+static inline guint16
+sum_of_quad (const void *upper, const void *lower, gssize x)
+{
+  typedef guint32 Two __attribute__ ((aligned (2), may_alias));
+  guint32 both = ((const Two *) upper)[x] + ((const Two *) lower)[x];
+
+  return (guint16) ((both + (both << 16)) >> 16);
+}
+
 static inline float
 mean_of (guint32 sum, float share)
 {

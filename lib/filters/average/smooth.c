@@ -24,6 +24,7 @@
 static void
 run_visible (Stage *stage, int y)
 {
+  static const float none[SPAN];
   const float *in = gd_row (stage->spec.in[0], y);
   float *out = gd_row (stage->out, y),
         least = *(const float *) stage->spec.args;
@@ -34,15 +35,16 @@ run_visible (Stage *stage, int y)
     const float *span = in + MAX (MIN (left, width - SPAN), 0);
     float sums[4];
 
-    for (int i = 0; i < 4; i++)
-      sums[i] = span[i] + span[4 + i] + (span[8 + i] + span[12 + i]);
+    /* Left whole, this loop becomes one vector. */
+    _Pragma ("GCC unroll 1") for (int i = 0; i < 4; i++) sums[i] =
+        span[i] + span[4 + i] + (span[8 + i] + span[12 + i]);
     any |= is_visible[left / SPAN] =
         width < SPAN || sums[0] + sums[2] + (sums[1] + sums[3]) > SPAN * least;
   }
   out[-1] = any;
   for (int left = 0; left < width && any; left += SPAN)
-    for (int x = left; x < left + SPAN; x++)
-      out[x] = is_visible[left / SPAN] ? in[x] : 0;
+    memcpy (
+        out + left, is_visible[left / SPAN] ? in + left : none, sizeof none);
 }
 
 typedef struct {

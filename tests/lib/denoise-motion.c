@@ -60,6 +60,33 @@ TEST (a_pan_is_followed_from_a_fraction_of_a_sample_to_4_percent_of_the_width)
   }
 }
 
+/* One thread shifts the past in bands that are as low as the vectors allow. */
+TEST (a_tilt_of_any_speed_gives_the_same_bits_on_one_thread_and_on_two)
+{
+  static const double tilts[] = { 9.5, -10.5, 15.5, -17.5, 25.5, -26.5 };
+
+  for (guint k = 0; k < G_N_ELEMENTS (tilts); k++, sheets_free ()) {
+    g_autoptr (GuidedContext) one = context_splitting (GUIDED_BACKEND_AUTO, 1);
+    g_autoptr (GuidedContext) two = context_splitting (GUIDED_BACKEND_AUTO, 2);
+    Sheet world = landscape (rand);
+
+    for (int time = -2; time <= 2; time++) {
+      g_autoptr (Frame) input = frame_new (GUIDED_FORMAT_GRAY8, 640, 220, NULL);
+      g_autoptr (Frame) alone = NULL;
+      g_autoptr (Frame) shared = NULL;
+      Sheet view = footage_view (world, 0, 70 + tilts[k] * time, 640, 220);
+
+      frame_set (input, 0,
+          scene_with_noise (EACH (view, view.v[i] / 255), NOISE / 255, time));
+      alone = recipe_run ((Recipe[]){ RECIPE (DENOISE) }, one, input, NULL);
+      shared = recipe_run ((Recipe[]){ RECIPE (DENOISE) }, two, input, NULL);
+      g_assert_true (frame_equal (alone, shared));
+    }
+    g_assert_cmpfloat_with_epsilon (
+        footage_past (one)->view.y / 16.0, tilts[k], 0.5);
+  }
+}
+
 TEST (without_following_a_pan_is_still_no_worse_than_its_input)
 {
   Recipe recipe = RECIPE (DENOISE, it.denoise.follow_motion = FALSE);

@@ -73,7 +73,6 @@ lay_out (Past *past, guint8 *base)
   Layout layout = { base, gd_whole_lines (sizeof *past) }, shared;
   const PastChannel *lead = &past->channels[past->lead];
   Grid grid = past->kind.grid;
-  int band = gd_divide_up (past->reach_y + N_TAPS, MACROBLOCK) * MACROBLOCK;
   gsize n_motions;
 
   for (int i = 0; i < past->n_channels; i++)
@@ -92,7 +91,7 @@ lay_out (Past *past, guint8 *base)
   for (int i = 0; i < past->n_channels; i++) {
     Plane bands = past->channels[i].picture;
 
-    bands.grid.height = (int) (2 * band * grid.step_y / bands.grid.step_y);
+    bands.grid.height = gd_bands_height (past, i, past->reach_y);
     past->bands[i] = place (&layout, bands);
   }
   return MAX (layout.used, shared.used) + KERNEL_OVERREAD * sizeof (float);

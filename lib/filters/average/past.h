@@ -143,6 +143,14 @@ gd_middle_of_zone (int zone, int n_zones, int samples)
   return (2 * zone + 1) * gd_whole_macroblocks (samples) / (2 * n_zones);
 }
 
+/* The rows of a channel's two bands, for vectors that reach so many samples */
+static inline int
+gd_bands_height (const Past *past, int channel, int reach)
+{
+  return 2 * gd_divide_up (reach + N_TAPS, MACROBLOCK) * MACROBLOCK /
+      (int) past->channels[channel].picture.grid.step_y;
+}
+
 /* What a stage of one channel is given. */
 typedef struct {
   const Past *past;

@@ -192,15 +192,30 @@ shift_uncertainty (int from, int to, gconstpointer data)
   }
 }
 
+/* Low bands stay in the cache, but several threads need rows to share out. */
+static void
+choose_bands (Past *past)
+{
+  Grid grid = past->channels[past->lead].macroblock_grid;
+  int reach = past->context->n_threads > 1 ? past->reach_y : 0;
+
+  for (int i = 0; i < grid.width * grid.height; i++)
+    reach = MAX (reach, gd_divide_up (ABS (past->motions[i].vector.y), 16));
+  for (int i = 0; i < past->n_channels; i++)
+    past->bands[i].grid.height =
+        gd_bands_height (past, i, MIN (reach, past->reach_y));
+}
+
 void
 gd_shift (Past *past)
 {
   PastChannel *own = &past->channels[past->lead];
   Plane spent = own->uncertainty;
-  int n_rows = own->macroblock_grid.height,
-      per_band = past->bands[past->lead].grid.height / (2 * MACROBLOCK);
+  int n_rows = own->macroblock_grid.height, per_band;
   guint64 row_samples = (guint64) MACROBLOCK * own->picture.grid.width;
 
+  choose_bands (past);
+  per_band = past->bands[past->lead].grid.height / (2 * MACROBLOCK);
   for (int y = 0; y < n_rows + per_band; y += per_band) {
     gd_run_rows (past->context, MIN (per_band, n_rows - y),
         24 * row_samples * per_band, do_rows, &(Band){ past, y, FALSE });

@@ -133,6 +133,7 @@ typedef struct {
 
 typedef struct {
   void (*sum_columns) (const ColumnSums *sums, const Comparison *rows, int n);
+  /* Works in whole vectors, so up to 15 subblocks beyond n. */
   void (*sum_subblocks) (const Subblocks *out, const ColumnSums *sums,
       const float *uncertainty, float step, int n);
   /* Returns whether any grain is negative. */
@@ -143,6 +144,7 @@ typedef struct {
   /* OUTLIER, less `weight` times the mean change down each column, in steps */
   void (*find_headroom) (Lanes *out, const Lanes *frame_sums,
       const Lanes *past_sums, const Lanes *outlier_factor, float weight, int n);
+  /* `out` may be the row of the past. */
   void (*take_in) (Lanes *out, const Intake *rows, int n);
   void (*interpolate) (const Interpolation *block);
 

@@ -8,7 +8,7 @@
 #include <string.h>
 
 /* A larger plane is unlikely to have stayed in the second-level cache. */
-#define CACHED_BYTES (1 << 18)
+#define CACHED_BYTES (1 << 17)
 
 Plane
 gd_plane_new (GuidedContext *context, Grid grid, int max)
@@ -54,13 +54,17 @@ gd_extend (const Plane *floats, Region region)
 }
 
 static void
+borrow (Rows *rows, const Plane *plane)
+{
+  rows->ring = plane->data + rows->stage->x0 * gd_type_size (plane->type);
+  rows->pitch = plane->pitch;
+  gd_set_depth (rows, plane->grid.height);
+}
+
+static void
 start_load (Stage *stage)
 {
-  const Plane *plane = stage->spec.args;
-
-  stage->out->ring = plane->data + stage->x0 * gd_type_size (plane->type);
-  stage->out->pitch = plane->pitch;
-  gd_set_depth (stage->out, plane->grid.height);
+  borrow (stage->out, stage->spec.args);
 }
 
 static void
@@ -159,8 +163,10 @@ place_of_row (const Stage *stage, int y)
 static void
 run_store_in_place (Stage *stage, int y)
 {
-  memcpy (place_of_row (stage, y), gd_row (stage->spec.in[0], y),
-      stage->width * gd_type_size (stage->spec.in[0]->type));
+  void *place = place_of_row (stage, y), *row = gd_row (stage->spec.in[0], y);
+
+  if (place != row)
+    memcpy (place, row, stage->width * gd_type_size (stage->spec.in[0]->type));
 }
 
 static void
@@ -178,6 +184,24 @@ void
 gd_store_in_place (Rows *rows, const Plane *plane)
 {
   static const StageClass klass = { held_size, start_holding,
+    run_store_in_place, STAGE_CONSUMES, .finish = store_held };
+
+  gd_graph_add (rows->graph,
+      &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+}
+
+static void
+start_overwriting (Stage *stage)
+{
+  start_holding (stage);
+  if (stage->graph->from == 0 && stage->graph->to == stage->graph->height)
+    borrow (stage->spec.in[0], stage->spec.args);
+}
+
+void
+gd_overwrite (Rows *rows, const Plane *plane)
+{
+  static const StageClass klass = { held_size, start_overwriting,
     run_store_in_place, STAGE_CONSUMES, .finish = store_held };
 
   gd_graph_add (rows->graph,

@@ -49,6 +49,11 @@ void gd_store (Rows *rows, const Plane *plane);
  * pass must read only the same row of the plane for each row that it makes. */
 void gd_store_in_place (Rows *rows, const Plane *plane);
 
+/* The same, but a pass of one slice makes the rows in the plane itself. Their
+ * stage must be the last to read each old row, and work column by column. This
+ * must be the first to read the new ones. */
+void gd_overwrite (Rows *rows, const Plane *plane);
+
 /* Figures per row, so that they add up alike however the frame was sliced. */
 typedef struct {
   Grid grid;

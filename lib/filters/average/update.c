@@ -89,7 +89,7 @@ gd_take_in (Graph *graph, Channel channel)
           .n_reaching = 3, .n_out = 1, .type = own->picture.type, .effort = 2,
           STAGE_ARGS (channel) });
 
-  gd_store_in_place (picture, &own->picture);
+  gd_overwrite (picture, &own->picture);
   gd_store_in_place (&weights[0], &own->uncertainty);
   gd_store (&weights[1], &own->variance_left);
   if (index == past->lead)

@@ -6,6 +6,8 @@
 
 #include "orc-averaging.h"
 
+#include <string.h>
+
 #define IN(row) (const void *) (row)
 #define OUT(row) (void *) (row)
 
@@ -23,7 +25,9 @@ sum_columns (const ColumnSums *sums, const Comparison *rows, int n)
 static void
 take_in (Lanes *out, const Intake *rows, int n)
 {
-  gd_orc_take_in (OUT (out), rows->frame, IN (rows->past), IN (rows->keep.near),
+  if (out != rows->past)
+    memcpy (out, rows->past, n * sizeof (gint16));
+  gd_orc_take_in (OUT (out), rows->frame, IN (rows->keep.near),
       IN (rows->keep.next), IN (rows->outlier_factor), IN (rows->headroom),
       (int) rows->keep.fraction, (int) rows->unit, rows->carry, n);
 }

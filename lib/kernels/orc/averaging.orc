@@ -44,9 +44,8 @@ addw t, t, now0
 addw squares, t, now1
 
 .function gd_orc_take_in
-.dest 2 out
+.dest 2 past
 .source 2 frame
-.source 2 past
 .source 2 near
 .source 2 next
 .source 2 factor
@@ -77,7 +76,7 @@ avguw t, t, carry
 shruw t, t, 15
 addw now, now, t
 mulhsw twice, twice, keep
-addw out, now, twice
+addw past, now, twice
 
 .function gd_orc_interpolate_taps
 .flags 2d

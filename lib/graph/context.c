@@ -10,6 +10,9 @@
 #define STRIP_WIDTH 1600
 /* So the columns that two strips share add at most an eighth. */
 #define HALOS_PER_STRIP 16
+/* This much stays in the second-level cache, and frames are read faster in
+ * whole rows. */
+#define WHOLE_ROWS_BYTES (448 << 10)
 /* About 0.1 ms of work: waking a thread for less gains nothing. */
 #define MIN_SLICE_SAMPLES 1500000
 
@@ -27,7 +30,8 @@ guided_context_new (void)
   if (!context)
     return NULL;
   gd_pool_init (&context->pool);
-  context->strips = (StripRule){ STRIP_WIDTH, HALOS_PER_STRIP };
+  context->strips =
+      (StripRule){ STRIP_WIDTH, HALOS_PER_STRIP, WHOLE_ROWS_BYTES };
   context->min_slice_samples = MIN_SLICE_SAMPLES;
   guided_context_set_backend (context, GUIDED_BACKEND_AUTO, NULL);
   guided_context_set_threads (context, 0);

@@ -400,11 +400,16 @@ run_strip (Graph *graph)
 guint64
 gd_graph_run (Graph *graph, int from, int to, StripRule rule)
 {
-  Strips strips = choose_strips (graph, rule);
+  Strips strips = choose_strips (graph, rule), whole = { graph->width, 0 };
 
   graph->from = from;
   graph->to = to;
   choose_rows (graph, from, to);
+  if (strips.width < whole.width) {
+    choose_columns (graph, 0, whole);
+    if (lay_out (graph, NULL) <= rule.whole_bytes)
+      strips = whole;
+  }
   for (int left = 0; left < graph->width; left += strips.width) {
     guint64 size;
 

@@ -15,9 +15,11 @@ typedef struct {
 GraphCost gd_graph_plan (Graph *graph);
 
 /* Vertical strips are about `width` samples wide, and at least `halos` times as
- * wide as the margin that neighbouring strips both work on. */
+ * wide as the margin that neighbouring strips both work on. A graph whose whole
+ * rows fit in `whole_bytes` has none. */
 typedef struct {
   int width, halos;
+  guint64 whole_bytes;
 } StripRule;
 
 /* Runs a planned graph for frame rows `from` up to `to`. Returns 0, or the

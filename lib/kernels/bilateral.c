@@ -163,19 +163,21 @@ typedef struct {
 #define PICK(a, b, i, k) __builtin_shufflevector (a, b, i, k, (i) + 4, (k) + 4)
 #endif
 
-/* Four columns' bins, and in any second block the bins above those */
+/* Four columns' bins, and in any second block the bins above those. Each column
+ * has a scale of its own, which cancels when its sum is divided by its weight.
+ */
 INLINED Bins
 four_bins (const float *lefts, const float *rights, const guint32 *bin,
-    const float *across, float down)
+    const float *odds, float down)
 {
-  Floats at[4], pairs[2];
+  /* The loads are the limit, so the odds are spread by shuffles. */
+  Floats four = (Floats) in_every_block (odds), at[4], pairs[2],
+         each[4] = { PICK (four, four, 0, 0), PICK (four, four, 1, 1),
+           PICK (four, four, 2, 2), PICK (four, four, 3, 3) };
 
-  UNROLLED for (gsize i = 0; i < 4; i++)
-  {
-    Floats left = IN_MEMORY (Floats, lefts + bin[i]);
-
-    at[i] = left + across[i] * (IN_MEMORY (Floats, rights + bin[i]) - left);
-  }
+  UNROLLED for (gsize i = 0; i < 4; i++) at[i] =
+      IN_MEMORY (Floats, lefts + bin[i]) +
+      each[i] * IN_MEMORY (Floats, rights + bin[i]);
   UNROLLED for (gsize i = 0; i < 2; i++) pairs[i] =
       PICK (at[2 * i], at[2 * i + 1], 0, 1) +
       down * PICK (at[2 * i], at[2 * i + 1], 2, 3);
@@ -197,7 +199,7 @@ four_bins (const float *lefts, const float *rights, const guint32 *bin,
 INLINED void
 slice_batch (float *out, GridColumns columns, GridSlice slice, int start, int n)
 {
-  const float *across = slice.across + start;
+  const float *odds = slice.odds + start;
   guint32 bin[BATCH];
   float up[BATCH];
   Bins found[BATCH / 2 / BLOCKS];
@@ -211,11 +213,11 @@ slice_batch (float *out, GridColumns columns, GridSlice slice, int start, int n)
   for (int x = n; x % (4 * BLOCKS); x++)
     up[x] = (float) (bin[x] = 0);
   for (gsize x = 0, i = 0; x < (gsize) n; x += 4, i += 2 / BLOCKS) {
-    found[i] = four_bins (
-        slice.band, slice.next_cell, bin + x, across + x, slice.down);
+    found[i] =
+        four_bins (slice.band, slice.next_cell, bin + x, odds + x, slice.down);
     if (BLOCKS == 1)
       found[i + 1] = four_bins (
-          slice.band + 4, slice.next_cell + 4, bin + x, across + x, slice.down);
+          slice.band + 4, slice.next_cell + 4, bin + x, odds + x, slice.down);
   }
   if (BLOCKS == 2 && (n + 3) / 4 % 2)
     found[(n + 3) / 4] = found[0];

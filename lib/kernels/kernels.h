@@ -86,12 +86,13 @@ typedef struct {
   int n;
 } GridColumns;
 
-/* Column x lies `across[x]` of the way from its cell to the next, and the row
- * `down` of the way down a band between two rows of cells. Each bin of a band
- * has two more floats, which are the change from its top to its bottom. */
+/* For column x, the next cell weighs `odds[x]` times as much as its own. The
+ * row lies `down` of the way down a band between two rows of cells. Each bin of
+ * a band has two more floats, which are the change from its top to its bottom.
+ */
 typedef struct {
   const float *band, *next_cell; /* from its first cell, and from its second */
-  const float *across;
+  const float *odds;
   float down;
 } GridSlice;
 

@@ -60,3 +60,13 @@ gather (const void *first, const void *second)
   return IN_MEMORY (Words, first);
 #endif
 }
+
+INLINED Words
+in_every_block (const void *block)
+{
+#if BLOCKS == 2
+  return (Words) _mm256_broadcastsi128_si256 (_mm_loadu_si128 (block));
+#else
+  return IN_MEMORY (Words, block);
+#endif
+}

@@ -42,7 +42,7 @@ typedef struct {
   gsize length; /* floats in a slab, which has an empty cell on either side */
   gsize pitch;
   int *nearest_cell, *left_cell;
-  float *fraction, *slabs;
+  float *odds, *slabs;
 } GridState;
 
 static int
@@ -116,15 +116,16 @@ start_grid (Stage *stage)
   state->pitch = slab_pitch (stage);
   state->nearest_cell = (int *) ((guint8 *) stage->scratch + CACHE_LINE);
   state->left_cell = state->nearest_cell + table;
-  state->fraction = (float *) (state->left_cell + table);
-  state->slabs = state->fraction + table + line_floats (cell_floats (stage));
+  state->odds = (float *) (state->left_cell + table);
+  state->slabs = state->odds + table + line_floats (cell_floats (stage));
 
   for (int x = 0; x < stage->width; x++) {
-    double position = (stage->x0 + x) / args->cell_width;
+    double position = (stage->x0 + x) / args->cell_width,
+           fraction = position - floor (position);
 
     state->nearest_cell[x] = ((int) lround (position) - first) * args->depth;
     state->left_cell[x] = ((int) position - first) * args->depth;
-    state->fraction[x] = (float) (position - floor (position));
+    state->odds[x] = (float) (fraction / (1 - fraction));
   }
 }
 
@@ -184,7 +185,7 @@ run_grid (Stage *stage, int y)
   stage->kernels->grid_slice (gd_row (stage->out, y), &columns,
       &(GridSlice){ .band = slab (state, SLAB_BAND),
           .next_cell = slab (state, SLAB_BAND) + 2 * cell_floats (stage),
-          .across = state->fraction,
+          .odds = state->odds,
           .down = (float) (position - above) });
 }
 

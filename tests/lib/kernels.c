@@ -410,7 +410,7 @@ check_grid (GRand *rand, const Kernels *table)
                                           lowest[2 * N_BINS + 8],
                                           blurred[2 * N_BINS + 8] = { 0 },
                                           band[4 * N_BINS + 16],
-                                          across[MAX_WIDTH + 8] = { 0 },
+                                          odds[MAX_WIDTH + 8] = { 0 },
                                           out[MAX_WIDTH + 9] = { 0 };
   guint16 guide[MAX_WIDTH], samples[MAX_WIDTH];
   int cell[MAX_WIDTH], n = ANY (1, MAX_WIDTH);
@@ -420,14 +420,14 @@ check_grid (GRand *rand, const Kernels *table)
     guide[x] = (guint16) (ANY (0, 4095) * 16 + 3);
     samples[x] = (guint16) g_rand_int (rand);
     cell[x] = x / 4 * DEPTH;
-    across[x] = (float) (x % 4) / 4;
+    odds[x] = (float) (x % 4) / (float) (4 - x % 4);
   }
   table->grid_splat (bins + 1, &columns, samples);
   table->grid_blur_levels (centre, bins + 1, 0.5f, N_BINS);
   table->grid_blur_places (&(GridBlurCall){ lowest, blurred, band, levels,
       centre, centre + (gssize) 2 * DEPTH, zeros, zeros, 0.5f, N_BINS });
   table->grid_slice (out, &columns,
-      &(GridSlice){ band, band + (gssize) 4 * DEPTH, across, 0.3f });
+      &(GridSlice){ band, band + (gssize) 4 * DEPTH, odds, 0.3f });
 
   for (int x = 0; x < n; x++) {
     double sum = 0, weights = 0;

@@ -53,7 +53,7 @@ gboolean
 gst_guided_pair_query_caps (
     GstGuidedPair *self, GstPadDirection direction, GstQuery *query)
 {
-  GstPad *other = direction == GST_PAD_SRC ? self->main.pad : SOURCE (self);
+  GstPad *other = direction == GST_PAD_SRC ? self->sink_pad : SOURCE (self);
   g_autoptr (GstCaps) supported = gst_pad_get_pad_template_caps (other),
                       offered = gst_pad_peer_query_caps (other, NULL),
                       usable = gst_caps_intersect_full (
@@ -161,7 +161,7 @@ fixate_caps (GstBaseTransform *transform, GstPadDirection direction,
 static GstVideoInfo
 expect_guide (GstGuidedPair *self)
 {
-  GstPad *pad = self->guide.pad;
+  GstPad *pad = self->guide_pad;
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad), taken = NULL;
   GstVideoInfo info = self->main.stream.info;
 

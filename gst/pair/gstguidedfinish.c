@@ -167,12 +167,12 @@ finish_frames (gpointer data)
     }
     self->finisher_is_blocked = TRUE;
     g_mutex_unlock (&self->lock);
-    GST_PAD_STREAM_LOCK (self->main.pad);
+    GST_PAD_STREAM_LOCK (self->sink_pad);
     g_mutex_lock (&self->lock);
     if (self->finisher == own && gst_guided_pair_is_ready (self))
       gst_guided_pair_finish_held (self);
     self->finisher_is_blocked &= self->finisher != own;
-    GST_PAD_STREAM_UNLOCK (self->main.pad);
+    GST_PAD_STREAM_UNLOCK (self->sink_pad);
   }
   return NULL;
 }

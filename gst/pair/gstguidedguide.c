@@ -228,7 +228,7 @@ on_unlinked (GstPad *pad, GstPad *peer, GstGuidedPair *self)
 void
 gst_guided_pair_add_guide_pad (GstGuidedPair *self)
 {
-  GstPad *pad = self->guide.pad = gst_pad_new_from_template (
+  GstPad *pad = self->guide_pad = gst_pad_new_from_template (
       gst_element_get_pad_template (GST_ELEMENT (self), "guide"), "guide");
 
   gst_pad_set_chain_function (pad, chain);
@@ -267,7 +267,7 @@ is_settled (GstGuidedPair *self)
   certainty = gst_guided_timeline_settle (timeline, &self->held);
   if (certainty == GST_GUIDED_LIKELY)
     return has_come (self, MAX (self->held_at, self->guide.active_at) + DOUBT);
-  if (certainty == GST_GUIDED_CERTAIN || gst_pad_is_linked (self->guide.pad))
+  if (certainty == GST_GUIDED_CERTAIN || gst_pad_is_linked (self->guide_pad))
     return certainty == GST_GUIDED_CERTAIN;
   if (timeline->current.buffer || timeline->ahead->len ||
       timeline->spare.buffer)
@@ -295,8 +295,8 @@ gst_guided_pair_settle (GstGuidedPair *self)
 gboolean
 gst_guided_pair_check_link (GstGuidedPair *self)
 {
-  if (gst_pad_is_linked (self->guide.pad) ||
-      gst_pad_has_current_caps (self->guide.pad))
+  if (gst_pad_is_linked (self->guide_pad) ||
+      gst_pad_has_current_caps (self->guide_pad))
     return TRUE;
   GST_ELEMENT_ERROR (self, CORE, PAD,
       ("The guide pad is not linked; this element needs a second video there"),

@@ -31,8 +31,8 @@ ask_inputs (GstGuidedPair *self, GstGuidedLatency *both)
   gboolean is_answered;
 
   g_mutex_unlock (&self->lock);
-  is_answered = ask_input (self->main.pad, &main);
-  is_answered &= ask_input (self->guide.pad, &guide);
+  is_answered = ask_input (self->sink_pad, &main);
+  is_answered &= ask_input (self->guide_pad, &guide);
   g_mutex_lock (&self->lock);
   *both = (GstGuidedLatency){ main.is_live || guide.is_live, guide.is_live,
     MAX (main.min, guide.min), MIN (main.max, guide.max) };

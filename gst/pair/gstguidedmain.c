@@ -266,7 +266,7 @@ query (GstBaseTransform *transform, GstPadDirection direction, GstQuery *query)
   if (direction == GST_PAD_SRC && type == GST_QUERY_LATENCY)
     return gst_guided_pair_query_latency (self, query);
   if (direction == GST_PAD_SRC && type == GST_QUERY_POSITION)
-    return gst_pad_peer_query (self->main.pad, query);
+    return gst_pad_peer_query (self->sink_pad, query);
   if (type == GST_QUERY_CAPS)
     return gst_guided_pair_query_caps (self, direction, query);
   if (type == GST_QUERY_ALLOCATION) {
@@ -284,8 +284,7 @@ start (GstBaseTransform *transform)
 
   g_mutex_lock (&self->lock);
   drop_held (self);
-  self->main =
-      (GstGuidedInput){ self->main.pad, .active_at = self->main.active_at };
+  self->main = (GstGuidedInput){ .active_at = self->main.active_at };
   self->link_deadline = self->loops = self->guide_overflowed = 0;
   self->most_frames_waiting = 0;
   g_mutex_unlock (&self->lock);

@@ -21,7 +21,7 @@ src_event (GstBaseTransform *transform, GstEvent *event)
     return gst_guided_pair_seek (self, event);
   if (GST_EVENT_TYPE (event) == GST_EVENT_RECONFIGURE ||
       GST_EVENT_TYPE (event) == GST_EVENT_LATENCY)
-    gst_pad_push_event (self->guide.pad, gst_event_ref (event));
+    gst_pad_push_event (self->guide_pad, gst_event_ref (event));
   return GST_GUIDED_PAIR_BASE_CLASS->src_event (transform, event);
 }
 
@@ -180,6 +180,6 @@ gst_guided_pair_init (GstGuidedPair *self)
   self->backlog = g_array_new (FALSE, FALSE, sizeof (GstGuidedWaiting));
   for (int id = 1; id < N_PAIR_PROPS; id++)
     g_param_value_set_default (specs[id], &self->properties[id]);
-  self->main.pad = GST_BASE_TRANSFORM_SINK_PAD (self);
+  self->sink_pad = GST_BASE_TRANSFORM_SINK_PAD (self);
   gst_guided_pair_add_guide_pad (self);
 }

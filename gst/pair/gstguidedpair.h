@@ -31,7 +31,6 @@ typedef struct {
 } GstGuidedLatency;
 
 typedef struct {
-  GstPad *pad;
   GstGuidedStream stream;
   gboolean flushing;
   guint32 origin;  /* the number of its stream-start event */
@@ -52,6 +51,7 @@ typedef struct {
 
 typedef struct {
   GstGuidedBase parent;
+  GstPad *sink_pad, *guide_pad; /* set once, so read under no lock */
   GstGuidedOutput output;
 
   /* The rest is under this lock. Whoever changes what another thread may be

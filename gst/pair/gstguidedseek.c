@@ -17,7 +17,7 @@ seek_guide (GstGuidedPair *self, GstEvent *seek)
   follows = self->shares_source || self->guide.origin == self->main.origin;
   self->loops = (flags & GST_SEEK_FLAG_SEGMENT) || (self->loops && !flushes);
   g_mutex_unlock (&self->lock);
-  if (!follows && !gst_pad_push_event (self->guide.pad, gst_event_ref (seek))) {
+  if (!follows && !gst_pad_push_event (self->guide_pad, gst_event_ref (seek))) {
     GST_GUIDED_PAIR_LOCK_SCOPE (self);
 
     GST_DEBUG_OBJECT (self, "the guide cannot seek, so it is held");
@@ -46,7 +46,7 @@ gst_guided_pair_seek (GstGuidedPair *self, GstEvent *seek)
     self->shares_source = self->main_has_flushed = FALSE;
     gst_event_replace (&self->key_unit_seek, is_to_key_unit ? seek : NULL);
   }
-  done = gst_pad_push_event (self->main.pad, gst_event_ref (seek));
+  done = gst_pad_push_event (self->sink_pad, gst_event_ref (seek));
   if (done && !is_to_key_unit)
     seek_guide (self, seek);
   {

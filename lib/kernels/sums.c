@@ -80,10 +80,11 @@ slide_floats (const SlideCall *given)
         (guint32) bits_of (call.leave[0].floats[x] + call.rounding);
 }
 
+/* The columns that only fill up a row may hold anything. */
 static inline gint64
 nearest_whole (float value)
 {
-  return (gint32) (value + copysignf (0.5f, value));
+  return (gint32) copysignf (at_most (fabsf (value), 0x1p30F) + 0.5F, value);
 }
 
 static void

@@ -306,6 +306,22 @@ check_wide_rounding (const Kernels *table)
   g_assert_cmpmem (sums, sizeof sums, nearest, sizeof nearest);
 }
 
+/* C, unlike ORC, does not define the conversion of such values. */
+static void
+check_wild_filling (const Kernels *table)
+{
+  static const float enter[] = { 4e10f, -INFINITY, NAN }, leave[3];
+  gint64 sums[3] = { 0 };
+
+  table->slide_floats_wide (&(SlideCall){ .sums = { { .wide = sums } },
+      .enter = { { .floats = enter } },
+      .leave = { { .floats = leave } },
+      .rounding = 1,
+      .n = 3 });
+  for (int x = 0; x < 3; x++)
+    g_assert_cmpint (ABS (sums[x]), ==, 1 << 30);
+}
+
 static void
 check_gathers (GRand *rand, const Kernels *table)
 {
@@ -464,6 +480,8 @@ check_backend (GRand *rand, GuidedBackend backend)
     check_range (rand, table);
     check_blocks (rand, table);
     check_wide_rounding (table);
+    if (backend != GUIDED_BACKEND_ORC)
+      check_wild_filling (table);
     check_gathers (rand, table);
     check_median (rand, table);
     check_bilateral (rand, table);

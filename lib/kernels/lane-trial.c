@@ -22,7 +22,7 @@ try_sum_columns (const Kernels *table, guint16 *rows, gssize pitch, int n)
 static void
 try_take_in (const Kernels *table, guint16 *rows, gssize pitch, int n)
 {
-  table->averaging.take_in (ROW (8),
+  table->averaging.take_in (ROW (4),
       &(Intake){ SAMPLES (0), ROW (4), { ROW (5), ROW (6), 24576 }, ROW (1),
           ROW (2), 64, 40502 },
       n);

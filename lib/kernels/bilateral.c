@@ -73,12 +73,10 @@ enum {
 static inline float
 bin_position (GridColumns columns, guint16 guide)
 {
-  gint32 bits = bits_of (
-             ((float) guide - columns.lowest) * columns.bins_per_level),
-         highest = bits_of ((float) columns.depth - 2.001f);
+  gint32 bits =
+      bits_of (((float) guide - columns.lowest) * columns.bins_per_level);
 
-  bits = MAX (bits, 0);
-  return float_of (MIN (bits, highest));
+  return at_most (float_of (MAX (bits, 0)), (float) columns.depth - 2.001f);
 }
 
 INLINED void

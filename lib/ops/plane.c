@@ -105,14 +105,20 @@ run_store (Stage *stage, int y)
       stage->kept_width * size);
 }
 
+static void
+add_store (const StageClass *klass, Rows *rows, const Plane *plane)
+{
+  gd_graph_add (rows->graph,
+      &(StageSpec){ klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+}
+
 void
 gd_store (Rows *rows, const Plane *plane)
 {
   static const StageClass klass = { .run = run_store, .kind = STAGE_CONSUMES };
 
   rows = plane->max ? gd_samples (rows, 1, 0, plane->max) : gd_floats (rows);
-  gd_graph_add (rows->graph,
-      &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+  add_store (&klass, rows, plane);
 }
 
 /* The rows at either end of a slice that its neighbour may still read. They
@@ -186,8 +192,7 @@ gd_store_in_place (Rows *rows, const Plane *plane)
   static const StageClass klass = { held_size, start_holding,
     run_store_in_place, STAGE_CONSUMES, .finish = store_held };
 
-  gd_graph_add (rows->graph,
-      &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+  add_store (&klass, rows, plane);
 }
 
 static void
@@ -204,8 +209,7 @@ gd_overwrite (Rows *rows, const Plane *plane)
   static const StageClass klass = { held_size, start_overwriting,
     run_store_in_place, STAGE_CONSUMES, .finish = store_held };
 
-  gd_graph_add (rows->graph,
-      &(StageSpec){ &klass, plane->grid, .in = { rows }, STAGE_ARGS (*plane) });
+  add_store (&klass, rows, plane);
 }
 
 Tally

@@ -199,7 +199,7 @@ choose_bands (Past *past)
   Grid grid = past->channels[past->lead].macroblock_grid;
   int reach = past->context->n_threads > 1 ? past->reach_y : 0;
 
-  for (int i = 0; i < grid.width * grid.height; i++)
+  for (int i = 0; i < grid.width * grid.height && reach < past->reach_y; i++)
     reach = MAX (reach, gd_divide_up (ABS (past->motions[i].vector.y), 16));
   for (int i = 0; i < past->n_channels; i++)
     past->bands[i].grid.height =

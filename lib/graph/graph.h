@@ -15,7 +15,7 @@
 #define GRAPH_MAX_STAGES 400
 #define GRAPH_MAX_ROWS 500
 #define GRAPH_MAX_PREFETCHES 16
-#define STAGE_MAX_ARGS 128
+#define STAGE_MAX_ARGS 144
 #define PREFETCH_ROWS 2
 
 /* Rings have room for rows rounded up to this, so that loops need no tails. */

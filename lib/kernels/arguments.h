@@ -378,6 +378,40 @@ typedef struct {
   int max, n;
 } AmplifyCall;
 
+/* Haze. ops/haze.h explains these rows and constants. */
+
+#define LEAST_LIGHT 0.004 /* keeps black from being divided by */
+
+typedef struct {
+  const float *rgb[3], *luma, *tint[2];
+} CellRows;
+
+typedef struct {
+  float *detailed, *darkest;
+  CellRows cells;
+  const float *clean, *base, *darken, *brighten;
+  float green[2]; /* that balances a unit of red, and one of blue */
+  float room;
+  int n;
+} DetailCall;
+
+typedef struct {
+  float *haze, *cleared;
+  const float *luma, *airlight, *mapped, *darkest, *base, *glow;
+  float most_haze, shadow_loss, lift, dimming;
+  int n;
+} UnveilCall;
+
+/* A sureness is 1 / the colour that is sure. A deep one of 0 turns that off. */
+typedef struct {
+  float *rgb[3];
+  CellRows cells;
+  const float *clean, *cleared, *haze, *deepening;
+  float green[2], sureness, gain, most_gain, cast[2], red_kept;
+  float deep_sureness, frame_tint[2];
+  int n;
+} RecolourCall;
+
 /* Blurs a new row of n bins across, into `lowest`. With the two rows above it,
  * that gives the next `blurred` row, which replaces the last, and the band
  * between those. */

@@ -132,18 +132,6 @@ clamp (const ClampCall *given)
 }
 
 static void
-soften (const FloatsCall *given)
-{
-  const FloatsCall call = *given;
-
-  EACH_COLUMN (x, call.n) {
-    float room = call.scale * call.b[x] + call.offset;
-
-    call.out[x] = call.a[x] * room / (call.a[x] + room);
-  }
-}
-
-static void
 distance (const FloatsCall *given)
 {
   const FloatsCall call = *given;
@@ -268,7 +256,6 @@ TIERED (gd_fill_arithmetic) (Kernels *table)
   table->minimum = minimum;
   table->maximum = maximum;
   table->clamp = clamp;
-  table->soften = soften;
   table->distance = distance;
   table->square_root = square_root;
   table->step = step;

@@ -167,7 +167,6 @@ typedef struct {
   void (*proportion) (const FloatsCall *);   /* a / (a + b) */
   void (*minimum) (const FloatsCall *);      /* of a and b */
   void (*maximum) (const FloatsCall *);
-  void (*soften) (const FloatsCall *); /* a r / (a + r); r = scale b + offset */
   void (*distance) (const FloatsCall *);    /* |a - b| */
   void (*square_root) (const FloatsCall *); /* of a >= 0 */
   void (*step) (const StepCall *);   /* `above` where a >= edge, else `below` */
@@ -272,6 +271,11 @@ typedef struct {
    * max (peak - falloff (its guide - the centre's)^2, 0)^8. It reads and writes
    * up to a multiple of 32 columns. */
   void (*bilateral) (const BilateralCall *);
+
+  /* The steps of `adaptive`, as ops/haze.h states them */
+  void (*add_detail) (const DetailCall *);
+  void (*unveil) (const UnveilCall *);
+  void (*recolour) (const RecolourCall *);
 
   /* Order statistics of three rows */
   void (*sort3) (const SortCall *);

@@ -21,6 +21,7 @@ tier_sources = files(
   'bilateral.c',
   'fitting.c',
   'formulas.c',
+  'haze.c',
   'histograms.c',
   'matching.c',
   'order.c',

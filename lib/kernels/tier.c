@@ -12,6 +12,7 @@ TIERED (gd_fill) (Kernels *table)
   TIERED (gd_fill_fitting) (table);
   TIERED (gd_fill_formulas) (table);
   TIERED (gd_fill_bilateral) (table);
+  TIERED (gd_fill_haze) (table);
   TIERED (gd_fill_histograms) (table);
   TIERED (gd_fill_matching) (table);
   TIERED (gd_fill_order) (table);

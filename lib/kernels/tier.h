@@ -18,6 +18,7 @@ void TIERED (gd_fill_deep_averaging) (AveragingKernels *table);
 void TIERED (gd_fill_fitting) (Kernels *table);
 void TIERED (gd_fill_formulas) (Kernels *table);
 void TIERED (gd_fill_bilateral) (Kernels *table);
+void TIERED (gd_fill_haze) (Kernels *table);
 void TIERED (gd_fill_histograms) (Kernels *table);
 void TIERED (gd_fill_matching) (Kernels *table);
 void TIERED (gd_fill_order) (Kernels *table);

@@ -14,6 +14,12 @@
 #define WEIGHTS .weights = { 0.7f, -1.3f, 2.1f }
 #define PLAIN .fraction = 0.3f, .line_gain = 1, .max = 255
 #define DETAILED .fraction = 0.3f, .line_gain = -2, .input_gain = 3, .max = 255
+#define GREEN .green = { -0.5f, -0.2f }
+#define COLOURING                                                              \
+  GREEN, .sureness = 2, 1.2f, 2.5f,                                            \
+  {                                                                            \
+    0.1f, -0.1f                                                                \
+  }
 
 static const Trial trials[] = {
   KERNEL (bytes.unpack[0], UnpackCall, "S---", "b"),
@@ -53,7 +59,6 @@ static const Trial trials[] = {
   KERNEL (minimum, FloatsCall, "f", "ff"),
   KERNEL (maximum, FloatsCall, "f", "ff"),
   KERNEL (clamp, ClampCall, "f", "f", USUAL, .low = -3, .high = 5),
-  KERNEL (soften, FloatsCall, "f", "pp", .scale = 0.3f, .offset = 0.01f),
   KERNEL (distance, FloatsCall, "f", "ff"),
   KERNEL (square_root, FloatsCall, "f", "p"),
   KERNEL (square_root, FloatsCall, "f", "0"),
@@ -103,6 +108,12 @@ static const Trial trials[] = {
   KERNEL (temper, TemperCall, "S", "sss", .black = 19, 233, 100),
   KERNEL (temper, TemperCall, "S", "SSS", .black = 786, 64880, 20000),
   KERNEL (amplify, AmplifyCall, "s", "sp", .pivot = 200, .max = 255),
+  KERNEL (add_detail, DetailCall, "ff", "uuuuuuuupp", GREEN, .room = 0.2f),
+  KERNEL (
+      unveil, UnveilCall, "ff", "upuuuu", .most_haze = 0.8f, 1.1f, 0.5f, -0.5f),
+  KERNEL (recolour, RecolourCall, "fff", "uuuuuuuuup", COLOURING),
+  KERNEL (recolour, RecolourCall, "fff", "uuuuuuuuup", COLOURING,
+      .red_kept = 0.3f, 5, { 0.9f, 1.1f }),
   KERNEL (sort3, SortCall, "SSS", "SSS"),
   KERNEL (lowest3, SamplesCall, "S", "SSS"),
   KERNEL (middle3, SamplesCall, "S", "SSS"),

@@ -210,15 +210,6 @@ gd_ramp (Rows *a, double zero, double one)
 }
 
 Rows *
-gd_soften (Rows *a, Rows *b, double scale, double offset)
-{
-  FloatsCall call = { .scale = (float) scale, .offset = (float) offset };
-
-  return gd_map (MAP (gd_kernels (a)->soften, call, WRITES (call.out),
-      READS (call.a, gd_floats (a)), READS (call.b, gd_floats (b))));
-}
-
-Rows *
 gd_distance (Rows *a, Rows *b)
 {
   return binary (gd_kernels (a)->distance, a, b);

@@ -37,8 +37,6 @@ Rows *gd_clamp (Rows *a, double low, double high);
 /* scale a + offset, held to low..high */
 Rows *gd_clamp_affine (
     Rows *a, double scale, double offset, double low, double high);
-/* a >= 0, bent so that it never reaches scale b + offset, which is positive */
-Rows *gd_soften (Rows *a, Rows *b, double scale, double offset);
 /* Rises evenly from 0, where a is `zero`, to 1, where a is `one`. */
 Rows *gd_ramp (Rows *a, double zero, double one);
 /* |a - b| */

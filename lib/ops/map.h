@@ -76,7 +76,7 @@ gd_has_type (const Rows *rows, RowType type)
 typedef struct {
   void (*kernel) (void);
   gsize n_at;           /* the offset of `n` */
-  guint8 constants[32]; /* the bytes before that */
+  guint8 constants[48]; /* the bytes before that */
   guint8 in[KERNEL_MAX_INPUTS], out[KERNEL_MAX_OUTPUTS]; /* in AnyCall.rows */
 } Plan;
 

@@ -18,20 +18,6 @@ divf out, a, b
 addf t, a, offset
 divf out, scale, t
 
-.function gd_orc_soften
-.dest 4 out float
-.source 4 a float
-.source 4 b float
-.floatparam 4 scale
-.floatparam 4 offset
-.temp 4 room
-.temp 4 product
-mulf room, b, scale
-addf room, room, offset
-mulf product, a, room
-addf room, room, a
-divf out, product, room
-
 .function gd_orc_log2
 .dest 4 out float
 .source 4 a float

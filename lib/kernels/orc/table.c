@@ -44,7 +44,6 @@ FORWARD (proportion, FloatsCall, c->out, c->a, c->b)
 FORWARD (minimum, FloatsCall, c->out, c->a, c->b)
 FORWARD (maximum, FloatsCall, c->out, c->a, c->b)
 FORWARD (clamp, ClampCall, c->out, c->a, c->low, c->high, c->scale, c->offset)
-FORWARD (soften, FloatsCall, c->out, c->a, c->b, c->scale, c->offset)
 FORWARD (distance, FloatsCall, c->out, c->a, c->b)
 FORWARD (step, StepCall, c->out, c->a, c->edge, c->above, c->below)
 FORWARD (exp2, FloatsCall, c->out, c->a)
@@ -211,7 +210,6 @@ fill_division (Kernels *table)
   gd_orc_init_division ();
   ENTER (divide);
   ENTER (reciprocal);
-  ENTER (soften);
   ENTER (log2);
   ENTER (fit_line);
   ENTER (proportion);

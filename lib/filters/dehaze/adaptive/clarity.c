@@ -133,7 +133,6 @@ gd_map_clarity (Graph *graph, const Estimating *self, Rows *haze, Rows *glow)
       &self->maps[MAP_BRIGHTEN]);
 }
 
-/* A bend b adds b y (1 - y) / (1 + b y) to each luma y. */
 double
 gd_find_lift (Estimating *self)
 {

@@ -5,7 +5,6 @@
 #include "estimating.h"
 #include "filters/dehaze/history.h"
 
-#include <float.h>
 #include <math.h>
 
 /* Their noise changes this many times as fast as other estimates. If averaging
@@ -29,11 +28,6 @@
  * many of the frame's own. */
 #define WAKE_CLEAN 2.5
 #define SETTLED_NOISE 2
-
-/* Colour gains more, if it differs from the haze's by so many noises. That adds
- * at most this much, so that only faint colours gain much. */
-#define SURE_COLOUR 1.2
-#define MOST_COLOUR 0.25
 
 void
 gd_follow_noise_left (
@@ -76,14 +70,4 @@ gd_deepening (Graph *graph, const Estimating *self)
       DEEPEST_GAIN * self->summary->reliance.share * self->amount *
           self->dehazing->params->clarity,
       0);
-}
-
-Rows *
-gd_deepen_colour (Rows *const own[3], Rows *lacking, double noise)
-{
-  Rows *span = gd_subtract (gd_most_of (own), gd_least_of (own));
-
-  return gd_multiply (gd_soften (gd_clamp (lacking, 0, G_MAXFLOAT),
-                          gd_reciprocal (MOST_COLOUR, span, LEAST_LIGHT), 1, 0),
-      gd_ramp (span, 0, SURE_COLOUR * noise + FLT_EPSILON));
 }

@@ -5,6 +5,7 @@
 #include "filters/dehaze/recover.h"
 #include "filters/dehaze/thumbnail.h"
 #include "formats/colour.h"
+#include "ops/haze.h"
 
 /* Of the frame's mean luma */
 #define DAY_BRIGHTNESS 0.45
@@ -14,6 +15,8 @@
 #define LEAST_EVIDENCE 0.003
 
 #define MIN_TRANSMISSION 0.18
+/* With clarity, an area loses at most this times the square of its luma. */
+#define SHADOW_LOSS 1.1
 #define GLOW_REMOVED 0.55
 #define REFINE_RADIUS 0.065
 #define REFINE_EPSILON 0.012
@@ -75,7 +78,7 @@ map_haze (Graph *graph, int part, gconstpointer data)
   Regression regression = refinement (graph, self);
   Rows *haze = gd_rough_haze (graph, self),
        *airlight = gd_load (graph, &self->maps[MAP_AIRLIGHT]),
-       *glow = gd_glow (graph, self, airlight), *pivot, *cleared;
+       *glow = gd_glow (graph, self, airlight), *cleared;
   Model model;
 
   gd_penalty_apply (&self->penalty, &regression);
@@ -91,11 +94,15 @@ map_haze (Graph *graph, int part, gconstpointer data)
     return;
 
   gd_map_clarity (graph, self, haze, glow);
-  pivot = gd_pivot (luma_of (graph, self), haze, airlight, params->clarity);
-  haze = gd_haze_over (
-      haze, gd_load (graph, &self->darkest), pivot, self->haze.most_haze);
-  cleared = gd_bend (gd_unveil (luma_of (graph, self), haze, pivot, airlight),
-      gd_affine (glow, self->haze.dimming, 0));
+  cleared = &gd_unveil (&(Veil){ .luma = luma_of (graph, self),
+      .airlight = airlight,
+      .mapped = haze,
+      .darkest = gd_load (graph, &self->darkest),
+      .most_haze = self->haze.most_haze,
+      .base = luma_of (graph, self),
+      .shadow_loss = self->haze.shadow_loss,
+      .glow = glow,
+      .dimming = self->haze.dimming })[1];
   cleared = gd_clamp (cleared, 0,
       gd_luma_of (&self->dehazing->job->input, self->summary->palest));
   gd_tally (cleared, &self->cleared);
@@ -145,6 +152,8 @@ gd_estimate_haze (Dehazing *dehazing, const FrameSummary *summary, double need)
          amount = sure * MIN (strength, 1);
   Estimating self = { dehazing, summary,
     { .most_haze = 1 - gd_min_transmission (dehazing, MIN_TRANSMISSION),
+        .shadow_loss =
+            SHADOW_LOSS / CLAMP (dehazing->params->clarity, LEAST_LIGHT, 1),
         .dimming = -GLOW_REMOVED * amount,
         .tuning = gd_tuning (summary->reliance),
         .deepens = summary->reliance.share > 0 &&

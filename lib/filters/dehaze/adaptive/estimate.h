@@ -22,8 +22,8 @@ typedef enum {
 } HazeMap;
 
 typedef struct {
-  Plane maps[N_HAZE_MAPS]; /* floats, over the whole frame */
-  double most_haze;
+  Plane maps[N_HAZE_MAPS];       /* floats, over the whole frame */
+  double most_haze, shadow_loss; /* as in a Veil */
   double noise;   /* the deviation of the cells' luma where all is flat */
   double lift;    /* the bend that gives light back where there is no glow */
   double dimming; /* and the one where there is nothing else */
@@ -35,10 +35,6 @@ typedef struct {
   Tuning tuning;
   gboolean deepens; /* whether there is a MAP_DEEPEN */
 } Haze;
-
-/* deep.c: the further gain of a colour that differs from the haze's by `own`,
- * which dense fog leaves too faint for the rest. */
-Rows *gd_deepen_colour (Rows *const own[3], Rows *lacking, double noise);
 
 /* `need`, from 0 to 1, is the judge's verdict. */
 Haze gd_estimate_haze (

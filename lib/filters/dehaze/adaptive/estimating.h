@@ -7,7 +7,7 @@
 
 #include "estimate.h"
 #include "filters/penalty.h"
-#include "model.h"
+#include "maps.h"
 
 /* Up to this need, the judge doubts so much that only detail is added. */
 #define DOUBTFUL_NEED 0.55

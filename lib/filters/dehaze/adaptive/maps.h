@@ -10,9 +10,8 @@
 #include "ops/plane.h"
 #include "ops/window.h"
 
-#define WHITE 4095        /* of the samples in this method's planes */
-#define NEAR 0.0125       /* the size that reaches the next blocks */
-#define LEAST_LIGHT 0.004 /* keeps black from being divided by */
+#define WHITE 4095  /* of the samples in this method's planes */
+#define NEAR 0.0125 /* the size that reaches the next blocks */
 /* Over this range of luma, a block comes to count as blown out. */
 #define BLOWN_FROM 0.95
 #define BLOWN 0.99

@@ -8,23 +8,21 @@
 #include "estimate.h"
 #include "filters/dehaze/recover.h"
 #include "formats/colour.h"
-#include "model.h"
+#include "maps.h"
+#include "ops/haze.h"
 #include "ops/regression.h"
 #include "ops/resample.h"
 #include "ops/transfer.h"
 
-#include <float.h>
 #include <math.h>
-
-#define LEAST_ROOM 0.001
 
 /* Colour gains as luma does up to this, if it differs from the haze's by more
  * than blotches do. */
 #define MOST_COLOUR_GAIN 3.5
 #define SURE_COLOUR 0.045
 #define COLOUR_LIFT 0.5
-/* What was grey gets at most this much colour. */
-#define NEW_COLOUR 0.004
+/* In averaged frames it gains more, if it differs by so many noises. */
+#define DEEP_SURE_COLOUR 1.2
 
 /* In noises: what is too faint to tilt the line. */
 #define FAINT_DEVIATION 2
@@ -60,117 +58,82 @@ along (const Rendering *self, HazeMap line, Rows *luma)
       map_of (luma->graph, self, line + 1));
 }
 
-static Rows *
-with_more_detail (const Rendering *self, Rows *luma, Rows *base)
+static Cells
+cells_of (Graph *graph, const Rendering *self)
 {
-  Graph *graph = luma->graph;
-  double room = self->haze->tuning.detail_room;
-  Rows *detail = gd_subtract (luma, base);
-  Rows *darker = gd_multiply (
-      gd_clamp_affine (detail, -1, 0, 0, 1), map_of (graph, self, MAP_DARKEN));
-  Rows *brighter =
-      gd_multiply (gd_clamp (detail, 0, 1), map_of (graph, self, MAP_BRIGHTEN));
+  const Thumbnail *planes = &self->summary->cells;
+  Cells cells = { .luma = gd_load_shares (graph, &planes->luma),
+    .tint = { map_of (graph, self, MAP_TINT),
+        map_of (graph, self, MAP_TINT + 1) },
+    .luma_weights = gd_luma_weights (&self->summary->picture) };
 
-  return gd_mix3 ((Rows *[]){ luma, gd_soften (darker, luma, room, LEAST_ROOM),
-                      gd_soften (brighter, luma, -room, room + LEAST_ROOM) },
-      (double[]){ 1, -1, 1 }, 0);
+  for (int i = 0; i < 3; i++)
+    cells.rgb[i] = gd_load_shares (graph, &planes->rgb[i]);
+  return cells;
 }
 
-/* The steps of the formula, for each cell. */
-typedef struct {
-  Rows *rgb[3], *luma, *airlight;
-  Rows *tint[3], *own[3]; /* a cell's colour is luma x tint + own */
-  Rows *clean;            /* luma without its noise */
-  Rows *haze, *unveiled, *cleared;
-} Steps;
+/* Luma without its noise */
+static Rows *
+clean_luma (const Rendering *self, const Cells *cells)
+{
+  return self->dehazing->params->denoise > 0
+      ? along (self, MAP_CLEAN, cells->luma)
+      : cells->luma;
+}
 
-static Steps
+/* Two outputs: the haze that is removed, and the cleared luma. Without clarity,
+ * no detail is added and the pivot is the airlight. */
+static Rows *
 clear_luma (Graph *graph, const Rendering *self)
 {
-  const GuidedDehazeParams *params = self->dehazing->params;
-  const Thumbnail *cells = &self->summary->cells;
-  Steps s = { .luma = gd_load_shares (graph, &cells->luma),
-    .airlight = map_of (graph, self, MAP_AIRLIGHT),
-    .tint = { map_of (graph, self, MAP_TINT), NULL,
-        map_of (graph, self, MAP_TINT + 1) } };
-  Rows *detailed, *pivot;
+  const Haze *haze = self->haze;
+  gboolean has_clarity = self->dehazing->params->clarity > 0;
+  Cells cells = cells_of (graph, self);
+  Rows *airlight = map_of (graph, self, MAP_AIRLIGHT),
+       *none = gd_constant (graph, airlight->grid, 0);
+  Detail detail = { .clean = clean_luma (self, &cells),
+    .base = has_clarity ? along (self, MAP_BASE, cells.luma) : airlight,
+    .darken = has_clarity ? map_of (graph, self, MAP_DARKEN) : none,
+    .brighten = has_clarity ? map_of (graph, self, MAP_BRIGHTEN) : none,
+    .room = haze->tuning.detail_room };
+  Rows *detailed = gd_add_detail (&cells, &detail);
 
-  s.tint[1] = gd_green_of (&self->summary->picture, s.tint[0], s.tint[2], 1);
-  for (int i = 0; i < 3; i++) {
-    s.rgb[i] = gd_load_shares (graph, &cells->rgb[i]);
-    s.own[i] = gd_multiply_add (-1, s.luma, s.tint[i], s.rgb[i]);
-  }
-  s.clean = params->denoise > 0 ? along (self, MAP_CLEAN, s.luma) : s.luma;
-  detailed = params->clarity > 0
-      ? with_more_detail (self, s.clean, along (self, MAP_BASE, s.luma))
-      : s.clean;
-  s.haze = along (self, MAP_HAZE, s.clean);
-  pivot = params->clarity > 0 ? gd_pivot (along (self, MAP_BASE, s.luma),
-                                    s.haze, s.airlight, params->clarity)
-                              : s.airlight;
-  s.haze = gd_haze_over (s.haze, gd_add (detailed, gd_least_of (s.own)), pivot,
-      self->haze->most_haze);
-  s.unveiled = gd_unveil (detailed, s.haze, pivot, s.airlight);
-  s.cleared = gd_bend (s.unveiled,
-      gd_affine (map_of (graph, self, MAP_GLOW),
-          self->haze->dimming - self->haze->lift, self->haze->lift));
-  return s;
+  return gd_unveil (&(Veil){ .luma = &detailed[0],
+      .airlight = airlight,
+      .mapped = along (self, MAP_HAZE, detail.clean),
+      .darkest = &detailed[1],
+      .most_haze = haze->most_haze,
+      .base = detail.base,
+      .shadow_loss = haze->shadow_loss,
+      .glow = map_of (graph, self, MAP_GLOW),
+      .lift = haze->lift,
+      .dimming = haze->dimming });
 }
 
-/* A channel of the cells, less the haze's colour. That is known too roughly to
- * be amplified, so only what differs from both of its estimates counts. */
+/* Three outputs: red, green and blue */
 static Rows *
-against_haze (const Rendering *self, const Steps *s, int i)
+clear_colours (Graph *graph, const Rendering *self)
 {
+  const Haze *haze = self->haze;
   const double *airlight = self->dehazing->airlight;
-  Rows *own = gd_mix2 (s->rgb[i], 1, s->luma,
-      -(airlight[i] + LEAST_LIGHT) /
-          (gd_luma_of (&self->summary->picture, airlight) + LEAST_LIGHT),
-      0);
+  double denoise = self->dehazing->params->denoise,
+         white = gd_luma_of (&self->summary->picture, airlight) + LEAST_LIGHT;
+  Cells cells = cells_of (graph, self);
+  Rows *unveiled = clear_luma (graph, self);
 
-  return gd_maximum (gd_minimum (own, s->own[i]),
-      gd_clamp (gd_maximum (own, s->own[i]), -1, 0));
-}
-
-/* Red or blue of the cleared cells, less their luma. */
-static Rows *
-clear_colour (const Rendering *self, const Steps *s, int i)
-{
-  Rows *sure = gd_ramp (gd_subtract (gd_most_of (s->own), gd_least_of (s->own)),
-      0, SURE_COLOUR * self->dehazing->params->denoise + FLT_EPSILON);
-  Rows *gain = gd_multiply (sure,
-      gd_clamp_affine (gd_reciprocal (-1, s->haze, -1),
-          1 + COLOUR_LIFT * self->haze->lift, -1, 0,
-          MIN (MOST_COLOUR_GAIN, 1 / (1 - self->haze->most_haze)) - 1));
-  Rows *before = gd_subtract (s->rgb[i], s->luma);
-  Rows *added = gd_multiply_add (1, s->own[i], gain,
-      gd_multiply (
-          gd_affine (s->tint[i], 1, -1), gd_subtract (s->cleared, s->clean)));
-  Rows *after = gd_mix3 ((Rows *[]){ before, added, s->cleared },
-           (double[]){ 1, 1, -self->haze->cast[i] }, 0),
-       *strongest;
-  double red_kept = self->haze->red_kept;
-
-  if (self->haze->deepens) {
-    Rows *own[3] = { against_haze (self, s, 0), against_haze (self, s, 1),
-      against_haze (self, s, 2) };
-    Rows *deeper = gd_deepen_colour (own,
-        gd_subtract (map_of (gain->graph, self, MAP_DEEPEN), gain),
-        self->dehazing->params->denoise * self->haze->noise);
-
-    after = gd_multiply_add (1, deeper, own[i], after);
-    gain = gd_add (gain, deeper);
-  }
-  strongest = gd_multiply_add (1, before, gain, before);
-  /* Water keeps some of its lack of red, or turquoise would turn olive. */
-  if (red_kept > 0 && i == 0)
-    after = gd_minimum (
-        after, gd_maximum (strongest, gd_affine (before, red_kept, 0)));
-  /* Colours may grow or fade, but grey stays grey, whatever the haze's tint. */
-  return gd_maximum (
-      gd_minimum (
-          after, gd_clamp_affine (strongest, 1, NEW_COLOUR, NEW_COLOUR, 1)),
-      gd_clamp_affine (strongest, 1, -NEW_COLOUR, -1, -NEW_COLOUR));
+  return gd_recolour (&cells,
+      &(Recolouring){ .clean = clean_luma (self, &cells),
+          .cleared = &unveiled[1],
+          .haze = &unveiled[0],
+          .sure = SURE_COLOUR * denoise,
+          .gain = 1 + COLOUR_LIFT * haze->lift,
+          .most_gain = MIN (MOST_COLOUR_GAIN, 1 / (1 - haze->most_haze)),
+          .cast = { haze->cast[0], haze->cast[2] },
+          .red_kept = haze->red_kept,
+          .deepening = haze->deepens ? map_of (graph, self, MAP_DEEPEN) : NULL,
+          .deep_sure = DEEP_SURE_COLOUR * denoise * haze->noise,
+          .frame_tint = { (airlight[0] + LEAST_LIGHT) / white,
+              (airlight[2] + LEAST_LIGHT) / white } });
 }
 
 /* Holds samples short of black and white, and black itself as it is. */
@@ -197,19 +160,13 @@ clear_cells (Graph *graph, int part, gconstpointer data)
   const Picture *picture = &self->summary->picture;
   const Thumbnail *cells = &self->summary->cells;
   Conversion from_rgb = gd_from_rgb (picture);
-  Steps steps = clear_luma (graph, self);
-  Rows *luma = gd_add (steps.luma, gd_subtract (steps.cleared, steps.clean));
-  Rows *colours[3] = { clear_colour (self, &steps, 0), NULL,
-    clear_colour (self, &steps, 2) };
-  Rows *changes[3];
+  Rows *cleared = clear_colours (graph, self), *changes[3];
 
-  colours[1] = gd_green_of (picture, colours[0], colours[2], 0);
   /* Tempered here too, since the pixels of YUV are tempered in luma alone. */
   for (int i = 0; i < 3; i++) {
     Rows *before = gd_load (graph, &cells->rgb[i]);
-    Rows *after =
-        temper (gd_samples (gd_add (luma, colours[i]), WHITE, 0, WHITE), before,
-            (Levels){ 0, WHITE }, gd_load (graph, &cells->luma), 0);
+    Rows *after = temper (gd_samples (&cleared[i], WHITE, 0, WHITE), before,
+        (Levels){ 0, WHITE }, gd_load (graph, &cells->luma), 0);
 
     changes[i] = gd_subtract (as_coded (self, after), as_coded (self, before));
   }
@@ -306,7 +263,7 @@ transmission (Graph *graph, gconstpointer data)
 {
   const Rendering *self = data;
 
-  return gd_affine (clear_luma (graph, self).haze, -1, 1);
+  return gd_affine (clear_luma (graph, self), -1, 1);
 }
 
 void

@@ -3,6 +3,7 @@
 /* How thick the haze is, by the dark channel against the local airlight. */
 
 #include "estimating.h"
+#include "formats/colour.h"
 #include "ops/moments.h"
 
 /* In noises: where texture begins, and where it is sure. */
@@ -96,9 +97,11 @@ gd_measure_haze (Graph *graph, int part, gconstpointer data)
        *texture = gd_texture (graph, self);
   Rows *tint[3] = { gd_local_tint (graph, self, 0), NULL,
     gd_local_tint (graph, self, 2) };
+  const double *weights = gd_luma_weights (&self->dehazing->job->input);
   Rows *untinted[3], *darkest, *dark;
 
-  tint[1] = gd_green_of (&self->dehazing->job->input, tint[0], tint[2], 1);
+  tint[1] = gd_mix2 (tint[0], -weights[0] / weights[1], tint[2],
+      -weights[2] / weights[1], 1 / weights[1]);
   for (int i = 0; i < 3; i++)
     untinted[i] =
         gd_divide (gd_affine (gd_load (graph, &self->summary->blocks.rgb[i]),

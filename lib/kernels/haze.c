@@ -5,6 +5,8 @@
 
 #include "tier.h"
 
+#include <math.h>
+
 #define LEAST ((float) LEAST_LIGHT)
 #define LEAST_ROOM 0.001f
 #define SHADOW_ROOM_USED 0.9f
@@ -25,17 +27,11 @@ higher (float a, float b)
   return FLOAT_MAX (a, b);
 }
 
+/* The limits must not be negative. */
 INLINED float
 held (float value, float low, float high)
 {
-  return lower (higher (value, low), high);
-}
-
-/* value >= 0, bent so that it never reaches `room` */
-INLINED float
-softened (float value, float room)
-{
-  return value * room / (value + room);
+  return at_most (at_least (value, low), high);
 }
 
 typedef struct {
@@ -90,11 +86,11 @@ add_detail (const DetailCall *given)
     float luma = call.clean[x], detail = luma - call.base[x];
     gboolean is_dark = detail < 0;
     float darken = call.darken[x], brighten = call.brighten[x];
-    float added = softened (
-        lower (__builtin_fabsf (detail), 1) * (is_dark ? darken : brighten),
-        call.room * (is_dark ? luma : 1 - luma) + LEAST_ROOM);
+    float added = at_most (fabsf (detail), 1) * (is_dark ? darken : brighten),
+          room = call.room * (is_dark ? luma : 1 - luma) + LEAST_ROOM;
 
-    luma += __builtin_copysignf (added, detail);
+    /* What is added is softened, so that it never fills the room. */
+    luma += copysignf (added * room / (added + room), detail);
     call.detailed[x] = luma;
     call.darkest[x] =
         luma + least_of (against_local_haze (&call.cells, call.green, x));
@@ -142,7 +138,7 @@ unveil (const UnveilCall *given)
 INLINED float
 agreed (float a, float b)
 {
-  return higher (lower (a, b), lower (higher (a, b), 0));
+  return higher (lower (a, b), at_most (higher (a, b), 0));
 }
 
 /* The haze's colour is known too roughly to be amplified, so only what differs
@@ -161,8 +157,8 @@ sure_colour (const RecolourCall *call, Colour own, gssize x)
 INLINED float
 within_strongest (float colour, float strongest)
 {
-  return held (colour, held (strongest - NEW_COLOUR, -1, -NEW_COLOUR),
-      held (strongest + NEW_COLOUR, NEW_COLOUR, 1));
+  return lower (higher (colour, -held (NEW_COLOUR - strongest, NEW_COLOUR, 1)),
+      held (NEW_COLOUR + strongest, NEW_COLOUR, 1));
 }
 
 INLINED void
@@ -175,7 +171,7 @@ recolour_cells (const RecolourCall *given, gboolean deepens)
     Colour own = against_local_haze (cells, call.green, x);
     float luma = cells->luma[x], cleared = call.cleared[x],
           change = cleared - call.clean[x];
-    float gain = lower (span_of (own) * call.sureness, 1) *
+    float gain = at_most (span_of (own) * call.sureness, 1) *
         held (call.gain / (1 - call.haze[x]) - 1, 0, call.most_gain);
     float old_red = cells->rgb[0][x] - luma, old_blue = cells->rgb[2][x] - luma;
     float red = old_red + gain * own.red + (cells->tint[0][x] - 1) * change -
@@ -186,9 +182,10 @@ recolour_cells (const RecolourCall *given, gboolean deepens)
     if (deepens) {
       Colour sure = sure_colour (&call, own, x);
       float span = span_of (sure);
-      float deeper = lower (span * call.deep_sureness, 1) *
-          softened (higher (call.deepening[x] - gain, 0),
-              MOST_DEEP_COLOUR / (span + LEAST));
+      float lacking = at_least (call.deepening[x] - gain, 0);
+      /* What is lacking, softened to stay below MOST_DEEP_COLOUR / span */
+      float deeper = at_most (span * call.deep_sureness, 1) * lacking /
+          (1 + lacking * (span + LEAST) * (1 / MOST_DEEP_COLOUR));
 
       red += deeper * sure.red;
       blue += deeper * sure.blue;

@@ -80,8 +80,14 @@ float_of (gint32 bits)
   return (FloatBits){ .bits = bits }.value;
 }
 
-/* For a positive constant, around which compilers would make FLOAT_MIN branch.
- */
+/* For a constant of 0 or more, around which compilers would make FLOAT_MIN and
+ * FLOAT_MAX branch. */
+static inline float
+at_least (float value, float limit)
+{
+  return float_of (MAX (bits_of (value), bits_of (limit)));
+}
+
 static inline float
 at_most (float value, float limit)
 {

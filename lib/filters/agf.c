@@ -6,7 +6,7 @@
 #include "formats/call.h"
 #include "ops/arithmetic.h"
 #include "ops/bilateral.h"
-#include "ops/convolve.h"
+#include "ops/gaussian.h"
 #include "ops/median.h"
 #include "ops/plane.h"
 #include "ops/regression.h"

@@ -6,7 +6,8 @@
 #include "gaif.h"
 #include "guided.h"
 #include "ops/arithmetic.h"
-#include "ops/convolve.h"
+#include "ops/gaussian.h"
+#include "ops/neighbours.h"
 #include "ops/resample.h"
 
 /* Weights matter only as shares of the difference between the views. */

@@ -4,7 +4,7 @@
 
 #include "formats/call.h"
 #include "ops/arithmetic.h"
-#include "ops/convolve.h"
+#include "ops/gaussian.h"
 #include "ops/median.h"
 #include "penalty.h"
 

@@ -235,6 +235,14 @@ typedef struct {
   int n;
 } FitPairCall;
 
+/* Three rows of each picture, with a readable column on either side */
+typedef struct {
+  float *slope, *offset;
+  const float *guide[3], *input[3];
+  float penalty;
+  int n;
+} FitNineCall;
+
 /* A line is packed as slope_scale slope in the low half of 32 bits, and
  * offset_scale offset in the high half. Each must fit. */
 typedef struct {

@@ -19,6 +19,41 @@ fit_line (const FitLineCall *given)
   }
 }
 
+/* The guide is counted from its centre, which keeps the variance precise. */
+static void
+fit_nine (const FitNineCall *given)
+{
+  const FitNineCall call = *given;
+  const float share = 1.0f / 9;
+
+  EACH_COLUMN (x, call.n) {
+    float centre = call.guide[1][x], inputs = call.input[1][x];
+    /* Adding to -0 costs nothing, as it changes no float. */
+    float guides = -0.0f, squares = -0.0f, products = -0.0f;
+    Line line;
+
+    UNROLLED for (int i = 0; i < 9; i++)
+    {
+      gssize column = (gssize) x + i % 3 - 1;
+      float guide = call.guide[i / 3][column] - centre,
+            input = call.input[i / 3][column];
+
+      if (i == 4)
+        continue;
+      guides += guide;
+      inputs += input;
+      squares += guide * guide;
+      products += guide * input;
+    }
+    guides *= share;
+    line =
+        line_through (products - guides * inputs, squares - 9 * guides * guides,
+            9 * call.penalty, centre + guides, share * inputs);
+    call.slope[x] = line.slope;
+    call.offset[x] = line.offset;
+  }
+}
+
 /* A penalised covariance matrix as L D L', with D inverted. Unlike its inverse,
  * this stays accurate when the guides are nearly alike, as in grey content. */
 typedef struct {
@@ -188,6 +223,7 @@ void
 TIERED (gd_fill_fitting) (Kernels *table)
 {
   table->fit_line = fit_line;
+  table->fit_nine = fit_nine;
   table->fit_colours = fit_colours;
   table->factorise = factorise;
   table->solve = solve;

@@ -231,6 +231,7 @@ typedef struct {
   /* The guided filter's fit, with one guide */
   void (*fit_line) (const FitLineCall *);
   void (*fit_pair) (const FitPairCall *); /* with its statistics, at once */
+  void (*fit_nine) (const FitNineCall *); /* to 3x3 values, without sums */
   void (*fit_self) (const FitSelfCall *); /* the guide is the input */
   void (*fit_self_wide) (const WideFitSelfCall *);
   /* For three channels that guide themselves. The slopes are symmetric. */

@@ -87,6 +87,7 @@ static const Trial trials[] = {
   KERNEL (cross_covariances, CrossCovariancesCall, "ffff", "ggggGGGnh"),
   KERNEL (fit_line, FitLineCall, "ff", "fppff"),
   KERNEL (fit_pair, FitPairCall, "ff", "ggGnhGp"),
+  KERNEL (fit_nine, FitNineCall, "ff", "ffffff", .penalty = 3),
   KERNEL (fit_self, FitSelfCall, "P", "g-Gnhp", .packing = { 6000, 25 }),
   KERNEL (
       fit_self_wide, WideFitSelfCall, "P", "d-Dnhp", .packing = { 6000, 25 }),

@@ -39,13 +39,13 @@ run_pad (Stage *stage, int y)
 }
 
 static Rows *
-pad (Rows *rows, int margin, const float *value)
+pad (Rows *rows, int margin, RowType type, const float *value)
 {
   static const StageClass klass = { .run = run_pad };
 
   return gd_graph_add (rows->graph,
       &(StageSpec){ &klass, rows->grid, .in = { rows }, .n_out = 1,
-          .type = value ? ROW_FLOATS : rows->type, .max = value ? 0 : rows->max,
+          .type = type, .max = type == ROW_FLOATS ? 0 : rows->max,
           .margin = margin, .args = value,
           .args_size = value ? sizeof *value : 0 });
 }
@@ -53,13 +53,19 @@ pad (Rows *rows, int margin, const float *value)
 Rows *
 gd_pad_repeating (Rows *rows, int margin)
 {
-  return pad (rows, margin, NULL);
+  return pad (rows, margin, rows->type, NULL);
+}
+
+Rows *
+gd_pad_as_floats (Rows *rows, int margin)
+{
+  return pad (rows, margin, ROW_FLOATS, NULL);
 }
 
 Rows *
 gd_pad_with (Rows *rows, int margin, float value)
 {
-  return pad (rows, margin, &value);
+  return pad (rows, margin, ROW_FLOATS, &value);
 }
 
 static void

@@ -8,6 +8,7 @@
 
 /* The first and last columns, repeated `margin` times. */
 Rows *gd_pad_repeating (Rows *rows, int margin);
+Rows *gd_pad_as_floats (Rows *rows, int margin);
 
 /* Floats, from floats or samples, with `margin` columns of `value` on either
  * side. */

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include "ops/gaussian.h"
 #include "block.h"
-#include "ops/convolve.h"
 
 #include <math.h>
 

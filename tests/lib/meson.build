@@ -23,6 +23,7 @@ foreach name : [
   'kernels',
   'median',
   'memory',
+  'neighbours',
   'orc-jit',
   'two-inputs',
 ] + (cc.has_header('linux/seccomp.h') ? ['system'] : [])

@@ -10,7 +10,7 @@
 #include "formats/colour.h"
 #include "maps.h"
 #include "ops/haze.h"
-#include "ops/regression.h"
+#include "ops/neighbours.h"
 #include "ops/resample.h"
 #include "ops/transfer.h"
 
@@ -179,13 +179,12 @@ clear_cells (Graph *graph, int part, gconstpointer data)
   }
 }
 
-/* The change of one channel, as a line in the cells' luma. */
-static Model
+/* Two outputs: the change of one channel in each window, as a slope and an
+ * offset in the cells' luma. */
+static Rows *
 fit_change (Graph *graph, const Rendering *self, int channel)
 {
-  Regression regression = { 1, { gd_load (graph, &self->summary->coded_luma) },
-    { 1, 1, 1, 1 } };
-  double faint = self->summary->headroom *
+  double faint = WHITE * self->summary->headroom *
       MAX (LEAST_DEVIATION,
           FAINT_DEVIATION * self->dehazing->params->denoise *
               self->haze->noise);
@@ -193,9 +192,8 @@ fit_change (Graph *graph, const Rendering *self, int channel)
   if (self->summary->picture.transfer != GUIDED_TRANSFER_SDR)
     faint *= self->summary->picture.transfer == GUIDED_TRANSFER_PQ ? PQ_SLOPE
                                                                    : HLG_SLOPE;
-  gd_penalise_evenly (&regression, faint * faint);
-  return gd_fit_model (
-      &regression, gd_load (graph, &self->changes[channel]), FIT_TOLERANCE);
+  return gd_fit_neighbours (gd_load (graph, &self->summary->coded_luma),
+      gd_load (graph, &self->changes[channel]), faint * faint);
 }
 
 /* The white of samples that keep the precision of averaged frames. */
@@ -245,11 +243,12 @@ change_pixels (Graph *graph, int channel, gconstpointer data)
       : read_pixels (graph, self, channel),
        *luma = gd_samples_on (full_luma, input->grid);
   LumaScale to_white = gd_luma_scale (picture, luma);
-  Model model = fit_change (graph, self, channel);
+  Rows *lines = fit_change (graph, self, channel),
+       *slope = gd_mean_of_neighbours (&lines[0]),
+       *offset = gd_mean_of_neighbours (&lines[1]);
   Rows *result = gd_add_line (input, luma,
-      gd_affine (model.slopes[0], to_white.scale * luma->max, 0),
-      gd_mix2 (model.slopes[0], to_white.offset, model.offset, 1.0 / WHITE, -1),
-      picture->max);
+      gd_affine (slope, to_white.scale * luma->max, 0),
+      gd_mix2 (slope, to_white.offset, offset, 1.0 / WHITE, -1), picture->max);
 
   if (picture->family == FAMILY_YUV && channel > 0)
     return result;

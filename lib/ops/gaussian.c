@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "convolve.h"
+#include "gaussian.h"
 
 #include "arithmetic.h"
 #include "border.h"
-#include "box.h"
 
 #include <math.h>
 #include <string.h>
@@ -149,40 +148,4 @@ gd_gaussian (Rows *rows, double sigma, double extent)
   return gaussian_along (
       gaussian_along (gd_floats (rows), sigma, extent, FALSE), sigma, extent,
       TRUE);
-}
-
-static void
-run_laplacian (Stage *stage, int y)
-{
-  const Rows *input = stage->spec.in[0];
-  const guint16 *row = gd_row (input, y);
-
-  stage->kernels->laplacian (&(LaplacianCall){ .out = gd_row (stage->out, y),
-      .centre = row,
-      .left = row - 1,
-      .right = row + 1,
-      .above = gd_nearest_row (input, y - 1),
-      .below = gd_nearest_row (input, y + 1),
-      .n = stage->width });
-}
-
-Rows *
-gd_laplacian_size (Rows *samples)
-{
-  static const StageClass klass = { .run = run_laplacian };
-
-  return gd_graph_add (samples->graph,
-      &(StageSpec){ &klass, samples->grid, gd_reach (samples->grid, 1, 1),
-          { gd_pad_repeating (samples, 1) }, .n_out = 1 });
-}
-
-Rows *
-gd_speckle (Rows *samples)
-{
-  Window square = { 1, 1, 1, 1 }, row = { 1, 0, 1, 1 }, column = { 0, 1, 1, 1 };
-
-  return gd_mix3 (
-      (Rows *[]){ gd_add (samples, gd_sample_mean (samples, square)),
-          gd_sample_mean (samples, row), gd_sample_mean (samples, column) },
-      (double[]){ 1.5, -1.5, -1.5 }, 0);
 }

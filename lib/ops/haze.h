@@ -59,4 +59,4 @@ typedef struct {
 } Recolouring;
 
 /* Three outputs: the red, green and blue of the cleared cells. */
-Rows *gd_recolour (const Cells *cells, const Recolouring *recolouring);
+Rows *gd_recolour (const Cells *cells, const Recolouring *how);

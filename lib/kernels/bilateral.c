@@ -4,18 +4,14 @@
 
 #include "tiles.h"
 
-/* (1 - t / 8)^8 stands in for exp (-t). */
 INLINED FloatLanes
 tap_weight (const BilateralPair *pair, int side, gssize x, FloatLanes centre)
 {
   FloatLanes difference =
                  IN_MEMORY (FloatLanes, pair->guides[side] + x) - centre,
-             weight = pair->peak - pair->falloff * difference * difference;
+             bits = pair->peak - pair->falloff * difference * difference;
 
-  weight = AT_LEAST_ZERO (weight);
-  weight *= weight;
-  weight *= weight;
-  return weight * weight;
+  return (FloatLanes) __builtin_convertvector(AT_LEAST_ZERO (bits), IntLanes);
 }
 
 static void

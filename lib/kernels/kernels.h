@@ -268,9 +268,9 @@ typedef struct {
   /* input + offset + slope (guide - 1/2), in 16 bits throughout */
   void (*add_line) (guint16 *out, const LineRows *rows, int n);
   void (*amplify) (const AmplifyCall *); /* (input - pivot) gain + pivot */
-  /* The weighted mean of the inputs. The centre weighs 1, and each tap
-   * max (peak - falloff (its guide - the centre's)^2, 0)^8. It reads and writes
-   * up to a multiple of 32 columns. */
+  /* The weighted mean of the inputs. The centre weighs 1. A tap's weight is the
+   * float whose bits are max (peak - falloff (its guide - the centre's)^2, 0).
+   * It reads and writes up to a multiple of 32 columns. */
   void (*bilateral) (const BilateralCall *);
 
   /* The steps of `adaptive`, as ops/haze.h states them */

@@ -15,6 +15,11 @@
 #define MAX_REACH 5
 #define MAX_PAIRS (2 * MAX_REACH * (MAX_REACH + 1))
 
+/* Read as an integer, a float falls by this much each time it halves, and
+ * linearly in between. That gives the Gaussian to within 6% without a call of
+ * exp(), as Schraudolph showed. */
+#define OCTAVE (1 << 23)
+
 /* A guide value so far from any other that its tap has no weight. Inputs get it
  * too, so that they can share their rows with a guide. */
 #define OUTSIDE (-1e9f)
@@ -62,15 +67,16 @@ start_direct (Stage *stage)
     for (int dx = dy ? -reach_x : 1; dx <= reach_x; dx++) {
       double sigmas =
           hypot (dx / (double) args->sigma_x, dy / (double) args->sigma_y);
-      /* The kernel raises its weights to the eighth power. */
-      float peak = (float) exp (-sigmas * sigmas / 2 / 8);
+      GFloatIEEE754 peak = { (float) exp (-sigmas * sigmas / 2) };
 
       if (sigmas > EXTENT_IN_SIGMAS && abs (dx) + dy > 1)
         continue;
       taps->places[taps->n_pairs].dx = dx;
       taps->places[taps->n_pairs].dy = dy;
-      taps->pairs[taps->n_pairs++] =
-          (BilateralPair){ .peak = peak, .falloff = peak * args->falloff };
+      taps->pairs[taps->n_pairs++] = (BilateralPair){
+        .peak = (float) (peak.mpn.biased_exponent * OCTAVE + peak.mpn.mantissa),
+        .falloff = args->falloff
+      };
     }
   }
 }
@@ -120,10 +126,9 @@ gd_bilateral (Rows *samples, Rows *guide, const Bilateral *settings)
   double sigma_x = settings->sigma_spatial / samples->grid.step_x,
          sigma_y = settings->sigma_spatial / samples->grid.step_y,
          sigma_range = settings->sigma_range * guide->max;
-  /* (1 - t / 8)^8 is narrower than exp (-t); 9.5 gives it the same variance. */
   DirectArgs args = { (float) sigma_x, (float) sigma_y,
-    (float) (0.5 / 9.5 / (sigma_range * sigma_range)), reach_of (sigma_x),
-    reach_of (sigma_y) };
+    (float) (OCTAVE / G_LN2 / (2 * sigma_range * sigma_range)),
+    reach_of (sigma_x), reach_of (sigma_y) };
   DirectArgs across = args, down = args;
 
   if (MAX (args.sigma_x, args.sigma_y) > MAX_DIRECT_SIGMA)

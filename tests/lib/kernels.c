@@ -372,8 +372,8 @@ check_bilateral (GRand *rand, const Kernels *table)
 {
   float guide[MAX_WIDTH + 34], input[MAX_WIDTH + 34],
       out[MAX_WIDTH + 33] = { 0 };
-  BilateralPair pair = { { guide, guide + 2 }, { input, input + 2 }, 0.9f,
-    0.004f };
+  BilateralPair pair = { { guide, guide + 2 }, { input, input + 2 },
+    126.5f * 0x1p23f, 0x1p23f / 64 };
   int n = ANY (1, MAX_WIDTH);
 
   for (guint x = 0; x < G_N_ELEMENTS (guide); x++) {
@@ -385,8 +385,9 @@ check_bilateral (GRand *rand, const Kernels *table)
     double sum = input[x + 1], weights = 1;
 
     for (int i = x; i <= x + 2; i += 2) {
-      double weight =
-          pow (MAX (0.9 - 0.004 * pow (guide[i] - guide[x + 1], 2), 0), 8);
+      double octaves = -0.5 - pow (guide[i] - guide[x + 1], 2) / 64,
+             whole = floor (octaves),
+             weight = exp2 (whole) * (1 + octaves - whole);
 
       sum += weight * input[i];
       weights += weight;

@@ -206,7 +206,7 @@ subl t, t, bias
 convsuslw sample, t
 minuw out, sample, max
 
-# A negative float is a negative integer, so maxsl floors the weight at zero.
+# Floats compare as integers do, so maxsl floors the weight at zero.
 .function gd_orc_add_bilateral_tap
 .dest 4 sum float
 .dest 4 weight float
@@ -215,17 +215,15 @@ minuw out, sample, max
 .source 4 input float
 .floatparam 4 peak
 .floatparam 4 falloff
-.const 4 zero 0
+.const 4 units 0x4b000000
 .temp 4 t
 .temp 4 w
 subf t, guide, centre
 mulf t, t, t
 mulf t, t, falloff
 subf w, peak, t
-maxsl w, w, zero
-mulf w, w, w
-mulf w, w, w
-mulf w, w, w
+maxsl w, w, units
+shll w, w, 8
 addf weight, weight, w
 mulf w, w, input
 addf sum, sum, w

@@ -176,6 +176,8 @@ orc_enlarge (
   }
 }
 
+/* ORC converts floats slowly. A weight's upper 24 bits are instead counted from
+ * 2^23, where they are the mantissa, and then shifted into place. */
 static void
 orc_bilateral (const BilateralCall *c)
 {
@@ -190,8 +192,8 @@ orc_bilateral (const BilateralCall *c)
          pair++)
       for (int side = 0; side < 2; side++)
         gd_orc_add_bilateral_tap (sums, weights, c->guide + x,
-            pair->guides[side] + x, pair->inputs[side] + x, pair->peak,
-            pair->falloff, count);
+            pair->guides[side] + x, pair->inputs[side] + x,
+            pair->peak / 256 + 0x1p23f, pair->falloff / 256, count);
     gd_orc_divide (c->out + x, sums, weights, count);
   }
 }

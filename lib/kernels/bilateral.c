@@ -5,11 +5,12 @@
 #include "tiles.h"
 
 INLINED FloatLanes
-tap_weight (const BilateralPair *pair, int side, gssize x, FloatLanes centre)
+tap_weight (const BilateralPair *pair, float falloff, int side, gssize x,
+    FloatLanes centre)
 {
   FloatLanes difference =
                  IN_MEMORY (FloatLanes, pair->guides[side] + x) - centre,
-             bits = pair->peak - pair->falloff * difference * difference;
+             bits = pair->peak - falloff * difference * difference;
 
   return (FloatLanes) __builtin_convertvector(AT_LEAST_ZERO (bits), IntLanes);
 }
@@ -36,8 +37,8 @@ bilateral (const BilateralCall *given)
       UNROLLED for (gssize i = 0; i < (gssize) 2 * VECTORS; i++)
       {
         gssize v = i % VECTORS, at = x + v * LANES;
-        FloatLanes weight =
-            tap_weight (pair, (int) (i / VECTORS), at, centres[v]);
+        FloatLanes weight = tap_weight (
+            pair, call.falloff, (int) (i / VECTORS), at, centres[v]);
 
         sums[v] +=
             weight * IN_MEMORY (FloatLanes, pair->inputs[i / VECTORS] + at);
@@ -69,10 +70,9 @@ enum {
 static inline float
 bin_position (GridColumns columns, guint16 guide)
 {
-  gint32 bits =
-      bits_of (((float) guide - columns.lowest) * columns.bins_per_level);
+  float position = ((float) guide - columns.lowest) * columns.bins_per_level;
 
-  return at_most (float_of (MAX (bits, 0)), (float) columns.depth - 2.001f);
+  return at_most (at_least (position, 0), (float) columns.depth - 2.001f);
 }
 
 INLINED void

@@ -99,13 +99,14 @@ typedef struct {
 /* Taps come in pairs that are equally far from the centre. */
 typedef struct {
   const float *guides[2], *inputs[2];
-  float peak, falloff;
+  float peak;
 } BilateralPair;
 
 typedef struct {
   float *out;
   const float *guide, *input; /* at the centre */
   const BilateralPair *pairs;
+  float falloff;
   int n_pairs, n;
 } BilateralCall;
 

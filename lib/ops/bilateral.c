@@ -74,8 +74,7 @@ start_direct (Stage *stage)
       taps->places[taps->n_pairs].dx = dx;
       taps->places[taps->n_pairs].dy = dy;
       taps->pairs[taps->n_pairs++] = (BilateralPair){
-        .peak = (float) (peak.mpn.biased_exponent * OCTAVE + peak.mpn.mantissa),
-        .falloff = args->falloff
+        .peak = (float) (peak.mpn.biased_exponent * OCTAVE + peak.mpn.mantissa)
       };
     }
   }
@@ -84,6 +83,7 @@ start_direct (Stage *stage)
 static void
 run_direct (Stage *stage, int y)
 {
+  const DirectArgs *args = stage->spec.args;
   const Rows *input = stage->spec.in[0], *guide = stage->spec.in[1];
   TapList *taps = stage->scratch;
 
@@ -101,6 +101,7 @@ run_direct (Stage *stage, int y)
       .guide = gd_row (guide, y),
       .input = gd_row (input, y),
       .pairs = taps->pairs,
+      .falloff = args->falloff,
       .n_pairs = taps->n_pairs,
       .n = stage->width });
 }

@@ -373,14 +373,15 @@ check_bilateral (GRand *rand, const Kernels *table)
   float guide[MAX_WIDTH + 34], input[MAX_WIDTH + 34],
       out[MAX_WIDTH + 33] = { 0 };
   BilateralPair pair = { { guide, guide + 2 }, { input, input + 2 },
-    126.5f * 0x1p23f, 0x1p23f / 64 };
+    126.5f * 0x1p23f };
   int n = ANY (1, MAX_WIDTH);
 
   for (guint x = 0; x < G_N_ELEMENTS (guide); x++) {
     guide[x] = (float) ANY (0, 25);
     input[x] = (float) ANY (0, 255);
   }
-  table->bilateral (&(BilateralCall){ out, guide + 1, input + 1, &pair, 1, n });
+  table->bilateral (
+      &(BilateralCall){ out, guide + 1, input + 1, &pair, 0x1p23f / 64, 1, n });
   for (int x = 0; x < n; x++) {
     double sum = input[x + 1], weights = 1;
 

@@ -193,7 +193,7 @@ orc_bilateral (const BilateralCall *c)
       for (int side = 0; side < 2; side++)
         gd_orc_add_bilateral_tap (sums, weights, c->guide + x,
             pair->guides[side] + x, pair->inputs[side] + x,
-            pair->peak / 256 + 0x1p23f, pair->falloff / 256, count);
+            pair->peak / 256 + 0x1p23f, c->falloff / 256, count);
     gd_orc_divide (c->out + x, sums, weights, count);
   }
 }

@@ -121,15 +121,15 @@ static gboolean
 bilaterals_agree (const Kernels *table, const Kernels *plain, GRand *rand)
 {
   float row[128 + 2], out[2][128];
-  BilateralPair pair = { { row, row + 2 }, { row + 2, row }, 0.9f, 0.004f };
+  BilateralPair pair = { { row, row + 2 }, { row + 2, row }, 0.9f };
   gboolean agree = TRUE;
 
   for (guint x = 0; x < G_N_ELEMENTS (row); x++)
     row[x] = (float) g_rand_double_range (rand, -20, 20);
   for (int turn = 0; turn < 2; turn++)
     (turn ? plain : table)
-        ->bilateral (
-            &(BilateralCall){ out[turn], row + 1, row + 1, &pair, 1, 127 });
+        ->bilateral (&(BilateralCall){
+            out[turn], row + 1, row + 1, &pair, 0.004f, 1, 127 });
   for (int x = 0; x < 127; x++)
     agree &= gd_values_agree ('f', out[0], out[1], x);
   return agree;

@@ -64,6 +64,23 @@ multiply_past_the_end (const FloatsCall *call)
   call->out[call->n] = 0;
 }
 
+static void
+bilateral_without_taps (const BilateralCall *call)
+{
+  for (int x = 0; x < call->n; x++)
+    call->out[x] = call->input[x];
+}
+
+TEST (a_bilateral_that_drops_its_taps_is_replaced)
+{
+  const Kernels *plain = gd_kernels_for (GUIDED_BACKEND_C);
+  Kernels table = *plain;
+
+  table.bilateral = bilateral_without_taps;
+  gd_vet_kernels (&table, plain);
+  g_assert_true (table.bilateral == plain->bilateral);
+}
+
 TEST (a_wrong_kernel_is_replaced_and_logged)
 {
   const Kernels *plain = gd_kernels_for (GUIDED_BACKEND_C),

@@ -121,7 +121,8 @@ static gboolean
 bilaterals_agree (const Kernels *table, const Kernels *plain, GRand *rand)
 {
   float row[128 + 2], out[2][128];
-  BilateralPair pair = { { row, row + 2 }, { row + 2, row }, 0.9f };
+  /* The weights run from three quarters down to where they are held at zero. */
+  BilateralPair pair = { { row, row + 2 }, { row + 2, row }, 126.5f * 0x1p23f };
   gboolean agree = TRUE;
 
   for (guint x = 0; x < G_N_ELEMENTS (row); x++)
@@ -129,7 +130,7 @@ bilaterals_agree (const Kernels *table, const Kernels *plain, GRand *rand)
   for (int turn = 0; turn < 2; turn++)
     (turn ? plain : table)
         ->bilateral (&(BilateralCall){
-            out[turn], row + 1, row + 1, &pair, 0.004f, 1, 127 });
+            out[turn], row + 1, row + 1, &pair, 0x1p23f / 8, 1, 127 });
   for (int x = 0; x < 127; x++)
     agree &= gd_values_agree ('f', out[0], out[1], x);
   return agree;

@@ -48,9 +48,10 @@ run_tests build --num-processes $(($(nproc) + 1))
 # Quick to compile, the kernels too, with line numbers for the reports.
 options+=(-Ddebug=false '-Dc_args=-O1 -g1')
 
+# The stacks must be deep enough to reach the functions that leaks.supp names.
 configure build-asan "${options[@]}" -Db_sanitize=address,undefined
 TEST_EFFORT=10 GST_TRACERS=leaks UBSAN_OPTIONS=halt_on_error=1:print_stacktrace=1 \
-  ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=16 \
+  ASAN_OPTIONS=fast_unwind_on_malloc=0:malloc_context_size=20 \
   LSAN_OPTIONS=suppressions=$root/tests/support/leaks.supp \
   run_tests build-asan --suite lib --suite elements --suite command
 
